@@ -1,0 +1,33 @@
+"""Dark-matter relic density with the Sommerfeld effect and QCD bound states of a coloured partner."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sebsf.version import __version__
+
+if TYPE_CHECKING:
+    from sebsf.models.loading import load_model
+    from sebsf.relic import cross_sections, effective_cross_section, grid, relic_density, solve, yields
+
+__all__ = [
+    "__version__",
+    "cross_sections",
+    "effective_cross_section",
+    "grid",
+    "load_model",
+    "relic_density",
+    "solve",
+    "yields",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the solver on first use, so that the command line and the workflow start quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'sebsf' has no attribute '{name}'")
+    globals()[name] = getattr(import_module("sebsf.models.loading" if name == "load_model" else "sebsf.relic"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Tree-level amplitudes, computed numerically from a table of vertices."""

@@ -1,0 +1,1 @@
+"""Sommerfeld factors and thermal averages of annihilation."""

@@ -1,0 +1,23 @@
+"""The two ways in which a calculation stops short."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the key and the fix, and is all that a user is shown."""
+
+
+class NoAnswerError(Exception):
+    """A valid point that has no answer. The message becomes the result's `status`."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists them if none is near."""
+    names = list(known)
+    by_lower_case = {known_name.lower(): known_name for known_name in reversed(names)}
+    if nearest := get_close_matches(name[:100].lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."

@@ -1,0 +1,1 @@
+"""Particles, vertices and the models that supply them."""

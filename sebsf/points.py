@@ -1,0 +1,128 @@
+"""A point: everything besides the model that decides one result, checked and in one spelling."""
+
+import cmath
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sebsf.errors import InputError, suggestion
+
+SCENARIOS = ("none", "no_transition", "efficient_transition", "ionization_equilibrium", "full")  # the manual's 0 to 4
+PRESCRIPTION_NAMES = ("standard", "sebsf4dm", "bsffast")
+UNKNOWNS = ("lam", "delta", "m_X")
+OBSERVED_OMEGA_H2 = 0.120
+MAX_N = 100
+
+# The closed range of each number, beyond which the formulas or their numerics mean nothing.
+_RANGES = {
+    "m_X": (1.0, 1e8),
+    "delta": (0.0, 1e3),
+    "delta_m": (0.0, 1e11),
+    "lam": (0.0, 100.0),
+    "T_end": (1e-9, 1e8),
+    "target": (1e-12, 1e12),
+    "x": (1e-2, 1e12),
+    "p_cm": (1e-9, 1e12),
+    "alpha_s": (0.0, 10.0),
+}
+
+
+class Point(NamedTuple):
+    """Of `delta` and `delta_m` one is given and the other is None. So is the quantity named by `unknown`."""
+
+    m_X: float | None
+    delta: float | None
+    delta_m: float | None
+    lam: float | None
+    scenario: str = "full"
+    n: int = 5
+    sommerfeld: bool = True
+    prescription: str = "standard"
+    conversion: bool = False
+    T_end: float = 1e-3
+    parameters: tuple[tuple[str, float | complex], ...] = ()  # sorted by name
+    unknown: str | None = None  # what to solve for
+    target: float = OBSERVED_OMEGA_H2
+    refine: int = 1  # multiplies the density of every numerical grid
+
+
+def checked(key: str, value: Any) -> Any:
+    """The one spelling of `value` for the field `key` of a point, or an `InputError` that says what to write."""
+    if key in _RANGES:
+        return _number(key, value)
+    if key == "scenario":
+        if _is_whole(value) and 0 <= value < len(SCENARIOS):
+            return SCENARIOS[int(value)]
+        return _choice(key, value, SCENARIOS)
+    if key == "prescription":
+        return _choice(key, value, PRESCRIPTION_NAMES)
+    if key == "unknown":
+        aliases = {"lambda": "lam", "λ": "lam", "δ": "delta", "delta_m": "delta"}
+        return _choice(key, aliases.get(value, value) if isinstance(value, str) else value, UNKNOWNS)
+    if key in ("n", "refine"):
+        low, high = (0, MAX_N) if key == "n" else (1, 8)
+        if not (_is_whole(value) and low <= value <= high):
+            raise InputError(f"{key} must be a whole number from {low} to {high}, not {_shown(value)}.")
+        return int(value)
+    if key in ("sommerfeld", "conversion"):
+        if not _is_boolean(value):
+            raise InputError(f"{key} must be true or false, not {_shown(value)}.")
+        return bool(value)
+    raise InputError(f"There is no setting '{key}'. {suggestion(key, Point._fields)}")
+
+
+def checked_parameters(given: Any, known: Mapping[str, Any]) -> tuple[tuple[str, float | complex], ...]:
+    """`Point.parameters` from a mapping of names to numbers, given the names that the model has."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"parameters must map names to numbers, as in {{'lam_H': 0.5}}, not {_shown(given)}.")
+    values = {}
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"parameters: the model has no parameter {_shown(name)}. {suggestion(str(name), known)}")
+        if _is_boolean(value) or not isinstance(value, numbers.Complex) or not _is_finite(value):
+            raise InputError(f"parameters: {name} must be a finite number, not {_shown(value)}.")
+        values[name] = complex(value) if value.imag else float(value.real) + 0.0
+    return tuple(sorted(values.items()))
+
+
+def _number(key: str, value: Any) -> float:
+    low, high = _RANGES[key]
+    if _is_boolean(value) or not isinstance(value, numbers.Real) or not _is_finite(value):
+        raise InputError(f"{key} must be a number from {low:g} to {high:g}, not {_shown(value)}.")
+    number = float(value) + 0.0  # −0.0 and 0.0 are one point
+    if number < 0 and key in ("delta", "delta_m"):
+        raise InputError(f"{key} = {number:g} makes the mediator lighter than X. Give {key} ≥ 0.")
+    if not low <= number <= high:
+        unit = " GeV" if key in ("m_X", "delta_m", "T_end", "p_cm") else ""
+        raise InputError(f"{key} must be from {low:g} to {high:g}{unit}, not {number:g}.")
+    return number
+
+
+def _choice(key: str, value: Any, choices: tuple[str, ...]) -> str:
+    spelling = str(value).strip().lower().replace("-", "_").replace(" ", "_")
+    for choice in choices:
+        if isinstance(value, str) and spelling == choice.lower():
+            return choice
+    raise InputError(f"{key} cannot be {_shown(value)}. {suggestion(str(value), choices)}")
+
+
+def _is_finite(value: Any) -> bool:
+    try:
+        return cmath.isfinite(value)
+    except OverflowError:
+        return False
+
+
+def _is_boolean(value: Any) -> bool:
+    return type(value).__name__ in ("bool", "bool_")  # NumPy's too, without importing it
+
+
+def _is_whole(value: Any) -> bool:
+    is_number = isinstance(value, numbers.Real) and not _is_boolean(value) and _is_finite(value)
+    return is_number and value == math.floor(value)
+
+
+def _shown(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
