@@ -47,6 +47,8 @@ COLUMNS = {
     "T_end": ("float64", "GeV"),
     "omega_h2": ("float64", ""),
     "x_f": ("float64", ""),
+    "target": ("float64", ""),
+    "omega_h2_limit": ("float64", ""),
     "width": ("float64", "GeV"),
     "c_tau": ("float64", "m"),
     "status": ("string", ""),
@@ -73,6 +75,8 @@ class Result:
     parameters: Mapping[str, float | complex]
     omega_h2: float | None = None
     x_f: float | None = None
+    target: float | None = None  # the Ωh² that was solved for
+    omega_h2_limit: float | None = None  # where λ was solved for: Ωh² in chemical equilibrium as λ → 0
     width: float | None = None  # of the lightest mediator, by two-body decays, in GeV
     c_tau: float | None = None  # in metres
     status: str = OK
