@@ -1,0 +1,67 @@
+"""Thermal averages: ⟨σv⟩ n₁n₂ = T/8π⁴ ∫ dK w(K) K₁(√s/T), with w = 2 p² s g₁g₂ σ (Edsjö and Gondolo, hep-ph/9704361)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sebsf.amplitudes.squares import Numbers
+from sebsf.arrays import Complexes, Floats
+from sebsf.compiled import compiled
+from sebsf.cosmology.bessel import k1_scaled
+from sebsf.cosmology.populations import Populations
+from sebsf.quadrature import logarithmic_rule
+
+HIGHEST_ENERGY = 25.0  # above the opening of a channel, in units of the highest T
+_LOWEST_ENERGY = 1e-5  # in units of T
+_PANEL = 1.2  # in ln K
+
+
+def resonances(numbers: Numbers) -> Complexes:
+    """The poles in √s."""
+    return (numbers.masses + 0.5j * numbers.widths)[numbers.widths > 0]
+
+
+class Range(NamedTuple):
+    """The energies of the pairs that have the same masses and open at the same √s."""
+
+    sector: int
+    root_open: float
+    above: Floats  # √s − √s_open
+    measure: Floats
+
+    @classmethod
+    def of(cls, sector: int, root_open: float, poles: Complexes, T_low: float, T_high: float, refine: int) -> "Range":
+        rule = logarithmic_rule(_LOWEST_ENERGY * T_low, HIGHEST_ENERGY * T_high, _PANEL, poles - root_open, refine)
+        return cls(sector, root_open, *rule)
+
+    def average(self, weights: Floats, T: Floats, populations: Populations) -> Floats:
+        """[row, T]: the rate density for weights[row, node], over the product of the two sectors' densities."""
+        a, b = self.sector // 2, (self.sector + 1) // 2
+        gap = self.root_open - populations.lightest[a] - populations.lightest[b]
+        return thermal_integrals(weights, *self[1:], gap, T, populations.log_scaled[a] + populations.log_scaled[b])
+
+
+@compiled
+def thermal_integrals(
+    weights: Floats, root_open: float, above: Floats, measure: Floats, gap: float, T: Floats, log_norm: Floats
+) -> Floats:
+    """T/8π⁴ ∫ dK w K₁(√s/T) × e^((√s_open − gap)/T − log_norm), as [row, T]."""
+    result, kernel = np.zeros((len(weights), len(T))), np.empty(len(above))
+    for t in range(len(T)):
+        scale = T[t] / (8 * math.pi**4) * math.exp(-gap / T[t] - log_norm[t])
+        if scale == 0:
+            continue
+        first, end, coldness = 0, 0, 1 / T[t]
+        for node in range(len(above)):
+            if above[node] < _LOWEST_ENERGY * T[t]:
+                first = node + 1
+            elif above[node] < 50 * T[t]:
+                boltzmann = math.exp(-above[node] * coldness) * k1_scaled((root_open + above[node]) * coldness)
+                kernel[node], end = measure[node] * boltzmann, node + 1
+        for row in range(len(weights)):
+            total = 0.0
+            for node in range(first, end):
+                total += weights[row, node] * kernel[node]
+            result[row, t] = scale * total
+    return result

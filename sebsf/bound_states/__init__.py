@@ -1,0 +1,1 @@
+"""Colour-singlet bound states of a coloured pair: levels, dipole integrals, rates and the four schemes."""

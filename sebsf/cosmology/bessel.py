@@ -1,0 +1,53 @@
+"""eᶻ K₁(z) and eᶻ K₂(z) for kernels, to 2e-7 (Abramowitz and Stegun 9.6.11, 9.8.6 and 9.8.8)."""
+
+import math
+
+import numpy as np
+
+from sebsf.arrays import Floats
+from sebsf.compiled import compiled
+
+_K0 = (0.00053208, -0.00251540, 0.00587872, -0.01062446, 0.02189568, -0.07832358, 1.25331414)
+_K1 = (-0.00068245, 0.00325614, -0.00780353, 0.01504268, -0.03655620, 0.23498619, 1.25331414)
+_EULER = 0.5772156649015329
+
+
+@compiled
+def k1_scaled(z: float) -> float:
+    if z < 2:
+        return _ascending_series(z)[1]
+    total, inverse = 0.0, 2 / z
+    for coefficient in _K1:
+        total = total * inverse + coefficient
+    return total * math.sqrt(inverse / 2)
+
+
+@compiled
+def k2_scaled(z: float) -> float:
+    if z < 2:
+        return _ascending_series(z)[0] + 2 * k1_scaled(z) / z
+    total = 0.0
+    for coefficient in _K0:
+        total = total * 2 / z + coefficient
+    return total / math.sqrt(z) + 2 * k1_scaled(z) / z
+
+
+@compiled
+def time_dilation(mass: float, T: Floats) -> Floats:
+    """⟨m/E⟩ = K₁/K₂, by which a thermal particle's decay is slowed."""
+    ratios = np.empty(len(T))
+    for t in range(len(T)):
+        ratios[t] = k1_scaled(mass / T[t]) / k2_scaled(mass / T[t])
+    return ratios
+
+
+@compiled
+def _ascending_series(z: float) -> tuple[float, float]:
+    """eᶻ K₀ and eᶻ K₁."""
+    k0, k1, term, logarithm = 0.0, 1 / z, 1.0, math.log(z / 2) + _EULER
+    for k in range(1, 11):
+        k0 -= term * logarithm
+        k1 += z / 2 * term / k * (logarithm - 0.5 / k)
+        term *= z * z / (4 * k * k)
+        logarithm -= 1 / k
+    return k0 * math.exp(z), k1 * math.exp(z)

@@ -1,0 +1,79 @@
+"""The Standard Model plasma, from the fit of Saikawa and Shirai (arXiv:1803.01038, appendix C).
+
+s = 2π² g_s T³/45,    H = √(8π³ g_ρ/90) T²/M_Pl
+"""
+
+import math
+
+import numpy as np
+
+from sebsf.arrays import Floats
+from sebsf.compiled import compiled
+
+PLANCK_MASS = 1.22091e19
+_HADRONIC_BELOW = 0.12
+# For each power of ln T: a, b, c, d of g_ρ = a/b and g_ρ/g_s = 1 + c/d.
+_HOT = np.array(
+    [
+        [1, 1.43382e-2, 1, 7.07388e1],
+        [1.11724, 1.37559e-2, 6.07869e-1, 9.18011e1],
+        [3.12672e-1, 2.92108e-3, -1.54485e-1, 3.31892e1],
+        [-4.68049e-2, -5.38533e-4, -2.24034e-1, -1.39779],
+        [-2.65004e-2, -1.62496e-4, -2.82147e-2, -1.52558],
+        [-1.19760e-3, -2.87906e-5, 2.90620e-2, -1.97857e-2],
+        [1.82812e-4, -3.84278e-6, 6.86778e-3, -1.60146e-1],
+        [1.36436e-4, 2.78776e-6, -1.00005e-3, 8.22615e-5],
+        [8.55051e-5, 7.40342e-7, -1.69104e-4, 2.02651e-2],
+        [1.22840e-5, 1.17210e-7, 1.06301e-5, -1.82134e-5],
+        [3.82259e-7, 3.72499e-9, 1.69528e-6, 7.83943e-5],
+        [-6.87035e-9, -6.74107e-11, -9.33311e-8, 7.13518e-5],
+    ]
+)
+# k, c₁, c₂, c₃ of e^(−kz)(1 + c₁z + c₂z² + c₃z³), for f_ρ, b_ρ, f_s and b_s.
+_SHAPES = np.array(
+    [
+        [1.04855, 1.03757, 0.508630, 0.0893988],
+        [1.03149, 1.03317, 0.398264, 0.0648056],
+        [1.04190, 1.03400, 0.456426, 0.0595248],
+        [1.03365, 1.03397, 0.342548, 0.0506182],
+    ]
+)
+_MASSES = (511e-6, 0.1056, 0.135, 0.140, 0.5, 0.77, 1.2, 2.0)  # two fermions, then bosons
+_ENERGY_WEIGHTS = (3.495, 3.446, 1.05, 2.08, 4.165, 30.55, 89.4, 8209.0)
+_ENTROPY_WEIGHTS = (3.442, 3.468, 1.034, 2.068, 4.16, 30.55, 90.0, 6209.0)
+
+
+@compiled
+def degrees_of_freedom(T: float, is_hot: bool) -> tuple[float, float]:
+    """g_ρ and g_s, from the fit for above or for below 0.12 GeV."""
+    if is_hot:
+        a = b = c = d = 0.0
+        t = math.log(T)
+        for i in range(len(_HOT) - 1, -1, -1):
+            a, b, c, d = a * t + _HOT[i, 0], b * t + _HOT[i, 1], c * t + _HOT[i, 2], d * t + _HOT[i, 3]
+        return a / b, a / b / (1 + c / d)
+    neutrinos = 1 + 1.75 * _shape(2, _MASSES[0] / T)
+    g_rho, g_s = 2.030 + 1.353 * neutrinos ** (4 / 3), 2.008 + 1.923 * neutrinos
+    for i in range(len(_MASSES)):
+        g_rho += _ENERGY_WEIGHTS[i] * _shape(min(i // 2, 1), _MASSES[i] / T)
+        g_s += _ENTROPY_WEIGHTS[i] * _shape(2 + min(i // 2, 1), _MASSES[i] / T)
+    return g_rho, g_s
+
+
+@compiled
+def _shape(kind: int, z: float) -> float:
+    return math.exp(-_SHAPES[kind, 0] * z) * (1 + z * (_SHAPES[kind, 1] + z * (_SHAPES[kind, 2] + z * _SHAPES[kind, 3])))
+
+
+@compiled
+def plasma(T: Floats) -> tuple[Floats, Floats, Floats]:
+    """s, H, and the time per e-fold of cooling, (1 + ⅓ dln g_s/dln T)/H."""
+    entropy, hubble, time = np.empty(len(T)), np.empty(len(T)), np.empty(len(T))
+    for i in range(len(T)):
+        is_hot = T[i] >= _HADRONIC_BELOW  # the two fits do not quite meet, so the derivative stays on one
+        g_rho, g_s = degrees_of_freedom(T[i], is_hot)
+        slope = (degrees_of_freedom(T[i] * (1 + 1e-6), is_hot)[1] / g_s - 1) / 1e-6
+        entropy[i] = 2 * math.pi**2 / 45 * g_s * T[i] ** 3
+        hubble[i] = math.sqrt(8 * math.pi**3 * g_rho / 90) * T[i] ** 2 / PLANCK_MASS
+        time[i] = (1 + slope / 3) / hubble[i]
+    return entropy, hubble, time
