@@ -13,10 +13,11 @@ PRESCRIPTION_NAMES = ("standard", "sebsf4dm", "bsffast")
 UNKNOWNS = ("lam", "delta", "m_X")
 OBSERVED_OMEGA_H2 = 0.120
 MAX_N = 100
+RELIC = "relic"  # in place of a value: solve for it
 
 # The closed range of each number, beyond which the formulas or their numerics mean nothing.
 _RANGES = {
-    "m_X": (1.0, 1e8),
+    "m_X": (1.0, 1e7),
     "delta": (0.0, 1e3),
     "delta_m": (0.0, 1e11),
     "lam": (0.0, 100.0),
@@ -25,6 +26,11 @@ _RANGES = {
     "x": (1e-2, 1e12),
     "p_cm": (1e-9, 1e12),
     "alpha_s": (0.0, 10.0),
+}
+_MEANINGS = {
+    "m_X": "the dark-matter mass in GeV",
+    "delta": "m_Y/m_X − 1, or the splitting in GeV as delta_m",
+    "lam": "the coupling λ",
 }
 
 
@@ -45,6 +51,27 @@ class Point(NamedTuple):
     unknown: str | None = None  # what to solve for
     target: float = OBSERVED_OMEGA_H2
     refine: int = 1  # multiplies the density of every numerical grid
+
+
+SETTINGS = tuple(key for key in Point._fields if key not in ("parameters", "unknown", "target"))
+
+
+def checked_point(given: Mapping[str, Any], known_parameters: Mapping[str, Any]) -> Point:
+    """From the fields that a user gave, where None counts as not given."""
+    fields = {key: checked(key, value) for key, value in given.items() if value is not None and key != "parameters"}
+    if given.get("parameters") is not None:
+        fields["parameters"] = checked_parameters(given["parameters"], known_parameters)
+    if "delta" in fields and "delta_m" in fields:
+        raise InputError("delta and delta_m are both given. They say the same thing: keep one.")
+    for key in UNKNOWNS:
+        is_given = key in fields or (key == "delta" and "delta_m" in fields)
+        if is_given and key == fields.get("unknown"):
+            raise InputError(f"{key} is given, but it is what you solve for. Leave it out, or solve for another.")
+        if not is_given and key != fields.get("unknown"):
+            raise InputError(f"{key} is missing. Give {_MEANINGS[key]}.")
+    if fields.get("delta_m", 0) > _RANGES["delta"][1] * fields.get("m_X", math.inf):
+        raise InputError(f"delta_m must be at most {_RANGES['delta'][1]:g} × m_X, not {fields['delta_m']:g} GeV.")
+    return Point(**{"m_X": None, "delta": None, "delta_m": None, "lam": None, **fields})
 
 
 def checked(key: str, value: Any) -> Any:

@@ -89,6 +89,9 @@ def interpolated(values: Floats, positions: Floats) -> Floats:
         c, d = -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6
         for row in range(len(values)):
             result[row, i] = (
-                a * values[row, node - 1] + b * values[row, node] + c * values[row, node + 1] + d * values[row, node + 2]
+                a * values[row, node - 1]
+                + b * values[row, node]
+                + c * values[row, node + 1]
+                + d * values[row, node + 2]
             )
     return result

@@ -28,6 +28,7 @@ STATUS_KINDS = (
     "underabundant",  # below the target over the whole range of the unknown
     "overabundant",  # above it; for λ, up to the perturbative limit
     "no_solution",  # Ωh² passes the target only where it jumps or has no value
+    "overflow",  # of ⟨σ_eff v⟩, in ionization equilibrium at low T
     "invalid",  # in a scan, a combination of values that the model refuses
     "failed",  # in a scan, an error in a user's function or in the solver
 )
@@ -55,6 +56,7 @@ COLUMNS = {
     "flags": ("list<string>", ""),
 }
 RATE_COLUMNS = ("annihilation", "bound_singlet", "bound_triplet", "total")  # of ⟨σ_eff v⟩, in GeV⁻²
+YIELD_COLUMNS = ("Y", "Y_eq", "Y_X", "Y_Y")  # n/s: in all, in equilibrium, of the colourless and of the coloured
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,7 +104,7 @@ class Result:
 
 def parameter_column(name: str) -> str:
     """A parameter's column has its name, unless a fixed column has that already."""
-    return f"parameters.{name}" if name in (*COLUMNS, *RATE_COLUMNS, "x") else name
+    return f"parameters.{name}" if name in (*COLUMNS, *RATE_COLUMNS, *YIELD_COLUMNS, "x", "channel", "share") else name
 
 
 def result_table(results: Sequence[Result]) -> "pd.DataFrame":

@@ -13,7 +13,9 @@ from sebsf.quadrature import angular_rule
 
 
 @compiled
-def mean_squares(numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, forms: int, refine: int) -> Floats:
+def mean_squares(
+    numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, forms: int, refine: int
+) -> Floats:
     """The forms of `squares` as [form, row, node], at √s = m₀ + m₁ + excess[node]."""
     rapidities, steepest = pole_rapidities(sums, numbers, excess, 0.0), 0.0
     for rapidity in rapidities:

@@ -55,7 +55,7 @@ def added_decays(rules: Rules, numbers: Numbers, running: Floats) -> dict[int, l
     added = {}
     for i in rules.visible:
         kind = rules.particles[i].computed_decays
-        if kind != "none" and numbers.masses[i] > lowest_energy * (_FAR_BELOW if kind == "all" else 1):
+        if numbers.masses[i] > lowest_energy * (_FAR_BELOW if kind == "all" else 1):
             every = decays(rules, numbers, i, running)
             added[i] = [decay for decay in every if kind == "all" or rules.particles[decay.products[0]].dark]
     return added
@@ -65,13 +65,18 @@ def with_widths(rules: Rules, numbers: Numbers, added: dict[int, list[Decay]], l
     widths = numbers.widths.copy()
     for i, own in added.items():
         widths[i] += sum(decay.width * lam**decay.lam_power for decay in own)
+    for i, particle in enumerate(rules.particles if added else ()):
+        if particle.eaten_by:
+            widths[i] = widths[rules.table.index[particle.eaten_by]]
     return numbers._replace(widths=widths)
 
 
 @lru_cache(maxsize=1024)
 def _processes(rules: Rules, parent: int) -> list[Process]:
     pairs = combinations_with_replacement(sorted(rules.dark + rules.visible), 2)
-    return [process for process in final_pairs(rules, (parent, NOTHING), pairs) if parent in rules.fusions(*process[2:])]
+    return [
+        process for process in final_pairs(rules, (parent, NOTHING), pairs) if parent in rules.fusions(*process[2:])
+    ]
 
 
 @lru_cache(maxsize=1024)

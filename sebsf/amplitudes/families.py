@@ -30,7 +30,9 @@ class Family:
 
 
 def numbers_of(theory: Theory) -> Numbers:
-    return Numbers(np.array([*theory.masses, 0.0]), np.array([*theory.widths, 0.0]), np.array([*theory.couplings, 1 + 0j]))
+    return Numbers(
+        np.array([*theory.masses, 0.0]), np.array([*theory.widths, 0.0]), np.array([*theory.couplings, 1 + 0j])
+    )
 
 
 def final_pairs(rules: Rules, initial: tuple[int, int], pairs: Iterable[tuple[int, int]]) -> list[Process]:
@@ -84,7 +86,9 @@ def family(bases: tuple[Basis, ...], channels: dict[_Channel, list[Process]]) ->
                     exchange = _number(exchanges, (diagram.topology, diagram.exchanged))
                     place = (_number(parts, diagram.powers), _number(pieces, diagram.piece), exchange)
                     terms.append((*place, diagram.mass_power, *diagram.vertices))
-                    factors.append(coefficient * (0.5**0.5 if identical else 1) * (4 * np.pi) ** (diagram.powers[1] / 2))
+                    factors.append(
+                        coefficient * (0.5**0.5 if identical else 1) * (4 * np.pi) ** (diagram.powers[1] / 2)
+                    )
             for first, second in combinations_with_replacement(parts, 2):
                 row = (channel, representation, first[0] + second[0], first[1] + second[1])
                 products.append((parts[first], parts[second], _number(rows, row)))

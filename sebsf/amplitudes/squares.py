@@ -49,7 +49,9 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
 
 
 @compiled
-def squares(numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, cosines: Floats, forms: int) -> Floats:
+def squares(
+    numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, cosines: Floats, forms: int
+) -> Floats:
     """Σ Re M M'* as [form, row, point], for the first `forms` of three choices of M'.
 
     M' is M itself, M with p → −p, or M with the initial spins swapped. For the second, the later half of the angles

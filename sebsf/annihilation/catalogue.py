@@ -43,6 +43,7 @@ class Entry:
     forms: int
     crossed_exchanges: list[tuple[int, int]]  # (topology, particle)
     names: list[tuple[int, str, int]]  # (channel, name, multiplicity) of each process that counts
+    singlet_rows: list[tuple[int, Process, tuple[int, int]]]  # (row, process, order) where the pair is a colour singlet
 
 
 class Catalogue:
@@ -81,9 +82,17 @@ class Catalogue:
         legs = family.channels[0][0]
         a, b = (self.rules.particles[leg] for leg in legs[:2])
         sector = sector_of(self.rules, legs[0]) + sector_of(self.rules, legs[1])
-        last_form = DIRECT if sector < 2 * Y else SWAP if a.colour != b.colour and a.two_spin == b.two_spin == 1 else MIRROR
+        last_form = (
+            DIRECT if sector < 2 * Y else SWAP if a.colour != b.colour and a.two_spin == b.two_spin == 1 else MIRROR
+        )
         crossed = [(kind, i) for kind, i in family.sums.exchanges.tolist() if kind in (T_CHANNEL, U_CHANNEL)]
-        return Entry(family, rows, legs, sector, last_form + 1, crossed, names)
+        singlets = [
+            (place, process, (lam_power, gs_power))
+            for place, (channel, representation, lam_power, gs_power) in enumerate(table)
+            if representation == 1
+            for process in family.channels[channel]
+        ]
+        return Entry(family, rows, legs, sector, last_form + 1, crossed, names, singlets)
 
 
 @lru_cache(maxsize=128)

@@ -98,12 +98,13 @@ class Annihilation:
                 for channel, name, count in entry.names:
                     yield name, entry.sector, count * channels[channel]
 
-    def thresholds(self) -> Iterator[tuple[Entry, Floats, Floats]]:
+    def thresholds(self) -> Iterator[tuple[Entry, list[float], list[float]]]:
         """g₁g₂ σv of each row as v → 0, and the part of it from the lowest total spin."""
         for entry, masses, _, table in self.tabulated:
-            if entry.sector == 2 * Y and (flux := threshold_flux(masses)):
+            if entry.singlet_rows and (flux := threshold_flux(masses)):
                 whole = table[0, DIRECT, :, 0] * flux
-                yield entry, whole, (whole - table[0, SWAP, :, 0] * flux) / 2 if entry.forms > SWAP else whole
+                lowest = (whole - table[0, SWAP, :, 0] * flux) / 2 if entry.forms > SWAP else whole
+                yield entry, whole.tolist(), lowest.tolist()
 
     def _spectrum(self, sommerfeld: bool) -> list[_Spectrum]:
         if sommerfeld not in self._spectra:

@@ -60,7 +60,9 @@ def threshold_flux(masses: Floats) -> float:
 
 
 @compiled
-def weigh(edges: Floats, table: Floats, rows: Rows, masses: Floats, above: Floats, factors: Floats, totals: Floats) -> Floats:
+def weigh(
+    edges: Floats, table: Floats, rows: Rows, masses: Floats, above: Floats, factors: Floats, totals: Floats
+) -> Floats:
     """w[row, node] at √s = √s_open + above[node]. It is also added, with its multiplicity, to totals[order, node].
 
     `factors` are those of `sommerfeld_factors`, or empty for none.
@@ -106,7 +108,9 @@ def weigh(edges: Floats, table: Floats, rows: Rows, masses: Floats, above: Float
             if representation >= 0:
                 for node in range(nodes):
                     even = weights[row, node]
-                    weights[row, node] = even * factors[representation, 0, node] + odd[node] * factors[representation, 1, node]
+                    weights[row, node] = (
+                        even * factors[representation, 0, node] + odd[node] * factors[representation, 1, node]
+                    )
         for node in range(nodes):
             totals[rows.orders[row], node] += rows.multiplicities[row] * weights[row, node]
     return weights

@@ -1,7 +1,7 @@
 """Tree-level cross sections, σ = k ⟨Σ|M|²⟩ / (16π s p g₁g₂), without interpolation."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import combinations_with_replacement
 
@@ -35,9 +35,9 @@ def channel_cross_sections(
 
 
 def every_cross_section(
-    rules: Rules, numbers: Numbers, p_cm: float, lam: float, alpha_s: float
+    rules: Rules, numbers: Numbers, p_cm: float, lam: float, alpha_s: Callable[[float], float]
 ) -> Iterator[tuple[Process, float]]:
-    """Each open channel's σ; NaN where an exchanged particle goes on shell, so that σ has no finite value."""
+    """Each open channel's σ, with α_s a function of m₁ + m₂. It is NaN where an exchanged particle goes on shell."""
     for family in _every_family(rules):
         masses = numbers.masses[family.sums.legs]
         excess = sum(p_cm**2 / (math.hypot(mass, p_cm) + mass) for mass in masses[:2])
@@ -49,7 +49,8 @@ def every_cross_section(
             if topology in (T_CHANNEL, U_CHANNEL)
         ]
         is_finite = all(abs(central) > abs(slope) for central, slope in denominators)
-        sigmas = channel_cross_sections(rules, family, numbers, np.array([excess]), lam, alpha_s)[:, 0]
+        strong = alpha_s(masses[0] + masses[1])
+        sigmas = channel_cross_sections(rules, family, numbers, np.array([excess]), lam, strong)[:, 0]
         for processes, sigma in zip(family.channels, sigmas.tolist(), strict=True):
             for process in processes:
                 (a, b), (c, d) = sorted(process[:2]), sorted(process[2:])

@@ -54,5 +54,7 @@ def capture_and_ionization(
             density = reduced_mass / (2 * math.pi * T[t])
             for ell in range(n):
                 capture[level(n, ell), t] = density * math.sqrt(density) * sums[ell]
-                ionization[level(n, ell), t] = sums[ell] * 9 / (2 * ell + 1) * (reduced_mass / (2 * math.pi)) ** 3 * bound
+                ionization[level(n, ell), t] = (
+                    sums[ell] * 9 / (2 * ell + 1) * (reduced_mass / (2 * math.pi)) ** 3 * bound
+                )
     return capture, ionization

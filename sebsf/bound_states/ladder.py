@@ -18,7 +18,9 @@ _TEMPERATURES_AT_ONCE = 32  # keeps the network of a high n in the processor's c
 class Ladder:
     """Tables are made when first needed, and serve every n up to n_max, every scheme and every charge."""
 
-    def __init__(self, m1: float, m2: float, running: Floats, n_max: int, T: Floats, refine: int, dilated: bool) -> None:
+    def __init__(
+        self, m1: float, m2: float, running: Floats, n_max: int, T: Floats, refine: int, dilated: bool
+    ) -> None:
         self.reduced_mass = m1 * m2 / (m1 + m2)
         self._running, self._T, self._refine = running, T, refine
         self._kappa = bohr_momenta(running, self.reduced_mass, n_max)
@@ -40,7 +42,9 @@ class Ladder:
             log_capture = np.log(sum(capture[: n * (n + 1) // 2]) + NEGLIGIBLE)
             return -np.logaddexp(-log_capture, -self._log_saha_bound(n, annihilation) - self.energies[0] / self._T)
         if scenario == "full" and n > 1 and photon_coupling:
-            return np.log(through_network(self._network(n, photon_coupling), self._densities, annihilation) + NEGLIGIBLE)
+            return np.log(
+                through_network(self._network(n, photon_coupling), self._densities, annihilation) + NEGLIGIBLE
+            )
         total = np.full(annihilation.shape, NEGLIGIBLE)
         for i in range(n):
             decay, s_level = annihilation * self._densities[i], i * (i + 1) // 2

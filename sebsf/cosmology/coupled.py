@@ -36,7 +36,11 @@ def evolve_coupled(logarithms: Floats, start_X: float, start_Y: float) -> Floats
         if i == 1:
             h, total_history, y_history = 1 / _SUBSTEPS, x + y, y
         else:
-            h, total_history, y_history = 2 / (3 * _SUBSTEPS), x + y + (x + y - total_before) / 3, y + (y - y_before) / 3
+            h, total_history, y_history = (
+                2 / (3 * _SUBSTEPS),
+                x + y + (x + y - total_before) / 3,
+                y + (y - y_before) / 3,
+            )
         total_before, y_before = x + y, y
         x, y = _implicit_step(fine, i, h, max(total_history, (x + y) / 2), max(y_history, 0.0), x, y)
         if i % _SUBSTEPS == 0:

@@ -62,7 +62,9 @@ def degrees_of_freedom(T: float, is_hot: bool) -> tuple[float, float]:
 
 @compiled
 def _shape(kind: int, z: float) -> float:
-    return math.exp(-_SHAPES[kind, 0] * z) * (1 + z * (_SHAPES[kind, 1] + z * (_SHAPES[kind, 2] + z * _SHAPES[kind, 3])))
+    return math.exp(-_SHAPES[kind, 0] * z) * (
+        1 + z * (_SHAPES[kind, 1] + z * (_SHAPES[kind, 2] + z * _SHAPES[kind, 3]))
+    )
 
 
 @compiled

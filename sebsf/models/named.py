@@ -1,6 +1,6 @@
-"""The 60 named models: a prefix for the spins, and a suffix for the quarks that the mediators couple to."""
+"""The 60 named models as model files: a prefix for the spins, and a suffix for the quarks that are coupled."""
 
-from sebsf.models.dmsimpt import DarkSector, Mediator
+from typing import Any
 
 PREFIXES = {
     "S3M": "majorana",
@@ -12,23 +12,23 @@ PREFIXES = {
 }
 
 
-def _singlet(quark: str) -> Mediator:
-    return Mediator(f"Y{quark}", "uR" if quark in "uct" else "dR", ((quark, 1.0),))
+def _singlet(quark: str) -> dict[str, Any]:
+    return {"name": f"Y{quark}", "field": "uR" if quark in "uct" else "dR", "couplings": {quark: "1"}}
 
 
-def _doublet(up: str, down: str) -> Mediator:
-    return Mediator("Y", "QL", ((up, 1.0),), doublet_names=(f"Y{up}", f"Y{down}"))
+def _doublet(up: str, down: str) -> dict[str, Any]:
+    return {"name": "Y", "field": "QL", "couplings": {up: "1"}, "members": [f"Y{up}", f"Y{down}"]}
 
 
 SUFFIXES = {
-    **{f"{quark}R": (_singlet(quark),) for quark in "udcstb"},
-    "uni": tuple(_singlet(quark) for quark in "uct"),
-    "1st": (_doublet("u", "d"),),
-    "2nd": (_doublet("c", "s"),),
-    "3rd": (_doublet("t", "b"),),
+    **{f"{quark}R": [_singlet(quark)] for quark in "udcstb"},
+    "uni": [_singlet(quark) for quark in "uct"],
+    "1st": [_doublet("u", "d")],
+    "2nd": [_doublet("c", "s")],
+    "3rd": [_doublet("t", "b")],
 }
 NAMED = {
-    prefix + suffix: DarkSector(dark_matter, mediators)
+    prefix + suffix: {"dark_matter": dark_matter, "mediators": mediators}
     for prefix, dark_matter in PREFIXES.items()
     for suffix, mediators in SUFFIXES.items()
 }

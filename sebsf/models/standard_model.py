@@ -86,9 +86,7 @@ class Species(NamedTuple):
 
     def with_antiparticle(self) -> list["Species"]:
         p = self.particle
-        colour = -p.colour if abs(p.colour) == 3 else p.colour
-        anti = p._replace(name=p.antiname, antiname=p.name, colour=colour, charge=-p.charge)
-        return [self] if p.name == p.antiname else [self, self._replace(particle=anti)]
+        return [self] if p.name == p.antiname else [self, self._replace(particle=p.conjugate())]
 
 
 def _doublets(sm: StandardModel) -> Iterator[tuple[Species, Species]]:

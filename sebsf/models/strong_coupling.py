@@ -5,13 +5,17 @@
 """
 
 import math
+import warnings
 from functools import lru_cache
 
 import numpy as np
-import rundec
 
 from sebsf.arrays import Floats
 from sebsf.compiled import compiled
+
+with warnings.catch_warnings():  # rundec's import warns, and crashes the process where warnings are errors
+    warnings.simplefilter("ignore", DeprecationWarning)
+    import rundec
 
 _M_Z = 91.1876
 _M_CHARM, _M_BOTTOM, _M_TOP = 1.27, 4.18, 163.0

@@ -32,7 +32,12 @@ class Particle(NamedTuple):
     role: Literal["physical", "goldstone", "auxiliary"] = "physical"
     feynman_gauge: bool = False  # of a massive vector; unitary gauge otherwise
     # The two-body decays, taken from the vertices, that are added to the width in `Theory.widths`.
-    computed_decays: Literal["none", "dark", "all"] = "dark"
+    computed_decays: Literal["dark", "all"] = "dark"
+    eaten_by: str = ""  # of a Goldstone boson: the vector whose width it shares
+
+    def conjugate(self) -> "Particle":
+        colour = -self.colour if abs(self.colour) == 3 else self.colour
+        return self._replace(name=self.antiname, antiname=self.name, colour=colour, charge=-self.charge)
 
 
 class Monomial(NamedTuple):
@@ -90,6 +95,7 @@ class Model(ABC):
     name: str  # what the `model` column shows
     digest: str  # of the content that decides the numbers: neither comments nor the file's name or place
     parameters: Mapping[str, Number]  # the names that a user may set, with their defaults
+    table: Table  # at the defaults; the particles are the same at every point
     # Whether `at` ignores its `lam` and leaves all of λ to `Vertex.lam_power`. If not, each λ is a point of its own.
     polynomial_in_lam: bool = True
 

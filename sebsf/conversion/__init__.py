@@ -1,0 +1,1 @@
+"""The rates at which coloured and colourless dark particles turn into each other."""

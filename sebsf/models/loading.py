@@ -1,0 +1,67 @@
+"""From a model's name or path to the model."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+from sebsf.errors import InputError, suggestion
+from sebsf.models.model_file import SimplifiedModel
+from sebsf.models.named import NAMED
+from sebsf.models.theory import Model
+from sebsf.reading.documents import as_mapping, folded, keyed, located, read_yaml
+
+ModelLike = str | os.PathLike[str] | Model
+_BY_LOWER_CASE = {name.lower(): name for name in NAMED}
+
+
+def load_model(model: ModelLike) -> Model:
+    """A named model such as "F3SuR", or the model in a model file. It goes wherever a name does."""
+    return model_from(model, Path())
+
+
+def model_from(model: ModelLike, folder: Path) -> Model:
+    """A relative path starts at `folder`."""
+    if isinstance(model, Model):
+        return model
+    if not isinstance(model, str | os.PathLike):
+        raise InputError(f"model must be a name such as 'F3SuR' or the path of a model file, not {model!r:.60}.")
+    if isinstance(model, str) and model.strip().lower() in _BY_LOWER_CASE:
+        return _named(_BY_LOWER_CASE[model.strip().lower()])
+    name = os.fspath(model)
+    if (path := existing(name, folder)) is None:
+        if "." in name or "/" in name:
+            raise InputError(f"model: there is no file {str(folder / name)[:200]}. Check the path.")
+        raise InputError(f"model: '{name[:60]}' is neither a named model nor a file. {suggestion(name, NAMED)}")
+    if path.is_dir():
+        return _calchep(name, path, {})
+    document = read_yaml(path)
+    with located(path):
+        document = as_mapping(document, "a model file", "'dark_matter: majorana'")
+        if not any(folded(key) == "calchep" for key in document):
+            return SimplifiedModel(name, document)
+        given = keyed(document, ("calchep", "parameters"))
+        if not isinstance(given["calchep"], str) or (files := existing(given["calchep"], path.parent)) is None:
+            raise InputError(f"calchep: there is no folder {given['calchep']!r:.200}. Give its path from this file.")
+        return _calchep(name, files, as_mapping(given.get("parameters", {}), "parameters", "{MX: m_X}"))
+
+
+def existing(name: str, folder: Path) -> Path | None:
+    """The path that `name` spells, with slashes of either kind."""
+    for spelling in (name, name.replace("\\", "/")):
+        try:
+            if name and (path := folder / Path(spelling).expanduser()).exists():
+                return path
+        except (OSError, RuntimeError, ValueError):
+            continue
+    return None
+
+
+@cache
+def _named(name: str) -> Model:
+    return SimplifiedModel(name, NAMED[name])
+
+
+def _calchep(name: str, folder: Path, parameters: dict) -> Model:
+    from sebsf.models.calchep.model import CalchepModel
+
+    return CalchepModel(name, folder, parameters)

@@ -1,0 +1,1 @@
+"""Joins models, rates and cosmology into results."""

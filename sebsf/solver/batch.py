@@ -1,0 +1,110 @@
+"""Results for many points. No result depends on which other points come with it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sebsf.errors import InputError, NoAnswerError
+from sebsf.extensions import Extensions
+from sebsf.models.theory import Model
+from sebsf.points import Point
+from sebsf.results import FLAGS, Result
+from sebsf.solver.diagnosis import channel_shares, lifetime, point_flags, run_flags
+from sebsf.solver.search import FAR_ABOVE, filled, search
+from sebsf.solver.setup import splitting
+from sebsf.solver.system import Outcome, System, effects_of, shared_part
+
+_LAMS_AT_ONCE = 256
+
+
+def evaluate(
+    model: Model, points: Sequence[Point], extensions: Extensions, *, channels: bool = False, strict: bool = True
+) -> list[Result]:
+    """Unless `strict`, an error at a point becomes its status, and the others go on."""
+    groups: dict[Point, list[int]] = {}
+    for place, point in enumerate(points):
+        groups.setdefault(shared_part(point), []).append(place)
+    results: dict[int, Result] = {}
+    for places in groups.values():
+        group = _Group(model, [points[place] for place in places], extensions, channels)
+        kinds: dict[Any, list[int]] = {}
+        for place in places:
+            point = points[place]
+            kinds.setdefault(place if point.unknown else (effects_of(point), point.conversion), []).append(place)
+        for alike in kinds.values():
+            for start in range(0, len(alike), _LAMS_AT_ONCE):
+                chunk = alike[start : start + _LAMS_AT_ONCE]
+                compute = group.results if strict else group.results_or_failures
+                results.update(zip(chunk, compute([points[place] for place in chunk]), strict=True))
+    return [results[place] for place in range(len(points))]
+
+
+def failure_status(error: Exception) -> str:
+    return f"invalid: {error}" if isinstance(error, InputError) else f"failed: {type(error).__name__}: {error}"
+
+
+class _Group:
+    """Points that differ only in λ and the effects."""
+
+    def __init__(self, model: Model, points: list[Point], extensions: Extensions, channels: bool) -> None:
+        self._model, self._extensions, self._channels = model, extensions, channels
+        self._n_max = max(effects_of(point).n for point in points)
+        self._latest: tuple[Point, System] | None = None
+
+    def results_or_failures(self, points: list[Point]) -> list[Result]:
+        try:
+            return self.results(points)
+        except Exception as error:  # a user's function can raise anything
+            if len(points) == 1:
+                return [self._result(points[0], status=failure_status(error)[:500])]
+        return [result for point in points for result in self.results_or_failures([point])]
+
+    def results(self, points: list[Point]) -> list[Result]:
+        """Of one point with an unknown, or of points that differ in λ alone."""
+        first = points[0]
+        if first.unknown:
+            return [self._solution(first)]
+        system, lams = self._system(first), [point.lam or 0.0 for point in points]
+        if len(points) > 1 and system.setup(lams[0]).is_for_one_lam:
+            return [self.results([point])[0] for point in points]
+        outcomes = system.outcomes(effects_of(first), first.conversion, lams)
+        return [self._described(point, outcome) for point, outcome in zip(points, outcomes, strict=True)]
+
+    def _system(self, point: Point) -> System:
+        if self._latest is None or self._latest[0] != shared_part(point):
+            self._latest = shared_part(point), System(self._model, point, self._extensions, self._n_max)
+        return self._latest[1]
+
+    def _solution(self, point: Point) -> Result:
+        effects, extra = effects_of(point), {"target": point.target}
+        if point.unknown == "lam":
+            ceiling = FAR_ABOVE * point.target
+            (limit,) = self._system(point).outcomes(effects, False, [0.0], ceiling)
+            if not isinstance(limit, NoAnswerError) and limit.omega_h2 <= ceiling:
+                extra["omega_h2_limit"] = limit.omega_h2
+        try:
+            value, is_one_of_several = search(self._model, point, self._system)
+        except NoAnswerError as error:
+            flags = point_flags(self._system(point).setup(0.0), None) if point.unknown == "lam" else []
+            return self._result(point, status=str(error), flags=flags, **extra)
+        solved = filled(point, value)
+        (outcome,) = self._system(solved).outcomes(effects, point.conversion, [solved.lam or 0.0])
+        return self._described(solved, outcome, ["several_solutions"] if is_one_of_several else [], **extra)
+
+    def _described(self, point: Point, outcome: Outcome, more_flags: Sequence[str] = (), **fields: Any) -> Result:
+        lam, effects = point.lam or 0.0, effects_of(point)
+        setup = self._system(point).setup(lam) if isinstance(outcome, NoAnswerError) else outcome.history.setup
+        fields["width"], fields["c_tau"], flags = lifetime(setup, lam)
+        flags += [*point_flags(setup, lam), *more_flags]
+        if isinstance(outcome, NoAnswerError):
+            fields["status"] = str(outcome)
+        else:
+            fields["omega_h2"], fields["x_f"] = outcome.omega_h2, outcome.x_f
+            flags += run_flags(outcome, effects, point.conversion, lam)
+            if self._channels:
+                fields["channels"] = channel_shares(outcome, effects, lam)
+        return self._result(point, flags=[flag for flag in FLAGS if flag in flags], **fields)
+
+    def _result(self, point: Point, **fields: Any) -> Result:
+        has_masses = point.m_X is not None and (point.delta is not None or point.delta_m is not None)
+        m_X, delta, delta_m = splitting(point) if has_masses else point[:3]
+        return Result(self._model.name, m_X, delta, delta_m, *point[3:10], dict(point.parameters), **fields)  # type: ignore[arg-type]
