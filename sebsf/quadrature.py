@@ -79,19 +79,20 @@ def angular_rule(rapidities: Floats, angles: int) -> tuple[Floats, Floats]:
 
 
 @compiled
-def interpolated(values: Floats, positions: Floats) -> Floats:
-    """Cubic interpolation of values[row, node] at fractional node numbers."""
+def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
+    """Cubic interpolation of values[row, node] at fractional node numbers.
+
+    Beside the cliff where a rate underflows, a cubic would overshoot by many e-folds; it is held to its neighbours.
+    """
     result = np.empty((len(values), len(positions)))
     for i in range(len(positions)):
-        node = min(max(math.floor(positions[i]), 1), values.shape[1] - 3)
-        t = positions[i] - node
+        left = min(max(math.floor(positions[i]), 0), values.shape[1] - 2)
+        first = min(max(left - 1, 0), values.shape[1] - 4)
+        t = positions[i] - first - 1
         a, b = -t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2
         c, d = -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6
         for row in range(len(values)):
-            result[row, i] = (
-                a * values[row, node - 1]
-                + b * values[row, node]
-                + c * values[row, node + 1]
-                + d * values[row, node + 2]
-            )
+            cubic = a * values[row, first] + b * values[row, first + 1]
+            cubic += c * values[row, first + 2] + d * values[row, first + 3]
+            result[row, i] = min(cubic, max(values[row, left], values[row, left + 1]) + 0.2)
     return result

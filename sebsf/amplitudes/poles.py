@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sebsf.amplitudes.diagrams import S_CHANNEL, T_CHANNEL, U_CHANNEL
-from sebsf.amplitudes.squares import Numbers, Sums, leg_masses
+from sebsf.amplitudes.squares import Numbers, Sums, leg_masses, lighter_crossing
 from sebsf.amplitudes.states import pair_momentum
 from sebsf.arrays import Complexes, Floats
 from sebsf.compiled import compiled
@@ -39,7 +39,8 @@ def denominator(masses: Floats, topology: int, exchanged_mass: float, excess: fl
     """m² − t, or m² − u, as (its value at cos θ = 0, its slope in cos θ)."""
     p = pair_momentum(excess, masses[0], masses[1])
     k = pair_momentum(excess + masses[0] + masses[1] - masses[2] - masses[3], masses[2], masses[3])
-    first, final = masses[0] ** 2, masses[1 + topology] ** 2
+    legs = lighter_crossing(masses, topology)
+    first, final = masses[legs[0]] ** 2, masses[legs[1]] ** 2
     central = exchanged_mass**2 - first - final + 2 * math.sqrt((first + p * p) * (final + k * k))
     return central, -2 * p * k if topology == T_CHANNEL else 2 * p * k
 

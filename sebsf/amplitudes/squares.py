@@ -49,6 +49,13 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
 
 
 @compiled
+def lighter_crossing(masses: Floats, topology: int) -> tuple[int, int]:
+    """Of the two pairs of legs whose momenta differ by the exchanged one, that with less rounding in t or u."""
+    first, second = 1 + topology, 4 - topology
+    return (0, first) if masses[0] + masses[first] <= masses[1] + masses[second] else (1, second)
+
+
+@compiled
 def squares(
     numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, cosines: Floats, forms: int
 ) -> Floats:
@@ -100,7 +107,6 @@ def _propagators(exchanges: Ints, numbers: Numbers, masses: Floats, values: Floa
     for exchange in range(len(exchanges)):
         topology, mass = exchanges[exchange, 0], numbers.masses[exchanges[exchange, 1]]
         damping = mass * numbers.widths[exchanges[exchange, 1]]
-        leg, sign = (2, 1.0) if topology == T_CHANNEL else (3, -1.0)
         if topology == S_CHANNEL:
             for point in range(values.shape[1]):
                 offset = (values[ENERGY, point] + values[ENERGY + 1, point]) ** 2 - mass**2
@@ -111,10 +117,11 @@ def _propagators(exchanges: Ints, numbers: Numbers, masses: Floats, values: Floa
         elif topology in (CONTACT, AUXILIARY):
             result[0, exchange, :] = 1.0 if topology == CONTACT else 1 / mass**2
         else:
+            (initial, final), sign = lighter_crossing(masses, topology), 1.0 if topology == T_CHANNEL else -1.0
             for point in range(values.shape[1]):
                 along = sign * values[P, point] * values[K, point] * values[COS, point]
-                product = values[ENERGY, point] * values[ENERGY + leg, point] - along
-                result[0, exchange, point] = 1 / (mass**2 - masses[0] ** 2 - masses[leg] ** 2 + 2 * product)
+                product = values[ENERGY + initial, point] * values[ENERGY + final, point] - along
+                result[0, exchange, point] = 1 / (mass**2 - masses[initial] ** 2 - masses[final] ** 2 + 2 * product)
     return result
 
 

@@ -13,7 +13,7 @@ from sebsf.annihilation.sommerfeld import sommerfeld_factors
 from sebsf.annihilation.spectrum import tabulate, threshold_flux, weigh
 from sebsf.annihilation.thermal import HIGHEST_ENERGY, Range, resonances
 from sebsf.arrays import Floats
-from sebsf.cosmology.populations import Populations, Y
+from sebsf.cosmology.populations import Populations, X, Y
 from sebsf.errors import NoAnswerError
 
 # α_s in the tree level of a pair with the given sum of masses: a number, or one for each T.
@@ -66,8 +66,8 @@ class Annihilation:
             # Such a channel is a decay followed by a fusion, and the resonance already counts the fusion.
             if any(can_go_on_shell(masses, kind, every_mass[i]) for kind, i in entry.crossed_exchanges):
                 continue
-            family = entry.family
-            tables = tabulate(family.numerators, family.sums, numbers, HIGHEST_ENERGY * T_high, entry.forms, refine)
+            family, top, is_lasting = entry.family, HIGHEST_ENERGY * T_high, entry.sector == 2 * X
+            tables = tabulate(family.numerators, family.sums, numbers, top, entry.forms, is_lasting, refine)
             self.tabulated.append(Tabulated(entry, np.array(masses), *tables))
             root_open = max(masses[0] + masses[1], masses[2] + masses[3])
             if (key := (entry.sector, masses[0], masses[1], root_open)) not in self._groups:

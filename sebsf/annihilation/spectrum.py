@@ -23,13 +23,17 @@ from sebsf.quadrature import panel_edges
 _NODES = np.array([0.0, 1e-3, *(math.sin(math.pi * (j + 0.5) / 13) ** 2 for j in range(1, 7))])
 _BARYCENTRIC = np.array([1 / math.prod(node - other for other in _NODES if other != node) for node in _NODES])
 _WIDEST_PANEL = 2.0  # in ln s
+_NARROW_PANELS = (0.6, 0.004)  # further edges for a d wave, which is tiny at threshold beside its value at high s
 
 
 @compiled
 def tabulate(
-    numerators: Numerators, sums: Sums, numbers: Numbers, top: float, forms: int, refine: int
+    numerators: Numerators, sums: Sums, numbers: Numbers, top: float, forms: int, is_lasting: bool, refine: int
 ) -> tuple[Floats, Floats]:
-    """Panel edges in ln(s/s_open), and the mean |M|² as [panel, form, row, node], up to √s = √s_open + top."""
+    """Panel edges in ln(s/s_open), and the mean |M|² as [panel, form, row, node], up to √s = √s_open + top.
+
+    A pair that `is_lasting` is all that is left at low T, so even a pure d wave must be accurate.
+    """
     masses = leg_masses(sums, numbers)
     opening = max(masses[2] + masses[3] - masses[0] - masses[1], 0.0)
     root_open = masses[0] + masses[1] + opening
@@ -38,6 +42,9 @@ def tabulate(
         poles[i] = np.log(poles[i] / root_open**2 + 1e-30)
     high = 2 * math.log1p(top / root_open)
     edges = panel_edges(0.0, high, math.ceil(high / _WIDEST_PANEL), poles, refine)
+    for edge in _NARROW_PANELS:
+        if is_lasting and edges[1] > 1.2 * edge:
+            edges = np.concatenate((np.array([0.0, edge]), edges[1:]))
     table, excess = np.empty((len(edges) - 1, forms, len(sums.rows), len(_NODES))), np.empty(len(_NODES))
     for panel in range(len(table)):
         for node in range(len(_NODES)):

@@ -16,7 +16,10 @@ _TEMPERATURES_AT_ONCE = 32  # keeps the network of a high n in the processor's c
 
 
 class Ladder:
-    """Tables are made when first needed, and serve every n up to n_max, every scheme and every charge."""
+    """Tables are made when first needed, and serve every n up to n_max, every scheme and every charge.
+
+    Rates come as [row, T], for a tower that takes all of the capture; annihilation[row, T] is its Γ_dec/|ψ(0)|².
+    """
 
     def __init__(
         self, m1: float, m2: float, running: Floats, n_max: int, T: Floats, refine: int, dilated: bool
@@ -30,31 +33,31 @@ class Ladder:
             self._densities *= [time_dilation(m1 + m2 - energy, T) for energy in self.energies]
         self._networks: dict[tuple[int, float], Floats] = {}
 
-    def log_sigma_v(self, scenario: str, n: int, annihilation: Floats, photon_coupling: float) -> Floats:
-        """ln ⟨σ_BSF v⟩_eff[row, T] of a tower that takes all of the capture, less E₁/T in ionization equilibrium.
-
-        annihilation[row, T] is Γ_dec/|ψ(0)|², and `photon_coupling` is α Q².
-        """
-        if scenario == "ionization_equilibrium":
-            return self._log_saha_bound(n, annihilation)
+    def without_transitions(self, n: int, annihilation: Floats) -> Floats:
+        """ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion)."""
         capture, ionization = self._rates
-        if scenario == "efficient_transition":
-            log_capture = np.log(sum(capture[: n * (n + 1) // 2]) + NEGLIGIBLE)
-            return -np.logaddexp(-log_capture, -self._log_saha_bound(n, annihilation) - self.energies[0] / self._T)
-        if scenario == "full" and n > 1 and photon_coupling:
-            return np.log(
-                through_network(self._network(n, photon_coupling), self._densities, annihilation) + NEGLIGIBLE
-            )
         total = np.full(annihilation.shape, NEGLIGIBLE)
         for i in range(n):
             decay, s_level = annihilation * self._densities[i], i * (i + 1) // 2
             total += capture[s_level] * (decay / (decay + ionization[s_level] + NEGLIGIBLE))
         return np.log(total)
 
-    def _log_saha_bound(self, n: int, annihilation: Floats) -> Floats:
-        """ln Σ ⟨σv⟩ Γ_dec/Γ_ion − E₁/T, in which the capture rate cancels."""
+    def with_transitions(self, n: int, annihilation: Floats, photon_coupling: float) -> Floats:
+        """ln ⟨σv⟩_eff of the full network. `photon_coupling` is α Q²."""
+        if n == 1 or not photon_coupling:
+            return self.without_transitions(n, annihilation)
+        return np.log(through_network(self._network(n, photon_coupling), self._densities, annihilation) + NEGLIGIBLE)
+
+    def in_ionization_equilibrium(self, n: int, annihilation: Floats) -> Floats:
+        """ln Σ ⟨σv⟩ Γ_dec/Γ_ion, in which the capture rate cancels."""
         levels = sum(self._densities[:n] * np.exp((self.energies[:n, None] - self.energies[0]) / self._T))
-        return np.log(annihilation * levels / (9 * (self.reduced_mass * self._T / (2 * np.pi)) ** 1.5) + NEGLIGIBLE)
+        with np.errstate(divide="ignore"):
+            log_decay = np.log(annihilation * levels / (9 * (self.reduced_mass * self._T / (2 * np.pi)) ** 1.5))
+        return log_decay + self.energies[0] / self._T
+
+    def total_capture(self, n: int) -> Floats:
+        """ln Σ ⟨σv⟩, as one row. With efficient transitions 1/⟨σv⟩_eff = 1/this + 1/`in_ionization_equilibrium`."""
+        return np.log(sum(self._rates[0][: n * (n + 1) // 2]) + NEGLIGIBLE)[None, :]
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats]:

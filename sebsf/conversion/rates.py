@@ -12,9 +12,9 @@ from sebsf.conversion.scatterings import scattering_families, scattering_integra
 from sebsf.cosmology.bessel import time_dilation
 from sebsf.cosmology.populations import DarkSpecies, Populations, X, Y, populations
 from sebsf.models.strong_coupling import alpha_s
+from sebsf.quadrature import interpolated_logarithms
 
-_STEP = 0.3  # in ln T, between the temperatures at which scatterings are computed
-_MINOR = 1e-3  # scatterings are left out below the T at which they fall under this share of the decays
+_STEP = 0.4  # in ln T, between the temperatures at which scatterings are computed
 
 
 class Conversion:
@@ -62,28 +62,18 @@ class Conversion:
     def by_scatterings(self, lam: float, T: Floats) -> Floats:
         """At falling temperatures T."""
         positions = np.log(self._m_X / T) * self._refine / _STEP
-        nodes, logarithms = [], []
-        for node in range(math.floor(positions[0]), math.floor(positions[-1]) + 2):
+        first, logarithms = math.floor(positions[0]) - 1, []
+        for node in range(first, math.floor(positions[-1]) + 3):
             rate = sum(value * lam**power for power, value in self._scattering_at(node).items())
-            nodes.append(node)
             logarithms.append(math.log(max(rate, 1e-300)))
-            if len(nodes) > 1 and 0 <= rate < _MINOR * self._decay_at(node, lam):
-                break
-        return np.exp(np.interp(positions, nodes, logarithms, right=-np.inf))
-
-    def _temperature(self, node: int) -> Floats:
-        return np.array([self._m_X * math.exp(-node * _STEP / self._refine)])
-
-    def _decay_at(self, node: int, lam: float) -> float:
-        T = self._temperature(node)
-        return sum(rate[0] * lam**power for power, rate in self.by_decays(T, populations(self._species, T)).items())
+        return np.exp(interpolated_logarithms(np.array([logarithms]), positions - first)[0])
 
     def _scattering_at(self, node: int) -> dict[int, float]:
         """By power of λ."""
         if node in self._scatterings:
             return self._scatterings[node]
-        densities = populations(self._species, self._temperature(node))
-        T = float(self._temperature(node)[0])
+        T = self._m_X * math.exp(-node * _STEP / self._refine)
+        densities = populations(self._species, np.array([T]))
         per_coupling = 4 * math.pi * (self._thermal_mass_factor * T) ** 2
         gluon_mass2 = per_coupling * alpha_s(self._running, 2 * math.pi * T)
         rates = self._scatterings[node] = {}

@@ -28,10 +28,10 @@ def evolve(rates: Floats, log_equilibrium: Floats) -> tuple[Floats, Floats]:
     for point in range(points):
         for step in range(steps):
             rate = rates[point, step]
-            forgetting[point] += 2 * rate * equilibrium[step]
             if step < 4:
                 W[step] = 1 / equilibrium[step]
             else:
+                forgetting[point] += 2 * rate * equilibrium[step]
                 history = (48 * W[step - 1] - 36 * W[step - 2] + 16 * W[step - 3] - 3 * W[step - 4]) / 25
                 gain = 12 / 25 * rate
                 free = max(history, W[step - 1] / 2) + gain

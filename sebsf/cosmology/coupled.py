@@ -13,7 +13,7 @@ import numpy as np
 
 from sebsf.arrays import Floats
 from sebsf.compiled import compiled
-from sebsf.quadrature import interpolated
+from sebsf.quadrature import interpolated_logarithms
 
 # The rows of the logarithms that `evolve_coupled` takes. Each rate is per step of the timeline, s included.
 RATE_XX, RATE_XY, RATE_YY, CONVERSION, PAIR_CONVERSION, EQUILIBRIUM_X, RATIO = range(7)
@@ -25,7 +25,7 @@ _LARGEST_LOG = 250.0  # a faster rate changes nothing, and its square would over
 def evolve_coupled(logarithms: Floats, start_X: float, start_Y: float) -> Floats:
     """Y[sector, step], from the given multiples of the equilibrium yields."""
     steps = logarithms.shape[1]
-    fine = interpolated(logarithms, np.arange((steps - 1) * _SUBSTEPS + 1) / _SUBSTEPS)
+    fine = interpolated_logarithms(logarithms, np.arange((steps - 1) * _SUBSTEPS + 1) / _SUBSTEPS)
     yields = np.empty((2, steps))
     x = yields[0, 0] = start_X * math.exp(logarithms[EQUILIBRIUM_X, 0])
     y = yields[1, 0] = start_Y * math.exp(logarithms[EQUILIBRIUM_X, 0] + logarithms[RATIO, 0])

@@ -12,7 +12,7 @@ from sebsf.bound_states.ladder import Ladder
 from sebsf.bound_states.levels import bohr_momenta
 from sebsf.cosmology.populations import Populations
 from sebsf.errors import NoAnswerError
-from sebsf.quadrature import interpolated
+from sebsf.quadrature import interpolated_logarithms
 from sebsf.solver.pairs import Binding, bindings, towers
 from sebsf.solver.setup import Setup
 
@@ -24,6 +24,9 @@ class _Sampled(NamedTuple):
     ladder: Ladder
     T: Floats
     positions: Floats | None  # of the wanted temperatures among T, as far as the pair matters; None if they are T
+
+    def spread(self, logarithms: Floats) -> Floats:
+        return logarithms if self.positions is None else interpolated_logarithms(logarithms, self.positions)
 
 
 class BoundStates:
@@ -72,27 +75,34 @@ class BoundStates:
     def log_sigma_v(self, scenario: str, n: int, lams: Floats) -> Floats:
         """[tower, λ, T]. Times the square of the coloured sector's density, its exponential is the rate density."""
         total = np.full((2, len(lams), len(self._T)), -np.inf)
-        is_saha = scenario == "ionization_equilibrium"
         for kind, log_weight in self._kinds.items():
-            if (sampled := self._sampled(kind.masses, is_saha or self._reference_mass is None)) is None:
-                continue
-            shares, widths = towers(self._setup, kind, lams, sampled.T)
-            if scenario == "efficient_transition":
-                widths[:] = sum(share * width for share, width in zip(shares, widths, strict=True)) / sum(shares)
-            logarithms = sampled.ladder.log_sigma_v(
-                scenario, n, widths.reshape(-1, len(sampled.T)), kind.photon_coupling
-            )
-            if is_saha:  # a tower that cannot decay must stay at 0 under the factor e^(E₁/T)
-                logarithms = np.where(widths.reshape(logarithms.shape) > 0, logarithms, -np.inf)
-                logarithms += sampled.ladder.energies[0] / sampled.T
-            if sampled.positions is not None:
-                logarithms = interpolated(logarithms, sampled.positions)
-            reach = logarithms.shape[1]
-            terms = (
-                logarithms.reshape(len(shares), len(lams), reach) + np.log(shares)[:, None, None] + log_weight[:reach]
-            )
-            total[: len(shares), :, :reach] = np.logaddexp(total[: len(shares), :, :reach], terms)
+            is_direct = scenario == "ionization_equilibrium" or self._reference_mass is None
+            if sampled := self._sampled(kind.masses, is_direct):
+                shares, logarithms = self._by_tower(kind, sampled, scenario, n, lams)
+                reach = logarithms.shape[1]
+                terms = logarithms.reshape(len(shares), len(lams), reach) + np.log(shares)[:, None, None]
+                own = total[: len(shares), :, :reach]
+                np.logaddexp(own, terms + log_weight[:reach], out=own)
         return total
+
+    def _by_tower(
+        self, kind: Binding, sampled: _Sampled, scenario: str, n: int, lams: Floats
+    ) -> tuple[tuple[float, ...], Floats]:
+        """Each tower's share of the capture, and ln ⟨σv⟩_eff[tower and λ, T] if it had all."""
+        # Where decay takes over from ionization the rate has a kink, which pooled levels need not interpolate.
+        solved = self._sampled(kind.masses, is_direct=True) if scenario == "efficient_transition" else sampled
+        assert solved is not None
+        shares, widths = towers(self._setup, kind, lams, solved.T)
+        rows = widths.reshape(-1, len(solved.T))
+        if scenario == "no_transition":
+            return shares, sampled.spread(sampled.ladder.without_transitions(n, rows))
+        if scenario == "full":
+            return shares, sampled.spread(sampled.ladder.with_transitions(n, rows, kind.photon_coupling))
+        if scenario == "ionization_equilibrium":
+            return shares, sampled.ladder.in_ionization_equilibrium(n, rows)
+        widths[:] = sum(share * width for share, width in zip(shares, widths, strict=True)) / sum(shares)
+        capture = sampled.spread(sampled.ladder.total_capture(n))
+        return shares, -np.logaddexp(-capture, -solved.ladder.in_ionization_equilibrium(n, rows)[:, : capture.shape[1]])
 
     def _sampled(self, masses: tuple[float, float], is_direct: bool) -> _Sampled | None:
         if (masses, is_direct) not in self._ladders:

@@ -11,7 +11,7 @@ from sebsf.cosmology.boltzmann import evolve, freeze_out_times
 from sebsf.cosmology.coupled import evolve_coupled
 from sebsf.cosmology.populations import X, Y
 from sebsf.cosmology.timeline import OMEGA_PER_YIELD, Timeline
-from sebsf.quadrature import interpolated
+from sebsf.quadrature import interpolated_logarithms
 from sebsf.solver.rates import Effects, Rates
 from sebsf.solver.setup import Setup
 
@@ -87,7 +87,9 @@ class History:
 
     def _outcomes(self, yields: Floats) -> tuple[list[float], list[float]]:
         """Ωh², in which every Y left at the end has become an X, and x_f."""
-        final = np.exp(interpolated(np.log(yields[:, -4:]), np.array([self.timeline.end - yields.shape[1] + 4])))[:, 0]
+        final = np.exp(
+            interpolated_logarithms(np.log(yields[:, -4:]), np.array([self.timeline.end - yields.shape[1] + 4]))
+        )[:, 0]
         times = freeze_out_times(yields, self.log_equilibrium, self.timeline.log_x)
         return (OMEGA_PER_YIELD * self.setup.m_X * final).tolist(), times.tolist()
 

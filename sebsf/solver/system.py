@@ -15,7 +15,7 @@ from sebsf.solver.rates import Effects
 from sebsf.solver.setup import Setup
 
 # In e-folds by which the yield has forgotten its start.
-_SAFE_LATE_START, _THERMALISED = 10.0, 5.0
+_SAFE_LATE_START, _THERMALISED = 15.0, 5.0
 Outcome = Run | NoAnswerError
 
 
