@@ -21,3 +21,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     if not names:
         return "There are none to choose from."
     return f"Choose from {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
+
+
+def explained(error: InputError | OSError) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    place = f"{error.filename}: " if error.filename else ""
+    return f"{place}{error.strerror or error}. Nothing that was stored is lost: fix this, and run the same command."

@@ -69,9 +69,13 @@ def checked_point(given: Mapping[str, Any], known_parameters: Mapping[str, Any])
             raise InputError(f"{key} is given, but it is what you solve for. Leave it out, or solve for another.")
         if not is_given and key != fields.get("unknown"):
             raise InputError(f"{key} is missing. Give {_MEANINGS[key]}.")
-    if fields.get("delta_m", 0) > _RANGES["delta"][1] * fields.get("m_X", math.inf):
-        raise InputError(f"delta_m must be at most {_RANGES['delta'][1]:g} × m_X, not {fields['delta_m']:g} GeV.")
+    check_splitting(fields.get("m_X", math.inf), fields.get("delta_m", 0))
     return Point(**{"m_X": None, "delta": None, "delta_m": None, "lam": None, **fields})
+
+
+def check_splitting(m_X: float, delta_m: float) -> None:
+    if delta_m > _RANGES["delta"][1] * m_X:
+        raise InputError(f"delta_m must be at most {_RANGES['delta'][1]:g} × m_X, not {delta_m:g} GeV.")
 
 
 def checked(key: str, value: Any) -> Any:

@@ -145,9 +145,10 @@ def grid(model: ModelLike | Iterable[ModelLike], **axes: Any) -> "pd.DataFrame":
             points.append(checked_point(given, loaded.parameters))
         work.append((loaded, points))
         _check_extensions(loaded, extensions)
-    return result_table(
-        [result for loaded, points in work for result in evaluate(loaded, points, extensions, strict=False)]
-    )
+    results = [result for loaded, points in work for result in evaluate(loaded, points, extensions, strict=False)]
+    if all(result.status.startswith("invalid: ") for result in results):
+        raise InputError(results[0].status.removeprefix("invalid: "))
+    return result_table(results)
 
 
 def _prepared(model: ModelLike, settings: dict[str, Any], **search: Any) -> tuple[Model, Point, Extensions]:

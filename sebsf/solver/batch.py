@@ -39,7 +39,16 @@ def evaluate(
 
 
 def failure_status(error: Exception) -> str:
-    return f"invalid: {error}" if isinstance(error, InputError) else f"failed: {type(error).__name__}: {error}"
+    status = f"invalid: {error}" if isinstance(error, InputError) else f"failed: {type(error).__name__}: {error}"
+    return status[:500].encode(errors="replace").decode()
+
+
+def result_at(model: Model, point: Point, **fields: Any) -> Result:
+    has_masses = point.m_X is not None and (point.delta is not None or point.delta_m is not None)
+    m_X, delta, delta_m = splitting(point) if has_masses else point[:3]
+    effects = (point.scenario, point.n, point.sommerfeld, point.prescription, point.conversion, point.T_end)
+    target = point.target if point.unknown else None
+    return Result(model.name, m_X, delta, delta_m, point.lam, *effects, dict(point.parameters), target=target, **fields)
 
 
 class _Group:
@@ -53,9 +62,11 @@ class _Group:
     def results_or_failures(self, points: list[Point]) -> list[Result]:
         try:
             return self.results(points)
+        except MemoryError:  # no fault of the point
+            raise
         except Exception as error:  # a user's function can raise anything
             if len(points) == 1:
-                return [self._result(points[0], status=failure_status(error)[:500])]
+                return [result_at(self._model, points[0], status=failure_status(error))]
         return [result for point in points for result in self.results_or_failures([point])]
 
     def results(self, points: list[Point]) -> list[Result]:
@@ -75,7 +86,8 @@ class _Group:
         return self._latest[1]
 
     def _solution(self, point: Point) -> Result:
-        effects, extra = effects_of(point), {"target": point.target}
+        effects = effects_of(point)
+        extra: dict[str, Any] = {}
         if point.unknown == "lam":
             ceiling = FAR_ABOVE * point.target
             (limit,) = self._system(point).outcomes(effects, False, [0.0], ceiling)
@@ -85,7 +97,7 @@ class _Group:
             value, is_one_of_several = search(self._model, point, self._system)
         except NoAnswerError as error:
             flags = point_flags(self._system(point).setup(0.0), None) if point.unknown == "lam" else []
-            return self._result(point, status=str(error), flags=flags, **extra)
+            return result_at(self._model, point, status=str(error), flags=flags, **extra)
         solved = filled(point, value)
         (outcome,) = self._system(solved).outcomes(effects, point.conversion, [solved.lam or 0.0])
         return self._described(solved, outcome, ["several_solutions"] if is_one_of_several else [], **extra)
@@ -102,9 +114,4 @@ class _Group:
             flags += run_flags(outcome, effects, point.conversion, lam)
             if self._channels:
                 fields["channels"] = channel_shares(outcome, effects, lam)
-        return self._result(point, flags=[flag for flag in FLAGS if flag in flags], **fields)
-
-    def _result(self, point: Point, **fields: Any) -> Result:
-        has_masses = point.m_X is not None and (point.delta is not None or point.delta_m is not None)
-        m_X, delta, delta_m = splitting(point) if has_masses else point[:3]
-        return Result(self._model.name, m_X, delta, delta_m, *point[3:10], dict(point.parameters), **fields)  # type: ignore[arg-type]
+        return result_at(self._model, point, flags=[flag for flag in FLAGS if flag in flags], **fields)

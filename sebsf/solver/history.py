@@ -36,7 +36,7 @@ class Run(NamedTuple):
 class History:
     def __init__(self, setup: Setup, T_end: float, n_max: int, early: bool) -> None:
         self.setup, self.timeline = setup, Timeline(setup.m_X, T_end, setup.refine, early)
-        self.rates = Rates(setup, self.timeline.T, n_max)
+        self.rates = Rates(setup, self.timeline.T, float(self.timeline.T[0]), n_max)
         self.log_equilibrium = self.rates.densities.log_total - np.log(self.timeline.entropy)
         self._exposure = self.timeline.entropy * self.timeline.duration
 

@@ -11,7 +11,6 @@ from sebsf.annihilation.rates import Annihilation, check_finite
 from sebsf.annihilation.replaced import ReplacedChannel
 from sebsf.arrays import Floats
 from sebsf.cosmology.populations import Populations, X, Y, populations
-from sebsf.cosmology.timeline import LATE_START
 from sebsf.extensions import user_values
 from sebsf.models.strong_coupling import alpha_s
 from sebsf.solver.binding import BoundStates
@@ -33,11 +32,11 @@ class Effects(NamedTuple):
 class Rates:
     """By sector, a rate is the rate density over n_X², n_X n_Y or n_Y²."""
 
-    def __init__(self, setup: Setup, T: Floats, n_max: int) -> None:
+    def __init__(self, setup: Setup, T: Floats, T_high: float, n_max: int) -> None:
         check_finite(setup.rules, list(setup.theory.masses))
         self.setup, self.T, self._n_max = setup, T, n_max
         self.densities = populations(setup.species, T)
-        self._span = (float(T.min()), max(float(T.max()), setup.m_X / LATE_START), setup.refine)
+        self._span = (float(T.min()), T_high, setup.refine)
         catalogue = annihilations(setup.rules, setup.treatment)
         self._annihilation = Annihilation(catalogue, setup.numbers, setup.running, *self._span)
         self._replaced = {p: ReplacedChannel(setup.rules, p, setup.numbers, *self._span) for p in setup.replaced}

@@ -5,6 +5,7 @@ A value that does not exist is NaN, which Parquet stores as null, and its row's 
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,18 +24,20 @@ from sebsf.solver.system import System, effects_of
 
 Columns = dict[str, Any]
 _TEMPERATURES_AT_ONCE = 512
+_X_BANDS = (0.01, 1.0, 8.0, math.inf)  # each has its own energy range, so that no x depends on the others asked for
 
 
 def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Extensions) -> Columns:
     lam, effects, xs = point.lam or 0.0, effects_of(point), np.array(x, dtype=float)
     setup, values = Setup(model, point, lam, extensions), np.full((len(RATE_COLUMNS), len(x)), np.nan)
     try:
-        for start in range(0, len(x), _TEMPERATURES_AT_ONCE):
-            part = slice(start, start + _TEMPERATURES_AT_ONCE)
-            annihilation, bound = Rates(setup, setup.m_X / xs[part], effects.n).effective(
-                effects, np.array([lam]), None
-            )
-            values[:3, part] = annihilation[0].sum(axis=0), *bound[:, 0]
+        for hottest, coldest in pairwise(_X_BANDS):
+            band = np.flatnonzero((hottest <= xs) & (xs < coldest))
+            for start in range(0, len(band), _TEMPERATURES_AT_ONCE):
+                part = band[start : start + _TEMPERATURES_AT_ONCE]
+                rates = Rates(setup, setup.m_X / xs[part], setup.m_X / hottest, effects.n)
+                annihilation, bound = rates.effective(effects, np.array([lam]), None)
+                values[:3, part] = annihilation[0].sum(axis=0), *bound[:, 0]
     except NoAnswerError as error:
         status = [str(error)] * len(x)
     else:

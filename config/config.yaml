@@ -1,0 +1,51 @@
+# yaml-language-server: $schema=scan.schema.json
+# The default scans, which `make` runs. docs/scan-files.md explains every key.
+scans:
+  # Figure 3 of the SE+BSF4DM manual: the effective cross section in each scheme.
+  figure-3:
+    model: F3SuR
+    m_X: 1000
+    delta: 0
+    lambda: 0.01
+    sommerfeld: [false, true]
+    scenario: [none, no_transition, efficient_transition, ionization_equilibrium, full]
+    n: [1, 2, 3, 4, 5, 15]
+    x: {from: 10, to: 1.0e+6, points: 81, spacing: log}
+    figures: [{kind: schemes, name: figure-3}]
+
+  # Its Figure 4: the same with a mass splitting.
+  figure-4:
+    model: F3SuR
+    m_X: 1000
+    delta: [0, 0.0001, 0.001, 0.01, 0.1]
+    lambda: 0.01
+    scenario: full
+    n: 15
+    x: {from: 10, to: 1.0e+6, points: 161, spacing: log}
+    figures: [{kind: rates, lines: delta, name: figure-4}]
+
+  # The relic density over all five axes.
+  F3SuR:
+    model: F3SuR
+    m_X: {from: 250, to: 8000, points: 11, spacing: log}
+    delta: {from: 0.001, to: 0.1, points: 9, spacing: log}
+    lambda: [0.01, 0.1, 0.3, 0.6, 1, 2, 3]
+    scenario: [none, no_transition, full]
+    n: [1, 3, 5]
+
+  # The coupling that gives the observed abundance.
+  relic-plane:
+    model: F3SuR
+    m_X: {from: 200, to: 4000, points: 39}
+    delta_m: {from: 2, to: 300, points: 36, spacing: log}
+    lambda: relic
+    sommerfeld: [false, true]
+    scenario: [none, full]
+    figures: [plane]
+
+  # The yield and the channels of one point.
+  one-point:
+    model: F3SuR
+    m_X: 1000
+    delta: 0.01
+    lambda: 0.01

@@ -1,0 +1,22 @@
+# The dependencies of pyproject.toml, for conda. Then install sebsf itself: pip install --no-deps .
+name: sebsf
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - platformdirs>=4
+  - pyarrow>=17
+  - pyyaml>=6
+  - rich>=13
+  - scipy>=1.13
+  - snakemake>=9.27
+  - typer>=0.16
+  - pip
+  - pip:
+      - rundec>=0.7

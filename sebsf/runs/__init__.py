@@ -1,0 +1,1 @@
+"""What the Snakemake workflow calls: the state of one run, and its jobs."""

@@ -1,0 +1,165 @@
+"""One run of the workflow.
+
+Snakemake's own checks miss a change in the solver and a lost shard, so the store decides what is to be done. Only the
+main process plans. A job is known by its wildcards alone, so a cluster job that parses the Snakefile again needs no plan.
+"""
+
+import errno
+import fcntl
+import os
+import pickle
+import shutil
+import sys
+import tempfile
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sebsf.errors import InputError, explained
+from sebsf.plots import manifest
+from sebsf.scans.aggregate import is_current
+from sebsf.scans.files import FORMAT_VERSION, replacing
+from sebsf.scans.plan import Job, plan
+from sebsf.scans.progress import Progress
+from sebsf.scans.scan import RESULTS, TABLES, Scan
+from sebsf.scans.scan_file import job_seconds, read_scan_file
+from sebsf.version import __version__
+
+SCAN_FILE_VARIABLE = "SEBSF_SCAN_FILE"
+_LOCAL_JOB_SECONDS, _CLUSTER_JOB_SECONDS = 30.0, 600.0
+
+
+@contextmanager
+def _ending_plainly() -> Iterator[None]:
+    """Snakemake would print a traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        print(f"Error: {explained(error)}", file=sys.stderr, flush=True)
+        os._exit(2 if isinstance(error, InputError) else 1)
+
+
+class Run:
+    def __init__(self, workflow: Any, config: Mapping[str, Any], default_scan_file: Path) -> None:
+        self.name = uuid.uuid4().hex[:10]
+        self.scans: list[Scan] = []
+        self.jobs: list[Job] = []
+        if workflow.is_main_process:
+            with _ending_plainly():
+                self._plan(workflow, config, default_scan_file)
+
+    def _plan(self, workflow: Any, config: Mapping[str, Any], default_scan_file: Path) -> None:
+        config_files = list(workflow.config_settings.configfiles or ())
+        if len(config_files) > 1 or (os.environ.get(SCAN_FILE_VARIABLE) and config_files):
+            raise InputError("scan files are not merged. Give one.")
+        for key in workflow.config_settings.config or ():
+            if key != "job_seconds":
+                raise InputError(f"--config takes only job_seconds, not '{key}'. Put the rest in the scan file.")
+        self._path = Path(os.environ.get(SCAN_FILE_VARIABLE) or (config_files or [default_scan_file])[0])
+        self.scans, seconds = read_scan_file(self._path)
+        if "job_seconds" in (workflow.config_settings.config or ()):
+            seconds = job_seconds(str(config["job_seconds"]))
+        if (workflow.resource_settings.nodes or 1) > 1:  # only a cluster has several
+            self.jobs = plan(self.scans, seconds or _CLUSTER_JOB_SECONDS, 1)
+        else:
+            self.jobs = plan(self.scans, seconds or _LOCAL_JOB_SECONDS, min(workflow.resource_settings.cores or 1, 128))
+        self._stale = {scan.name: [table for table in scan.grids if not is_current(scan, table)] for scan in self.scans}
+        Path(".snakemake").mkdir(exist_ok=True)
+        self._trigger = tempfile.NamedTemporaryFile(dir=".snakemake", prefix="outdated-")  # noqa: SIM115
+
+    def table_inputs(self, scan: Scan) -> list[str]:
+        markers = [str(self._work(scan) / f"{k}.done") for k, job in enumerate(self.jobs) if job.work.scan is scan]
+        return markers + (self._newer_than(self.tables(scan)) if markers or self._stale[scan.name] else [])
+
+    def figure_inputs(self, scan: Scan) -> list[str]:
+        return self.tables(scan) + ([] if manifest.are_current(scan) else self._newer_than([self.manifest(scan)]))
+
+    def _newer_than(self, outputs: list[str]) -> list[str]:
+        """An input that makes Snakemake take these outputs for outdated, whatever their times say."""
+        now = Path(self._trigger.name).stat().st_mtime
+        for output in map(Path, outputs):
+            if output.exists() and output.stat().st_mtime >= now:
+                os.utime(output, (now - 2, now - 2))
+        return [self._trigger.name]
+
+    def tables(self, scan: Scan) -> list[str]:
+        return [str(scan.table_path(table)) for table in scan.grids]
+
+    def figure_files(self, scan: Scan, *suffixes: str) -> list[str]:
+        return [
+            str(scan.folder / "figures" / f"{figure.name}{suffix}") for figure in scan.figures for suffix in suffixes
+        ]
+
+    def manifest(self, scan: Scan) -> str:
+        return str(scan.folder / "figures" / manifest.NAME)
+
+    def summary(self, scan: Scan) -> str:
+        """For the report, as a literal block of reStructuredText, in which a user's text stays text."""
+        lines = [f"sebsf {__version__}, format {FORMAT_VERSION}, {scan.points} points"]
+        lines += [f"{key}: {values}"[:200] for key, values in scan.provenance("relic", [])["settings"].items()]
+        lines += [f"{model.name}: {model.description}" for model in scan.models]
+        text = "\n".join(lines).replace("{", "(").replace("}", ")")  # Snakemake takes braces for wildcards
+        return "::\n\n" + "\n".join(f"    {line}" for line in text.splitlines())
+
+    def record(self, scan: Scan) -> str:
+        """The scan as this run read it, for its tables and figures."""
+        return str(self._work(scan) / "scan.pickle")
+
+    def request(self, resource: str, job: str, attempt: int) -> int:
+        """`minutes` or `memory_mb`, and more of it at each retry."""
+        return getattr(self.jobs[int(job)], resource) * attempt if self.jobs else 1
+
+    def start(self, report: Any) -> None:
+        with _ending_plainly():
+            self._lock = _locked(RESULTS)
+            for scan in self.scans:
+                self._clear(scan)
+                self._work(scan).mkdir(parents=True)
+                Path(self.record(scan)).write_bytes(pickle.dumps(scan))
+                with replacing(scan.folder / "scan.yaml") as path:
+                    shutil.copyfile(self._path, path)
+            for number, job in enumerate(self.jobs):
+                job.write(self._work(job.work.scan) / f"{number}.order")
+        Progress(self.name, self.jobs).start(report)
+
+    def finish(self) -> None:
+        for scan in self.scans:
+            shutil.rmtree(scan.folder / "work", ignore_errors=True)
+
+    def _work(self, scan: Scan) -> Path:
+        return scan.folder / "work" / self.name
+
+    def _clear(self, scan: Scan) -> None:
+        """Jobs left over from a killed run stop when their orders go. Outdated results move to previous/."""
+        for name in ("work", "logs"):
+            shutil.rmtree(scan.folder / name, ignore_errors=True)
+        outdated = [
+            scan.table_path(table) for table in TABLES if table in self._stale[scan.name] or table not in scan.grids
+        ]
+        outdated += [scan.folder / "figures", scan.folder / "scan.yaml"] if scan.table_path("relic") in outdated else []
+        if any(path.exists() for path in outdated if path.suffix == ".parquet"):
+            (scan.folder / "previous").mkdir(exist_ok=True)
+            for path in outdated:
+                if path.exists():
+                    shutil.rmtree(scan.folder / "previous" / path.name, ignore_errors=True)
+                    path.replace(scan.folder / "previous" / path.name)
+
+
+def _locked(folder: Path) -> Any:
+    """The kernel drops the lock with the process, so none is ever stale."""
+    folder.mkdir(exist_ok=True)
+    file = (folder / ".lock").open("a")
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            raise InputError(
+                f"another run is already working in {folder.resolve()}. Wait for it, or stop it."
+            ) from None
+        print(
+            f"Warning: {folder} cannot be locked ({error.strerror}). Start only one run here at a time.",
+            file=sys.stderr,
+        )
+    return file

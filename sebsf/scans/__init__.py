@@ -1,0 +1,1 @@
+"""Scan files, their grids, and the store of finished points."""

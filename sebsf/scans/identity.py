@@ -1,0 +1,30 @@
+"""What a stored number depends on, besides its point."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent.parent
+_SOLVER = (
+    "amplitudes", "annihilation", "bound_states", "conversion", "cosmology", "models", "solver",
+    "extensions.py", "points.py", "prescriptions.py", "quadrature.py", "scans/rows.py",
+)  # fmt: skip
+
+
+def source_digest(parts: Iterable[str]) -> str:
+    digest = hashlib.sha256()
+    for part in (_PACKAGE / part for part in parts):
+        for path in sorted(part.rglob("*.py")) if part.is_dir() else [part]:
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+@cache
+def solver_digest() -> str:
+    """Of the solver's source, so that no change to it can go unnoticed. Plots and commands are no part of it."""
+    return source_digest(_SOLVER)
+
+
+def physics_digest(model_digest: str, user_code_digest: str) -> str:
+    return hashlib.sha256(f"{solver_digest()} {model_digest} {user_code_digest}".encode()).hexdigest()[:16]

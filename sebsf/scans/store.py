@@ -1,0 +1,103 @@
+"""Finished points, in shards.
+
+    results/<scan>/shards/<table>-<physics digest>/<run>-<job>-<first row>-<rows>-<checksum>.parquet
+
+A shard is written once and never changed. Each row has its point as it was asked for, in the columns "given.…", so a
+point is found again in any grid. A shard that does not match its checksum counts as absent.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from sebsf.arrays import Ints
+from sebsf.results import OK
+from sebsf.scans.files import metadata, replacing
+from sebsf.scans.grid import Columns
+from sebsf.scans.scan import Scan, ScanModel
+
+GIVEN = "given."
+
+
+def store_folder(scan: Scan, table: str, model: ScanModel) -> Path:
+    return scan.folder / "shards" / f"{table}-{model.physics}"
+
+
+def write_shard(folder: Path, prefix: str, rows: pa.Table, provenance: dict[str, Any]) -> None:
+    buffer = pa.BufferOutputStream()
+    pq.write_table(rows.replace_schema_metadata(metadata(provenance)), buffer, compression="zstd")
+    content = buffer.getvalue()
+    with replacing(folder / f"{prefix}-{len(rows)}-{_checksum(content)}.parquet") as path:
+        path.write_bytes(content)
+
+
+def rows_in_name(path: Path) -> int:
+    return int(path.stem.split("-")[-2])
+
+
+def read_shard(path: Path, given_only: bool = False) -> pa.Table | None:
+    """None if it is damaged or gone."""
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    if not path.stem.endswith(f"-{_checksum(content)}"):
+        return None
+    file = pq.ParquetFile(pa.BufferReader(content))
+    names = [name for name in file.schema_arrow.names if not given_only or name.startswith(GIVEN) or name == "status"]
+    return file.read(names, use_threads=False)
+
+
+def given_columns(rows: pa.Table) -> Columns:
+    return {name.removeprefix(GIVEN): rows[name].to_numpy() for name in rows.column_names if name.startswith(GIVEN)}
+
+
+class Found(NamedTuple):
+    """A shard's rows that belong to a grid."""
+
+    path: Path
+    indices: Ints
+    rows: pa.Table
+
+
+def found_in(path: Path, scan: Scan, table: str, model: ScanModel, given_only: bool) -> Found | None:
+    if (rows := read_shard(path, given_only)) is None:
+        return None
+    indices = scan.grids[table].indices(given_columns(rows), model.defaults)
+    kept = np.flatnonzero(indices >= 0)
+    return Found(path, indices[kept], rows.take(kept) if len(kept) < len(rows) else rows) if len(kept) else None
+
+
+def every_found(scan: Scan, table: str, model: ScanModel) -> Iterator[Found]:
+    for path in sorted(store_folder(scan, table, model).glob("*.parquet")):
+        if found := found_in(path, scan, table, model, given_only=True):
+            yield found
+
+
+MISSING, ANSWERED, UNANSWERED = range(3)
+
+
+def states(scan: Scan, table: str, model: ScanModel) -> np.ndarray:
+    """One of the three for each point."""
+    found = np.zeros(scan.grids[table].size, dtype=np.uint8)
+    for _, indices, rows in every_found(scan, table, model):
+        found[indices] = np.where(pc.equal(rows["status"], OK).to_numpy(), ANSWERED, UNANSWERED)
+    return found
+
+
+def tally(scan: Scan) -> dict[str, int]:
+    done = failed = 0
+    for model in scan.models:
+        own = states(scan, "relic", model)
+        done, failed = done + int(np.count_nonzero(own)), failed + int(np.count_nonzero(own == UNANSWERED))
+    return {"points": scan.points, "done": done, "failed": failed}
+
+
+def _checksum(content: Any) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -1,0 +1,97 @@
+"""One job: computes its points in order, and stores what it has every few seconds."""
+
+import json
+import time
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sebsf.errors import InputError
+from sebsf.models.loading import model_from
+from sebsf.points import Point
+from sebsf.scans.identity import physics_digest
+from sebsf.scans.requests import points_of
+from sebsf.scans.rows import as_table, computed_rows
+from sebsf.scans.store import given_columns, read_shard, write_shard
+from sebsf.scans.user_code import UserCode
+from sebsf.solver.system import shared_part
+
+_SECONDS_PER_SHARD, _MOST_ROWS_PER_SHARD = 8.0, 50_000
+_QUICK_PIECE, _SLOW_PIECE = 1.0, 8.0  # seconds
+
+
+class Worker:
+    def __init__(self, order_path: Path) -> None:
+        self._path, self._file = order_path, pq.ParquetFile(order_path)
+        self._order = order = json.loads(self._file.schema_arrow.metadata[b"order"])
+        code = UserCode(**order["user_code"])
+        self._model = model_from(order["model"], Path(code.folder))
+        if physics_digest(self._model.digest, code.digest()) != order["physics"]:
+            raise InputError("sebsf, a model file or a function has changed since this run began. Run it again.")
+        self._extensions, self._has_functions = code.load(), bool(code.functions)
+        self._table, self._store = order["provenance"]["table"], Path(order["store"])
+        self._name = f"{order_path.parent.name}-{order_path.stem}"
+        self._piece = 0
+        self._pending: list[tuple[list[dict[str, Any]], pa.Table]] = []
+        self._stored = self._stored_before()
+
+    def run(self) -> bool:
+        """False if a later run has taken over."""
+        last_stored, unstored = time.monotonic(), 0
+        try:
+            for points, given in self._pieces():
+                began, x = time.monotonic(), given["given.x"].to_pylist() if "given.x" in given.column_names else []
+                self._pending.append((computed_rows(self._table, self._model, points, x, self._extensions), given))
+                now, unstored = time.monotonic(), unstored + len(points)
+                if now - began > _SLOW_PIECE:
+                    self._piece = max(len(points) // 2, 1)
+                elif now - began < _QUICK_PIECE and len(points) == self._piece:
+                    self._piece *= 2
+                if now - last_stored > _SECONDS_PER_SHARD or unstored >= _MOST_ROWS_PER_SHARD:
+                    self._store_pending()
+                    last_stored, unstored = now, 0
+                    if not self._path.exists():
+                        return False
+        finally:
+            self._store_pending()
+        return True
+
+    def _stored_before(self) -> int:
+        """By earlier attempts at this job. Each shard's name has the place of its first row."""
+        spans = []
+        for path in self._store.glob(f"{self._name}-*.parquet"):
+            if (rows := read_shard(path, given_only=True)) is not None:
+                spans.append((int(path.stem.split("-")[-3]), len(rows)))
+        stored = 0
+        for first, count in sorted(spans):
+            stored = max(stored, first + count) if first <= stored else stored
+        return stored
+
+    def _pieces(self) -> Iterator[tuple[list[Point], pa.Table]]:
+        """Points that share their masses, as many at a time as take a few seconds at most."""
+        skipped = self._stored
+        for batch in self._file.iter_batches(20_000, use_threads=False):
+            given, skipped = (
+                pa.Table.from_batches([batch]).slice(min(skipped, len(batch))),
+                max(skipped - len(batch), 0),
+            )
+            place = 0
+            for _, group in groupby(points_of(given_columns(given)), shared_part):
+                points = list(group)
+                self._piece = self._piece or (1 if self._has_functions or any(p.unknown for p in points) else 128)
+                while points:
+                    piece, points = points[: self._piece], points[self._piece :]
+                    yield piece, given.slice(place, len(piece))
+                    place += len(piece)
+
+    def _store_pending(self) -> None:
+        if self._pending:
+            rows = as_table(self._table, [row for rows, _ in self._pending for row in rows])
+            given = pa.concat_tables([given for _, given in self._pending]).combine_chunks()
+            joined = pa.table([*rows.columns, *given.columns], names=[*rows.column_names, *given.column_names])
+            write_shard(self._store, f"{self._name}-{self._stored}", joined, self._order["provenance"])
+            self._pending, self._stored = [], self._stored + len(joined)

@@ -1,0 +1,26 @@
+for scan in RUN.scans:
+
+    rule:
+        """The scan's figures, from its tables alone."""
+        name:
+            f"figures_{scan.name}"
+        input:
+            RUN.figure_inputs(scan),
+        output:
+            report(RUN.manifest(scan), "../report/provenance.rst", scan.name, labels={"item": "provenance"}),
+            [
+                report(path, f"../report/{figure.kind}.rst", scan.name, labels={"item": figure.name})
+                for figure, path in zip(scan.figures, RUN.figure_files(scan, ".png"))
+            ],
+            RUN.figure_files(scan, ".pdf", ".csv"),
+        log:
+            f"results/{scan.name}/logs/figures.log",
+        localrule: True
+        conda:
+            "../../environment.yml"
+        params:
+            python=sys.executable,
+            record=RUN.record(scan),
+            provenance=RUN.summary(scan),
+        shell:
+            "{params.python:q} -P -m sebsf.runs.job figures {params.record:q} 2> {log:q}"

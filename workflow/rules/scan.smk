@@ -1,0 +1,17 @@
+rule solve:
+    """One job's points, stored as shards while it goes."""
+    output:
+        touch("results/{scan}/work/{run}/{job}.done"),
+    log:
+        "results/{scan}/logs/{run}-{job}.log",
+    conda:
+        "../../environment.yml"
+    threads: 1
+    resources:
+        runtime=lambda wildcards, attempt: RUN.request("minutes", wildcards.job, attempt),
+        mem_mb=lambda wildcards, attempt: RUN.request("memory_mb", wildcards.job, attempt),
+    params:
+        python=sys.executable,
+        order=lambda wildcards, output: Path(output[0]).with_suffix(".order"),
+    shell:
+        "{params.python:q} -P -m sebsf.runs.job solve {params.order:q} 2> {log:q}"
