@@ -33,14 +33,15 @@ scans:
     scenario: [none, no_transition, full]
     n: [1, 3, 5]
 
-  # The coupling that gives the observed abundance.
+  # The coupling that gives the observed abundance, with conversion-driven freeze-out below the boundary.
   relic-plane:
     model: F3SuR
-    m_X: {from: 200, to: 4000, points: 39}
-    delta_m: {from: 2, to: 300, points: 36, spacing: log}
+    m_X: {from: 250, to: 4000, points: 26}
+    delta_m: {from: 2, to: 300, points: 22, spacing: log}
     lambda: relic
     sommerfeld: [false, true]
     scenario: [none, full]
+    conversion: true
     figures: [plane]
 
   # The yield and the channels of one point.

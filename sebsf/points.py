@@ -70,7 +70,7 @@ def checked_point(given: Mapping[str, Any], known_parameters: Mapping[str, Any])
         if not is_given and key != fields.get("unknown"):
             raise InputError(f"{key} is missing. Give {_MEANINGS[key]}.")
     check_splitting(fields.get("m_X", math.inf), fields.get("delta_m", 0))
-    return Point(**{"m_X": None, "delta": None, "delta_m": None, "lam": None, **fields})
+    return Point(None, None, None, None)._replace(**fields)
 
 
 def check_splitting(m_X: float, delta_m: float) -> None:

@@ -1,4 +1,7 @@
-"""Thermal averages: ⟨σv⟩ n₁n₂ = T/8π⁴ ∫ dK w(K) K₁(√s/T), with w = 2 p² s g₁g₂ σ (Edsjö and Gondolo, hep-ph/9704361)."""
+"""Thermal averages (Edsjö and Gondolo, hep-ph/9704361).
+
+⟨σv⟩ n₁n₂ = T/8π⁴ ∫ dK w(K) K₁(√s/T),        w = 2 p² s g₁g₂ σ
+"""
 
 import math
 from typing import NamedTuple

@@ -32,11 +32,11 @@ def _integrals(n: int, ell: int, L: int, kappa: float, state: Floats, count: int
     for i in range(count):
         state[4, i] = state[6, i] = math.exp((state[2, i] + offset) / 2)
         state[3, i] = state[5, i] = 0.0
-    last = k if L > ell else k + 2
+    last = k if ell < L else k + 2
     for j in range(last + 1):
         if j < last - 2:
             weight = 0.0
-        elif L > ell:
+        elif ell < L:
             weight = -2.0 if j == last - 1 else 1.0
         elif j == k:
             weight = (k + a + 1.0) * (k + a + 2)
@@ -97,7 +97,7 @@ def transition_strengths(kappa: Floats) -> Floats:
                 if 0 <= ell < n:
                     _integrals(n, ell, L, deep, state, count)
                     for i in range(count):
-                        if L > ell:
+                        if ell < L:
                             strengths[ell, n - 1, n + i] = L * state[3, i] ** 2
                         else:
                             strengths[L, n + i, n - 1] = ell * state[3, i] ** 2

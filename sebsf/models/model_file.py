@@ -63,7 +63,8 @@ class SimplifiedModel(Model):
             couplings = ", ".join(f"{quark} ({_times(value, 'λ')})" for quark, value in entry.couplings)
             lines.append(
                 f"Mediator {', '.join(mediator.particle_names)}: {spin} with the charges of {entry.field},"
-                f" mass m_X (1 + {_times(entry.splitting, 'δ')}), coupled to {couplings}{_portal_text(entry.higgs_portal)}"
+                f" mass m_X (1 + {_times(entry.splitting, 'δ')}),"
+                f" coupled to {couplings}{_portal_text(entry.higgs_portal)}"
             )
         lines += [f"Standard Model input {key} = {value}" for key, value in entries.standard_model]
         return "\n".join(lines + [f"Parameter {name} = {value:g}" for name, value in self.parameters.items()])

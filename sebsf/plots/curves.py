@@ -1,5 +1,7 @@
 """Ωh², or what was solved for, against one axis."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -19,6 +21,7 @@ from sebsf.points import OBSERVED_OMEGA_H2, RELIC
 from sebsf.scans.figures import Figure
 
 _FLAG_MARKERS = "sD^v<>ph"
+_STROKES = (("-", "."), ("-", "x"), ("--", "+"), ("-.", "1"), (":", "2"))  # curves that coincide stay apart
 _MOST_MARKERS = 25
 
 
@@ -47,15 +50,17 @@ def line(rows: pd.DataFrame, figure: Figure) -> Axes:
         axes.set_xticks(range(len(names)), labels, rotation=90 if len(names) > 6 else 0)
         axes.set(xlabel="", xlim=(-0.5, len(names) - 0.5))
     groups = list(rows.groupby(figure.lines, sort=False)) if figure.lines else [(None, rows)]
-    for (value, own), colour in zip(groups, colours_for(len(groups)), strict=True):
-        is_curve = is_numeric and not figure.is_scattered
-        style = {
-            "linestyle": "-" if is_curve else "",
-            "marker": "o" if len(own) <= _MOST_MARKERS or not is_curve else "",
-        }
-        label = value_label(figure.lines, value) if figure.lines else None
+    is_curve = is_numeric and not figure.is_scattered
+    for (value, own), colour, (dashes, marker) in zip(groups, colours_for(len(groups)), cycle(_STROKES), strict=False):
         axes.plot(
-            own["position"], own[y], color=colour, markersize=3.5, label=label, rasterized=len(own) > 5000, **style
+            own["position"],
+            own[y],
+            color=colour,
+            linestyle=dashes if is_curve else "",
+            marker=marker if len(own) <= _MOST_MARKERS or not is_curve else "",
+            markersize=4.5,
+            label=value_label(figure.lines, value) if figure.lines else None,
+            rasterized=len(own) > 5000,
         )
     values = rows[y].dropna()
     if y == "omega_h2":

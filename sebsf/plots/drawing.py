@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from sebsf.errors import InputError
 from sebsf.plots import curves, maps, one_point, rates
 from sebsf.plots.manifest import NAME, SUFFIXES, manifest_text, read_manifest
-from sebsf.plots.style import STYLE
+from sebsf.plots.style import STYLE, label_short_log_axes
 from sebsf.points import RELIC
 from sebsf.results import parameter_column
 from sebsf.scans.export import write_csv
@@ -46,7 +46,9 @@ def draw_all(figures: Sequence[Figure], tables: Path, folder: Path, digest: str,
             write_csv([rows], path)
         with matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            canvas = _DRAW[figure.kind](rows.to_pandas(), _with_column_names(figure)).figure
+            axes = _DRAW[figure.kind](rows.to_pandas(), _with_column_names(figure))
+            label_short_log_axes(axes)
+            canvas = axes.figure
             if remark:
                 canvas.text(
                     0.5, 0.5, remark, ha="center", va="center", rotation=25, size=20, color="#c00000", alpha=0.55

@@ -17,7 +17,7 @@ SUFFIXES = (".png", ".pdf", ".csv")
 
 def figures_digest(scan: Scan) -> str:
     tables = [scan.content_digest(table) for table in scan.grids]
-    return hashlib.sha256(repr((source_digest(["plots"]), tables, scan.figures)).encode()).hexdigest()
+    return hashlib.sha256(repr((source_digest("plots"), tables, scan.figures)).encode()).hexdigest()
 
 
 def manifest_text(figures: Sequence[Figure], digest: str, provenance: dict) -> str:

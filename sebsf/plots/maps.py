@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.patches import Patch
 
@@ -15,8 +16,18 @@ from sebsf.plots.style import OMEGA, axis_label, flags_in, new_axes, number_text
 from sebsf.points import OBSERVED_OMEGA_H2
 from sebsf.scans.figures import Figure
 
-_HATCHES = {"out_of_equilibrium": "//", "shallow_levels": "..", "small_splitting": "\\\\", "large_coupling": "xx", "decay_closed": "--", "late_decay": "++", "freeze_in": "||", "several_solutions": "oo"}  # fmt: skip
+_HATCHES = {
+    "out_of_equilibrium": "//",
+    "shallow_levels": "..",
+    "small_splitting": "\\\\",
+    "large_coupling": "xx",
+    "decay_closed": "--",
+    "late_decay": "++",
+    "freeze_in": "||",
+    "several_solutions": "oo",
+}
 _NO_VALUE = {"underabundant": "0.88", "overabundant": "0.68"}
+_HATCH = (0.1, 0.1, 0.1, 0.55)
 _OTHER_NULLS = "#f3e3d3"
 _FEEBLE = 1e-4  # a smaller λ gets a colour scale of its own
 
@@ -69,16 +80,13 @@ class _Sheet:
             if is_flagged[rows["status"] == "ok"].all():  # hatching everything would only hide the result
                 self.handles.append(Patch(fill=False, linewidth=0, label=f"everywhere: {flag}"))
                 continue
-            style = {"hatch": _HATCHES[flag], "edgecolor": (0.1, 0.1, 0.1, 0.55), "facecolor": "none", "linewidth": 0}
-            padded = [
-                np.pad(each, 1, mode="edge") for each in (*self._centres, np.nan_to_num(self.values(rows, is_flagged)))
+            style: dict[str, Any] = {"hatch": _HATCHES[flag], "edgecolor": _HATCH, "facecolor": "none", "linewidth": 0}
+            cells = np.argwhere(self.values(rows, is_flagged) == 1)
+            corners = [
+                np.column_stack([edge[[i, i, i + 1, i + 1], [j, j + 1, j + 1, j]] for edge in self._edges])
+                for i, j in cells
             ]
-            padded[0][:, [0, -1]], padded[1][[0, -1], 1:-1] = (
-                self._edges[0][0, [0, -1]],
-                (self._edges[1][[0, -1], 1:] + self._edges[1][[0, -1], :-1]) / 2,
-            )
-            padded[1][[0, -1], 0], padded[1][[0, -1], -1] = padded[1][[0, -1], 1], padded[1][[0, -1], -2]
-            self.axes.contourf(*padded, [0.5, 1.5], colors="none", hatches=[_HATCHES[flag]]).set(**style)
+            self.axes.add_collection(PolyCollection(corners, **style), autolim=False)
             self.handles.append(Patch(label=f"flag: {flag}", **style))
 
     def add_legend(self) -> None:
@@ -127,7 +135,7 @@ def omega_map(rows: pd.DataFrame, figure: Figure) -> Axes:
 
 
 def relic_plane(rows: pd.DataFrame, figure: Figure) -> Axes:
-    """Coloured for the fullest physics in the scan, with the edge of the underabundant region for each kind of physics."""
+    """Coloured for the fullest physics in the scan, with the edge of the underabundant region for each kind."""
     binds = (rows["scenario"] != "none") & (rows["n"] > 0)
     rank = binds * (1 + (rows["scenario"] == "full")) * 1000 + binds * rows["n"] + rows["sommerfeld"] / 2
     best = rows.loc[rank.idxmax(), ["sommerfeld", "scenario", "n"]].to_dict() if len(rows) else {}

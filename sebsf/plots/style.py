@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from sebsf.points import RELIC
 from sebsf.results import FLAGS
@@ -92,7 +93,7 @@ def new_axes(at: Mapping[str, Any], width: float = 6.4) -> Axes:
         label = value_label(key, textwrap.shorten(at[key], 200)[-60:] if key == "model" else at[key])
         lines += [""] * (len(lines[-1]) + len(label) > 120)
         lines[-1] += (",  " if lines[-1] else "") + label
-    axes.set_title("\n".join(lines), fontsize=10.5)
+    axes.figure.suptitle("\n".join(lines), fontsize=10.5)
     return axes
 
 
@@ -105,6 +106,16 @@ def scale_for(values: Iterable[float]) -> dict[str, Any]:
     if len(positive) > 3 and np.allclose(np.diff(distinct), distinct[1] - distinct[0]):
         return {"value": "linear"}
     return {"value": "log"} if distinct[0] else {"value": "symlog", "linthresh": positive[0], "linscale": 0.5}
+
+
+def label_short_log_axes(axes: Axes) -> None:
+    """As 200, 500, 1000: the default labels of a range under three decades run into each other, or are too few."""
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 300 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 5, 7)))
+            axis.set_major_formatter(lambda value, _: f"${number_text(value)}$")
+            axis.set_minor_formatter(NullFormatter())
 
 
 def flags_in(rows: pd.DataFrame) -> dict[str, np.ndarray]:

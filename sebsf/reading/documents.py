@@ -38,8 +38,8 @@ def _check_shape(text: str, path: Path) -> None:
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         if depth > _DEEPEST:
             raise InputError(f"{path} is nested more than {_DEEPEST} levels deep.")
-        if getattr(event, "tag", None):
-            raise InputError(f"{path}, line {event.start_mark.line + 1}: YAML tags are not read. Remove '{event.tag}'.")
+        if (tag := getattr(event, "tag", None)) and event.start_mark:
+            raise InputError(f"{path}, line {event.start_mark.line + 1}: YAML tags are not read. Remove '{tag}'.")
 
 
 class _Builder:

@@ -1,7 +1,8 @@
 """One run of the workflow.
 
 Snakemake's own checks miss a change in the solver and a lost shard, so the store decides what is to be done. Only the
-main process plans. A job is known by its wildcards alone, so a cluster job that parses the Snakefile again needs no plan.
+main process plans. A job is known by its wildcards alone, so a cluster job, which parses the Snakefile again,
+needs no plan.
 """
 
 import errno
@@ -17,6 +18,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from sebsf.bundled import SCAN_FILE_VARIABLE
 from sebsf.errors import InputError, explained
 from sebsf.plots import manifest
 from sebsf.scans.aggregate import is_current
@@ -27,7 +29,6 @@ from sebsf.scans.scan import RESULTS, TABLES, Scan
 from sebsf.scans.scan_file import job_seconds, read_scan_file
 from sebsf.version import __version__
 
-SCAN_FILE_VARIABLE = "SEBSF_SCAN_FILE"
 _LOCAL_JOB_SECONDS, _CLUSTER_JOB_SECONDS = 30.0, 600.0
 
 

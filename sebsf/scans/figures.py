@@ -131,9 +131,8 @@ class Chooser:
             raise InputError(f"a {kind} needs different axes, and a map or plane two numeric ones with several values.")
         if not isinstance(name := given.get("name", ""), str) or (name and not FILE_NAME.fullmatch(name)):
             raise InputError("name may have only letters, digits, and . _ + - after the first.")
-        return self._completed(
-            Figure(kind, name, **axes, at=self._pinned(as_mapping(given.get("at", {}), "at", "{m_X: 1000}")))
-        )  # type: ignore[arg-type]
+        at = self._pinned(as_mapping(given.get("at", {}), "at", "{m_X: 1000}"))
+        return self._completed(Figure(kind, name, axes.get("x"), axes.get("y"), axes.get("lines"), at))
 
     def _column(self, key: Any) -> str:
         known = {spelling(name): name for name in reversed(self._values)} | {

@@ -12,9 +12,8 @@ from sebsf.arrays import Floats, Ints
 from sebsf.scans.values import PARAMETER
 
 IMAGINARY = ".imag"  # ends the name of the column with a parameter's imaginary part
-# From the slowest axis to the fastest. Points that differ only from "sommerfeld" on share most of their work.
-_ORDER = ("prescription", "T_end", "refine", "m_X", "delta", "delta_m", "sommerfeld", "conversion", "scenario", "n", "target", "lam", "x")  # fmt: skip
-SHARING_WORK = _ORDER[_ORDER.index("sommerfeld") :]
+SHARING_WORK = ("sommerfeld", "conversion", "scenario", "n", "target", "lam", "x")  # points may differ in these
+_ORDER = ("prescription", "T_end", "refine", "m_X", "delta", "delta_m", *SHARING_WORK)  # from the slowest axis
 Columns = dict[str, Floats]
 
 
@@ -67,7 +66,7 @@ class Grid:
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
     def columns(self, indices: Ints) -> Columns:
-        columns = {}
+        columns: Columns = {}
         for axis in reversed(self.axes):
             indices, places = np.divmod(indices, len(axis)) if len(axis) > 1 else (indices, np.zeros_like(indices))
             columns |= {name: values[places] for name, values in axis.columns.items()}

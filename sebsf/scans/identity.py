@@ -1,7 +1,7 @@
 """What a stored number depends on, besides its point."""
 
+import ast
 import hashlib
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -12,18 +12,19 @@ _SOLVER = (
 )  # fmt: skip
 
 
-def source_digest(parts: Iterable[str]) -> str:
+@cache
+def source_digest(*parts: str) -> str:
+    """Comments and layout do not count."""
     digest = hashlib.sha256()
     for part in (_PACKAGE / part for part in parts):
         for path in sorted(part.rglob("*.py")) if part.is_dir() else [part]:
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+            digest.update(ast.unparse(ast.parse(path.read_bytes())).encode())
     return digest.hexdigest()
 
 
-@cache
 def solver_digest() -> str:
     """Of the solver's source, so that no change to it can go unnoticed. Plots and commands are no part of it."""
-    return source_digest(_SOLVER)
+    return source_digest(*_SOLVER)
 
 
 def physics_digest(model_digest: str, user_code_digest: str) -> str:

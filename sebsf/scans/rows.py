@@ -10,43 +10,44 @@ import pyarrow as pa
 from sebsf.extensions import Extensions
 from sebsf.models.theory import Model
 from sebsf.points import Point
-from sebsf.results import OK, Result
+from sebsf.results import OK, YIELD_COLUMNS, Result
 from sebsf.scans.files import POINT_COLUMNS, schema
 from sebsf.solver.batch import evaluate, failure_status, result_at
 from sebsf.solver.search import filled
 from sebsf.solver.tables import rate_columns, yield_columns
 
+Row = dict[str, Any]
 
-def computed_rows(
-    table: str, model: Model, points: list[Point], x: list[float], extensions: Extensions
-) -> list[dict[str, Any]]:
+
+def computed_rows(table: str, model: Model, points: list[Point], x: list[float], extensions: Extensions) -> list[Row]:
     """One for each point. `x` goes with the points of `effective_cross_section`."""
-    if table in ("relic", "channels"):
-        results = evaluate(model, points, extensions, channels=table == "channels", strict=False)
-        if table == "relic":
-            return [vars(result) for result in results]
-        return [
-            vars(r) | {"channel": [*r.channels] or [None], "share": [*r.channels.values()] or [None]} for r in results
-        ]
-    rows: list[dict[str, Any]] = []
+    if table == "relic":
+        return [vars(result) for result in evaluate(model, points, extensions, strict=False)]
+    if table == "channels":
+        return [_channel_row(result) for result in evaluate(model, points, extensions, channels=True, strict=False)]
+    if table == "yields":
+        return [_yield_row(model, point, extensions) for point in points]
+    rows: list[Row] = []
     for point, same in groupby(points):
-        own_x = x[len(rows) : len(rows) + len(list(same))]
-        if table == "yields":
-            row, columns = _details(model, point, extensions, lambda solved: yield_columns(model, solved, extensions))
-            rows.append(
-                row | {name: _nulled(columns.get(name, [math.nan])) for name in schema(table).names if name not in row}
-            )
-            rows[-1]["status"] = columns.get("status", [row["status"]])[0]
-        else:
-            row, columns = _details(
-                model, point, extensions, lambda solved, x=own_x: rate_columns(model, solved, x, extensions)
-            )  # type: ignore[misc]
-            lists = {
-                name: values if name == "status" else _nulled(values)
-                for name, values in ({"x": own_x} | columns).items()
-            }
-            rows += [row | dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]
+        rows += _rate_rows(model, point, x[len(rows) : len(rows) + len(list(same))], extensions)
     return rows
+
+
+def _channel_row(result: Result) -> Row:
+    shares: dict[Any, Any] = result.channels or {None: None}
+    return vars(result) | {"channel": list(shares), "share": list(shares.values())}
+
+
+def _yield_row(model: Model, point: Point, extensions: Extensions) -> Row:
+    row, columns = _details(model, point, extensions, lambda solved: yield_columns(model, solved, extensions))
+    lists = {name: _nulled(columns.get(name, [math.nan])) for name in ("x", *YIELD_COLUMNS)}
+    return row | lists | {"status": columns.get("status", [row["status"]])[0]}
+
+
+def _rate_rows(model: Model, point: Point, x: list[float], extensions: Extensions) -> list[Row]:
+    row, columns = _details(model, point, extensions, lambda solved: rate_columns(model, solved, x, extensions))
+    lists = {name: values if name == "status" else _nulled(values) for name, values in ({"x": x} | columns).items()}
+    return [row | dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]
 
 
 def as_table(table: str, rows: list[dict[str, Any]]) -> pa.Table:

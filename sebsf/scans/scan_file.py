@@ -146,10 +146,8 @@ def _listed_points(name: Any, folder: Path, models: dict[str, Model]) -> dict[st
 def _defaults(given: dict[str, Any]) -> dict[str, np.ndarray]:
     defaults = {key: value for key, value in Point._field_defaults.items() if key in AXIS_KEYS}
     coded = {key: CHOICES[key].index(value) if key in CHOICES else value for key, value in defaults.items()}
-    return {
-        key: np.array([float(value)])
-        for key, value in (coded | {"refine": value_of("refine", given.get("refine", "1"))}).items()
-    }
+    coded["refine"] = value_of("refine", given.get("refine", "1"))
+    return {key: np.array([value], dtype=float) for key, value in coded.items()}
 
 
 def _check_columns(columns: dict[str, np.ndarray], models: dict[str, Model]) -> None:

@@ -4,7 +4,7 @@ import ast
 import hashlib
 import importlib.util
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from sebsf.extensions import Extensions
 from sebsf.models.loading import existing
 from sebsf.reading.documents import as_list, as_mapping, located
 from sebsf.reading.numbers import kind_of, real
+from sebsf.scans.python_source import files_used, names_defined, syntax
 
 KEYS = ("colour_weights", "sigma", "extra_sigma_v", "depends_on")
 
@@ -55,12 +56,12 @@ class UserCode(NamedTuple):
         return Extensions(self.colour_weights, {key: self._function(name) for key, name in self.sigma.items()}, extra)
 
     def digest(self) -> str:
-        """Of the functions' code without its comments, the modules beside it that it imports, and the files it names."""
+        """Of the functions' code without comments, the modules beside it that it imports, and the files it reads."""
         contents: dict[Path, bytes] = {}
         for key, reference in self.functions.items():
             with located(key):
                 path, name = self._place(reference)
-                if name not in (names := set(_names_defined(_syntax(path)))):
+                if name not in (names := set(names_defined(syntax(path)))):
                     raise InputError(f"{path.name} does not define '{name}'. {suggestion(name, sorted(names))}")
                 self._collect(path, contents)
         for name in self.depends_on:
@@ -88,11 +89,11 @@ class UserCode(NamedTuple):
             with path.open("rb") as file:
                 contents[path] = hashlib.file_digest(file, "sha256").digest()
             return
-        tree = _syntax(path)
+        tree = syntax(path)
         contents[path] = hashlib.sha256(ast.unparse(tree).encode()).digest()
-        for name in _files_named(tree):
+        for name in files_used(tree):
             for folder in (path.parent, Path(self.folder), Path()):
-                if (found := existing(name, folder)) and found.is_file() and not _is_written_to(name, tree):
+                if (found := existing(name, folder)) and found.is_file() and found.stat().st_size:
                     self._collect(found, contents)
 
     def _function(self, reference: str) -> Callable[..., Any]:
@@ -114,63 +115,3 @@ class UserCode(NamedTuple):
         if not callable(function := getattr(sys.modules[module_name], name, None)):
             raise InputError(f"{name} in {path} is not a function.")
         return function
-
-
-def _syntax(path: Path) -> ast.Module:
-    try:
-        return ast.parse(path.read_bytes())
-    except (SyntaxError, ValueError, RecursionError, OSError) as error:
-        raise InputError(f"{path} is not valid Python: {error}.") from None
-
-
-def _names_defined(tree: ast.Module) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            yield node.name
-        elif isinstance(node, ast.alias):
-            yield node.asname or node.name
-        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-            yield node.id
-
-
-def _files_named(tree: ast.Module) -> Iterator[str]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Constant) and isinstance(node.value, str) and len(node.value) < 1000:
-            yield node.value
-        elif isinstance(node, ast.Import | ast.ImportFrom):
-            for alias in node.names:
-                parts = [*(getattr(node, "module", None) or "").split("."), *alias.name.split(".")]
-                for end in range(1, len(parts) + 1):
-                    stem = "/".join(part for part in parts[:end] if part)
-                    yield from (f"{stem}.py", f"{stem}/__init__.py") if stem else ()
-
-
-def _is_written_to(name: str, tree: ast.Module) -> bool:
-    """A log is no input. A module that writes any file has its inputs listed under `depends_on`, or opened plainly."""
-    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    writing = [call for call in calls if _writes(call)]
-    if not writing or name.endswith(".py"):
-        return False
-    return any(name in _texts(call) for call in writing) or not any(
-        name in _texts(call) for call in calls if _reads(call)
-    )
-
-
-def _texts(call: ast.Call) -> list[Any]:
-    return [node.value for node in ast.walk(call) if isinstance(node, ast.Constant)]
-
-
-def _called(call: ast.Call) -> str:
-    return getattr(call.func, "attr", None) or getattr(call.func, "id", "")
-
-
-def _writes(call: ast.Call) -> bool:
-    if _called(call) == "open":
-        return any(text in ("w", "a", "wb", "ab", "a+", "w+", "x") for text in _texts(call)) or "O_WRONLY" in ast.dump(
-            call
-        )
-    return _called(call).startswith(("write", "save", "to_csv", "touch", "basicConfig"))
-
-
-def _reads(call: ast.Call) -> bool:
-    return _called(call).startswith(("open", "read", "load", "genfrom")) and not _writes(call)

@@ -68,8 +68,8 @@ class BoundStates:
         for masses, energies in self._energies.items():
             if (gap := sum(masses) - 2 * self._setup.m_X) <= energies[0]:
                 raise NoAnswerError(
-                    f"no_freeze_out: in ionization equilibrium annihilation never ends, since E₁ = {energies[0]:.3g} GeV"
-                    f" exceeds 2Δm = {gap:.3g} GeV; use the scenario 'full'"
+                    f"no_freeze_out: in ionization equilibrium annihilation never ends,"
+                    f" since E₁ = {energies[0]:.3g} GeV exceeds 2Δm = {gap:.3g} GeV; use the scenario 'full'"
                 )
 
     def log_sigma_v(self, scenario: str, n: int, lams: Floats) -> Floats:

@@ -12,6 +12,7 @@ from sebsf.solver.setup import Setup
 LAMBDA_QCD = 0.2
 HBAR_C = 1.973269804e-16  # GeV m
 _SMALL_SPLITTING = 1.0 - 1e-8  # m_Y − m_X is rounded
+_FREEZE_IN = 0.01  # the change in Ωh², on starting without X, that counts as a dependence
 _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # cτ for τ = 0.1 s
 # Chemical equilibrium needs Γ_conv/H at x_f above the first, and above the second × (s_Y − f_Y)²/f_Y. Here f_Y is the
 # mediators' share of the particles and s_Y their share of the annihilations; conversion must make up the difference.
@@ -42,7 +43,12 @@ def run_flags(run: Run, effects: Effects, conversion: bool, lam: float) -> list[
         flags.append("out_of_equilibrium")
     if effects.binds and history.rates.bound_states(history.setup.m_X).shallowest(effects.n) < LAMBDA_QCD:
         flags.append("shallow_levels")
-    return [*flags, "freeze_in"] if run.depends_on_freeze_in else flags
+    if (
+        run.coupled_rates is not None
+        and abs(history.omega_h2_from_no_X(run.coupled_rates) / run.omega_h2 - 1) > _FREEZE_IN
+    ):
+        flags.append("freeze_in")
+    return flags
 
 
 def equilibrium_margin(run: Run, lam: float) -> float:

@@ -16,7 +16,6 @@ from sebsf.solver.rates import Effects, Rates
 from sebsf.solver.setup import Setup
 
 _FLOOR = 1e-300  # under a logarithm
-_FREEZE_IN = 0.01  # the change in Ωh² from starting without X that counts as a dependence
 
 
 class Run(NamedTuple):
@@ -30,7 +29,7 @@ class Run(NamedTuple):
     log_fractions: Floats  # [sector, step]
     annihilation: Floats  # [sector of the pair, step]: terms of ⟨σ_eff v⟩ in chemical equilibrium
     bound: Floats  # [tower, step]: the same, but for the actual fractions
-    depends_on_freeze_in: bool = False
+    coupled_rates: Floats | None = None  # as `evolve_coupled` takes them
 
 
 class History:
@@ -72,18 +71,18 @@ class History:
                 [np.log(np.add(rates, _FLOOR)), self.log_equilibrium + densities.log_fractions[X], log_ratio]
             )
             logarithms[2 * Y] = np.logaddexp(logarithms[2 * Y], np.logaddexp(*log_bound[:, i]) + np.log(self._exposure))
-            both, without_X = evolve_coupled(logarithms, 1.0, 1.0), evolve_coupled(logarithms, 0.0, 1.0)
-            totals = np.array([both[X] + both[Y], without_X[X] + without_X[Y]])
-            if not np.isfinite(totals).all():
-                raise ArithmeticError("the coupled Boltzmann equations did not converge")
-            (omega_h2, other), (x_f, _) = self._outcomes(totals)
-            log_fractions = np.log(both / totals[0] + _FLOOR)
+            both = _coupled_yields(logarithms, with_X=True)
+            total = both[X] + both[Y]
+            (omega_h2,), (x_f,) = self._outcomes(total[None, :])
+            log_fractions = np.log(both / total + _FLOOR)
             bound = np.exp(np.minimum(log_bound[:, i] + 2 * log_fractions[Y], -math.log(_FLOOR)))
-            depends = abs(other / omega_h2 - 1) > _FREEZE_IN
             runs.append(
-                Run(self, omega_h2, x_f, start.forgetting, totals[0], log_fractions, start.annihilation, bound, depends)
+                Run(self, omega_h2, x_f, start.forgetting, total, log_fractions, start.annihilation, bound, logarithms)
             )
         return runs
+
+    def omega_h2_from_no_X(self, coupled_rates: Floats) -> float:
+        return self._outcomes(_coupled_yields(coupled_rates, with_X=False).sum(axis=0, keepdims=True))[0][0]
 
     def _outcomes(self, yields: Floats) -> tuple[list[float], list[float]]:
         """Ωh², in which every Y left at the end has become an X, and x_f."""
@@ -99,3 +98,9 @@ class History:
         step = min(max(int(log_x.searchsorted(math.log(x))), 1), len(log_x) - 1)
         share = (math.log(x) - log_x[step - 1]) / (log_x[step] - log_x[step - 1])
         return (1 - share) * values[..., step - 1] + share * values[..., step]
+
+
+def _coupled_yields(logarithms: Floats, with_X: bool) -> Floats:
+    if not np.isfinite(yields := evolve_coupled(logarithms, float(with_X), 1.0)).all():
+        raise ArithmeticError("the coupled Boltzmann equations did not converge")
+    return yields

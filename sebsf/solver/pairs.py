@@ -42,7 +42,7 @@ def bindings(setup: Setup, annihilation: Annihilation) -> dict[Binding, list[tup
                 setup.theory.alpha_em * round(charge**2, 14),
                 first.two_spin + second.two_spin,
                 i == j,
-                tuple((order, *towers) for order, towers in sorted(sums.items())),
+                tuple((order, lowest, rest) for order, (lowest, rest) in sorted(sums.items())),
             )
             kinds.setdefault(kind, []).append((i, rules.anti[j]))
     return kinds

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 _TOLERANCE = 5e-4  # of the function; a sign change that stays wider than this is a jump
+_CLOSE_ENOUGH = 1e-5
 _GAP_BISECTIONS = 8
 
 
@@ -26,21 +27,30 @@ class Samples:
 
 def largest_root(samples: Samples) -> tuple[float | None, bool]:
     """The root, and whether there are others."""
-    from scipy.optimize import brentq
-
     _approach_gaps(samples)
     _approach_extrema(samples)
     brackets = [(a, b) for (a, f_a), (b, f_b) in pairwise(samples.in_order()) if f_a * f_b < 0 or f_b == 0]
     for place, (low, high) in reversed(list(enumerate(brackets))):
         try:
-            root = brentq(
-                lambda x: 0.0 if abs(value := samples(x)) < 1e-5 else value, low, high, xtol=1e-30, rtol=1e-10
-            )
+            root = _root(samples, low, high)
         except ValueError:  # a gap inside the bracket
             continue
         if abs(samples(root)) < _TOLERANCE:
             return root, place > 0
     return None, False
+
+
+def _root(samples: Samples, low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    def argument(share: float) -> float:
+        """Evenly in its logarithm, in which the function is nearly straight."""
+        return high if share == 1 else low * (high / low) ** share if low else high * share
+
+    def value(share: float) -> float:
+        return 0.0 if abs(found := samples(argument(share))) < _CLOSE_ENOUGH else found
+
+    return argument(brentq(value, 0.0, 1.0, xtol=1e-9))
 
 
 def _approach_gaps(samples: Samples) -> None:

@@ -14,7 +14,7 @@ from sebsf.solver.system import Outcome, System, effects_of
 PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)
 FAR_ABOVE = 1000.0  # times the target; a larger Ωh² need not be precise
 _LAMS = np.geomspace(0.03, PERTURBATIVE_LIMIT, 18).tolist()
-_FEEBLE_LAMS = np.geomspace(1e-11, 1e-2, 19).tolist()
+_FEEBLE_LAMS = np.geomspace(1e-11, 1e-2, 10).tolist()
 _DELTAS = [0.0, *np.geomspace(1e-4, 10, 21).tolist()]
 _MASSES = np.geomspace(5, 1e6, 33).tolist()
 _AROUND_A_POLE = (0.7, 0.85, 0.93, 0.97, 0.99, 1.0, 1.02, 1.1)

@@ -38,7 +38,7 @@ def _sum(*terms: complex) -> complex:
     return 0.0 if abs(total) < _ROUNDING * max(map(abs, terms)) else total
 
 
-_OPERATIONS = {name: function for name, (function, _) in FUNCTIONS.items()} | {
+_OPERATIONS: dict[str, Any] = {name: function for name, (function, _) in FUNCTIONS.items()} | {
     "+": _sum,
     "*": operator.mul,
     "1/": lambda value: 1 / value,

@@ -77,7 +77,8 @@ class CalchepModel(Model):
         lightest, field = min(dark, key=lambda pair: pair[0])
         if field.particle.colour != 1 or field.particle.charge:
             raise InputError(
-                f"{field.particle.name} ({lightest:g} GeV) is lighter than every neutral dark particle. Raise {field.mass}."
+                f"{field.particle.name} ({lightest:g} GeV) is lighter than every neutral dark particle."
+                f" Raise {field.mass}."
             )
         if not math.isclose(lightest, m_X, rel_tol=1e-9):
             raise InputError(

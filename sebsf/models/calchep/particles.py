@@ -118,7 +118,8 @@ def _check_kind(row: Row, is_dark: bool, is_auxiliary: bool) -> None:
         raise row.refusal(f"of {name} and its antiparticle {antiname}, both or neither must start with ~.")
     if abs(int(colour)) == 6 or (is_dark and colour == "8"):
         raise row.refusal(
-            f"{name} is a colour {'octet' if colour == '8' else 'sextet'}. Coloured dark states must be triplets, and sextets are not supported."
+            f"{name} is a colour {'octet' if colour == '8' else 'sextet'}."
+            " Coloured dark states must be triplets, and sextets are not supported."
         )
     if abs(int(colour)) == 3 and name == antiname:
         raise row.refusal(f"the colour triplet {name} needs an antiparticle with a name of its own.")

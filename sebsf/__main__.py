@@ -1,0 +1,3 @@
+from sebsf.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The commands of `sebsf`. Their docstrings are their help."""

@@ -1,0 +1,49 @@
+"""The command that lists and describes models."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from sebsf.commands.points import Json
+from sebsf.models.named import NAMED, PREFIXES, SUFFIXES
+
+_SUFFIXES = """\
+uR dR cR sR tR bR   one mediator, coupled to that right-handed quark
+uni                 three mediators, coupled to u_R, c_R and t_R
+1st 2nd 3rd         a doublet of mediators, coupled to that generation's left-handed quarks"""
+
+
+def models(
+    model: Annotated[str | None, typer.Argument(help="A name, a model file or a CalcHEP folder to describe.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the named models, or describe one model.
+
+    Examples:
+      sebsf models
+      sebsf models F3W3rd
+      sebsf models path/to/calchep/folder
+    """
+    if model is None:
+        print(json.dumps(list(NAMED)) if as_json else _overview())
+        return
+    from sebsf.models.loading import load_model
+
+    loaded = load_model(model)
+    parameters = {
+        name: value if isinstance(value, float) else str(value).strip("()") for name, value in loaded.parameters.items()
+    }
+    dark = [particle.name for particle in loaded.table.particles if particle.dark and particle.role == "physical"]
+    facts = {"model": loaded.name, "dark_particles": dark, "parameters": parameters, "description": loaded.describe()}
+    print(json.dumps(facts) if as_json else f"{loaded.name}\n{loaded.describe()}")
+
+
+def _overview() -> str:
+    blocks = [
+        f"{dark_matter.replace('_', ' ').capitalize()} dark matter,"
+        f" {'scalar' if prefix[0] == 'S' else 'fermion'} mediators\n"
+        f"  {' '.join(prefix + suffix for suffix in SUFFIXES)}"
+        for prefix, dark_matter in PREFIXES.items()
+    ]
+    return "\n".join([*blocks, "", _SUFFIXES])
