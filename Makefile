@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: all test lint benchmark lock
+.PHONY: all test test-slurm lint benchmark benchmark-workflow lock
 
 all: $(INSTALLED)
 	$(BIN)/snakemake --cores all
@@ -16,13 +16,20 @@ $(INSTALLED): requirements.lock pyproject.toml
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check --line-length 120 Snakefile workflow
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+test-slurm: $(INSTALLED)
+	$(BIN)/pytest -m slurm tests/runs/test_slurm.py
 
 benchmark: $(INSTALLED)
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/solver.py
+
+benchmark-workflow: $(INSTALLED)
+	$(BIN)/python benchmarks/workflow.py
 
 lock: $(INSTALLED)
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \

@@ -36,8 +36,8 @@ scans:
   # The coupling that gives the observed abundance, with conversion-driven freeze-out below the boundary.
   relic-plane:
     model: F3SuR
-    m_X: {from: 250, to: 4000, points: 26}
-    delta_m: {from: 2, to: 300, points: 22, spacing: log}
+    m_X: {from: 250, to: 4000, points: 21}
+    delta_m: {from: 2, to: 300, points: 17, spacing: log}
     lambda: relic
     sommerfeld: [false, true]
     scenario: [none, full]

@@ -11,7 +11,7 @@ import numpy as np
 from sebsf.amplitudes.squares import Numbers
 from sebsf.arrays import Complexes, Floats
 from sebsf.compiled import compiled
-from sebsf.cosmology.bessel import k1_scaled
+from sebsf.cosmology.bessel import k1_scaled, k1_scaled_above_2
 from sebsf.cosmology.populations import Populations
 from sebsf.quadrature import logarithmic_rule
 
@@ -50,21 +50,39 @@ def thermal_integrals(
     weights: Floats, root_open: float, above: Floats, measure: Floats, gap: float, T: Floats, log_norm: Floats
 ) -> Floats:
     """T/8π⁴ ∫ dK w K₁(√s/T) × e^((√s_open − gap)/T − log_norm), as [row, T]."""
-    result, kernel = np.zeros((len(weights), len(T))), np.empty(len(above))
+    result, kernel, totals = np.zeros((len(weights), len(T))), np.empty(len(above)), np.empty(len(weights))
+    by_node = np.ascontiguousarray(weights.T)
     for t in range(len(T)):
-        scale = T[t] / (8 * math.pi**4) * math.exp(-gap / T[t] - log_norm[t])
+        scale, coldness = T[t] / (8 * math.pi**4) * math.exp(-gap / T[t] - log_norm[t]), 1 / T[t]
         if scale == 0:
             continue
-        first, end, coldness = 0, 0, 1 / T[t]
-        for node in range(len(above)):
-            if above[node] < _LOWEST_ENERGY * T[t]:
-                first = node + 1
-            elif above[node] < 50 * T[t]:
-                boltzmann = math.exp(-above[node] * coldness) * k1_scaled((root_open + above[node]) * coldness)
-                kernel[node], end = measure[node] * boltzmann, node + 1
-        for row in range(len(weights)):
-            total = 0.0
+        first, end = (
+            np.uint64(np.searchsorted(above, _LOWEST_ENERGY * T[t])),
+            np.uint64(np.searchsorted(above, 50 * T[t])),
+        )
+        if root_open >= 2 * T[t]:  # without branches or calls, this loop runs on vector units
             for node in range(first, end):
-                total += weights[row, node] * kernel[node]
-            result[row, t] = scale * total
+                kernel[node] = _boltzmann(above[node] * coldness) * k1_scaled_above_2(
+                    (root_open + above[node]) * coldness
+                )
+        else:
+            for node in range(first, end):
+                kernel[node] = _boltzmann(above[node] * coldness) * k1_scaled((root_open + above[node]) * coldness)
+        totals[:] = 0.0
+        for node in range(first, end):
+            for row in range(len(totals)):
+                totals[row] += by_node[node, row] * (measure[node] * kernel[node])
+        for row in range(len(totals)):
+            result[row, t] = scale * totals[row]
     return result
+
+
+@compiled
+def _boltzmann(energy: float) -> float:
+    """e^(−energy) up to 50, to 1e-8, as the 128th power of a Taylor series."""
+    z, value = -energy / 128, 1.0
+    for order in (9, 8, 7, 6, 5, 4, 3, 2, 1):
+        value = 1 + value * z * (1 / order)
+    for _ in range(7):
+        value *= value
+    return value

@@ -31,7 +31,8 @@ class Conversion:
         self._rules, self._numbers, self._species, self._running = rules, numbers, species, running
         self._alpha_em, self._refine, self._thermal_mass_factor = alpha_em, refine, thermal_mass_factor
         self._m_X = float(species.masses.min())
-        self._scatterings: dict[int, dict[int, float]] = {}
+        self._scatterings: dict[int, Floats] = {}
+        self._tables: dict[range, Floats] = {}
         own = {i: decays(rules, numbers, i, running) for i in rules.dark if i <= rules.anti[i]}
         self._decays: dict[int, list[Decay]] = {i: own[min(i, rules.anti[i])] for i in rules.dark}
         self.mediators = [i for i in rules.dark if rules.particles[i].colour == 3]
@@ -62,13 +63,13 @@ class Conversion:
     def by_scatterings(self, lam: float, T: Floats) -> Floats:
         """At falling temperatures T."""
         positions = np.log(self._m_X / T) * self._refine / _STEP
-        first, logarithms = math.floor(positions[0]) - 1, []
-        for node in range(first, math.floor(positions[-1]) + 3):
-            rate = sum(value * lam**power for power, value in self._scattering_at(node).items())
-            logarithms.append(math.log(max(rate, 1e-300)))
-        return np.exp(interpolated_logarithms(np.array([logarithms]), positions - first)[0])
+        nodes = range(math.floor(positions[0]) - 1, math.floor(positions[-1]) + 3)
+        if nodes not in self._tables:
+            self._tables[nodes] = np.array([self._scattering_at(node) for node in nodes])
+        rates = (self._tables[nodes] * lam ** np.arange(self._tables[nodes].shape[1])).sum(axis=1)
+        return np.exp(interpolated_logarithms(np.log(np.maximum(rates, 1e-300))[None, :], positions - nodes[0])[0])
 
-    def _scattering_at(self, node: int) -> dict[int, float]:
+    def _scattering_at(self, node: int) -> Floats:
         """By power of λ."""
         if node in self._scatterings:
             return self._scatterings[node]
@@ -76,8 +77,11 @@ class Conversion:
         densities = populations(self._species, np.array([T]))
         per_coupling = 4 * math.pi * (self._thermal_mass_factor * T) ** 2
         gluon_mass2 = per_coupling * alpha_s(self._running, 2 * math.pi * T)
-        rates = self._scatterings[node] = {}
-        for family in scattering_families(self._rules):
+        families = scattering_families(self._rules)
+        rates = self._scatterings[node] = np.zeros(
+            1 + max((f.sums.rows[:, 2].max(initial=0) for f in families), default=0)
+        )
+        for family in families:
             m1, m2, m3, m4 = self._numbers.masses[family.sums.legs].tolist()
             if (gap := (max(m1 + m2, m3 + m4) - densities.lightest[Y]) / T) > 100:
                 continue
@@ -91,6 +95,5 @@ class Conversion:
             for (channel, _, lam_power, gs_power), value in zip(
                 family.sums.rows.tolist(), integrals.tolist(), strict=True
             ):
-                term = norm * len(family.channels[channel]) * value * strong ** (gs_power / 2)
-                rates[lam_power] = rates.get(lam_power, 0.0) + term
+                rates[lam_power] += norm * len(family.channels[channel]) * value * strong ** (gs_power / 2)
         return rates

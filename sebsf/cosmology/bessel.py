@@ -14,8 +14,11 @@ _EULER = 0.5772156649015329
 
 @compiled
 def k1_scaled(z: float) -> float:
-    if z < 2:
-        return _ascending_series(z)[1]
+    return _ascending_series(z)[1] if z < 2 else k1_scaled_above_2(z)
+
+
+@compiled
+def k1_scaled_above_2(z: float) -> float:
     total, inverse = 0.0, 2 / z
     for coefficient in _K1:
         total = total * inverse + coefficient

@@ -1,0 +1,49 @@
+"""Timing, and the lines that the benchmarks print."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+_NEW = count(1)
+
+
+def new_point(delta: float = 0.01) -> dict[str, float]:
+    """Masses that no earlier call has had, so that no cache of results can help."""
+    step = next(_NEW)
+    return {"m_X": 1000 + 0.013 * step, "delta": delta * (1 + 1.7e-5 * step)}
+
+
+def medians(*calls: Callable[[], Any], repeats: int = 101) -> list[float]:
+    """Of each call, warm. They take turns, so that a busy moment of the machine falls on all alike."""
+    times: list[list[float]] = [[] for _ in calls]
+    for _ in range(repeats + 1):
+        for own, call in zip(times, calls, strict=True):
+            began = time.perf_counter()
+            call()
+            own.append(time.perf_counter() - began)
+    return [statistics.median(own[1:]) for own in times]
+
+
+def process(*arguments: str, cwd: Any = None, **environment: str) -> tuple[float, float]:
+    """The seconds that a new Python takes, and the megabytes of the largest process that it leads to."""
+    began = time.perf_counter()
+    child = subprocess.Popen(
+        [sys.executable, *arguments], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode:
+        sys.exit(f"{' '.join(arguments)} failed.")
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def report(what: str, value: float, unit: str, *, at_most: float | None = None, at_least: float | None = None) -> None:
+    holds = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)
+    bound = f"≤ {at_most:g}" if at_most else f"≥ {at_least:g}" if at_least else ""
+    verdict = ("holds" if holds else "MISSED") if bound else ""
+    print(f"{what:<52}{value:>10.{0 if value > 100 else 2}f} {unit:<9}{bound:<9}{verdict}", flush=True)

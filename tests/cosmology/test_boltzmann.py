@@ -1,0 +1,92 @@
+"""The plasma and the Boltzmann equations, against SciPy and against conservation laws."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import solve_ivp
+from scipy.interpolate import CubicSpline
+from scipy.special import kve
+
+import sebsf
+from sebsf.cosmology import coupled
+from sebsf.cosmology.bessel import k1_scaled, k2_scaled
+from sebsf.cosmology.plasma import degrees_of_freedom, plasma
+
+
+@given(log_z=st.floats(-3, 8))
+def test_bessel_functions_against_scipy(log_z):
+    z = 10**log_z
+    assert (k1_scaled(z), k2_scaled(z)) == pytest.approx((kve(1, z), kve(2, z)), rel=2e-7)
+
+
+@pytest.mark.parametrize(
+    ("T", "expected"), [(0.05, (14.620, 14.314)), (1.0, (69.744, 68.772)), (30.0, (84.960, 84.316))]
+)
+def test_degrees_of_freedom(T, expected):
+    """The fit of Saikawa and Shirai, evaluated independently for this project."""
+    assert degrees_of_freedom(T, T > 0.12) == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("delta", "lam", "T_end"), [(0, 0.01, 1e-3), (0.01, 0.01, 5.0), (0.3, 2, 1e-3), (1.3, 1e-3, 1e-3)]
+)
+def test_freeze_out_against_scipy(delta, lam, T_end):
+    point, log_x = {"m_X": 1000, "delta": delta, "lam": lam}, np.linspace(0, math.log(1000 / T_end), 1500)
+    T, masses = 1000 * np.exp(-log_x), np.array([[1000], [1000 * (1 + delta)]])
+    entropy, _, time = plasma(T)
+    scaled = (np.array([[1], [12]]) * masses**2 * T * kve(2, masses / T) * np.exp((1000 - masses) / T)).sum(axis=0)
+    log_equilibrium = CubicSpline(log_x, np.log(scaled / (2 * np.pi**2) / entropy))
+    log_rate = CubicSpline(
+        log_x, np.log(sebsf.effective_cross_section("F3SuR", **point, x=1000 / T)["total"] * entropy * time)
+    )
+
+    def slope(u, log_Y):
+        return -np.exp(log_rate(u) + log_Y) * -np.expm1(np.minimum(2 * (log_equilibrium(u) - np.exp(u) - log_Y), 50))
+
+    solved = solve_ivp(slope, log_x[[0, -1]], [log_equilibrium(0) - 1], "Radau", rtol=1e-8, atol=1e-8)
+    expected = 2.742e8 * 1000 * math.exp(solved.y[0, -1])
+    assert sebsf.relic_density("F3SuR", **point, T_end=T_end).omega_h2 == pytest.approx(expected, rel=2e-3)
+
+
+def rates(seed, log_scale, annihilation):
+    """Logarithms of rates that vary smoothly at random, with an equilibrium that stays as it is."""
+    rng = np.random.default_rng(seed)
+    logarithms = log_scale + rng.normal(size=(7, 1)) + np.sin(np.arange(40) * rng.uniform(0, 0.3, (7, 1)))
+    logarithms[[coupled.EQUILIBRIUM_X, coupled.RATIO]] = rng.uniform(-4, 1, (2, 1))
+    if not annihilation:
+        logarithms[[coupled.RATE_XX, coupled.RATE_XY, coupled.RATE_YY]] = -700
+    return logarithms
+
+
+@given(seed=st.integers(0, 999), log_scale=st.floats(-5, 40), start=st.floats(0, 5))
+def test_conversion_conserves_dark_particles(seed, log_scale, start):
+    logarithms = rates(seed, log_scale, annihilation=False)
+    logarithms[coupled.RATIO] -= 0.2 * np.arange(40)
+    totals = coupled.evolve_coupled(logarithms, start, 1.0).sum(axis=0)
+    assert totals == pytest.approx(totals[0], rel=1e-9)
+
+
+@given(seed=st.integers(0, 999), log_scale=st.floats(-5, 40))
+def test_equilibrium_stays_in_equilibrium(seed, log_scale):
+    yields = coupled.evolve_coupled(rates(seed, log_scale, annihilation=True), 1.0, 1.0)
+    assert yields / yields[:, :1] == pytest.approx(1, rel=1e-9)
+
+
+def test_coupled_equations_against_scipy():
+    logarithms = rates(1, -1, annihilation=True)
+    logarithms[[coupled.EQUILIBRIUM_X, coupled.RATIO]] -= np.array([[0.3], [0.1]]) * np.arange(40)
+    spline = CubicSpline(np.arange(40), logarithms, axis=1)
+
+    def slopes(step, yields):
+        (x, y), (xx, xy, yy, gamma, pair, x_eq, r) = yields, np.exp(spline(step))
+        shared = xy * (x * y - r * x_eq**2) / 2
+        converted = gamma * (y - r * x) + pair * (y**2 - (r * x) ** 2)
+        return -xx * (x**2 - x_eq**2) - shared + converted, -yy * (y**2 - (r * x_eq) ** 2) - shared - converted
+
+    ours = coupled.evolve_coupled(logarithms, 1.0, 1.0)
+    assert ours[:, -1] == pytest.approx(
+        solve_ivp(slopes, (0, 39), ours[:, 0], rtol=1e-9, atol=1e-14).y[:, -1], rel=1e-3
+    )

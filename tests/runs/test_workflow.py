@@ -1,0 +1,80 @@
+"""What Snakemake reruns, and what it leaves alone."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from sebsf.bundled import BUNDLE
+
+TABLE = Path("results/s/relic.parquet")
+
+
+def snakemake(*options, code=0):
+    """As in a checkout, and without the environment's programs on the PATH."""
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--snakefile",
+        BUNDLE / "Snakefile",
+        "--configfile",
+        "scan.yaml",
+        *options,
+    ]
+    result = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PATH": os.defpath})
+    assert result.returncode == code, result.stdout + result.stderr
+    return result.stdout + result.stderr
+
+
+def test_each_change_reruns_only_what_it_must(write, write_scan):
+    write(
+        "mine.py", "import os\n\ndef extra(T, point):\n    return 1e-12 / (os.environ['OPENBLAS_NUM_THREADS'] == '1')\n"
+    )
+    write_scan(extra_sigma_v="mine.py:extra")
+    snakemake()
+    assert [path.name for path in Path("results").iterdir() if path.is_dir()] == ["s"]  # not the default scans too
+    assert list(pd.read_parquet(TABLE)["status"]) == ["ok"] * 4  # with one thread
+    shutil.rmtree(".snakemake")
+    assert "Nothing to be done" in snakemake()
+
+    write_scan(extra_sigma_v="mine.py:extra", figures=[{"kind": "line", "x": "m_X"}])
+    log = snakemake()
+    assert "figures_s" in log and "solve" not in log and "tables_s" not in log
+
+    next(Path("results/s/shards").rglob("*.parquet")).unlink()
+    assert "rule solve" in snakemake("--dry-run")
+
+    write_scan(m_X=[500, 1000, 2000])
+    os.utime(TABLE, (2e9, 2e9))
+    snakemake(str(TABLE))
+    assert len(pd.read_parquet(TABLE)) == 6 and len(pd.read_parquet("results/s/previous/relic.parquet")) == 4
+    assert not Path("results/s/figures").exists()
+
+
+def test_a_bad_scan_file_stops_the_run_before_any_job(write_scan, shell):
+    write_scan(n=101)
+    assert "n must be a whole number" in shell("run", "scan.yaml", code=2).stderr
+    assert not Path("results").exists()
+
+
+def test_an_odd_folder_and_the_report(folder, write, shell):
+    odd = "it's {a} $(touch x); *ü"
+    write(f"{odd}/<i>{{m}} $x$.yaml", "{dark_matter: dirac, mediators: [{name: Y, field: dR, couplings: {b: 1}}]}")
+    write(
+        f"{odd}/{odd}.yaml",
+        "scans: {ü-1.0: {model: '<i>{m} $x$.yaml', m_X: [500, 900], delta: 0.1, lambda: 1}}".encode("utf-16"),
+    )
+    shell("run", f"{odd}.yaml", cwd=odd)
+    shell("run", f"{odd}.yaml", "--report", "report.html", cwd=odd)
+    page = (folder / odd / "report.html").read_text()
+    assert "omega_vs_m_X" in page and "A dashed line" in page and "format 1, 2 points" in page
+    assert "<i>(m)" not in page and not list(folder.rglob("x"))
+
+
+def test_lint(write_scan):
+    write_scan()
+    assert "good condition" in snakemake("--lint")

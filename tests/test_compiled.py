@@ -1,0 +1,40 @@
+"""The cache of compiled kernels."""
+
+import os
+import subprocess
+import sys
+
+SCRIPT = """\
+from sebsf.cosmology.bessel import k1_scaled
+print(round(k1_scaled(3.0), 5), sum(k1_scaled.stats.cache_hits.values()))
+"""
+COMPILED, CACHED = "0.80656 0\n", "0.80656 1\n"  # e³ K₁(3), from SciPy
+
+
+def outputs(count, **environment):
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    started = [
+        subprocess.Popen([sys.executable, "-c", SCRIPT], env=environment, stdout=subprocess.PIPE, text=True)
+        for _ in range(count)
+    ]
+    return [process.communicate()[0] for process in started]
+
+
+def test_it_survives_a_race_and_damage(tmp_path):
+    assert set(outputs(5, SEBSF_CACHE_DIR=tmp_path)) <= {COMPILED, CACHED}
+    assert outputs(1, SEBSF_CACHE_DIR=tmp_path) == [CACHED]
+    for path in tmp_path.rglob("*.nb?"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert outputs(1, SEBSF_CACHE_DIR=tmp_path) + outputs(1, SEBSF_CACHE_DIR=tmp_path) == [COMPILED, CACHED]
+
+
+def test_it_moves_on_from_folders_that_cannot_be_written(tmp_path):
+    (blocked := tmp_path / "a file").touch()
+    places = {
+        "SEBSF_CACHE_DIR": blocked,
+        "NUMBA_CACHE_DIR": blocked,
+        "XDG_CACHE_HOME": blocked,
+        "HOME": blocked,
+        "TMPDIR": tmp_path,
+    }
+    assert outputs(1, **places) + outputs(1, **places) == [COMPILED, CACHED]
