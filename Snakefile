@@ -1,5 +1,4 @@
-"""Scans to Parquet tables and figures. `snakemake --configfile scan.yaml` runs a scan file in place of the default."""
-
+# Scans to Parquet tables and figures. `snakemake --configfile scan.yaml` runs a scan file in place of the default.
 import sys
 from pathlib import Path
 

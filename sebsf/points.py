@@ -54,6 +54,8 @@ class Point(NamedTuple):
 
 
 SETTINGS = tuple(key for key in Point._fields if key not in ("parameters", "unknown", "target"))
+SHARING_WORK = ("sommerfeld", "conversion", "scenario", "n", "target", "lam", "x")  # cheap to vary at fixed masses
+AXIS_ORDER = ("prescription", "T_end", "refine", "m_X", "delta", "delta_m", *SHARING_WORK)  # of rows, slowest first
 
 
 def checked_point(given: Mapping[str, Any], known_parameters: Mapping[str, Any]) -> Point:

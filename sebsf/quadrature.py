@@ -25,10 +25,10 @@ _NEAREST_POLE = 3.0  # as the sum of the half-axes of the Bernstein ellipse thro
 
 
 @compiled
-def panel_edges(low: float, high: float, panels: int, poles: Complexes, refine: int) -> Floats:
-    """Equal panels, halved until no pole is near enough to spoil a polynomial, then each cut into `refine`."""
-    edges = [low]
-    pending = [high - (high - low) * i / panels for i in range(panels)]
+def panel_edges(high: float, width: float, panels: int, poles: Complexes, refine: int) -> Floats:
+    """Equal panels below `high`, halved until no pole can spoil a polynomial, then each cut into `refine`."""
+    edges = [high - width * panels]
+    pending = [high - width * i for i in range(panels)]
     while pending:
         start, end = edges[-1], pending[-1]
         is_clear = True
@@ -50,7 +50,7 @@ def logarithmic_rule(low: float, high: float, width: float, poles: Complexes, re
     logarithms = np.empty(len(poles), dtype=np.complex128)
     for i in range(len(poles)):
         logarithms[i] = np.log(poles[i])
-    edges = panel_edges(math.log(high) - panels * width, math.log(high), panels, logarithms, refine)
+    edges = panel_edges(math.log(high), width, panels, logarithms, refine)
     nodes, weights = np.empty(4 * (len(edges) - 1)), np.empty(4 * (len(edges) - 1))
     for i in range(len(nodes)):
         panel, place = i // 4, i % 4

@@ -9,7 +9,7 @@ from sebsf.errors import InputError, suggestion
 from sebsf.extensions import Extensions
 from sebsf.models.loading import ModelLike, load_model
 from sebsf.models.theory import Model
-from sebsf.points import OBSERVED_OMEGA_H2, RELIC, SETTINGS, Point, checked, checked_point
+from sebsf.points import AXIS_ORDER, OBSERVED_OMEGA_H2, RELIC, SETTINGS, Point, checked, checked_point
 from sebsf.results import OK, Result, result_table
 from sebsf.solver.batch import evaluate
 from sebsf.solver.tables import Columns, cross_section_columns, rate_columns, yield_columns
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _EXTENSIONS = ("colour_weights", "sigma", "extra_sigma_v")
-_LARGEST_GRID = 10**7
+_LARGEST_GRID = 10**6
 
 
 def relic_density(
@@ -118,33 +118,17 @@ def grid(model: ModelLike | Iterable[ModelLike], **axes: Any) -> "pd.DataFrame":
     if not isinstance(parameters, Mapping):
         raise InputError("parameters must map names to numbers or lists, as in {'lam_H': [0, 0.5]}.")
     _check_keywords(axes, (*SETTINGS, "target"))
-    keys = [key for key in (*SETTINGS, "target") if axes.get(key) is not None]
-    lists = [_values(key, axes[key]) for key in keys] + [_values(name, own) for name, own in parameters.items()]
+    lists = {(True, name): _values(name, parameters[name]) for name in sorted(parameters, key=str)}
+    lists |= {(False, key): _values(key, axes[key]) for key in AXIS_ORDER if axes.get(key) is not None}
     models = [load_model(each) for each in _values("model", model)]
-    if (size := len(models) * math.prod(map(len, lists))) > _LARGEST_GRID:
+    if (size := len(models) * math.prod(map(len, lists.values()))) > _LARGEST_GRID:
         raise InputError(
             f"This grid has {size:.3g} points, and one process takes {_LARGEST_GRID:.0e}. Use a scan file."
         )
     work = []
     for loaded in models:
-        points = []
-        for values in product(*lists):
-            given = dict(
-                zip(keys, values, strict=False), parameters=dict(zip(parameters, values[len(keys) :], strict=True))
-            )
-            solved = [
-                key
-                for key in ("m_X", "delta", "delta_m", "lam")
-                if isinstance(given.get(key), str) and given[key] == RELIC
-            ]
-            if solved:
-                del given[solved[0]]
-                given["unknown"] = solved[0]
-            elif "target" in given:
-                raise InputError(f"target needs something to solve for. Write lam='{RELIC}' or delta='{RELIC}'.")
-            points.append(checked_point(given, loaded.parameters))
-        work.append((loaded, points))
-        _check_extensions(loaded, extensions)
+        extensions.check(loaded.table)
+        work.append((loaded, [_grid_point(loaded, zip(lists, own, strict=True)) for own in product(*lists.values())]))
     results = [result for loaded, points in work for result in evaluate(loaded, points, extensions, strict=False)]
     if all(result.status.startswith("invalid: ") for result in results):
         raise InputError(results[0].status.removeprefix("invalid: "))
@@ -156,7 +140,7 @@ def _prepared(model: ModelLike, settings: dict[str, Any], **search: Any) -> tupl
     _check_keywords(settings, SETTINGS)
     loaded = load_model(model)
     point = checked_point(settings | search, loaded.parameters)
-    _check_extensions(loaded, extensions)
+    extensions.check(loaded.table)
     return loaded, point, extensions
 
 
@@ -165,9 +149,18 @@ def _extensions(settings: dict[str, Any]) -> Extensions:
     return Extensions(**{key: value for key in _EXTENSIONS if (value := settings.pop(key, None)) is not None})
 
 
-def _check_extensions(model: Model, extensions: Extensions) -> None:
-    if extensions.colour_weights or extensions.sigma:
-        extensions.check(model.table)
+def _grid_point(model: Model, values: Iterable[tuple[tuple[bool, str], Any]]) -> Point:
+    given: dict[str, Any] = {"parameters": {}}
+    for (is_parameter, key), value in values:
+        if is_parameter:
+            given["parameters"][key] = value
+        elif isinstance(value, str) and value == RELIC and "unknown" not in given:
+            given["unknown"] = key
+        else:
+            given[key] = value
+    if "target" in given and "unknown" not in given:
+        raise InputError(f"target needs something to solve for. Write lam='{RELIC}' or delta='{RELIC}'.")
+    return checked_point(given, model.parameters)
 
 
 def _check_keywords(given: Mapping[str, Any], known: tuple[str, ...]) -> None:

@@ -23,29 +23,33 @@ def run(*command, **options):
     return result.stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installation_runs_a_scan_in_an_empty_folder(folder, source):
+def install_and_scan(environment, requirement, borrowed=None):
+    run(sys.executable, "-m", "venv", "--without-pip", environment)
+    if borrowed:
+        next(environment.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(str(borrowed))
+    pip = (sys.executable, "-m", "pip", "--python", environment / "bin/python")
+    run(*pip, "install", "--no-compile", "--constraint", ROOT / "requirements.lock", requirement)
+    (empty := environment.with_suffix(".empty")).mkdir()
+    for arguments in (("init",), ("run", "scan.yaml")):
+        run(environment / "bin/sebsf", *arguments, cwd=empty, env=os.environ | {"PYTHONPATH": ""})
+    assert set(pd.read_parquet(empty / "results/my-scan/relic.parquet")["status"]) == {"ok"}
+    assert (empty / "results/my-scan/figures/omega_vs_m_X.pdf").exists()
+    assert list(environment.glob("lib/*/site-packages/sebsf/py.typed"))
+    run(*pip, "uninstall", "--yes", "sebsf")
+
+
+def test_a_wheel_and_a_git_url_each_run_a_scan_in_an_empty_folder(folder):
+    """The second environment borrows the dependencies that the first has fetched."""
     copy = shutil.copytree(
         ROOT, folder / "copy", ignore=shutil.ignore_patterns(".*", "__pycache__", "results", "tests")
     )
-    if source == "wheel":
-        run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", cwd=copy)
-        requirement = next(copy.glob("dist/*.whl")).rename(folder / f"sebsf-{sebsf.__version__}-py3-none-any.whl")
-    else:
-        identity = ("-c", "user.name=test", "-c", "user.email=test@localhost")
-        for arguments in (("init",), ("add", "."), (*identity, "commit", "--message", "Copy")):
-            run("git", *arguments, cwd=copy)
-        requirement = f"git+{copy.as_uri()}"
-    run(sys.executable, "-m", "venv", "--without-pip", "new")
-    pip = (sys.executable, "-m", "pip", "--python", "new/bin/python", "install", "--no-compile")
-    run(*pip, "--constraint", ROOT / "requirements.lock", requirement)
-    shutil.rmtree(copy)
-    (empty := folder / "empty").mkdir()
-    for arguments in (("init",), ("run", "scan.yaml")):
-        run(folder / "new/bin/sebsf", *arguments, cwd=empty, env=os.environ | {"PYTHONPATH": ""})
-    assert set(pd.read_parquet(empty / "results/my-scan/relic.parquet")["status"]) == {"ok"}
-    assert (empty / "results/my-scan/figures/omega_vs_m_X.pdf").exists() and list(folder.glob("new/**/sebsf/py.typed"))
-    shutil.rmtree("new")
+    identity = ("-c", "user.name=test", "-c", "user.email=test@localhost")
+    for arguments in (("init",), ("add", "."), (*identity, "commit", "--message", "Copy")):
+        run("git", *arguments, cwd=copy)
+    run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", cwd=copy)
+    install_and_scan(folder / "first", next(copy.glob("dist/*.whl")))
+    install_and_scan(folder / "second", f"git+{copy.as_uri()}", next(folder.glob("first/lib/*/site-packages")))
+    shutil.rmtree("first")
 
 
 def test_the_conda_environment_agrees_with_the_project():

@@ -41,7 +41,9 @@ def tabulate(
     for i in range(len(poles)):
         poles[i] = np.log(poles[i] / root_open**2 + 1e-30)
     high = 2 * math.log1p(top / root_open)
-    edges = panel_edges(0.0, high, math.ceil(high / _WIDEST_PANEL), poles, refine)
+    panels = math.ceil(high / _WIDEST_PANEL)
+    edges = panel_edges(high, high / panels, panels, poles, refine)
+    edges[0] = 0.0  # exactly
     for edge in _NARROW_PANELS:
         if is_lasting and edges[1] > 1.2 * edge:
             edges = np.concatenate((np.array([0.0, edge]), edges[1:]))

@@ -83,7 +83,7 @@ class Run:
         for output in map(Path, outputs):
             if output.exists() and output.stat().st_mtime >= now:
                 os.utime(output, (now - 2, now - 2))
-        return [self._trigger.name]
+        return [os.path.relpath(self._trigger.name)]  # the working directory's own path may look like a wildcard
 
     def tables(self, scan: Scan) -> list[str]:
         return [str(scan.table_path(table)) for table in scan.grids]
@@ -101,7 +101,7 @@ class Run:
         lines = [f"sebsf {__version__}, format {FORMAT_VERSION}, {scan.points} points"]
         lines += [f"{key}: {values}"[:200] for key, values in scan.provenance("relic", [])["settings"].items()]
         lines += [f"{model.name}: {model.description}" for model in scan.models]
-        text = "\n".join(lines).replace("{", "(").replace("}", ")")  # Snakemake takes braces for wildcards
+        text = "\n".join(lines).translate(str.maketrans("{}<>", "()‹›"))  # neither wildcards nor tags
         return "::\n\n" + "\n".join(f"    {line}" for line in text.splitlines())
 
     def record(self, scan: Scan) -> str:

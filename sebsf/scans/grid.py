@@ -9,11 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from sebsf.arrays import Floats, Ints
+from sebsf.points import AXIS_ORDER
 from sebsf.scans.values import PARAMETER
 
 IMAGINARY = ".imag"  # ends the name of the column with a parameter's imaginary part
-SHARING_WORK = ("sommerfeld", "conversion", "scenario", "n", "target", "lam", "x")  # points may differ in these
-_ORDER = ("prescription", "T_end", "refine", "m_X", "delta", "delta_m", *SHARING_WORK)  # from the slowest axis
 Columns = dict[str, Floats]
 
 
@@ -59,7 +58,7 @@ class Axis:
 class Grid:
     def __init__(self, axes: Iterable[Axis]) -> None:
         def rank(axis: Axis) -> tuple[int, str]:
-            return min((_ORDER.index(name) if name in _ORDER else -1, name) for name in axis.columns)
+            return min((AXIS_ORDER.index(name) if name in AXIS_ORDER else -1, name) for name in axis.columns)
 
         self.axes = sorted(axes, key=rank)
         self.size = math.prod(len(axis) for axis in self.axes)

@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sebsf.arrays import Floats, Ints
-from sebsf.scans.grid import SHARING_WORK, Columns
+from sebsf.points import SHARING_WORK
+from sebsf.scans.grid import Columns
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.scans.store import GIVEN, MISSING, states, store_folder
 from sebsf.scans.values import SOLVABLE, SOLVE

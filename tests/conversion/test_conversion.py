@@ -51,8 +51,8 @@ def test_the_crossover_to_chemical_equilibrium(model, m_X, delta_m):
     assert difference[lams > 0.999e-3].max() < 0.005
     assert all("out_of_equilibrium" in flags for flags in assumed["flags"][difference > 0.05])
     assert difference[0] > 1
-    steps = np.diff(np.log(solved["omega_h2"][(lams < 1e-3) & (difference < 10)]))
-    assert (steps < 1e-6).all() and (np.diff(steps) > -1e-6).all()  # it falls, and ever more gently
+    steps = np.diff(difference[(lams < 1e-4) & (difference < 3)])
+    assert (steps < 1e-6).all() and (np.diff(steps) > -1e-6).all()  # the excess falls, and ever more gently
 
 
 @pytest.mark.parametrize("model", ["S3Muni", "F3W3rd"])

@@ -50,7 +50,7 @@ def test_each_change_reruns_only_what_it_must(write, write_scan):
 
     write_scan(m_X=[500, 1000, 2000])
     os.utime(TABLE, (2e9, 2e9))
-    snakemake(str(TABLE))
+    snakemake("--", str(TABLE))
     assert len(pd.read_parquet(TABLE)) == 6 and len(pd.read_parquet("results/s/previous/relic.parquet")) == 4
     assert not Path("results/s/figures").exists()
 

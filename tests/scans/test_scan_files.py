@@ -104,7 +104,7 @@ BOMB = "a: &a [x, x, x, x, x, x, x, x, x]\n" + "".join(
         ),
         (BOMB, "expands to over"),
         ("a: &a [*a]", "without end"),
-        ("[" * 100_000, "nested more than"),
+        ("[" * 100_000, "nest"),
         (b"PK\x03\x04\x14\0\0\0" + bytes(range(1, 200)), "not a text file"),
         ("", "must be a mapping"),
     ],

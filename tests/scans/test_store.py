@@ -18,7 +18,7 @@ from sebsf.scans.store import tally
 
 TABLE = Path("results/s/relic.parquet")
 MODEL = "dark_matter: real_scalar\nhiggs_portal: h\nparameters: {h: 0.1, y: 1}\nmediators: [{name: Y, field: uR, couplings: {u: y}}]\n"
-FUNCTION = "from helper_size import SIZE\n\ndef extra(T, point):\n    return SIZE * float(open('factor.txt').read())\n"
+FUNCTION = "import numpy\nfrom helper_size import SIZE\n\ndef extra(T, point):\n    return SIZE * float(numpy.loadtxt('factor.txt'))\n"
 
 
 def scan():

@@ -67,7 +67,7 @@ def test_no_x_depends_on_the_others():
     x = [0.5, 3, 25, 1e4]
     alone = pd.concat([sebsf.effective_cross_section("F3SuR", **POINT, x=each) for each in x], ignore_index=True)
     assert list(alone.columns) == ["x", "annihilation", "bound_singlet", "bound_triplet", "total"]
-    pd.testing.assert_frame_equal(sebsf.effective_cross_section("F3SuR", **POINT, x=x), alone, rtol=1e-9, atol=0)
+    pd.testing.assert_frame_equal(sebsf.effective_cross_section("F3SuR", **POINT, x=x), alone, check_exact=True)
 
 
 def test_channel_shares_are_those_of_the_effective_cross_section():
