@@ -8,7 +8,6 @@ import tomllib
 from pathlib import Path
 
 import pandas as pd
-import pytest
 import yaml
 
 import sebsf

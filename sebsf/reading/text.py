@@ -17,6 +17,7 @@ _PLAIN = str.maketrans(
     {
         **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
         **dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a"),
+        **{chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)},  # full-width letters and digits
         **dict.fromkeys("\u2212\u2013", "-"),
         **dict.fromkeys("\u201c\u201d", '"'),
         **dict.fromkeys("\u2018\u2019", "'"),
@@ -25,7 +26,7 @@ _PLAIN = str.maketrans(
 
 
 def read_text(path: Path, largest: int) -> str:
-    """With Unix line ends, and plain spaces, minus signs and quotes. `largest` is in bytes."""
+    """With Unix line ends, and plain spaces, digits, minus signs and quotes. `largest` is in bytes."""
     try:
         if not path.is_file():
             raise InputError(f"{path} is {'not a regular file' if path.exists() else 'not there'}. Check the path.")

@@ -15,6 +15,7 @@ from sebsf.reading.text import check_readable, read_text
 from sebsf.scans.values import ALIASES, AXIS_KEYS, MOST_VALUES, PARAMETER, value_of
 
 _LARGEST_FILE, _MOST_TITLE_LINES = 60_000_000, 20
+_NOTES = ("note", "comment", "remark", "label", "name", "id")  # the only columns that may be ignored
 _DELIMITERS = ",;\t| "
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+[,;\t])")  # but not a spreadsheet's error, such as #REF!
 _UNIT = re.compile(r"(.*?) *(?:\[(.*)\]|\((.*)\)|/ *(\w*eV))")
@@ -40,14 +41,24 @@ def read_point_list(path: Path, parameters: Iterable[str]) -> dict[str, Floats]:
                 advice = "With commas between the columns, a number needs a decimal point."
                 raise InputError(f"line {line} has {len(cells)} cells under {len(titles)} titles. {advice}")
             cells += [""] * (len(titles) - len(cells))
-        mark = _decimal_mark(rows, delimiter if len(titles) > 1 else ",")
+        notes = {
+            i for i, title in enumerate(titles) if folded(title).removesuffix("s") in _NOTES and title not in known
+        }
+        numbers = (
+            [(line, [cell for i, cell in enumerate(cells) if i not in notes]) for line, cells in rows]
+            if notes
+            else rows
+        )
+        mark = _decimal_mark(numbers, delimiter if len(titles) > 1 else ",")
         columns: dict[str, Floats] = {}
         for place, title in enumerate(titles):
             cells_by_line = {line: cells[place] for line, cells in rows}
-            if not title and _is_empty_or_count(list(cells_by_line.values())):
+            if place in notes or (not title and _is_empty_or_count(list(cells_by_line.values()))):
                 continue
             name, unit = _name_and_unit(check_readable(title, f"line {start + 1}"))
-            column = known.get(name) or known[one_of(name, known, "column", ALIASES)]
+            column = (
+                known.get(name) or known[one_of(name, known, "column", ALIASES, "A column called `notes` is ignored.")]
+            )
             if column in columns:
                 raise InputError(f"the column {name} is repeated. Keep one.")
             columns[column] = _column(column, unit, cells_by_line, mark)

@@ -38,7 +38,7 @@ def test_the_network_against_a_dense_solve_in_high_precision(x):
             for j, (other, L) in enumerate(levels):
                 if abs(ell - L) == 1 and n != other:
                     omega = abs(energy[n] - energy[other])
-                    strength = strengths[ell, n, other] if L > ell else strengths[L, other, n]
+                    strength = strengths[ell, n, other] if ell < L else strengths[L, other, n]
                     rate = (
                         4 / 3 * coupling * omega**3 * strength / (2 * ell + 1) * (1 / mp.expm1(omega / T) + (other < n))
                     )

@@ -131,6 +131,7 @@ def listed(write, content):
         POINTS.replace(",", "\t").encode("utf-16"),
         POINTS.replace(",", ";").replace(".", ","),
         POINTS.replace(",", "   "),
+        'm_X,Notes,delta,lambda\n500,"1,5",0.01,0.5\n1500,,0.125,1.25\n',
         "sep=;\n" + POINTS.replace(",", ";").replace(".", ",").replace("1500", "1.500,0"),
         "My points, März,\n,,\n".encode("cp1252") + POINTS.replace("\n", ",\n,,,\n").encode(),
         '"m_X [TeV]", "δ (%)", λ\n0.5, 1, "0.5"\n# a comment\n1.5, 12.5, 1.25\n',
