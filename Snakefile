@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sebsf.runs.run import Run
 
-RUN = Run(workflow, config, Path(workflow.basedir) / "config" / "config.yaml")
+RUN = Run(workflow, Path(workflow.basedir) / "config" / "config.yaml")
 
 
 report: "workflow/report/workflow.rst"

@@ -13,7 +13,7 @@ import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ from sebsf.scans.scan_file import job_seconds, read_scan_file
 from sebsf.version import __version__
 
 _LOCAL_JOB_SECONDS, _CLUSTER_JOB_SECONDS = 30.0, 600.0
+_MOST_CORES = 128
 
 
 @contextmanager
@@ -43,29 +44,30 @@ def _ending_plainly() -> Iterator[None]:
 
 
 class Run:
-    def __init__(self, workflow: Any, config: Mapping[str, Any], default_scan_file: Path) -> None:
+    def __init__(self, workflow: Any, default_scan_file: Path) -> None:
         self.name = uuid.uuid4().hex[:10]
         self.scans: list[Scan] = []
         self.jobs: list[Job] = []
         if workflow.is_main_process:
             with _ending_plainly():
-                self._plan(workflow, config, default_scan_file)
+                self._plan(workflow, default_scan_file)
 
-    def _plan(self, workflow: Any, config: Mapping[str, Any], default_scan_file: Path) -> None:
+    def _plan(self, workflow: Any, default_scan_file: Path) -> None:
         config_files = list(workflow.config_settings.configfiles or ())
         if len(config_files) > 1 or (os.environ.get(SCAN_FILE_VARIABLE) and config_files):
             raise InputError("scan files are not merged. Give one.")
-        for key in workflow.config_settings.config or ():
-            if key != "job_seconds":
-                raise InputError(f"--config takes only job_seconds, not '{key}'. Put the rest in the scan file.")
+        options = workflow.config_settings.config or {}
+        if unknown := options.keys() - {"job_seconds", "on_cluster"}:
+            raise InputError(f"--config takes job_seconds, not '{unknown.pop()}'. Put that in the scan file.")
         self._path = Path(os.environ.get(SCAN_FILE_VARIABLE) or (config_files or [default_scan_file])[0])
         self.scans, seconds = read_scan_file(self._path)
-        if "job_seconds" in (workflow.config_settings.config or ()):
-            seconds = job_seconds(str(config["job_seconds"]))
-        if (workflow.resource_settings.nodes or 1) > 1:  # only a cluster has several
-            self.jobs = plan(self.scans, seconds or _CLUSTER_JOB_SECONDS, 1)
+        if "job_seconds" in options:
+            seconds = job_seconds(str(options["job_seconds"]))
+        if options.get("on_cluster"):
+            self.jobs = plan(self.scans, seconds or _CLUSTER_JOB_SECONDS, cores=1)
         else:
-            self.jobs = plan(self.scans, seconds or _LOCAL_JOB_SECONDS, min(workflow.resource_settings.cores or 1, 128))
+            limits = (workflow.resource_settings.cores or 1, workflow.resource_settings.nodes or _MOST_CORES, _MOST_CORES)
+            self.jobs = plan(self.scans, seconds or _LOCAL_JOB_SECONDS, min(limits))
         self._stale = {scan.name: [table for table in scan.grids if not is_current(scan, table)] for scan in self.scans}
         Path(".snakemake").mkdir(exist_ok=True)
         self._trigger = tempfile.NamedTemporaryFile(dir=".snakemake", prefix="outdated-")  # noqa: SIM115

@@ -101,7 +101,8 @@ def plan(scans: Sequence[Scan], job_seconds: float, cores: int) -> list[Job]:
     ]
     works = [work for work in works if work.is_missing.any()]
     totals = [sum(float(work.seconds(columns).sum()) for _, columns in work.blocks()) for work in works]
-    seconds = max(job_seconds, sum(totals) / max(MOST_JOBS - 2 * len(scans) - cores * len(works), 1))
+    seconds = max(job_seconds, sum(totals) / max(MOST_JOBS - 2 * len(scans) - len(works), 1))
+    cores = max(min(cores, (MOST_JOBS - math.ceil(sum(totals) / seconds)) // max(len(works), 1)), 1)
     jobs = []
     for work, total in zip(works, totals, strict=True):
         count = math.ceil(total / seconds)

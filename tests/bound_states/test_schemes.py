@@ -76,7 +76,7 @@ def ground_state_widths(model, states, **settings):
 
 
 def test_widths_in_closed_form():
-    """Those of stoponium (Martin, arXiv:0801.0237) and quarkonium (Kühn and Zerwas, Phys. Rep. 167, 321), for m ≫ M_Z."""
+    """Stoponium (Martin, arXiv:0801.0237) and quarkonium (Kühn and Zerwas, Phys. Rep. 167, 321), for m ≫ M_Z."""
     strong, weak = alpha_s(RUNNING, 1000.0), 1 / 127.9 / (1 - 0.2336991)  # hypercharge
     gluons = 4 / 3 * math.pi * strong**2 / 1e6
     with_bosons = gluons * (1 + 9 / 2 * (2 / 3) ** 4 * (weak / strong) ** 2)

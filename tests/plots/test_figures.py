@@ -66,7 +66,8 @@ def test_a_listed_figure_shows_the_rows_that_it_names_and_the_same_bytes_again(w
     first = {path: path.read_bytes() for path in FIGURES.iterdir()}
     Path("matplotlibrc").write_text("lines.linewidth: 9\nfont.size: 30\n")
     shutil.rmtree("results/s/shards")
-    script = "import sys, pathlib, sebsf.commands.tables as t; t.plot(pathlib.Path('results/s')); assert 'numba' not in sys.modules"
+    script = "import sys, pathlib, sebsf.commands.tables as t; t.plot(pathlib.Path('results/s'))"
+    script += "; assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", script], check=True)
     assert {path: path.read_bytes() for path in FIGURES.iterdir()} == first
 

@@ -17,8 +17,19 @@ from sebsf.scans.scan_file import read_scan_file
 from sebsf.scans.store import tally
 
 TABLE = Path("results/s/relic.parquet")
-MODEL = "dark_matter: real_scalar\nhiggs_portal: h\nparameters: {h: 0.1, y: 1}\nmediators: [{name: Y, field: uR, couplings: {u: y}}]\n"
-FUNCTION = "import numpy\nfrom helper_size import SIZE\n\ndef extra(T, point):\n    return SIZE * float(numpy.loadtxt('factor.txt'))\n"
+MODEL = """\
+dark_matter: real_scalar
+higgs_portal: h
+parameters: {h: 0.1, y: 1}
+mediators: [{name: Y, field: uR, couplings: {u: y}}]
+"""
+FUNCTION = """\
+import numpy
+from helper_size import SIZE
+
+def extra(T, point):
+    return SIZE * float(numpy.loadtxt("factor.txt"))
+"""
 
 
 def scan():
