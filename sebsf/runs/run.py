@@ -66,7 +66,11 @@ class Run:
         if options.get("on_cluster"):
             self.jobs = plan(self.scans, seconds or _CLUSTER_JOB_SECONDS, cores=1)
         else:
-            limits = (workflow.resource_settings.cores or 1, workflow.resource_settings.nodes or _MOST_CORES, _MOST_CORES)
+            limits = (
+                workflow.resource_settings.cores or 1,
+                workflow.resource_settings.nodes or _MOST_CORES,
+                _MOST_CORES,
+            )
             self.jobs = plan(self.scans, seconds or _LOCAL_JOB_SECONDS, min(limits))
         self._stale = {scan.name: [table for table in scan.grids if not is_current(scan, table)] for scan in self.scans}
         Path(".snakemake").mkdir(exist_ok=True)

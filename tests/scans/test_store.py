@@ -3,6 +3,8 @@
 import errno
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -235,3 +237,12 @@ def test_every_file_has_its_provenance(write_scan, compute):
         assert (provenance["format_version"], provenance["sebsf_version"]) == (1, sebsf.__version__)
         assert provenance["settings"]["lambda"] == [0.1, 1] and provenance["units"]["m_X"] == "GeV"
         assert provenance["models"][0]["name"] == "F3SuR"
+
+
+def test_the_digest_covers_every_module_of_the_solver():
+    without_numbers = {"__init__.py", "arrays.py", "compiled.py", "errors.py", "results.py", "version.py"}
+    script = "import sys, sebsf.relic; print(*(m.__file__ for n, m in sys.modules.items() if n.startswith('sebsf')), sep='\\n')"
+    imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    parts = {Path(file).relative_to(identity._PACKAGE).parts[0] for file in imported.splitlines()}
+    # What `reading` makes of a file is in the model's digest or in the points; jobs do not go through `relic`.
+    assert parts - without_numbers - {"reading", "relic.py"} <= set(identity._SOLVER)

@@ -1,0 +1,55 @@
+"""The commands and code in the docs work, and their tables and links are current."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from sebsf.results import FLAGS, STATUS_KINDS
+from sebsf.scans import figures, scan_file
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUNNABLE = [page for page in PAGES if re.search("```(sh|python)", page.read_text())]
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_the_blocks_run(page, write, capsys):
+    shutil.copytree(ROOT / "tests/models/toy", "toy")
+    names, environment = {}, os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.DOTALL):
+        if file := re.match(r"# (\S+\.(yaml|py))\n", block):
+            write(file[1], block)
+        elif language == "python":
+            exec(block, names)
+        elif language == "sh":
+            result = subprocess.run(["sh", "-e", "-c", block], capture_output=True, text=True, env=environment)
+            assert result.returncode == 0, block + result.stdout + result.stderr
+        elif language == "text":
+            assert capsys.readouterr().out == block
+
+
+@pytest.mark.parametrize(("script", "page"), [("prescriptions", "from-sebsf4dm"), ("thermal_masses", "conversion")])
+def test_a_table_is_what_its_command_prints(script, page, capsys):
+    runpy.run_path(str(ROOT / f"docs/tables/{script}.py"))
+    assert capsys.readouterr().out in (ROOT / f"docs/{page}.md").read_text()
+
+
+def test_every_key_flag_and_status_is_documented():
+    for page, names in (("python", [*FLAGS, *STATUS_KINDS]), ("scan-files", [*scan_file.KEYS, *figures.KINDS])):
+        text = (ROOT / f"docs/{page}.md").read_text()
+        assert [name for name in names if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r'(?:\]\(|src=")(?!https:)([^)#"]*)#?([^)"]*)', page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
