@@ -46,4 +46,7 @@ def report(what: str, value: float, unit: str, *, at_most: float | None = None, 
     holds = (at_most is None or value <= at_most) and (at_least is None or value >= at_least)
     bound = f"≤ {at_most:g}" if at_most else f"≥ {at_least:g}" if at_least else ""
     verdict = ("holds" if holds else "MISSED") if bound else ""
-    print(f"{what:<52}{value:>10.{0 if value > 100 else 2}f} {unit:<9}{bound:<9}{verdict}", flush=True)
+    print(
+        f"{what:<52}{value:>10.{0 if value > 100 or isinstance(value, int) else 2}f} {unit:<9}{bound:<9}{verdict}",
+        flush=True,
+    )

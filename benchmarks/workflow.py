@@ -1,4 +1,4 @@
-"""Scans through `sebsf run`, up to a million points. It takes about ten minutes, on an idle machine with two cores."""
+"""Scans through `sebsf run`, up to two million points. It takes about six minutes, on an idle machine with two cores."""
 
 import tempfile
 from pathlib import Path
@@ -38,8 +38,9 @@ def main(root: Path) -> None:
     report("  jobs", len(list(root.glob("million/results/benchmark/logs/*.log"))), "", at_most=1000)
     report("  largest process", memory, "MB", at_most=1500)
     report("  the same command again", run(root / "million", 100, 100, "--cores", "2")[0], "s", at_most=15)
-    one_core, _ = run(root / "one-core", 100, 100, "--cores", "1")
-    report("  two cores against one", one_core / two_cores, "×", at_least=1.7)
+    one_core, two_cores = (run(root / f"cores{cores}", 200, 100, "--cores", cores)[0] for cores in "12")
+    report("2,000,000 points, one core", one_core, "s")
+    report("  two cores", one_core / two_cores, "× faster", at_least=1.7)
 
 
 if __name__ == "__main__":

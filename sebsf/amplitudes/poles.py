@@ -63,6 +63,5 @@ def pole_rapidities(sums: Sums, numbers: Numbers, excess: Floats, screening: flo
 def can_go_on_shell(masses: list[float], topology: int, exchanged_mass: float) -> bool:
     """Whether one initial particle can decay into a final one and the exchanged one, which the other then absorbs."""
     (m1, m2), m3, m4 = masses[:2], masses[1 + topology], masses[4 - topology]
-    return (m1 >= m3 + exchanged_mass and m4 >= m2 + exchanged_mass) or (
-        m2 >= m4 + exchanged_mass and m3 >= m1 + exchanged_mass
-    )
+    exchanged = exchanged_mass - 1e-7 * m1  # a pole that is any closer is lost in the rounding of t
+    return (m1 >= m3 + exchanged and m4 >= m2 + exchanged) or (m2 >= m4 + exchanged and m3 >= m1 + exchanged)

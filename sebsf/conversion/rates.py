@@ -15,6 +15,7 @@ from sebsf.models.strong_coupling import alpha_s
 from sebsf.quadrature import interpolated_logarithms
 
 _STEP = 0.4  # in ln T, between the temperatures at which scatterings are computed
+_COLDEST = 1e11  # m/T; beyond it a thermal energy is lost in the rounding of the masses
 
 
 class Conversion:
@@ -83,7 +84,7 @@ class Conversion:
         )
         for family in families:
             m1, m2, m3, m4 = self._numbers.masses[family.sums.legs].tolist()
-            if (gap := (max(m1 + m2, m3 + m4) - densities.lightest[Y]) / T) > 100:
+            if (gap := (max(m1 + m2, m3 + m4) - densities.lightest[Y]) / T) > 100 or m1 > _COLDEST * T:
                 continue
             partner, boson_mass2 = self._rules.particles[family.sums.legs[1]], 0.0
             if partner.two_spin == 2 and not m2:

@@ -70,6 +70,8 @@ def test_several_mediators(model):
         {"model": "S3DuR", "m_X": 7611.5, "delta": 0, "lam": 0.0032},  # t is tiny beside the masses
         {"model": "S3MuR", "m_X": 53333, "delta": 1.057, "lam": 0.0114},
         {"model": "F3S1st", "m_X": 4519.7, "delta": 0.684, "lam": 0.117},  # a d wave underflows
+        {"model": "F3SuR", "m_X": 1000, "delta": 1e-15, "lam": 0.01},  # YȲ → XX all but meets its pole
+        {"model": "F3SuR", "m_X": 1e7, "delta": 0.1, "lam": 0.01, "T_end": 1e-9},
     ],
 )
 def test_extreme_rates_still_give_the_equilibrium_result(point):

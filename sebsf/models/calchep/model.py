@@ -1,6 +1,5 @@
 """A folder of CalcHEP files as a model."""
 
-import cmath
 import hashlib
 import math
 from collections.abc import Mapping
@@ -18,6 +17,8 @@ from sebsf.models.calchep.vertices import check_one_dark_sector, interactions, v
 from sebsf.models.theory import Model, Number, Table, Theory
 from sebsf.reading.documents import located
 from sebsf.reading.numbers import kind_of
+
+_LARGEST = 1e40  # of a coupling, so that |M|² cannot overflow
 
 
 class _Content(NamedTuple):
@@ -59,9 +60,11 @@ class CalchepModel(Model):
             if not mass and (field.particle.role != "physical" or (field.particle.two_spin == 2 and field.mass != "0")):
                 raise field.row.refusal(f"{field.mass}, the mass of {field.particle.name}, cannot be 0.")
         couplings = tuple([complex(weight * values[node]) for (weight, node), _ in content.couplings])
-        if not cmath.isfinite(sum(couplings)):
+        if not sum(map(abs, couplings)) < _LARGEST:
             row = next(
-                row for value, (_, row) in zip(couplings, content.couplings, strict=True) if not abs(value) < 1e300
+                row
+                for value, (_, row) in zip(couplings, content.couplings, strict=True)
+                if not abs(value) < _LARGEST / len(couplings)
             )
             raise row.refusal("the coupling of this vertex has no finite value at this point. Check its constraints.")
         theory = Theory(content.table, tuple([abs(mass) for mass in masses]), tuple(widths), couplings)

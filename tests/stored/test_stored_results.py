@@ -1,0 +1,37 @@
+"""Folders that earlier releases wrote, which are never edited, must open whole."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sebsf.commands.tables import cite, export, plot
+from sebsf.scans.files import read_provenance
+from sebsf.scans.scan_file import read_scan_file
+from sebsf.scans.store import found_in
+
+
+@pytest.fixture
+def stored(folder):
+    shutil.copytree(Path(__file__).parent / "format-1", folder, dirs_exist_ok=True)
+    return Path("results/stored")
+
+
+def test_its_tables_are_read_exported_cited_and_drawn(stored, capsys):
+    for table in ("relic", "effective_cross_section", "yields", "channels"):
+        assert read_provenance(stored / f"{table}.parquet")["format_version"] == 1
+        export(stored / f"{table}.parquet")
+        assert pd.read_csv(stored / f"{table}.csv").shape == pd.read_parquet(stored / f"{table}.parquet").shape
+    assert pd.read_csv(stored / "relic.csv")["omega_h2"][3] == pytest.approx(0.12, rel=1e-3)
+    cite(stored)
+    assert "@article" in capsys.readouterr().out
+    plot(stored)
+    assert len(list(stored.glob("figures/*.pdf"))) == 4
+
+
+def test_its_scan_file_and_shards_still_name_the_same_points(stored):
+    (scan,) = read_scan_file(Path("scan.yaml")).scans
+    for table, grid in scan.grids.items():
+        (shard,) = stored.glob(f"shards/{table}-*/*.parquet")
+        assert list(found_in(shard, scan, table, scan.models[0], given_only=False).indices) == list(range(grid.size))
