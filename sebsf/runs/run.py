@@ -12,6 +12,7 @@ import pickle
 import shutil
 import sys
 import tempfile
+import textwrap
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -105,7 +106,10 @@ class Run:
     def summary(self, scan: Scan) -> str:
         """For the report, as a literal block of reStructuredText, in which a user's text stays text."""
         lines = [f"sebsf {__version__}, format {FORMAT_VERSION}, {scan.points} points"]
-        lines += [f"{key}: {values}"[:200] for key, values in scan.provenance("relic", [])["settings"].items()]
+        lines += [
+            textwrap.shorten(f"{key}: {values}", 200)
+            for key, values in scan.provenance("relic", [])["settings"].items()
+        ]
         lines += [f"{model.name}: {model.description}" for model in scan.models]
         text = "\n".join(lines).translate(str.maketrans("{}<>", "()‹›"))  # neither wildcards nor tags
         return "::\n\n" + "\n".join(f"    {line}" for line in text.splitlines())
