@@ -1,4 +1,4 @@
-"""Scans through `sebsf run`, up to two million points. It takes about six minutes, on an idle machine with two cores."""
+"""Scans through `sebsf run`, up to two million points. It takes about eight minutes on two idle cores."""
 
 import tempfile
 from pathlib import Path

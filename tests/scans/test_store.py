@@ -241,7 +241,7 @@ def test_every_file_has_its_provenance(write_scan, compute):
 
 def test_the_digest_covers_every_module_of_the_solver():
     without_numbers = {"__init__.py", "arrays.py", "compiled.py", "errors.py", "results.py", "version.py"}
-    script = "import sys, sebsf.relic; print(*(m.__file__ for n, m in sys.modules.items() if n.startswith('sebsf')), sep='\\n')"
+    script = "import sys, sebsf.relic\nfor n, m in sys.modules.items():\n if n.startswith('sebsf'): print(m.__file__)"
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     parts = {Path(file).relative_to(identity._PACKAGE).parts[0] for file in imported.splitlines()}
     # What `reading` makes of a file is in the model's digest or in the points; jobs do not go through `relic`.
