@@ -27,4 +27,4 @@ onstart:
 
 
 onsuccess:
-    RUN.finish()
+    RUN.finish(logger.info)

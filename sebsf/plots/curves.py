@@ -13,11 +13,12 @@ from sebsf.plots.style import (
     axis_label,
     flags_in,
     new_axes,
+    plotted_column,
     say_if_empty,
     scale_for,
     value_label,
 )
-from sebsf.points import OBSERVED_OMEGA_H2, RELIC
+from sebsf.points import OBSERVED_OMEGA_H2
 from sebsf.scans.figures import Figure
 
 _FLAG_MARKERS = "sD^v<>ph"
@@ -31,7 +32,7 @@ def colours_for(count: int) -> list:
 
 def line(rows: pd.DataFrame, figure: Figure) -> Axes:
     axes, x = new_axes(figure.at), str(figure.x)
-    y = next((key for key, value in figure.at.items() if value == RELIC and key != "model"), "omega_h2")
+    y = plotted_column(figure.at)
     axes.set(xlabel=axis_label(x), ylabel=axis_label(y))
     if say_if_empty(axes, rows, y):
         return axes

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sebsf.errors import InputError
-from sebsf.plots import curves, maps, one_point, rates
+from sebsf.plots import curves, maps, one_point, plane, rates
 from sebsf.plots.manifest import NAME, SUFFIXES, manifest_text, read_manifest
 from sebsf.plots.style import STYLE, label_short_log_axes
 from sebsf.points import RELIC
@@ -24,7 +24,7 @@ from sebsf.scans.values import PARAMETER, SOLVABLE
 _DRAW = {
     "line": curves.line,
     "map": maps.omega_map,
-    "plane": maps.relic_plane,
+    "plane": plane.relic_plane,
     "schemes": rates.schemes,
     "rates": rates.rates,
     "yield": one_point.yield_curve,

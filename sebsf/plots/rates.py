@@ -60,7 +60,7 @@ def rates(rows: pd.DataFrame, figure: Figure) -> Axes:
 
 
 def _axes(figure: Figure) -> Axes:
-    axes = new_axes(figure.at, width=7.6)
+    axes = new_axes(figure.at, size=(7.6, 4.8))
     axes.set(xlabel="$x = m_X/T$", ylabel=r"$\langle\sigma_\mathrm{eff}\,v\rangle$ [GeV$^{-2}$]")
     return axes
 

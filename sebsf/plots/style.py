@@ -81,9 +81,14 @@ def value_label(column: str, value: Any) -> str:
     return f"{symbol} {'≤' if column == 'n' else '='} {shown} {unit}".strip()
 
 
-def new_axes(at: Mapping[str, Any], width: float = 6.4) -> Axes:
+def plotted_column(at: Mapping[str, Any]) -> str:
+    """What was solved for, or else Ωh²."""
+    return next((key for key, value in at.items() if value == RELIC and key != "model"), "omega_h2")
+
+
+def new_axes(at: Mapping[str, Any], size: tuple[float, float] = (6.4, 4.8)) -> Axes:
     """With the values that the figure holds fixed as its title."""
-    axes = Figure(figsize=(width, 4.8), layout="constrained").add_subplot()
+    axes = Figure(figsize=size, layout="constrained").add_subplot()
     hidden = {"target"} if RELIC not in at.values() else set()
     hidden |= {"n"} if at.get("scenario") == "none" else set()
     order = ["model", *_SYMBOLS]

@@ -14,7 +14,7 @@ import sys
 import tempfile
 import textwrap
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -122,7 +122,7 @@ class Run:
         """`minutes` or `memory_mb`, and more of it at each retry."""
         return getattr(self.jobs[int(job)], resource) * attempt if self.jobs else 1
 
-    def start(self, report: Any) -> None:
+    def start(self, report: Callable[[str], None]) -> None:
         with _ending_plainly():
             self._lock = _locked(RESULTS)
             for scan in self.scans:
@@ -135,9 +135,11 @@ class Run:
                 job.write(self._work(job.work.scan) / f"{number}.order")
         Progress(self.name, self.jobs).start(report)
 
-    def finish(self) -> None:
+    def finish(self, report: Callable[[str], None]) -> None:
         for scan in self.scans:
             shutil.rmtree(scan.folder / "work", ignore_errors=True)
+            if is_current(scan, "relic"):
+                report(f"sebsf: the {scan.points:,} points of {scan.name} are in {scan.table_path('relic')}")
 
     def _work(self, scan: Scan) -> Path:
         return scan.folder / "work" / self.name

@@ -13,7 +13,8 @@ from sebsf.points import Point, check_splitting, checked_parameters
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
 from sebsf.scans import user_code
-from sebsf.scans.figures import FILE_NAME, Chooser
+from sebsf.scans.figure_choice import chosen_figures
+from sebsf.scans.figures import FILE_NAME, ScanAxes
 from sebsf.scans.grid import Axis, Grid
 from sebsf.scans.identity import physics_digest
 from sebsf.scans.point_list import read_point_list
@@ -97,7 +98,7 @@ def _scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     x = Axis.of({"x": axis_values("x", given["x"])}) if "x" in given else None
     _check_size(len(models) * grid.size * (len(x) if x else 1))
     code = user_code.UserCode.read(given, folder)
-    code_digest, chooser = code.digest(), Chooser(grid, list(models), x is not None)
+    code_digest = code.digest()
     for model in models.values():
         code.outline().check(model.table)
         _check_some_point_is_valid(model, grid)
@@ -116,7 +117,7 @@ def _scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
         grid,
         x,
         code,
-        chooser.listed(given.get("figures", "default")),
+        chosen_figures(given.get("figures", "default"), ScanAxes(grid, list(models), x is not None)),
     )
     if scan.points > MOST_DETAILED_POINTS and scan.grids.keys() & {"yields", "channels"}:
         raise InputError(

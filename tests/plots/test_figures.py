@@ -56,6 +56,15 @@ def test_the_default_figures_follow_the_axes(write, write_scan, compute, keys, e
     assert all(len(pd.read_csv(FIGURES / f"{name}.csv")) for name in expected)
 
 
+def test_a_map_over_n_and_a_parameter_with_the_name_of_an_axis(write, write_scan, compute):
+    write("m.yaml", MODEL.replace("x: 1", "n: 1").replace("b: x", "b: n"))
+    figures = ["default", {"kind": "map", "x": "n", "y": "parameters.n", "name": "both"}]
+    write_scan(model="m.yaml", m_X=500, lam=1, n=[1, 2], parameters={"n": [1, 2]}, figures=figures)
+    compute()
+    plot(Path("scan.yaml"))
+    assert names() == {"omega_vs_n", "omega_vs_n_", "both"} and len(pd.read_csv(FIGURES / "both.csv")) == 4
+
+
 def test_a_listed_figure_shows_the_rows_that_it_names_and_the_same_bytes_again(write_scan, compute):
     figure = {"kind": "line", "x": "m_X", "lines": "n", "at": {"λ": 0.1}, "name": "mine"}
     write_scan(n=[1, 2], scenario=["none", "full"], figures=[figure])
