@@ -119,6 +119,11 @@ def checked_parameters(given: Any, known: Mapping[str, Any]) -> tuple[tuple[str,
     return tuple(sorted(values.items()))
 
 
+def portable(value: Any) -> Any:
+    """A complex number as text, such as 0.3+0.4j, since neither JSON nor Parquet has such numbers."""
+    return str(value).strip("()") if isinstance(value, complex) else value
+
+
 def _number(key: str, value: Any) -> float:
     low, high = _RANGES[key]
     if _is_boolean(value) or not isinstance(value, numbers.Real) or not _is_finite(value):

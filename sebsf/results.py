@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from sebsf.points import portable
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -119,5 +121,5 @@ def result_table(results: Sequence[Result]) -> "pd.DataFrame":
     for name in sorted({name for result in results for name in result.parameters}):
         values = [result.parameters.get(name) for result in results]
         is_complex = any(isinstance(value, complex) for value in values)
-        columns[parameter_column(name)] = [str(value).strip("()") for value in values] if is_complex else values
+        columns[parameter_column(name)] = [str(portable(value)) for value in values] if is_complex else values
     return pd.DataFrame(columns)

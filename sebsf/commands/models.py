@@ -7,6 +7,7 @@ import typer
 
 from sebsf.commands.points import Json
 from sebsf.models.named import NAMED, PREFIXES, SUFFIXES
+from sebsf.points import portable
 
 _SUFFIXES = """\
 uR dR cR sR tR bR   one mediator, coupled to that right-handed quark
@@ -31,9 +32,7 @@ def models(
     from sebsf.models.loading import load_model
 
     loaded = load_model(model)
-    parameters = {
-        name: value if isinstance(value, float) else str(value).strip("()") for name, value in loaded.parameters.items()
-    }
+    parameters = {name: portable(value) for name, value in loaded.parameters.items()}
     dark = [particle.name for particle in loaded.table.particles if particle.dark and particle.role == "physical"]
     facts = {"model": loaded.name, "dark_particles": dark, "parameters": parameters, "description": loaded.describe()}
     print(json.dumps(facts) if as_json else f"{loaded.name}\n{loaded.describe()}")

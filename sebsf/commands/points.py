@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from sebsf.errors import InputError
-from sebsf.points import OBSERVED_OMEGA_H2, PRESCRIPTION_NAMES, SCENARIOS
+from sebsf.points import OBSERVED_OMEGA_H2, PRESCRIPTION_NAMES, SCENARIOS, checked_point, portable
 from sebsf.results import OK
 
 NO_ANSWER = 3
@@ -83,7 +83,6 @@ def solve(
 
 def _answer(model: str, parameters: list[str] | None, as_json: bool, **options: Any) -> None:
     from sebsf.models.loading import load_model
-    from sebsf.points import checked_point
     from sebsf.scans.values import PARAMETER, decoded, value_of
 
     def read(key: str, text: Any) -> Any:
@@ -102,10 +101,6 @@ def _answer(model: str, parameters: list[str] | None, as_json: bool, **options: 
     from sebsf.solver.batch import evaluate
 
     (result,) = evaluate(loaded, [checked], Extensions(), channels=True)
-    print(
-        json.dumps(dataclasses.asdict(result), default=lambda z: str(z).strip("()"), allow_nan=False)
-        if as_json
-        else result
-    )
+    print(json.dumps(dataclasses.asdict(result), default=portable, allow_nan=False) if as_json else result)
     if result.status != OK:
         raise typer.Exit(NO_ANSWER)

@@ -60,8 +60,9 @@ class Run:
         options = workflow.config_settings.config or {}
         if unknown := options.keys() - {"job_seconds", "on_cluster"}:
             raise InputError(f"--config takes job_seconds, not '{unknown.pop()}'. Put that in the scan file.")
-        self._path = Path(os.environ.get(SCAN_FILE_VARIABLE) or (config_files or [default_scan_file])[0])
-        self.scans, seconds = read_scan_file(self._path)
+        path = Path(os.environ.get(SCAN_FILE_VARIABLE) or (config_files or [default_scan_file])[0])
+        self.scans, seconds = read_scan_file(path)
+        self._scan_file = path.read_bytes()
         if "job_seconds" in options:
             seconds = job_seconds(str(options["job_seconds"]))
         if options.get("on_cluster"):
@@ -78,7 +79,9 @@ class Run:
         self._trigger = tempfile.NamedTemporaryFile(dir=".snakemake", prefix="outdated-")  # noqa: SIM115
 
     def table_inputs(self, scan: Scan) -> list[str]:
-        markers = [str(self._work(scan) / f"{k}.done") for k, job in enumerate(self.jobs) if job.work.scan is scan]
+        markers = [
+            str(self._jobs_folder(scan) / f"{k}.done") for k, job in enumerate(self.jobs) if job.work.scan is scan
+        ]
         return markers + (self._newer_than(self.tables(scan)) if markers or self._stale[scan.name] else [])
 
     def figure_inputs(self, scan: Scan) -> list[str]:
@@ -116,7 +119,7 @@ class Run:
 
     def record(self, scan: Scan) -> str:
         """The scan as this run read it, for its tables and figures."""
-        return str(self._work(scan) / "scan.pickle")
+        return str(self._jobs_folder(scan) / "scan.pickle")
 
     def request(self, resource: str, job: str, attempt: int) -> int:
         """`minutes` or `memory_mb`, and more of it at each retry."""
@@ -127,26 +130,26 @@ class Run:
             self._lock = _locked(RESULTS)
             for scan in self.scans:
                 self._clear(scan)
-                self._work(scan).mkdir(parents=True)
+                self._jobs_folder(scan).mkdir(parents=True)
                 Path(self.record(scan)).write_bytes(pickle.dumps(scan))
                 with replacing(scan.folder / "scan.yaml") as path:
-                    shutil.copyfile(self._path, path)
+                    path.write_bytes(self._scan_file)
             for number, job in enumerate(self.jobs):
-                job.write(self._work(job.work.scan) / f"{number}.order")
+                job.write(self._jobs_folder(job.work.scan) / f"{number}.order")
         Progress(self.name, self.jobs).start(report)
 
     def finish(self, report: Callable[[str], None]) -> None:
         for scan in self.scans:
-            shutil.rmtree(scan.folder / "work", ignore_errors=True)
+            shutil.rmtree(scan.folder / "jobs", ignore_errors=True)
             if is_current(scan, "relic"):
                 report(f"sebsf: the {scan.points:,} points of {scan.name} are in {scan.table_path('relic')}")
 
-    def _work(self, scan: Scan) -> Path:
-        return scan.folder / "work" / self.name
+    def _jobs_folder(self, scan: Scan) -> Path:
+        return scan.folder / "jobs" / self.name
 
     def _clear(self, scan: Scan) -> None:
         """Jobs left over from a killed run stop when their orders go. Outdated results move to previous/."""
-        for name in ("work", "logs"):
+        for name in ("jobs", "logs"):
             shutil.rmtree(scan.folder / name, ignore_errors=True)
         outdated = [
             scan.table_path(table) for table in TABLES if table in self._stale[scan.name] or table not in scan.grids

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sebsf.errors import InputError
+from sebsf.points import portable
 from sebsf.results import parameter_column
 from sebsf.scans.files import metadata, read_provenance, replacing, schema
 from sebsf.scans.scan import Scan, ScanModel
@@ -69,7 +70,7 @@ def _finished(scan: Scan, table: str, model: ScanModel, rows: pa.Table, indices:
             values = pa.array(given[name])
             if np.iscomplexobj(axis.values(name)):
                 pairs = zip(given[name].tolist(), given[f"{name}.imag"].tolist(), strict=True)
-                values = pa.array([str(complex(a, b) if b else a).strip("()") for a, b in pairs], pa.string())
+                values = pa.array([str(portable(complex(a, b)) if b else a) for a, b in pairs], pa.string())
             columns[parameter_column(name.removeprefix(PARAMETER))] = values
     if lists := [field.name for field in rows.schema if pa.types.is_list(field.type) and field.name != "flags"]:
         parents = pc.list_parent_indices(rows[lists[0]])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sebsf.errors import InputError
-from sebsf.points import RELIC
+from sebsf.points import RELIC, portable
 from sebsf.scans.grid import Grid
 from sebsf.scans.values import CHOICES, PARAMETER, SOLVE, decoded, spelling
 
@@ -64,7 +64,7 @@ class ScanAxes:
                 is_scattered = True
             elif name not in free and name not in at:
                 at[name] = self._from_list(name, figure.at) if listed_with else _typical(name, values)
-        at = {key: str(value).strip("()") if isinstance(value, complex) else value for key, value in at.items()}
+        at = {key: portable(value) for key, value in at.items()}
         return replace(figure, name=figure.name or self._name(figure) + suffix, at=at, is_scattered=is_scattered)
 
     def _is_continuous(self, name: str) -> bool:

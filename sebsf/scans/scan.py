@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sebsf.points import portable
 from sebsf.scans.figures import KINDS, Figure
 from sebsf.scans.grid import Axis, Grid
 from sebsf.scans.identity import solver_digest
@@ -60,8 +61,9 @@ class Scan:
     def provenance(self, table: str, models: list[ScanModel]) -> dict[str, Any]:
         settings: dict[str, Any] = {}
         for column, axis in self.grids[table].axis_of.items():
-            values = [decoded(column, value) for value in axis.values(column)[: _MOST_VALUES_RECORDED + 1].tolist()]
-            values = [str(value).strip("()") if isinstance(value, complex) else value for value in values]
+            values = [
+                portable(decoded(column, value)) for value in axis.values(column)[: _MOST_VALUES_RECORDED + 1].tolist()
+            ]
             key = column if "." in column else spelling(column)
             settings[key] = values if len(values) <= _MOST_VALUES_RECORDED else f"{len(axis)} values"
         own = {key: value for key, value in self.user_code._asdict().items() if value and key != "folder"}

@@ -1,6 +1,7 @@
 """Results for many points. No result depends on which other points come with it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from sebsf.errors import InputError, NoAnswerError
@@ -75,8 +76,6 @@ class _Group:
         if first.unknown:
             return [self._solution(first)]
         system, lams = self._system(first), [point.lam or 0.0 for point in points]
-        if len(points) > 1 and system.setup(lams[0]).is_for_one_lam:
-            return [self.results([point])[0] for point in points]
         outcomes = system.outcomes(effects_of(first), first.conversion, lams)
         return [self._described(point, outcome) for point, outcome in zip(points, outcomes, strict=True)]
 
@@ -88,15 +87,16 @@ class _Group:
     def _solution(self, point: Point) -> Result:
         effects = effects_of(point)
         extra: dict[str, Any] = {}
+        flags: list[str] = []
         if point.unknown == "lam":
-            ceiling = FAR_ABOVE * point.target
-            (limit,) = self._system(point).outcomes(effects, False, [0.0], ceiling)
-            if not isinstance(limit, NoAnswerError) and limit.omega_h2 <= ceiling:
-                extra["omega_h2_limit"] = limit.omega_h2
+            with suppress(InputError):  # a model need not make sense at λ = 0
+                ceiling, system = FAR_ABOVE * point.target, self._system(point)
+                flags, (limit,) = point_flags(system.setup(0.0), None), system.outcomes(effects, False, [0.0], ceiling)
+                if not isinstance(limit, NoAnswerError) and limit.omega_h2 <= ceiling:
+                    extra["omega_h2_limit"] = limit.omega_h2
         try:
             value, is_one_of_several = search(self._model, point, self._system)
         except NoAnswerError as error:
-            flags = point_flags(self._system(point).setup(0.0), None) if point.unknown == "lam" else []
             return result_at(self._model, point, status=str(error), flags=flags, **extra)
         solved = filled(point, value)
         (outcome,) = self._system(solved).outcomes(effects, point.conversion, [solved.lam or 0.0])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -33,7 +34,8 @@ def search(model: Model, point: Point, system_for: Callable[[Point], System]) ->
 
     def outcomes(values: list[float]) -> list[Outcome]:
         if point.unknown == "lam":
-            return system_for(point).outcomes(effects, point.conversion, values, ceiling)
+            with suppress(InputError):  # then one by one
+                return system_for(point).outcomes(effects, point.conversion, values, ceiling)
         return [outcome(filled(point, value)) for value in values]
 
     def outcome(trial: Point) -> Outcome:

@@ -77,6 +77,13 @@ def test_other_ways_to_write_the_same_model(toy, changes):
     )
 
 
+def test_solving_for_a_lambda_that_cannot_be_zero(toy):
+    expected = sebsf.solve(toy(), m_X=1000, delta=0.1).lam
+    assert sebsf.solve(toy(func=("y*pow(2,-1)", "1/(2/y)")), m_X=1000, delta=0.1).lam == pytest.approx(
+        expected, rel=1e-4
+    )
+
+
 def test_a_momentum_in_a_fermion_vertex(toy):
     """By the Dirac equation, G(p1) beside an external X is its mass."""
     slashed = toy(

@@ -1,7 +1,7 @@
 rule solve:
     """One job's points, stored as shards while it goes."""
     output:
-        touch("results/{scan}/work/{run}/{job}.done"),
+        touch("results/{scan}/jobs/{run}/{job}.done"),
     log:
         "results/{scan}/logs/{run}-{job}.log",
     conda:
