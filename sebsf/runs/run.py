@@ -142,7 +142,7 @@ class Run:
         for scan in self.scans:
             shutil.rmtree(scan.folder / "jobs", ignore_errors=True)
             if is_current(scan, "relic"):
-                report(f"sebsf: the {scan.points:,} points of {scan.name} are in {scan.table_path('relic')}")
+                report(f"sebsf: the results of {scan.name} are in {scan.table_path('relic')}")
 
     def _jobs_folder(self, scan: Scan) -> Path:
         return scan.folder / "jobs" / self.name
