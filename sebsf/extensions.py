@@ -96,12 +96,10 @@ def _processes(key: str, channels: Mapping[str, Any], table: Table) -> dict[tupl
         triality = sum(sign * {3: 1, -3: -1}.get(leg.colour, 0) for sign, leg in zip((1, 1, -1, -1), legs, strict=True))
         if abs(charge) > 1e-6 or triality % 3 or sum(leg.two_spin for leg in legs) % 2:
             raise InputError(f"{key}: '{channel}' does not conserve charge, colour or spin.")
-        own, anti = ([table.index[getattr(leg, kind)] for leg in legs] for kind in ("name", "antiname"))
-        chosen = anti if sorted(anti[:2]) < sorted(own[:2]) else own
-        (a, b), (c, d) = sorted(chosen[:2]), sorted(chosen[2:])
-        if (a, b, c, d) in found:
-            raise InputError(f"{key}: '{channel}' and '{found[a, b, c, d]}' are one channel or conjugates. Keep one.")
-        found[a, b, c, d] = channel
+        process = table.representative([table.index[leg.name] for leg in legs])
+        if process in found:
+            raise InputError(f"{key}: '{channel}' and '{found[process]}' are one channel or conjugates. Keep one.")
+        found[process] = channel
     return found
 
 

@@ -78,6 +78,11 @@ def angular_rule(rapidities: Floats, angles: int) -> tuple[Floats, Floats]:
     return cosines, weights
 
 
+def nodes_around(positions: Floats) -> range:
+    """The node numbers that `interpolated_logarithms` needs for these rising positions."""
+    return range(math.floor(positions[0]) - 1, math.floor(positions[-1]) + 3)
+
+
 @compiled
 def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
     """Cubic interpolation of values[row, node] at fractional node numbers.

@@ -34,9 +34,8 @@ class Rules:
     """
 
     def __init__(self, table: Table, mass_twins: tuple[int, ...], coupling_twins: tuple[int, ...]) -> None:
-        self.table, self.particles = table, table.particles
+        self.table, self.particles, self.anti = table, table.particles, table.anti
         self.mass_twins, self.coupling_twins = mass_twins, coupling_twins
-        self.anti = [table.index[particle.antiname] for particle in table.particles]
         physical = [i for i, particle in enumerate(table.particles) if particle.role == "physical"]
         self.dark = [i for i in physical if table.particles[i].dark]
         self.visible = [i for i in physical if not table.particles[i].dark]

@@ -18,7 +18,7 @@ from sebsf.cosmology.populations import X, Y
 
 
 class Treatment(NamedTuple):
-    """Which channels are treated apart. A process here is in the form that `representative` gives."""
+    """Which channels are treated apart. A process here is in the form that `Table.representative` gives."""
 
     s_wave: bool = False  # whether every channel gets the Sommerfeld effect the manual's way
     weights: tuple[tuple[Process, Weights], ...] = ()  # these do, with weights of their own
@@ -59,7 +59,7 @@ class Catalogue:
         return np.array(self.orders, dtype=np.int64).reshape(-1, 2)
 
     def _tag(self, process: Process) -> tuple[Weights, bool]:
-        legs, known_as = [self.rules.particles[leg] for leg in process], representative(self.rules, process)
+        legs, known_as = [self.rules.particles[leg] for leg in process], self.rules.table.representative(process)
         is_s_wave = self._treatment.s_wave and abs(legs[0].colour) == abs(legs[1].colour) == 3
         weights = self._own_weights.get(known_as, manual_weights(legs) if is_s_wave else (0.0,) * 4)
         return weights, known_as in self._treatment.replaced
@@ -67,7 +67,11 @@ class Catalogue:
     def _entry(self, family: Family) -> Entry:
         tags = [self._tag(processes[0]) for processes in family.channels]
         names = [
-            (channel, channel_name(self.rules, representative(self.rules, process)), multiplicity(self.rules, process))
+            (
+                channel,
+                channel_name(self.rules, self.rules.table.representative(process)),
+                multiplicity(self.rules, process),
+            )
             for channel, processes in enumerate(family.channels)
             for process in processes
             if not tags[channel][1]
@@ -111,7 +115,7 @@ def pair_conversions(rules: Rules) -> Catalogue:
 def _processes(rules: Rules, initial: list[int], final: list[int]) -> list[Process]:
     """Of two initial pairs that are each other's conjugates, only the first."""
     pairs = list(combinations_with_replacement(final, 2))
-    starts = [pair for pair in combinations_with_replacement(initial, 2) if pair <= conjugate_pair(rules, pair)]
+    starts = [pair for pair in combinations_with_replacement(initial, 2) if pair <= rules.table.conjugate_pair(pair)]
     return [process for start in starts for process in final_pairs(rules, start, pairs)]
 
 
@@ -119,22 +123,9 @@ def sector_of(rules: Rules, particle: int) -> int:
     return X if rules.particles[particle].colour == 1 else Y
 
 
-def conjugate_pair(rules: Rules, pair: tuple[int, ...]) -> tuple[int, int]:
-    first, second = sorted(rules.anti[particle] for particle in pair)
-    return first, second
-
-
-def representative(rules: Rules, process: Process) -> Process:
-    """The process, or its conjugate, as the catalogue lists it."""
-    (a, b), (c, d) = sorted(process[:2]), sorted(process[2:])
-    if conjugate_pair(rules, (a, b)) < (a, b):
-        return *conjugate_pair(rules, (a, b)), *conjugate_pair(rules, (c, d))
-    return a, b, c, d
-
-
 def multiplicity(rules: Rules, process: Process) -> int:
     a, b = sorted(process[:2])
-    return (1 if a == b else 2) * (1 if conjugate_pair(rules, (a, b)) == (a, b) else 2)
+    return (1 if a == b else 2) * (1 if rules.table.conjugate_pair((a, b)) == (a, b) else 2)
 
 
 def channel_name(rules: Rules, process: Process) -> str:

@@ -18,15 +18,15 @@ _TINY = 1e-300  # for a level with no way out
 
 
 @compiled
-def _remove(links: Floats, first: int, stop: int, end: int) -> None:
-    """Remove the levels first … stop − 1 from links[from, to, T], and keep those up to `end`.
+def _remove(links: Floats, stop: int, end: int) -> None:
+    """Remove the levels below `stop` from links[from, to, T], and keep those up to `end`.
 
     The two rows and columns from `end` on are the free pair and the decay products. What is captured is the free
     pair's row, what is ionized is its column, and what decays is the last column.
     """
     temperatures = links.shape[2]
     inverse = np.empty(temperatures)
-    for k in range(first, stop):
+    for k in range(stop):
         inverse[:] = _TINY
         for j in range(k + 1, end + 2):
             for t in range(temperatures):
@@ -75,7 +75,7 @@ def s_level_network(
                 down, up = strengths[ell, own, other] / (2 * ell + 3), strengths[ell, own, other] / (2 * ell + 1)
                 for t in range(len(T)):
                     links[i, j, t], links[j, i, t] = down * emission[other, own, t], up * emission[own, other, t]
-        _remove(links, 0, upper, end)
+        _remove(links, upper, end)
     return links[n_max - 1 :, n_max - 1 :].copy()
 
 
@@ -88,7 +88,7 @@ def through_network(network: Floats, densities: Floats, annihilation: Floats) ->
         for n in range(n_max):
             for t in range(annihilation.shape[1]):
                 links[n, n_max + 1, t] = densities[n, t] * annihilation[row, t]
-        _remove(links, 0, n_max, n_max)
+        _remove(links, n_max, n_max)
         for t in range(annihilation.shape[1]):
             result[row, t] = links[n_max, n_max + 1, t]
     return result

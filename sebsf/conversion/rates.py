@@ -12,7 +12,7 @@ from sebsf.conversion.scatterings import scattering_families, scattering_integra
 from sebsf.cosmology.bessel import time_dilation
 from sebsf.cosmology.populations import DarkSpecies, Populations, X, Y, populations
 from sebsf.models.strong_coupling import alpha_s
-from sebsf.quadrature import interpolated_logarithms
+from sebsf.quadrature import interpolated_logarithms, nodes_around
 
 _STEP = 0.4  # in ln T, between the temperatures at which scatterings are computed
 _COLDEST = 1e11  # m/T; beyond it a thermal energy is lost in the rounding of the masses
@@ -64,7 +64,7 @@ class Conversion:
     def by_scatterings(self, lam: float, T: Floats) -> Floats:
         """At falling temperatures T."""
         positions = np.log(self._m_X / T) * self._refine / _STEP
-        nodes = range(math.floor(positions[0]) - 1, math.floor(positions[-1]) + 3)
+        nodes = nodes_around(positions)
         if nodes not in self._tables:
             self._tables[nodes] = np.array([self._scattering_at(node) for node in nodes])
         rates = (self._tables[nodes] * lam ** np.arange(self._tables[nodes].shape[1])).sum(axis=1)

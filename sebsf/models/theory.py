@@ -11,7 +11,7 @@ Conventions are those of CalcHEP:
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -69,6 +69,21 @@ class Table:
     @cached_property
     def index(self) -> dict[str, int]:
         return {particle.name: i for i, particle in enumerate(self.particles)}
+
+    @cached_property
+    def anti(self) -> list[int]:
+        return [self.index[particle.antiname] for particle in self.particles]
+
+    def conjugate_pair(self, pair: Sequence[int]) -> tuple[int, int]:
+        first, second = sorted(self.anti[particle] for particle in pair)
+        return first, second
+
+    def representative(self, process: Sequence[int]) -> tuple[int, int, int, int]:
+        """Of a b → c d and its conjugate, the one with the lower initial pair; each pair sorted."""
+        (a, b), (c, d) = sorted(process[:2]), sorted(process[2:])
+        if self.conjugate_pair((a, b)) < (a, b):
+            return *self.conjugate_pair((a, b)), *self.conjugate_pair((c, d))
+        return a, b, c, d
 
     @cached_property
     def _hash(self) -> int:

@@ -37,7 +37,7 @@ def schemes(rows: pd.DataFrame, figure: Figure) -> Axes:
     for sommerfeld, label, dashes in ((True, "Sommerfeld effect", "-"), (False, "perturbative", "--")):
         if len(own := rows[rows["sommerfeld"] == sommerfeld].dropna(subset="annihilation").drop_duplicates("x")):
             axes.plot(own["x"], own["annihilation"], dashes, color="black", linewidth=1.3, label=label)
-    _finish(axes, rows, rows[rows["scenario"] != "ionization_equilibrium"], 30)
+    _finish(axes, rows, rows[rows["scenario"] != "ionization_equilibrium"], 900)
     return axes
 
 
@@ -72,7 +72,7 @@ def _finish(axes: Axes, rows: pd.DataFrame, bounded: pd.DataFrame, room_below: f
     start = rows.loc[rows["x"] == rows["x"].min(), "annihilation"].max()
     if start > 0:
         top = min(np.nanmax([bounded["total"].max(), start if len(bounded) else 1e4 * start]), 1e12 * start)
-        axes.set_ylim(start / room_below / (30 if room_below < 100 else 1), 4 * top)
+        axes.set_ylim(start / room_below, 4 * top)
         axes.set_yscale("log")
     axes.set_xscale("log")
     axes.margins(x=0)

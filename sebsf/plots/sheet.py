@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 
 from sebsf.arrays import Floats
 from sebsf.plots.style import flags_in, scale_for
+from sebsf.results import OK
 
 _HATCHES = {
     "out_of_equilibrium": "//",
@@ -66,14 +67,14 @@ class Sheet:
 
     def mark_nulls(self, rows: pd.DataFrame) -> None:
         kinds = rows["status"].str.partition(":")[0]
-        for kind in sorted(set(kinds) - {"ok"}):
+        for kind in sorted(set(kinds) - {OK}):
             colour = _NO_VALUE.get(kind, _OTHER_NULLS)
             self.fill(self.values(rows, np.where(kinds == kind, 1.0, np.nan)), cmap=ListedColormap([colour]))
             self.handles.append(Patch(color=colour, label=kind.replace("_", " ")))
 
     def mark_flags(self, rows: pd.DataFrame) -> None:
         for flag, is_flagged in flags_in(rows).items():
-            if is_flagged[rows["status"] == "ok"].all():  # hatching everything would only hide the result
+            if is_flagged[rows["status"] == OK].all():  # hatching everything would only hide the result
                 self.handles.append(Patch(fill=False, linewidth=0, label=f"everywhere: {flag}"))
                 continue
             style: dict[str, Any] = {"hatch": _HATCHES[flag], "edgecolor": _HATCH, "facecolor": "none", "linewidth": 0}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from sebsf.reading.text import check_readable, read_text
 
 _LARGEST_FILE, _MOST_VALUES, _DEEPEST = 2_000_000, 300_000, 20
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eE][+-]?[0-9]+)?( *[A-Za-z%]+)?")
 
 
 def read_yaml(path: Path) -> Any:
@@ -76,15 +78,11 @@ class _Builder:
 
     def _check_commas(self, node: yaml.SequenceNode) -> None:
         """[0,1, 0,5] is four numbers to YAML, and two to its writer."""
-        is_tight = [
-            second.start_mark.index - first.end_mark.index == 1
-            for first, second in zip(node.value, node.value[1:], strict=False)
-        ]
-        for place, (first, second) in enumerate(zip(node.value, node.value[1:], strict=False)):
-            is_number = re.fullmatch(
-                r"[+-]?[0-9]+,[0-9]+([eE][+-]?[0-9]+)?( *[A-Za-z%]+)?", f"{_text(first)},{_text(second)}"
-            )
-            if is_tight[place] and is_number and not all(is_tight):
+        tight = [(a, b) for a, b in pairwise(node.value) if b.start_mark.index - a.end_mark.index == 1]
+        if len(tight) == len(node.value) - 1:  # written without any spaces, as [1,2,3]
+            return
+        for first, second in tight:
+            if _DECIMAL_COMMA.fullmatch(f"{_text(first)},{_text(second)}"):
                 raise InputError(
                     f"{self._where(first)}: '{first.value},{second.value}' could be one number or two."
                     " Write a decimal point, and a space after each comma of a list."

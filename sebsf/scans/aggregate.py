@@ -12,6 +12,7 @@ from sebsf.errors import InputError
 from sebsf.points import portable
 from sebsf.results import parameter_column
 from sebsf.scans.files import metadata, read_provenance, replacing, schema
+from sebsf.scans.grid import IMAGINARY
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.scans.store import every_found, found_in
 from sebsf.scans.values import PARAMETER
@@ -69,7 +70,7 @@ def _finished(scan: Scan, table: str, model: ScanModel, rows: pa.Table, indices:
         if name.startswith(PARAMETER):
             values = pa.array(given[name])
             if np.iscomplexobj(axis.values(name)):
-                pairs = zip(given[name].tolist(), given[f"{name}.imag"].tolist(), strict=True)
+                pairs = zip(given[name].tolist(), given[name + IMAGINARY].tolist(), strict=True)
                 values = pa.array([str(portable(complex(a, b)) if b else a) for a, b in pairs], pa.string())
             columns[parameter_column(name.removeprefix(PARAMETER))] = values
     if lists := [field.name for field in rows.schema if pa.types.is_list(field.type) and field.name != "flags"]:

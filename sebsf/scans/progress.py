@@ -20,10 +20,8 @@ class Progress:
             for path in folder.glob(f"{self._run}-*.parquet"):
                 stored[int(path.name.split("-")[1])] += rows_in_name(path)
         pairs = [(job, min(rows, job.points)) for job, rows in zip(self._jobs, stored, strict=True)]
-        done, total = (
-            sum(pair[1] if kind else pair[0].points for pair in pairs if pair[0].work.table == "relic")
-            for kind in (1, 0)
-        )
+        done = sum(rows for job, rows in pairs if job.work.table == "relic")
+        total = sum(job.points for job in self._jobs if job.work.table == "relic")
         share = sum(job.seconds * rows / job.points for job, rows in pairs) / sum(job.seconds for job in self._jobs)
         left = (
             f"about {_duration((time.monotonic() - self._began) * (1 - share) / share)} left" if share else "starting"

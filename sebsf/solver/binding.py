@@ -12,7 +12,7 @@ from sebsf.bound_states.ladder import Ladder
 from sebsf.bound_states.levels import bohr_momenta
 from sebsf.cosmology.populations import Populations
 from sebsf.errors import NoAnswerError
-from sebsf.quadrature import interpolated_logarithms
+from sebsf.quadrature import interpolated_logarithms, nodes_around
 from sebsf.solver.pairs import Binding, bindings, towers
 from sebsf.solver.setup import Setup
 
@@ -113,7 +113,7 @@ class BoundStates:
                 if not len(T):
                     return None
                 positions = np.log(setup.m_X / T) * setup.refine / _STEP
-                nodes = np.arange(math.floor(positions[0]) - 1, math.floor(positions[-1]) + 3)
+                nodes = np.array(nodes_around(positions))
                 T, positions = setup.m_X * np.exp(-nodes * _STEP / setup.refine), positions - nodes[0]
             ladder = Ladder(*masses, setup.running, self._n_max, T, setup.refine, setup.prescription.time_dilation)
             self._ladders[masses, is_direct] = _Sampled(ladder, T, positions)
