@@ -12,7 +12,7 @@ from sebsf.amplitudes.diagrams import S_CHANNEL, T_CHANNEL, U_CHANNEL
 from sebsf.amplitudes.squares import EXCHANGED, TOPOLOGY, Numbers, Sums, crossed_legs, leg_masses, lighter_crossing
 from sebsf.amplitudes.states import pair_momentum
 from sebsf.numerics.arrays import Complexes, Floats
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 
 _LARGEST_TANH = 1 - 1e-12  # It keeps the rapidity of a pole finite.
 _ROUNDING_OF_T = 1e-7  # A pole that is closer than this share of the mass is lost in rounding.
@@ -56,7 +56,7 @@ def singular_energies(sums: Sums, numbers: Numbers) -> Complexes:
     return found[:count]
 
 
-@inlined
+@compiled
 def denominator(masses: Floats, topology: int, exchanged_mass: float, excess: float) -> tuple[float, float]:
     """Return m² − t or m² − u, as its value at cos θ = 0 and its slope in cos θ."""
     m_a, m_b, m_c, m_d = masses[0], masses[1], masses[2], masses[3]

@@ -17,7 +17,7 @@ from sebsf.amplitudes.spins import DIRECT, FORM, MIRROR, OTHER_SPINS, SPINS, SWA
 from sebsf.amplitudes.states import COS, ENERGY, INPUTS, LEGS, K, P, set_inputs
 from sebsf.amplitudes.tape import TARGET, run
 from sebsf.numerics.arrays import Complexes, Floats, Ints
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 
 # These are the columns of the tables in `Sums`.
 TOPOLOGY, EXCHANGED = range(2)
@@ -66,13 +66,13 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
     return masses
 
 
-@inlined
+@compiled
 def crossed_legs(topology: int) -> tuple[int, int]:
     """Return the final legs that a and b turn into, in the t channel or in the u channel."""
     return (2, 3) if topology == T_CHANNEL else (3, 2)
 
 
-@inlined
+@compiled
 def lighter_crossing(masses: Floats, topology: int) -> tuple[int, int]:
     """Return the initial and the final leg from whose momenta t or u has the least rounding."""
     from_a, from_b = crossed_legs(topology)
@@ -177,7 +177,7 @@ def _propagators(exchanges: Ints, numbers: Numbers, masses: Floats, values: Floa
     return result, has_width
 
 
-@inlined
+@compiled
 def _add(
     amplitudes: Floats, is_set: Ints, start: int, numerators: Numerators, structure: int, values: Floats, factor: Floats
 ) -> None:
@@ -196,7 +196,7 @@ def _add(
         is_set[target] = True
 
 
-@inlined
+@compiled
 def _multiply(
     result: Floats, row: int, amplitudes: Floats, is_set: Ints, first: int, second: int, numerators: Numerators
 ) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from sebsf.amplitudes.tape import ONE, UNIT_NODE, ZERO, Tape, Value, scaled
 from sebsf.models.theory import FERMION, SCALAR, VECTOR
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import inlined
+from sebsf.numerics.compiled import compiled
 
 # A basis is a leg's set of spin states. "pure_gauge" has the momentum in place of a polarisation,
 # and serves to test Ward identities.
@@ -116,7 +116,7 @@ def _spinors(tape: Tape, leg: int, is_massless: bool) -> list[State]:
     return spinors
 
 
-@inlined
+@compiled
 def pair_momentum(excess: float, m_a: float, m_b: float) -> float:
     """Return |p| of two particles whose √s lies `excess` above m_a + m_b, or 0 below threshold.
 
@@ -129,7 +129,7 @@ def pair_momentum(excess: float, m_a: float, m_b: float) -> float:
     return math.sqrt(kallen) / (2 * root_s)
 
 
-@inlined
+@compiled
 def set_inputs(values: Floats, inputs: Ints, masses: Floats, excess: Floats, cosines: Floats) -> None:
     """Fill a tape's inputs, values[input, point], for √s = m_a + m_b + excess[node].
 

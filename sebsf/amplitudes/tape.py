@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import inlined
+from sebsf.numerics.compiled import compiled
 
 Value = tuple[float, int]  # It stands for weight × node. A plain tuple is far quicker to make.
 _Sum = tuple[tuple[tuple[int, int], float], ...]  # Each term is ((a, b), c).
@@ -87,7 +87,7 @@ class Tape:
         )
 
 
-@inlined
+@compiled
 def run(steps: Ints, weights: Floats, values: Floats) -> None:
     """Run a program: fill values[node, point], of which the inputs are set."""
     previous_target = -1

@@ -25,7 +25,7 @@ from sebsf.annihilation.catalogue import Catalogue, InitialState
 from sebsf.annihilation.openings import NO_COLOUR_CHANNEL, Rows
 from sebsf.annihilation.sommerfeld import P_WAVE, S_WAVE, relative_velocity
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 from sebsf.numerics.quadrature import complex_log, panel_edges
 
 # These are a panel's nodes. Two at its very start fix value and slope, which keeps p and d waves accurate as v → 0.
@@ -240,7 +240,7 @@ def _weights(
     return weights
 
 
-@inlined
+@compiled
 def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: int, end: int, result: Floats) -> None:
     """Fill result[start:end] with Newton's polynomial through a panel's `values`, which become its coefficients."""
     for order in range(1, _COUNT):

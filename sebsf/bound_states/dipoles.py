@@ -22,7 +22,7 @@ import numpy as np
 
 from sebsf.bound_states.levels import are_degenerate
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 from sebsf.numerics.exponential import exponential
 
 _WEAK = 1e-3  # Below this 2π|η|, the Sommerfeld factor is taken from its series.
@@ -37,13 +37,13 @@ _B, _PREVIOUS_B = 4, 5  # These are b_j and b_{j−1}.
 _ROWS = 6
 
 
-@inlined
+@compiled
 def _log_norm(n: int, ell: int) -> float:
     """Return the logarithm of √((n−ℓ−1)!/(n+ℓ)!), which is N_nℓ without its factor √((2κ)³/2n)."""
     return (_LOG_FACTORIAL[n - ell - 1] - _LOG_FACTORIAL[n + ell]) / 2
 
 
-@inlined
+@compiled
 def _integrate(n: int, ell: int, L: int, kappa: float, states: Floats, count: int) -> None:
     """Fill in I for the first `count` columns of `states`, of which the first three rows are set."""
     k, a = n - ell - 1, 2 * L + 1

@@ -9,6 +9,7 @@ Everything is kept as a logarithm, since in ionization equilibrium the rate grow
 import math
 from collections.abc import Iterable, Iterator
 from copy import copy
+from functools import cached_property
 from operator import is_not
 from typing import NamedTuple
 
@@ -25,7 +26,6 @@ from sebsf.dark_sector.thresholds import Threshold
 from sebsf.errors import NoAnswerError
 from sebsf.numerics.arrays import Floats
 from sebsf.numerics.compiled import compiled
-from sebsf.numerics.kept import kept_property
 from sebsf.numerics.quadrature import interpolated_logarithms
 
 TOWERS = 2  # S = 0 is reported as `bound_singlet`, and all other towers as `bound_triplet`.
@@ -79,7 +79,7 @@ class BoundStates:
         """Tell whether any pair but a triplet and an antitriplet has levels that decay."""
         return not all(kind.pair.are_triplets for kind in self._kinds)
 
-    @kept_property
+    @cached_property
     def has_degenerate_flavours(self) -> bool:
         """Tell whether the coherent limit of `flavours` differs from the default."""
         return any(count > 1 for count in self._flavour_counts)
@@ -126,7 +126,7 @@ class BoundStates:
                     _add_logarithms(total, reported_as, self.pairs.index(pair), logarithms, share)
         return total
 
-    @kept_property
+    @cached_property
     def _flavour_counts(self) -> list[int]:
         return degenerate_flavours(self._sector, self._binding_pairs)
 

@@ -12,7 +12,7 @@ decay, at the rate Γ_dec = |ψ(0)|² × annihilation, where the last depends on
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -27,7 +27,6 @@ from sebsf.bound_states.network import Transitions, s_level_network, through_net
 from sebsf.cosmology.bessel import time_dilation
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
-from sebsf.numerics.kept import kept_property
 
 NEGLIGIBLE = 1e-300  # It stands in for 0 under a logarithm.
 # A network of more than few shells is solved for some temperatures at a time, which keeps it in the processor's
@@ -131,7 +130,7 @@ class Ladder:
         in_tower = self._existing_levels(two_S)[ell % 2].T
         return np.log(sum(capture[:, : len(ell)][in_tower]) + NEGLIGIBLE)
 
-    @kept_property
+    @cached_property
     def capture_and_ionization(self) -> tuple[Floats, Floats]:
         """Return ⟨σv⟩ and Γ_ion, both as [R, level, T]."""
         mu = self._pair.reduced_mass
@@ -172,7 +171,7 @@ class Ladder:
     def _existing_levels(self, two_S: int) -> NDArray[np.bool_]:
         return self._colours.exists[self._pair.level_pattern(two_S)]
 
-    @kept_property
+    @cached_property
     def _strengths(self) -> Floats:
         """Return (ℓ+1) I² as [ℓ, shell, shell], between all channels that a gluon or a photon joins."""
         count, n_max = len(self._channels), len(self._kappa[0])

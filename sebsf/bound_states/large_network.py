@@ -19,7 +19,7 @@ import numpy as np
 from sebsf.bound_states.levels import level
 from sebsf.bound_states.network import TINY, Transitions, emission_rates, shells_with
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 
 _AT_ONCE = 8  # Each group of levels is filled up to a multiple of this with levels that have no links.
 _LANES = 4  # A vector unit takes so many columns. The free pair has a group of this size.
@@ -128,7 +128,7 @@ def _fill_block(
             links[row + i, np.uint64(column) + j] = share * strengths[source, target] * emission[source, target]
 
 
-@inlined
+@compiled
 def _carry_over(earlier: Floats, removed: int, count: int, links: Floats, free: int) -> None:
     """Copy the links of the `count` levels that are left, and those between them and the free pair."""
     earlier_free = len(earlier) - _LANES

@@ -19,7 +19,7 @@ from sebsf.cosmology.populations import Populations, annihilation_shares
 from sebsf.cosmology.timeline import Timeline
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 from sebsf.qcd.colour import is_coloured
 
 _AT_FREEZE_OUT, _AFTERWARDS = 500.0, 30.0  # These are the least Γ/H.
@@ -102,14 +102,14 @@ def _shortfalls(
     return found[:count]
 
 
-@inlined
+@compiled
 def _note(found: Floats, count: int, place: int, source: int, step: int, shortfall: float) -> int:
     """Write the next row, and count it if something is lacking."""
     found[count, 0], found[count, 1], found[count, 2], found[count, 3] = place, source, step, shortfall
     return count + (shortfall > 0)
 
 
-@inlined
+@compiled
 def _rate(polynomial: Floats, source: int, lam: float, step: int) -> float:
     """The sum over the links from one group to the lighter ones."""
     rate, first_link = 0.0, source * (source - 1) // 2

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 
 _SERIES_BELOW, _SERIES_TERMS = 2.0, 10
 # Above that z, √z eᶻ K(z) is a polynomial in 2/z. The highest power comes first.
@@ -23,13 +23,13 @@ def k1_scaled(z: float) -> float:
     return k1_asymptotic(1 / z) / math.sqrt(z)
 
 
-@inlined
+@compiled
 def k1_asymptotic(inverse: float) -> float:
     """√z eᶻ K₁(z) for z = 1/inverse ≥ 2. It has no branch, so a loop over it runs on vector units."""
     return _polynomial(_K1, 2 * inverse)
 
 
-@inlined
+@compiled
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     c6, c5, c4, c3, c2, c1, c0 = coefficients
     return c0 + x * (c1 + x * (c2 + x * (c3 + x * (c4 + x * (c5 + x * c6)))))

@@ -1,31 +1,28 @@
-"""The decorator for numba kernels, with a cache that cannot go stale, race or be unwritable.
+"""The decorator `compiled`, which turns a function into a numba kernel, and the cache of the kernels' machine code.
 
-numba notices a change only in a kernel's own file, and two processes that add different entries to
-one index can cross them. So each module gets a folder named for all that its machine code depends
-on: its source, the source of every sebsf module that it imports, and the compiler and processor.
-Python must call a kernel with one set of argument types only; racing processes then write the same
-entry.
+numba notices that a kernel has changed only if the change is in the kernel's own file. So each kernel is cached in a
+folder whose name has a digest of its module and of every sebsf module that this imports.
+
+Python must call a kernel with one set of argument types only. Processes that compile at the same time then write the
+same entry, and so they can share the cache.
 """
 
 import hashlib
 import os
 import re
+import shutil
 import stat
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import llvmlite.binding
 import numba
 import platformdirs
-from numba.core.registry import CPUDispatcher
-from numba.core.types.misc import unliteral
+from numba.extending import overload
 
-from sebsf.numerics.garbage import collection_paused
 from sebsf.numerics.uncompiled import uncompiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,106 +31,58 @@ _ABOVE_PACKAGE = Path(__file__).parents[2]
 _FROM_IMPORT = re.compile(r"^from (sebsf\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _PLAIN_IMPORT = re.compile(r"^import (sebsf\.[\w.]+)", re.MULTILINE)
 _CACHE_VARIABLES = ("SEBSF_CACHE_DIR", "NUMBA_CACHE_DIR")
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-_LEAN_RELEASES = {(0, 68)}  # `pipeline.py` is tested with these releases of numba. Others take numba's own, slower way.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}  # A division by zero gives inf or NaN, as it does in NumPy.
 
 
 def compiled(function: Function) -> Function:
-    """Compile `function` on first use, and keep the machine code for later processes.
+    """Make `function` a kernel, which both Python and other kernels can call.
 
-    Division follows NumPy, and only fused multiply-add alters the arithmetic.
-    With NUMBA_DISABLE_JIT=1 it runs as plain Python instead, for a debugger.
+    It is compiled when Python first calls it, and its machine code is kept for later processes. Inside another kernel
+    it is compiled as a part of that one. With NUMBA_DISABLE_JIT=1 it runs as plain Python instead, for a debugger.
     """
-    return _kernel(function, _nrt=True)
-
-
-def inlined(function: Function) -> Function:
-    """Like `compiled`, for a kernel that becomes part of its caller, so that their loops can run on vector units.
-
-    It counts no references to arrays, and so may neither make nor return one.
-    """
-    return _kernel(function, forceinline=True, _nrt=False)
-
-
-def _kernel(function: Function, **inner_options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, uncompiled(function))
-    folder = _cache_folder(function.__module__)
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)  # numba reads this as it decorates, and not again.
-    try:
-        is_cached = folder is not None
-        kernel = _dispatcher(function, is_cached, inner_options)
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    if is_cached:
-        kernel._cache = _ForgivingCache(kernel._cache)
+    # The digest is taken now, since the files may be edited or upgraded before the first call.
+    name = Path(f"{function.__module__}-{_source_digest(function.__module__)}", function.__name__)
+    machine_code: Callable[..., Any] | None = None
+
+    @wraps(function)
+    def kernel(*arguments: Any) -> Any:
+        nonlocal machine_code
+        if machine_code is None:
+            machine_code = _loaded_or_compiled(function, arguments, _cache_folder(name))
+        return machine_code(*arguments)
+
+    overload(kernel, jit_options=_OPTIONS, strict=False)(lambda *arguments, **keywords: function)
     return cast(Function, kernel)
 
 
-def _dispatcher(function: Callable[..., Any], is_cached: bool, inner_options: dict[str, Any]) -> Any:
-    entry_options, inner_options = dict(_OPTIONS), inner_options | _OPTIONS
-    if numba.version_info.short in _LEAN_RELEASES:
-        from sebsf.numerics.pipeline import EntryCompiler, InnerCompiler
-
-        entry_options["pipeline_class"], inner_options["pipeline_class"] = EntryCompiler, InnerCompiler
-    kernel = numba.njit(function, cache=is_cached, **entry_options)
-    kernel.inner = numba.njit(function, no_cpython_wrapper=True, **inner_options)
-    kernel.__class__, kernel.inner.__class__ = _Kernel, _InnerKernel
-    return kernel
-
-
-class _Kernel(CPUDispatcher):
-    """Python calls this dispatcher, whose machine code is cached. Other kernels call its `inner` one."""
-
-    inner: Any
-
-    @property
-    def _numba_type_(self) -> Any:
-        return self.inner._numba_type_
-
-    def compile(self, signature: Any) -> Any:
-        """The compiler makes millions of objects, and little garbage that is worth looking for."""
-        with collection_paused():
-            return super().compile(signature)
-
-
-class _InnerKernel(CPUDispatcher):
-    """It is not compiled anew for each constant that it is called with."""
-
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        return super().get_call_template(tuple(map(unliteral, arguments)), keywords)
-
-
-class _ForgivingCache:
-    """Wraps numba's cache, so that a damaged entry or a full disk costs a compilation, not the run."""
-
-    def __init__(self, strict_cache: Any) -> None:
-        self._strict_cache = strict_cache
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._strict_cache, name)
-
-    def load_overload(self, *arguments: Any) -> Any:
+def _loaded_or_compiled(function: Function, arguments: tuple[Any, ...], folder: Path | None) -> Function:
+    """Return numba's form of the function, with the machine code for the types of these arguments."""
+    if folder is None or not any(folder.rglob("*.nbi")):
+        _tell_of_the_wait()
+    if folder is not None:
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            return self._strict_cache.load_overload(*arguments)
-        except Exception:  # Unpickling a truncated file can raise nearly anything.
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        try:
-            self._strict_cache.save_overload(*arguments)
+            dispatcher = numba.njit(function, cache=True, **_OPTIONS)
+            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            return dispatcher
         except Exception:
-            # The index may be damaged. Empty it, and try once more.
-            with suppress(Exception):
-                self._strict_cache.flush()
-                self._strict_cache.save_overload(*arguments)
+            # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation.
+            # An error of the kernel's own is raised again when it is called.
+            shutil.rmtree(folder, ignore_errors=True)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return numba.njit(function, **_OPTIONS)
 
 
 @cache
-def _cache_folder(module: str) -> Path | None:
-    """Return the first folder for the module's kernels that can be written, if there is one."""
-    name = f"{module}-{_machine_code_digest(module)}"
+def _tell_of_the_wait() -> None:
+    print("sebsf: compiling the numerical code, which takes up to a minute. It is kept for next time.", file=sys.stderr)
+
+
+def _cache_folder(name: Path) -> Path | None:
+    """Return the first folder of this name that can be written, if there is one."""
     for root in _cache_roots():
         folder = root / name
         try:
@@ -145,12 +94,9 @@ def _cache_folder(module: str) -> Path | None:
     return None
 
 
-def _machine_code_digest(module: str) -> str:
-    processor = llvmlite.binding.get_host_cpu_name()
-    features = llvmlite.binding.get_host_cpu_features().flatten()
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {processor}{features}".encode())
-    for part_of_the_compiler in ("pipeline.py", "primitives.py"):
-        digest.update(Path(__file__).with_name(part_of_the_compiler).read_bytes())
+@cache
+def _source_digest(module: str) -> str:
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
     pending, seen = [module], {module}
     while pending:
         current = pending.pop()

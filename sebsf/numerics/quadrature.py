@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sebsf.numerics.arrays import Complexes, Floats
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 from sebsf.numerics.exponential import exponential
 
 MOST_ANGLES = 96
@@ -128,7 +128,7 @@ def angular_rule(rapidities: Floats, angles: int) -> tuple[Floats, Floats]:
     return cosines, weights
 
 
-@inlined
+@compiled
 def _tanh(x: float) -> float:
     """This is tanh x for x ≥ 0, to 1e-12. It is several times quicker than that of `math`."""
     series, falling = x * (1 - x * x * (1 / 3 - x * x * (2 / 15))), exponential(-2 * x)
@@ -159,7 +159,7 @@ def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
     return result
 
 
-@inlined
+@compiled
 def cubic(a: float, b: float, c: float, d: float, t: float) -> float:
     """Return Lagrange's polynomial through the values at t = −1, 0, 1 and 2."""
     outer = t * (t - 1) * (1 / 6) * ((t + 1) * d - (t - 2) * a)

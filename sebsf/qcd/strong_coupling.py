@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.compiled import compiled, inlined
+from sebsf.numerics.compiled import compiled
 
 # Importing rundec warns, and that crashes the process where warnings are errors.
 with warnings.catch_warnings():
@@ -61,7 +61,7 @@ def running_table(alpha_s_mz: float, scale_factor: float = 1.0) -> Floats:
     return np.array([1 / exact(max(scale, FROZEN_BELOW)) for scale in scales])
 
 
-@inlined
+@compiled
 def alpha_s(table: Floats, scale: float) -> float:
     """Return α_s at `scale`, which is in GeV."""
     position = math.log(max(scale, _LOWEST_SCALE)) / _STEP - _FIRST_NODE

@@ -1,13 +1,12 @@
 """The columns of results for many points. No result depends on which other points come with it."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from itertools import chain, zip_longest
 from operator import attrgetter
 
 from sebsf.errors import InputError, NoAnswerError
 from sebsf.models.theory import Model
-from sebsf.numerics.garbage import collection_paused
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled, shared_part
 from sebsf.points.settings import DEFAULTS, Point
@@ -65,13 +64,12 @@ def _in_turns(waiting: list["_Batch"], strict: bool) -> Columns:
     """
     parts: list[Columns] = []
     goes_ahead = len(waiting) > 1 and waiting[-1].can_go_ahead
-    with collection_paused() if goes_ahead else nullcontext():
-        for _ in zip_longest(*[batch.stages() for batch in waiting if goes_ahead]):
-            pass
-        while waiting:
-            batch = waiting.pop(0)
-            parts += map(batch.columns if strict else batch.columns_or_failures, batch.chunks)
-        return parts[0] if len(parts) == 1 else joined(parts, FIELDS)
+    for _ in zip_longest(*[batch.stages() for batch in waiting if goes_ahead]):
+        pass
+    while waiting:
+        batch = waiting.pop(0)
+        parts += map(batch.columns if strict else batch.columns_or_failures, batch.chunks)
+    return parts[0] if len(parts) == 1 else joined(parts, FIELDS)
 
 
 def _places_by(keys: Sequence[Hashable], places: Sequence[int]) -> list[list[int]]:

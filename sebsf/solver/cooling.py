@@ -1,6 +1,7 @@
 """The rates along one timeline, and the yields that follow from them in chemical equilibrium."""
 
 from copy import copy
+from functools import cached_property
 from itertools import count, repeat
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from sebsf.cosmology.origins import Origins
 from sebsf.cosmology.populations import log_pair_weights
 from sebsf.cosmology.timeline import Timeline
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.kept import kept_property
 from sebsf.solver.pair_rates import EffectiveRates, PairRates
 from sebsf.solver.physics import Effects, PointPhysics
 
@@ -39,12 +39,12 @@ class Cooling:
             vars(other).pop(name, None)
         return other
 
-    @kept_property
+    @cached_property
     def decay_rates(self) -> Floats:
         """Conversion by decays, as [link, power of λ, step]."""
         return self.physics.conversion.by_decays(self.timeline.T, self.populations)
 
-    @kept_property
+    @cached_property
     def equilibrium_test(self) -> EquilibriumTest:
         """The test of whether conversion is fast enough for one equation."""
         return EquilibriumTest(self.physics.conversion, self.timeline, self.populations, self.decay_rates)

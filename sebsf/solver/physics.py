@@ -1,7 +1,7 @@
 """The physics at one set of masses: ours, and what the user has put in its place."""
 
 from copy import copy
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,6 @@ from sebsf.dark_sector.species import gauge_multiplets
 from sebsf.dark_sector.variations import THERMAL_MASSES, Variation
 from sebsf.models.theory import DELTA, M_X, Model
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.kept import kept_property
 from sebsf.points.extensions import Extensions, UserPoint, user_values
 from sebsf.points.point import Masses, masses_of, theory_at
 from sebsf.points.settings import Point
@@ -79,13 +78,13 @@ class PointPhysics:
             vars(other).pop(name, None)
         return other
 
-    @kept_property
+    @cached_property
     def radiative(self) -> RadiativeTerms | None:
         """X X → q q̄ g and g g, if they count."""
         replaced = {channel_name(self.sector.rules, process) for process in self.replaced}
         return RadiativeTerms(self.sector, replaced) if self._point.is_radiative else None
 
-    @kept_property
+    @cached_property
     def masses(self) -> Masses:
         """The masses that results report: the point's, or else those of the model's two lightest dark species."""
         if {M_X, DELTA} <= self.model.coordinates:
@@ -95,17 +94,17 @@ class PointPhysics:
             return given
         return masses_of(Point(m_X=m_X, m_Y=heavier[0] if heavier else None))
 
-    @kept_property
+    @cached_property
     def gauge_dependence(self) -> GaugeDependence:
         """The test of the model's vertices."""
         return GaugeDependence(self.sector)
 
-    @kept_property
+    @cached_property
     def widths(self) -> Widths:
         """The decays of the dark species."""
         return Widths(self.sector)
 
-    @kept_property
+    @cached_property
     def conversion(self) -> Conversion:
         """The rates between the groups of species that each get one equation out of chemical equilibrium."""
         masses = self.sector.masses.tolist()
