@@ -19,6 +19,12 @@ def grid(masses, splittings, **axes):
     assert (sebsf.grid("F3SuR", m_X=m_X, delta=delta, **axes).status == "ok").all()
 
 
+def relic_grid():
+    m_X, delta = new_point(0.1).values()
+    m_X, delta = np.geomspace(m_X / 2, 2 * m_X, 20), np.geomspace(delta / 3, 3 * delta, 20)
+    assert (sebsf.grid("F3SuR", m_X=m_X, delta=delta, lam="relic").status == "ok").any()
+
+
 def solved(unknown, **settings):
     given = {name: value for name, value in new_point().items() if name != unknown}
     assert sebsf.solve("F3SuR", unknown=unknown, **given, **settings).status == "ok"
@@ -28,6 +34,7 @@ WORKS = {
     "one point": point,
     "one point at n = 100": lambda: point(n=100),
     "grid of 20 m_X × 20 δ": lambda: grid(20, 20, lam=0.01),
+    "the same, solved for λ": relic_grid,
     "grid of 10 m_X × 10 δ × 25 λ × 2 scenarios × 2 n": lambda: grid(
         10, 10, lam=np.geomspace(0.01, 2, 25), scenario=["no_transition", "full"], n=[1, 5]
     ),

@@ -11,7 +11,15 @@ class InputError(ValueError):
 
 
 class NoAnswerError(Exception):
-    """A valid point that has no answer. The message becomes the result's `status`."""
+    """A valid point that has no answer. Its text, such as "no_freeze_out: …", becomes the result's `status`."""
+
+    def __init__(self, kind: str, reason: str) -> None:
+        super().__init__(kind, reason)
+        self.kind = kind  # It is one of the `STATUS_KINDS` or `DETECTION_STATUS_KINDS`. Code decides by this alone.
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.reason}"
 
 
 class InputWarning(UserWarning):
@@ -21,7 +29,7 @@ class InputWarning(UserWarning):
 def warn(messages: Iterable[str]) -> None:
     """Give each `InputWarning` at the line of the user's program that called sebsf, so a loop shows it once."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("sebsf", "numpy"):
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in ("sebsf", "numpy"):
         frame, level = frame.f_back, level + 1
     for message in messages:
         warnings.warn(message, InputWarning, stacklevel=level)

@@ -8,19 +8,20 @@ The parent has the mass m and g states of spin and colour. Each product has the 
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
 
 from sebsf.amplitudes.diagrams import NOTHING, Rules
-from sebsf.amplitudes.families import Family, Process, families, final_pairs
+from sebsf.amplitudes.families import Family, Process, families, final_pairs, stacked
 from sebsf.amplitudes.packing import Packed, many_mean_squares, packed
 from sebsf.amplitudes.spins import DIRECT
 from sebsf.amplitudes.squares import Numbers
 from sebsf.amplitudes.states import pair_momentum
 from sebsf.models.theory import Particle
-from sebsf.numerics.arrays import Floats, Ints
+from sebsf.numerics.arrays import Floats
+from sebsf.numerics.grouping import places_by
 from sebsf.qcd import colour
 from sebsf.qcd.strong_coupling import alpha_s
 
@@ -36,54 +37,53 @@ class Decay(NamedTuple):
     width: float
 
 
-class _Families(NamedTuple):
-    """These are the families of some decays, with the arguments of `many_mean_squares`."""
-
-    families: list[Family]
-    tables: Packed
-    places: Ints
-    excess: Floats  # It is 0, since a decay is a process at √s = m.
-    forms: Ints
-
-
 def internal_states(particle: Particle) -> int:
     """Count the states of spin and colour of a massive particle."""
     return (particle.two_spin + 1) * colour.dimension(particle.colour)
 
 
-def decays(rules: Rules, numbers: Numbers, parent: int, running: Floats) -> list[Decay]:
-    """List the open two-body decays of `parent`, with α_s at its mass."""
-    return _decays(rules, numbers, parent, running, _open_processes(rules, numbers, parent))
+def decays(rules: Rules, many: Numbers, parent: int, running: Floats) -> list[list[Decay]]:
+    """List the open two-body decays of `parent` at each of the `stacked` mass points, with α_s at its mass."""
+    found: list[list[Decay]] = [[] for _ in many.masses]
+    open_processes = [_open_processes(rules, masses, parent) for masses in many.masses.tolist()]
+    for processes, mass_points in places_by(open_processes).items():
+        for i, decay in _decays(rules, many, mass_points, running, processes):
+            found[i].append(decay)
+    return found
 
 
 def partial_widths(rules: Rules, numbers: Numbers, parent: int, running: Floats, lam: float) -> Iterator[float]:
     """Yield the width of each open two-body decay. Each is computed only when it is asked for."""
-    for process in _open_processes(rules, numbers, parent):
-        yield sum(each.width * lam**each.lam_power for each in _decays(rules, numbers, parent, running, (process,)))
+    for process in _open_processes(rules, numbers.masses.tolist(), parent):
+        terms = _decays(rules, stacked([numbers]), [0], running, (process,))
+        yield sum(term.width * lam**term.lam_power for _, term in terms)
 
 
-def _open_processes(rules: Rules, numbers: Numbers, parent: int) -> tuple[Process, ...]:
-    masses, every = numbers.masses, _processes(rules, parent)
-    return tuple([(a, b, c, d) for a, b, c, d in every if masses.item(c) + masses.item(d) < masses.item(parent)])
+def _open_processes(rules: Rules, masses: list[float], parent: int) -> tuple[Process, ...]:
+    return tuple([(a, b, c, d) for a, b, c, d in _processes(rules, parent) if masses[c] + masses[d] < masses[parent]])
 
 
 def _decays(
-    rules: Rules, numbers: Numbers, parent: int, running: Floats, processes: tuple[Process, ...]
-) -> list[Decay]:
-    if not (listed := _families(rules, processes)):
-        return []
-    masses = numbers.masses.tolist()
-    mass, found = masses[parent], []
-    strong = alpha_s(running, mass)
-    means = many_mean_squares(listed.tables, numbers, listed.places, listed.excess, listed.forms, DIRECT + 1, 1)
-    for family, by_row in zip(listed.families, means[:, DIRECT, :, 0].tolist(), strict=True):
-        m_c, m_d = (masses[product] for product in family.legs[2:])
-        phase_space = pair_momentum(mass - m_c - m_d, m_c, m_d) / (8 * math.pi * mass**2)
-        phase_space /= internal_states(rules.particles[parent])
+    rules: Rules, many: Numbers, mass_points: list[int], running: Floats, processes: tuple[Process, ...]
+) -> Iterator[tuple[int, Decay]]:
+    """Yield each term of the widths of some decays of one parent, with the mass point that it belongs to."""
+    listed, tables = _families(rules, processes)
+    if tables is None:
+        return
+    entries = list(product(mass_points, range(len(listed))))
+    owners, places = (np.array(column) for column in zip(*entries, strict=True))
+    at_rest, forms = np.zeros((len(entries), 1)), np.array([DIRECT + 1] * len(listed))
+    means = many_mean_squares(tables, many, owners, places, at_rest, forms, DIRECT + 1, 1)
+    parent = processes[0][0]
+    states = internal_states(rules.particles[parent])
+    for (i, place), by_row in zip(entries, means[:, DIRECT, :, 0].tolist(), strict=True):
+        family = listed[place]
+        mass, _, m_c, m_d = [many.masses.item(i, leg) for leg in family.legs]
+        phase_space = pair_momentum(mass - m_c - m_d, m_c, m_d) / (8 * math.pi * mass**2) / states
         for row, squared in zip(family.rows, by_row, strict=False):
-            width = squared * phase_space * strong ** (row.gs_power / 2)
-            found += [Decay((c, d), row.lam_power, width) for _, _, c, d in family.channels[row.channel]]
-    return found
+            strong = alpha_s(running, mass) ** (row.gs_power / 2) if row.gs_power else 1.0
+            for _, _, c, d in family.channels[row.channel]:
+                yield i, Decay((c, d), row.lam_power, squared * phase_space * strong)
 
 
 def added_decays(
@@ -99,9 +99,9 @@ def added_decays(
     for resonance in [i for i in rules.visible if masses[i] > _FAR_BELOW * lowest_energy]:
         mass = masses[resonance]
         if rules.particles[resonance].computed_decays in ("all", "thermal"):
-            added[resonance] = decays(rules, numbers_at(mass), resonance, running)
+            (added[resonance],) = decays(rules, stacked([numbers_at(mass)]), resonance, running)
         elif rules.particles[resonance].computed_decays == "dark" and mass > lowest_energy:
-            every = decays(rules, numbers_at(mass), resonance, running)
+            (every,) = decays(rules, stacked([numbers_at(mass)]), resonance, running)
             added[resonance] = [each for each in every if rules.particles[each.products[0]].dark]
     return added
 
@@ -127,8 +127,6 @@ def _processes(rules: Rules, parent: int) -> list[Process]:
 
 
 @lru_cache(maxsize=1024)
-def _families(rules: Rules, processes: tuple[Process, ...]) -> _Families | None:
-    if not (found := families(rules, processes)):
-        return None
-    count = len(found)
-    return _Families(found, packed(found), np.arange(count), np.zeros((count, 1)), np.full(count, DIRECT + 1))
+def _families(rules: Rules, processes: tuple[Process, ...]) -> tuple[list[Family], Packed | None]:
+    found = families(rules, processes)
+    return found, packed(found) if found else None

@@ -7,7 +7,7 @@ Within a family, processes with equal diagrams form one channel, and are compute
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations_with_replacement
@@ -90,6 +90,11 @@ def numbers_of(theory: Theory) -> Numbers:
         widths=np.array([*theory.widths, 0.0], dtype=float),
         couplings=_coupling_array(theory.couplings),
     )
+
+
+def stacked(many: Sequence[Numbers]) -> Numbers:
+    """Join the numbers of several mass points, so that each array has the mass point as its first axis."""
+    return Numbers(*map(np.array, zip(*many, strict=True)))
 
 
 @lru_cache(maxsize=32)

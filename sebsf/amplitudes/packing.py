@@ -46,9 +46,16 @@ def packed(families: Sequence[Family]) -> Packed:
 
 @compiled
 def many_mean_squares(
-    tables: Packed, numbers: Numbers, families: Ints, excess: Floats, forms: Ints, most_forms: int, refine: int
+    tables: Packed,
+    stacked: Numbers,
+    mass_points: Ints,
+    families: Ints,
+    excess: Floats,
+    forms: Ints,
+    most_forms: int,
+    refine: int,
 ) -> Floats:
-    """Return the `mean_squares` of families[i] at excess[i, node], as [i, form, row, node].
+    """Return the `mean_squares` of families[i] at mass_points[i] and excess[i, node], as [i, form, row, node].
 
     A family gets forms[family] forms. What it lacks of `most_forms` and of the most rows is 0.
     """
@@ -57,12 +64,18 @@ def many_mean_squares(
         family = families[i]
         numerators = _numerators_of(tables.numerators, tables.numerator_starts, family)
         sums = sums_of(tables.sums, tables.sum_starts, family)
-        means = mean_squares(numerators, sums, numbers, excess[i], forms[family], refine)
+        means = mean_squares(numerators, sums, numbers_at(stacked, mass_points[i]), excess[i], forms[family], refine)
         for form in range(forms[family]):
             for row in range(len(sums.rows)):
                 for node in range(excess.shape[1]):
                     table[i, form, row, node] = means[form, row, node]
     return table
+
+
+@compiled
+def numbers_at(stacked: Numbers, mass_point: int) -> Numbers:
+    """Return the part of the `stacked` numbers that belongs to one mass point."""
+    return Numbers(stacked.masses[mass_point], stacked.widths[mass_point], stacked.couplings[mass_point])
 
 
 @compiled

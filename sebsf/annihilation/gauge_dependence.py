@@ -68,7 +68,7 @@ class GaugeDependence:
         weights = pair_terms / max(float(pair_terms.sum()), _FLOOR)
         tested = {pair: self._of_pair(pair, lam) for pair in np.flatnonzero(weights > _LEAST_SHARE).tolist()}
         if sum(weights[pair] * sum(shares.values()) for pair, shares in tested.items()) <= _OF_THE_TOTAL:
-            X, mediators = int(self._sector.masses.argmin()), self._sector.lightest_mediators[:1]
+            X, mediators = self._sector.lightest, self._sector.lightest_mediators[:1]
             rare_pairs = [pair_number(Y, other) for Y in mediators for other in (X, Y)]
             tested = {pair: self._of_pair(pair, lam) for pair in rare_pairs}
             tested = {pair: shares for pair, shares in tested.items() if sum(shares.values()) > _OF_A_RARE_PAIR}
@@ -108,7 +108,7 @@ class GaugeDependence:
             factor /= (m4 or (m1 + m2 + excess) / 2) ** (2 * pure_gauge_legs)
             numbers = sector.numbers._replace(widths=0 * sector.numbers.widths)
             means = mean_squares(family.numerators, family.sums, numbers, np.array([excess]), DIRECT + 1, 1)
-            strong = math.sqrt(alpha_s(sector.running.hard, (m1 + m2) / 2))
+            strong = math.sqrt(alpha_s(sector.running(), (m1 + m2) / 2))
             for row, squared in zip(family.rows, means[DIRECT, :, 0].tolist(), strict=True):
                 for process in family.channels[row.channel]:
                     rates[process][row.lam_power] += factor * squared * strong**row.gs_power

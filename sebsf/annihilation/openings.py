@@ -49,7 +49,7 @@ class Rows:
         self.places_in_family = np.concatenate([np.arange(count) for count in counts])  # ... and has this place there.
         self.colour_channels = np.array([place for each in listed for place in each.colour_channels], dtype=np.int64)
         self.s_wave_weights = np.concatenate([each.s_wave_weights for each in listed])
-        self.in_the_manuals_way = np.flatnonzero(self.s_wave_weights.any(axis=1))
+        self.with_fixed_weights = np.flatnonzero(self.s_wave_weights.any(axis=1))  # These are numbers of rows.
         shares = [by_term for each in listed for by_term in each.term_shares]
         # Each entry of these three sends a share of the row `source` to a term.
         self.terms = np.array([term for by_term in shares for term in by_term], dtype=np.int64)

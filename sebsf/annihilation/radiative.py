@@ -50,11 +50,12 @@ class _Coupling(NamedTuple):
 class RadiativeTerms:
     """Both rates as parts of ⟨σ_XX v⟩, in which X X̄ is half of a complex scalar's pairs.
 
-    A channel whose name is among `replaced` is left out.
+    A channel whose name is among `replaced` is left out. α_s is taken at `hard_scale` × m_X.
     """
 
-    def __init__(self, sector: DarkSector, replaced: Container[str] = ()) -> None:
+    def __init__(self, sector: DarkSector, replaced: Container[str] = (), hard_scale: float = 1.0) -> None:
         self._sector, rules = sector, sector.rules
+        self._alpha_s = alpha_s(sector.running(hard_scale), sector.m_X)
         X, *antiparticle = sector.species[sector.lightest].particles
         self.pair, self.initial = species_pair(rules, X, X), (X, rules.anti[X])
         self._norm = _N.get(_kind(rules.particles[X]), 0) / sector.m_X**2 / (1 + len(antiparticle))
@@ -67,14 +68,9 @@ class RadiativeTerms:
         """σv of each of the two channels, if the model has it."""
         return {name: _at(polynomial, lam) for name, polynomial in self._polynomials.items()}
 
-    def added_to(self, rates: Floats) -> Floats:
-        """Add both channels to rates[pair of species, power of λ, T], which may need more powers for that."""
-        for polynomial in self._polynomials.values():
-            if (lacking := max(polynomial) + 1 - rates.shape[1]) > 0:
-                rates = np.pad(rates, ((0, 0), (0, lacking), (0, 0)))
-            for power, value in polynomial.items():
-                rates[self.pair, power] += value
-        return rates
+    def terms(self) -> list[tuple[int, float]]:
+        """List the terms of both channels, each as its power of λ and its coefficient."""
+        return [term for polynomial in self._polynomials.values() for term in polynomial.items()]
 
     @property
     def are_complete(self) -> bool:
@@ -88,7 +84,7 @@ class RadiativeTerms:
         return sum(_at(polynomial, lam) for polynomial in self._rates(tuple(alike)).values())
 
     def _rates(self, couplings: tuple[_Coupling, ...]) -> dict[str, Polynomial]:
-        strong = alpha_s(self._sector.running.hard, self._sector.m_X)
+        strong = self._alpha_s
         return {
             THREE_BODY: _summed(self._three_body(couplings), self._norm * strong / (16 * math.pi**2)),
             TWO_GLUONS: _summed(self._two_gluons(couplings), self._norm * strong**2 / (128 * math.pi**3)),

@@ -10,40 +10,49 @@ from sebsf.amplitudes.families import Family, Process, families
 from sebsf.amplitudes.states import pair_momentum
 from sebsf.annihilation.processes import channel_name, pair_share
 from sebsf.annihilation.sommerfeld import relative_velocity
-from sebsf.annihilation.thermal import EnergyRange, resonances
+from sebsf.annihilation.thermal import EnergyRange, ThermalRange
 from sebsf.annihilation.tree_level import channel_cross_sections
+from sebsf.dark_sector.batch import SectorBatch
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.dark_sector.species import species_pair
 from sebsf.numerics.arrays import Floats
 from sebsf.qcd.strong_coupling import alpha_s
 
+UserSigma = Callable[[list[Floats]], Floats]  # It takes [v, the tree-level σ], and returns the user's σ.
+
 
 class ReplacedChannel:
-    """One such channel, for temperatures from `T_low` to `T_high`. X X → q q̄ g has NOTHING as its final particles."""
+    """One such channel at one mass point, for the falling temperatures T, which start at most at `T_high`.
 
-    def __init__(self, sector: DarkSector, process: Process, T_low: float, T_high: float) -> None:
+    X X → q q̄ g has NOTHING as its final particles.
+    """
+
+    def __init__(self, sector: DarkSector, process: Process, T: Floats, T_high: float) -> None:
         sector = sector.for_pair(*process[:2])
         self._sector, self._process = sector, process
         self.name, self.pair = channel_name(sector.rules, process), species_pair(sector.rules, *process[:2])
         m1, m2, m3, m4 = sector.numbers.masses[list(process)].tolist()
-        root_open = max(m1 + m2, m3 + m4)
-        self._energies = EnergyRange(
-            m1, m2, root_open, resonances(sector.numbers, root_open), T_low, T_high, sector.refine
-        )
-        self._alpha_s = alpha_s(sector.running.hard, (m1 + m2) / 2)
-        excess = self._energies.excess
-        self._velocities = np.array([relative_velocity(each, m1, m2) for each in excess])
-        p = np.array([pair_momentum(each, m1, m2) for each in excess])
-        self._weight_per_sigma = 2 * (p * (excess + m1 + m2)) ** 2 * pair_share(sector.rules, process)
+        thermal = ThermalRange(SectorBatch([sector]), T[None], np.array([T_high]))
+        root_open, self._hard_scale = max(m1 + m2, m3 + m4), (m1 + m2) / 2
+        self._energies = EnergyRange(thermal, np.array([0]), np.array([m1]), np.array([m2]), np.array([root_open]))
+        (self._excess,) = self._energies.excess
+        self._velocities = np.array([relative_velocity(each, m1, m2) for each in self._excess])
+        p = np.array([pair_momentum(each, m1, m2) for each in self._excess])
+        self._weight_per_sigma = 2 * (p * (self._excess + m1 + m2)) ** 2 * pair_share(sector.rules, process)
 
-    def average(self, sigma: Callable[[list[Floats]], Floats], lam: float, T: Floats) -> Floats:
-        """Its part of ⟨σ_ij v⟩ at each T. `sigma` takes [v, the tree-level σ]."""
-        excess = self._energies.excess
-        tree = np.zeros(len(excess))
+    def average(self, sigma: UserSigma, lam: float, scale_factor: float) -> Floats:
+        """Return its part of ⟨σ_ij v⟩ at each T. `scale_factor` varies the scale of α_s in the tree level."""
+        return self._energies.average(self._weights(sigma, lam, scale_factor))[0, 0]
+
+    def average_at(self, sigma: UserSigma, lam: float, scale_factor: float, T: float) -> float:
+        """Return the same at any one temperature within the range."""
+        return self._energies.average_at(self._weights(sigma, lam, scale_factor), 0, T).item()
+
+    def _weights(self, sigma: UserSigma, lam: float, scale_factor: float) -> Floats:
+        strong, tree = alpha_s(self._sector.running(scale_factor), self._hard_scale), np.zeros(len(self._excess))
         for family in _families(self._sector.rules, self._process):
-            (tree,) = channel_cross_sections(self._sector, family, excess, lam, self._alpha_s)
-        weights = self._weight_per_sigma * sigma([self._velocities, np.maximum(tree, 0)])
-        return self._energies.average(weights[None, :], T)[0]
+            (tree,) = channel_cross_sections(self._sector, family, self._excess, lam, strong)
+        return (self._weight_per_sigma * sigma([self._velocities, np.maximum(tree, 0)]))[None, None]
 
 
 @lru_cache(maxsize=256)

@@ -35,16 +35,22 @@ def relative_velocity(excess: float, m1: float, m2: float) -> float:
 
 
 @compiled
-def sommerfeld_factors(running: Floats, excess: Floats, m1: float, m2: float, strengths: Floats) -> Floats:
-    """Return S₀ and S₁ as [colour channel, wave, node], for the channels with k_R = strengths[colour channel]."""
-    factors = np.empty((len(strengths), 2, len(excess)))
-    for node in range(len(excess)):
-        v = relative_velocity(excess[node], m1, m2)
-        alpha_over_v = alpha_s(running, m1 * m2 / (m1 + m2) * v) / v
-        for channel in range(len(strengths)):
-            zeta = strengths[channel] * alpha_over_v
-            factors[channel, S_WAVE, node] = s_wave_factor(zeta)
-            factors[channel, P_WAVE, node] = factors[channel, S_WAVE, node] * (1 + zeta**2)
+def sommerfeld_factors(running: Floats, excess: Floats, m1: Floats, m2: Floats, strengths: Floats) -> Floats:
+    """Return S₀ and S₁ at √s = m₁ + m₂ + excess[mass point, node], as [mass point, colour channel, wave, node].
+
+    The colour channels have k_R = strengths[colour channel].
+    """
+    mass_points, nodes = excess.shape
+    factors = np.empty((mass_points, len(strengths), 2, nodes))
+    for i in range(mass_points):
+        reduced_mass = m1[i] * m2[i] / (m1[i] + m2[i])
+        for node in range(nodes):
+            v = relative_velocity(excess[i, node], m1[i], m2[i])
+            alpha_over_v = alpha_s(running, reduced_mass * v) / v
+            for channel in range(len(strengths)):
+                zeta = strengths[channel] * alpha_over_v
+                factors[i, channel, S_WAVE, node] = s_wave_factor(zeta)
+                factors[i, channel, P_WAVE, node] = factors[i, channel, S_WAVE, node] * (1 + zeta**2)
     return factors
 
 

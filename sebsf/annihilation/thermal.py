@@ -7,15 +7,17 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.amplitudes.squares import Numbers
 from sebsf.cosmology.bessel import k1_asymptotic, k1_scaled
 from sebsf.cosmology.populations import scaled_density
+from sebsf.dark_sector.batch import SectorBatch
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.exponential import exponential
+from sebsf.numerics.grouping import padded
 from sebsf.numerics.quadrature import logarithmic_rule
 
 HIGHEST_ENERGY = 25.0  # The nodes end at this multiple of the highest T.
@@ -23,109 +25,147 @@ _LOWEST_ENERGY, _NEGLIGIBLE_ENERGY = 1e-5, 50.0  # At each T, the nodes between 
 _PANEL = 1.2  # This is the width of a panel in ln K.
 
 
-def resonances(numbers: Numbers, above: float) -> list[complex]:
-    """The poles in √s that lie above some energy."""
-    masses = numbers.masses.tolist()
-    return [complex(mass, numbers.widths[i] / 2) for i, mass in enumerate(masses) if mass > above and numbers.widths[i]]
+class _Rule(NamedTuple):
+    """All that the nodes of one mass point and their Boltzmann factors depend on."""
+
+    T: bytes  # These are the falling temperatures, in a form that can be a key.
+    T_high: float
+    poles: tuple[complex, ...]  # in K
 
 
-class _Nodes:
-    """A rule for ∫ dK, with its Boltzmann factors at the temperatures that were last asked for."""
+class _Nodes(NamedTuple):
+    """The nodes of some rules for ∫ dK. A rule with fewer nodes than the others ends in nodes without weight."""
 
-    def __init__(self, lowest: float, highest: float, poles: tuple[complex, ...], refine: int) -> None:
-        self.K, self.measure = logarithmic_rule(lowest, highest, _PANEL, np.array(poles, dtype=complex), refine)
-        self._latest: tuple[bytes, tuple[Floats, Ints]] | None = None
-
-    def boltzmann_factors(self, T: Floats) -> tuple[Floats, Ints]:
-        latest, key = self._latest, T.tobytes()
-        if latest is None or latest[0] != key:
-            latest = self._latest = key, _boltzmann_factors(self.K, self.measure, T)
-        return latest[1]
+    K: Floats  # [rule, node]
+    measure: Floats  # [rule, node]: dK
+    factors: Floats  # [rule, node, T]: dK √T e^(−K/T)
+    stretches: Ints  # [rule, node, first or end]: the stretch of T in which the node counts, and `factors` is set
 
 
-_shared_nodes = lru_cache(maxsize=4)(_Nodes)  # Without a resonance, a point's openings all have the same nodes.
+@lru_cache(maxsize=2)  # Without a resonance all channels have the same nodes, and so do all points with one m_X.
+def _nodes(rules: tuple[_Rule, ...], refine: int) -> _Nodes:
+    T = np.array([np.frombuffer(rule.T) for rule in rules])
+    nodes_and_weights = [
+        logarithmic_rule(
+            _LOWEST_ENERGY * T_low, HIGHEST_ENERGY * rule.T_high, _PANEL, np.array(rule.poles, dtype=complex), refine
+        )
+        for rule, T_low in zip(rules, T[:, -1].tolist(), strict=True)
+    ]
+    K = padded([nodes for nodes, _ in nodes_and_weights])
+    measure = padded([weights for _, weights in nodes_and_weights], filler=0.0)
+    return _Nodes(K, measure, *_boltzmann_factors(K, measure, T))
+
+
+class ThermalRange:
+    """The temperatures T[mass point, step] at which a batch is averaged. They fall, and start at most at `T_high`."""
+
+    def __init__(self, batch: SectorBatch, T: Floats, T_high: Floats) -> None:
+        self.T, self.T_high, self.refine = T, T_high, batch.refine
+        self._rules = [_Rule(row.tobytes(), highest, ()) for row, highest in zip(T, T_high.tolist(), strict=True)]
+        masses, widths = batch.numbers.masses, batch.numbers.widths
+        self._resonances: dict[int, list[complex]] = {}  # These are the poles in √s, by mass point.
+        for i, particle in np.argwhere((masses > 2 * batch.m_X[:, None]) & (widths != 0)).tolist():
+            self._resonances.setdefault(i, []).append(complex(masses[i, particle], widths[i, particle] / 2))
+
+    def rule(self, mass_point: int, root_open: float) -> _Rule:
+        """Describe the nodes of the channels that open at √s = `root_open`."""
+        if mass_point not in self._resonances:
+            return self._rules[mass_point]
+        # In ln K, a pole below the opening is at least π/2 from the real axis, and so is near no panel.
+        above = tuple([pole - root_open for pole in self._resonances[mass_point] if pole.real > root_open])
+        return self._rules[mass_point]._replace(poles=above)
 
 
 class EnergyRange:
-    """The nodes for pairs of the masses m₁ and m₂ in channels that open at one √s, for T from `T_low` to `T_high`."""
+    """The nodes of the integral for pairs of the masses m₁ and m₂, in channels that open at √s = `root_open`.
 
-    def __init__(
-        self, m1: float, m2: float, root_open: float, poles: list[complex], T_low: float, T_high: float, refine: int
-    ) -> None:
-        self.m1, self.m2, self.pair_mass, self._root_open = m1, m2, m1 + m2, root_open
-        # In ln K, a pole below the opening is at least π/2 from the real axis, and so is near no panel.
-        above = tuple([pole - root_open for pole in poles if pole.real > root_open])
-        self._nodes = _shared_nodes(_LOWEST_ENERGY * T_low, HIGHEST_ENERGY * T_high, above, refine)
-        self.K = self._nodes.K
+    It serves some of the mass points of a batch. The first axis of every array here runs over these.
+    """
+
+    def __init__(self, thermal: ThermalRange, mass_points: Ints, m1: Floats, m2: Floats, root_open: Floats) -> None:
+        self.mass_points, self.m1, self.m2, self._root_open = mass_points, m1, m2, root_open
+        self.T = thermal.T.take(mass_points, axis=0)
+        numbers: dict[_Rule, int] = {}
+        rules = map(thermal.rule, mass_points.tolist(), root_open.tolist())
+        self._rules = np.array([numbers.setdefault(rule, len(numbers)) for rule in rules])
+        self._nodes = _nodes(tuple(numbers), thermal.refine)
+        self.K = self._nodes.K.take(self._rules, axis=0)
 
     @property
     def excess(self) -> Floats:
         """√s − m₁ − m₂ at each node."""
-        return self.K + (self._root_open - self.pair_mass)
+        return self.K + (self._root_open - (self.m1 + self.m2))[:, None]
 
-    def average(self, weights: Floats, T: Floats) -> Floats:
-        """g₁g₂ ⟨σv⟩ as [row, T], for w = weights[row, node]. T must fall."""
-        return _averages(weights, self.m1, self.m2, self._root_open, self.K, *self._nodes.boltzmann_factors(T), T)
+    def average(self, weights: Floats) -> Floats:
+        """Return g₁g₂ ⟨σv⟩ as [mass point, row, T], for w = weights[mass point, row, node]."""
+        factors, stretches = self._nodes.factors, self._nodes.stretches
+        return _averages(weights, self.m1, self.m2, self._root_open, self.K, self.T, self._rules, factors, stretches)
 
-    def kernel_at(self, T: float) -> Floats:
-        """What each node's w contributes to g₁g₂ ⟨σv⟩ at one temperature."""
-        return _kernel_at(self.m1, self.m2, self._root_open, self.K, self._nodes.measure, T)
+    def average_at(self, weights: Floats, i: int, T: float) -> Floats:
+        """Return g₁g₂ ⟨σv⟩ of each row for the i-th mass point, at any one temperature within its range."""
+        one, T_only = slice(i, i + 1), np.array([[T]])
+        K, measure = self.K[one], self._nodes.measure[None, self._rules[i]]
+        arguments = self.m1[one], self.m2[one], self._root_open[one], K, T_only, np.zeros(1, dtype=np.int64)
+        return _averages(weights[one], *arguments, *_boltzmann_factors(K, measure, T_only))[0, :, 0]
 
 
 @compiled
 def _boltzmann_factors(K: Floats, measure: Floats, T: Floats) -> tuple[Floats, Ints]:
-    """dK √T e^(−K/T) as [node, T], for the stretch of the falling T that each node serves; and that stretch's ends."""
-    factors, stretches = np.empty((len(K), len(T))), np.empty((len(K), 2), dtype=np.int64)
-    coldness, root_T = np.empty(len(T)), np.empty(len(T))
-    for t in range(len(T)):
-        coldness[t], root_T[t] = 1 / T[t], math.sqrt(T[t])
-    first = end = len(T)
-    for node in range(len(K)):
-        energy, width = K[node], measure[node]
-        while first and energy * coldness[first - 1] >= _LOWEST_ENERGY:
-            first -= 1
-        while end and energy * coldness[end - 1] >= _NEGLIGIBLE_ENERGY:
-            end -= 1
-        stretches[node, 0], stretches[node, 1] = first, end
-        for cold in range(np.uint64(first), np.uint64(end)):  # An unsigned index lets the loop run on vector units.
-            factors[node, cold] = width * root_T[cold] * exponential(-energy * coldness[cold])
+    """Return the `factors` and the `stretches` of `_Nodes`."""
+    (rules, nodes), temperatures = K.shape, T.shape[1]
+    factors, stretches = np.empty((rules, nodes, temperatures)), np.empty((rules, nodes, 2), dtype=np.int64)
+    coldness, root_T = np.empty(temperatures), np.empty(temperatures)
+    for rule in range(rules):
+        for t in range(temperatures):
+            coldness[t], root_T[t] = 1 / T[rule, t], math.sqrt(T[rule, t])
+        first = end = temperatures
+        for node in range(nodes):
+            energy, width = K[rule, node], measure[rule, node]
+            while first and energy * coldness[first - 1] >= _LOWEST_ENERGY:
+                first -= 1
+            while end and (energy * coldness[end - 1] >= _NEGLIGIBLE_ENERGY or width == 0):
+                end -= 1
+            stretches[rule, node, 0], stretches[rule, node, 1] = first, max(end, first)
+            for cold in range(np.uint64(first), np.uint64(end)):  # An unsigned index lets this run on vector units.
+                factors[rule, node, cold] = width * root_T[cold] * exponential(-energy * coldness[cold])
     return factors, stretches
 
 
 @compiled
 def _averages(
-    weights: Floats, m1: float, m2: float, root_open: float, K: Floats, factors: Floats, stretches: Ints, T: Floats
+    weights: Floats,
+    m1: Floats,
+    m2: Floats,
+    root_open: Floats,
+    K: Floats,
+    T: Floats,
+    rules: Ints,
+    factors: Floats,
+    stretches: Ints,
 ) -> Floats:
-    result, kernel = np.zeros((len(weights), len(T))), np.empty(len(T))
-    relativistic = len(T)  # Before this T, K₁ needs its other form.
-    while relativistic and 2 * T[relativistic - 1] <= root_open:
-        relativistic -= 1
-    for node in range(len(K)):
-        root_s, first, end = root_open + K[node], stretches[node, 0], stretches[node, 1]
-        switch, per_root_s = min(max(relativistic, first), end), 1 / root_s
-        for t in range(first, switch):
-            kernel[t] = factors[node, t] * k1_scaled(root_s / T[t]) * math.sqrt(root_s / T[t])
-        for cold in range(np.uint64(switch), np.uint64(end)):
-            kernel[cold] = factors[node, cold] * k1_asymptotic(T[cold] * per_root_s)
-        for row in range(len(weights)):
-            weight = weights[row, node] * math.sqrt(per_root_s)
-            for each in range(np.uint64(first), np.uint64(end)):
-                result[row, each] += weight * kernel[each]
-    for t in range(len(T)):
-        kernel[t] = _norm(m1, m2, root_open, T[t])
-    for row in range(len(weights)):
-        for t in range(len(T)):
-            result[row, t] *= kernel[t]
+    (mass_points, rows, nodes), temperatures = weights.shape, T.shape[1]
+    result, kernel = np.zeros((mass_points, rows, temperatures)), np.empty(temperatures)
+    for i in range(mass_points):
+        rule, relativistic = rules[i], temperatures  # Before the step `relativistic`, K₁ needs its other form.
+        while relativistic and 2 * T[i, relativistic - 1] <= root_open[i]:
+            relativistic -= 1
+        for node in range(nodes):
+            root_s, first, end = root_open[i] + K[i, node], stretches[rule, node, 0], stretches[rule, node, 1]
+            switch, per_root_s = min(max(relativistic, first), end), 1 / root_s
+            for t in range(first, switch):
+                kernel[t] = factors[rule, node, t] * k1_scaled(root_s / T[i, t]) * math.sqrt(root_s / T[i, t])
+            for cold in range(np.uint64(switch), np.uint64(end)):
+                kernel[cold] = factors[rule, node, cold] * k1_asymptotic(T[i, cold] * per_root_s)
+            for row in range(rows):
+                weight = weights[i, row, node] * math.sqrt(per_root_s)
+                for each in range(np.uint64(first), np.uint64(end)):
+                    result[i, row, each] += weight * kernel[each]
+        for t in range(temperatures):
+            kernel[t] = _norm(m1[i], m2[i], root_open[i], T[i, t])
+        for row in range(rows):
+            for t in range(temperatures):
+                result[i, row, t] *= kernel[t]
     return result
-
-
-@compiled
-def _kernel_at(m1: float, m2: float, root_open: float, K: Floats, measure: Floats, T: float) -> Floats:
-    kernel, norm = np.zeros(len(K)), _norm(m1, m2, root_open, T)
-    for node in range(len(K)):
-        if _LOWEST_ENERGY <= K[node] / T < _NEGLIGIBLE_ENERGY:
-            kernel[node] = norm * measure[node] * math.exp(-K[node] / T) * k1_scaled((root_open + K[node]) / T)
-    return kernel
 
 
 @compiled

@@ -46,7 +46,7 @@ def every_cross_section(
         excess = sum(p_cm**2 / (math.hypot(mass, p_cm) + mass) for mass in (m1, m2))
         if excess + m1 + m2 <= m3 + m4:
             continue
-        strong = strong_coupling.alpha_s(sector.running.hard, (m1 + m2) / 2) if alpha_s is None else alpha_s
+        strong = strong_coupling.alpha_s(sector.running(), (m1 + m2) / 2) if alpha_s is None else alpha_s
         sigmas = channel_cross_sections(sector, family, np.array([excess]), lam, strong)[:, 0]
         is_finite = not _meets_a_pole(sector, family, excess)
         for alike, sigma in zip(family.channels, sigmas.tolist(), strict=True):

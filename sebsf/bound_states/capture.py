@@ -18,12 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sebsf.bound_states.dipoles import capture_strengths
-from sebsf.bound_states.levels import ColouredPair, StrongCouplings, level
-from sebsf.numerics.arrays import Floats
+from sebsf.bound_states.levels import StrongCouplings, level
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.exponential import exponential
-from sebsf.qcd import colour
-from sebsf.qcd.colour import Channel
 from sebsf.qcd.strong_coupling import alpha_s
 
 DIPOLE_EMISSION = 4 / 3  # This is no colour factor: a dipole radiates at the rate (4/3) α ω³ |r|².
@@ -35,80 +33,80 @@ _NODES_FOR_ATTRACTION = 12
 
 
 class CaptureColours(NamedTuple):
-    """These are the colour factors for capture into one channel R."""
+    """These are the colour factors for capture from each channel R' of the free pair into each attractive one R."""
 
-    free_strengths: Floats  # These are k_R' of the channels that can reach it, the highest first.
-    factors: Floats  # These are their ξ G_RR'/(d₁d₂).
-    free_per_bound_states: float  # This is d₁d₂/(ξ d_R).
-
-    @classmethod
-    def of(cls, pair: ColouredPair, bound: Channel) -> "CaptureColours":
-        """Compute them for the channel `bound` of a pair."""
-        free_states = math.prod(map(colour.dimension, pair.colours)) / pair.symmetry_factor
-        factors = {free: pair.dipole_factor(bound, free) for free in colour.channels(*pair.colours)}
-        reaching = [free for free, factor in factors.items() if factor > 0]
-        return cls(
-            free_strengths=np.array([free.strength for free in reaching]),
-            factors=np.array([factors[free] / free_states for free in reaching]),
-            free_per_bound_states=free_states / bound.dimension,
-        )
+    free_strengths: Floats  # [R']: k_R'
+    factors: Floats  # [mass point, R, R']: ξ G_RR'/(d₁d₂)
+    free_per_bound_states: Floats  # [R]: d₁d₂/(ξ d_R)
 
 
 @compiled
 def capture_and_ionization(
-    couplings: StrongCouplings, colours: CaptureColours, reduced_mass: float, kappa: Floats, T: Floats, refine: int
+    couplings: StrongCouplings,
+    colours: CaptureColours,
+    reduced_masses: Floats,
+    kappa: Floats,
+    T: Floats,
+    counts: Ints,
+    refine: int,
 ) -> tuple[Floats, Floats]:
-    """Return ⟨σv⟩ and Γ_ion of one channel's levels, both as [level, T].
+    """Return ⟨σv⟩ and Γ_ion, both as [mass point, R, level, T], for the levels with kappa[mass point, n − 1, R].
 
-    The integral is a trapezoid rule in ln v. Its nodes lie on a fixed lattice, so that no value
-    depends on which other levels and temperatures are asked for.
+    Each mass point has the first counts[mass point] of the falling temperatures T[mass point, step].
     """
-    n_max = len(kappa)
-    levels = level(n_max, n_max - 1) + 1
-    capture, ionization = np.zeros((levels, len(T))), np.empty((levels, len(T)))
-    coldness, binding_boltzmann, weights = np.empty(len(T)), np.empty(len(T)), np.empty(len(T))
-    coldest = hottest = T[0]
-    for t in range(len(T)):
-        coldness[t], coldest, hottest = 1 / T[t], min(coldest, T[t]), max(hottest, T[t])
-    log_v_lowest = math.log(2 * _LOWEST_ENERGY * coldest / reduced_mass) / 2
-    log_v_highest = math.log(2 * _HIGHEST_ENERGY * hottest / reduced_mass) / 2
-    is_attracted = colours.free_strengths[0] > 0
-    nodes_per_decade = _NODES_PER_DECADE + (_NODES_FOR_ATTRACTION if is_attracted else 0)
-    for n in range(1, n_max + 1):
-        step = math.log(10) / ((nodes_per_decade + n) * refine)
-        first = math.floor(log_v_lowest / step)
-        nodes = math.ceil(log_v_highest / step) - first + 1
-        velocities = np.empty(nodes)
-        for i in range(nodes):
-            velocities[i] = exponential((first + i) * step)
-        sigma_v = _cross_sections(couplings, colours, reduced_mass, n, kappa[n - 1], velocities)
-        binding_energy, s_level = kappa[n - 1] ** 2 / (2 * reduced_mass), level(n, 0)
-        for t in range(len(T)):
-            binding_boltzmann[t] = exponential(-binding_energy * coldness[t])
-        for i in range(nodes):
-            kinetic, volume = reduced_mass * velocities[i] ** 2 / 2, 4 * math.pi * step * velocities[i] ** 3  # d³v
-            for t in range(len(T)):
-                energy = kinetic * coldness[t]
-                boltzmann = exponential(-energy)
-                weight = volume * boltzmann / (1 - boltzmann * binding_boltzmann[t])
-                weights[t] = weight if (energy > _LOWEST_ENERGY) & (energy < _HIGHEST_ENERGY) else 0.0
-            for ell in range(n):
-                its_sigma_v = sigma_v[ell, i]
-                for t in range(len(T)):
-                    capture[s_level + ell, t] += weights[t] * its_sigma_v
-        # In Γ_ion, the powers of T from the average and from Saha's equation cancel.
-        saha = colours.free_per_bound_states * (reduced_mass / (2 * math.pi)) ** 3
-        for ell in range(n):
-            for t in range(len(T)):
-                maxwell, integral = reduced_mass / (2 * math.pi) * coldness[t], capture[s_level + ell, t]
-                capture[s_level + ell, t] = maxwell * math.sqrt(maxwell) * integral
-                ionization[s_level + ell, t] = integral * (saha / (2 * ell + 1)) * binding_boltzmann[t]
+    mass_points, n_max, channels = kappa.shape
+    shape = (mass_points, channels, level(n_max, n_max - 1) + 1, T.shape[1])
+    capture, ionization = np.zeros(shape), np.zeros(shape)
+    for entry in range(mass_points * channels):
+        i, R = divmod(entry, channels)
+        mu, its_T, factors = reduced_masses[i], T[i, : counts[i]], colours.factors[i, R]
+        for n in range(1, n_max + 1 if counts[i] else 0):
+            velocities, step = _velocities(colours.free_strengths, factors, mu, n, its_T, refine)
+            sigma_v = _cross_sections(couplings, colours.free_strengths, factors, mu, n, kappa[i, n - 1, R], velocities)
+            binding_energy, s_level = kappa[i, n - 1, R] ** 2 / (2 * mu), level(n, 0)
+            integrals = _thermal_integrals(sigma_v, velocities, step, mu, binding_energy, its_T)
+            # In Γ_ion, the powers of T from the average and from Saha's equation cancel.
+            saha = colours.free_per_bound_states[R] * (mu / (2 * math.pi)) ** 3
+            for t in range(len(its_T)):
+                maxwell = mu / (2 * math.pi * its_T[t])
+                normalisation, boltzmann = maxwell * math.sqrt(maxwell), exponential(-binding_energy / its_T[t])
+                for ell in range(n):
+                    capture[i, R, s_level + ell, t] = normalisation * integrals[ell, t]
+                    ionization[i, R, s_level + ell, t] = integrals[ell, t] * (saha / (2 * ell + 1)) * boltzmann
     return capture, ionization
 
 
 @compiled
+def _velocities(
+    free_strengths: Floats, factors: Floats, reduced_mass: float, n: int, T: Floats, refine: int
+) -> tuple[Floats, float]:
+    """Return the nodes of a trapezoid rule in ln v, and their distance.
+
+    They lie on a fixed lattice, so that no value depends on which other levels and temperatures are asked for.
+    """
+    nodes_per_decade = _NODES_PER_DECADE
+    for free in range(len(factors)):
+        if factors[free] > 0 and free_strengths[free] > 0:
+            nodes_per_decade = _NODES_PER_DECADE + _NODES_FOR_ATTRACTION
+    hottest, coldest = T[0], T[len(T) - 1]
+    step = math.log(10) / ((nodes_per_decade + n) * refine)
+    first = math.floor(math.log(2 * _LOWEST_ENERGY * coldest / reduced_mass) / 2 / step)
+    last = math.ceil(math.log(2 * _HIGHEST_ENERGY * hottest / reduced_mass) / 2 / step)
+    velocities = np.empty(last - first + 1)
+    for node in range(len(velocities)):
+        velocities[node] = exponential((first + node) * step)
+    return velocities, step
+
+
+@compiled
 def _cross_sections(
-    couplings: StrongCouplings, colours: CaptureColours, reduced_mass: float, n: int, kappa: float, velocities: Floats
+    couplings: StrongCouplings,
+    free_strengths: Floats,
+    factors: Floats,
+    reduced_mass: float,
+    n: int,
+    kappa: float,
+    velocities: Floats,
 ) -> Floats:
     """Return (σv) of the levels with one n, as [ℓ, velocity]."""
     nodes = len(velocities)
@@ -119,11 +117,41 @@ def _cross_sections(
         omega = (p[i] ** 2 + kappa**2) / (2 * reduced_mass)
         emission[i] = DIPOLE_EMISSION * alpha_s(couplings.emission, omega) * omega**3 * 4 * math.pi
     sigma_v = np.zeros((n, nodes))
-    for free in range(len(colours.factors)):
-        for i in range(nodes):
-            eta[i] = -colours.free_strengths[free] * alpha_by_v[i]
-        strengths, factor = capture_strengths(n, kappa, p, eta), colours.factors[free]
-        for ell in range(n):
+    for free in range(len(factors)):
+        if factors[free] > 0:
             for i in range(nodes):
-                sigma_v[ell, i] += factor * emission[i] * strengths[ell, i]
+                eta[i] = -free_strengths[free] * alpha_by_v[i]
+            strengths, factor = capture_strengths(n, kappa, p, eta), factors[free]
+            for ell in range(n):
+                for i in range(nodes):
+                    sigma_v[ell, i] += factor * emission[i] * strengths[ell, i]
     return sigma_v
+
+
+@compiled
+def _thermal_integrals(
+    sigma_v: Floats, velocities: Floats, step: float, reduced_mass: float, binding_energy: float, T: Floats
+) -> Floats:
+    """Return ∫ d³v e^(−μv²/2T) (σv)/(1 − e^(−ω/T)) as [ℓ, T]."""
+    nodes = len(velocities)
+    integrals, weights = np.empty((len(sigma_v), len(T))), np.empty(nodes)
+    kinetic, volume = np.empty(nodes), np.empty(nodes)
+    for i in range(nodes):
+        kinetic[i], volume[i] = reduced_mass * velocities[i] ** 2 / 2, 4 * math.pi * step * velocities[i] ** 3  # d³v
+    first = end = 0  # These are the nodes that count at one T.
+    for t in range(len(T) - 1, -1, -1):
+        coldness = 1 / T[t]
+        binding_boltzmann = exponential(-binding_energy * coldness)
+        while first < nodes and kinetic[first] * coldness <= _LOWEST_ENERGY:
+            first += 1
+        while end < nodes and kinetic[end] * coldness < _HIGHEST_ENERGY:
+            end += 1
+        for node in range(np.uint64(first), np.uint64(end)):  # An unsigned index lets the loop run on vector units.
+            boltzmann = exponential(-kinetic[node] * coldness)
+            weights[node] = volume[node] * boltzmann / (1 - boltzmann * binding_boltzmann)
+        for ell in range(len(sigma_v)):
+            integral = 0.0
+            for node in range(np.uint64(first), np.uint64(end)):
+                integral += weights[node] * sigma_v[ell, node]
+            integrals[ell, t] = integral
+    return integrals

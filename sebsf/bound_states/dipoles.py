@@ -123,11 +123,12 @@ def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
 
 
 def transition_strengths(kappa: Floats) -> Floats:
-    """Return (ℓ+1) I² between the levels (n, ℓ) and (n', ℓ+1) of one channel, as [ℓ, n−1, n'−1].
+    """Return (ℓ+1) I² between the levels (n, ℓ) and (n', ℓ+1) of one channel, as [mass point, ℓ, n−1, n'−1].
 
-    It is 0 for n = n', where no energy is set free.
+    It takes kappa[mass point, n−1]. It is 0 for n = n', where no energy is set free.
     """
-    strengths = np.zeros((len(kappa),) * 3)
+    mass_points, n_max = kappa.shape
+    strengths = np.zeros((mass_points, n_max, n_max, n_max))
     _fill_transitions(kappa, kappa, strengths, strengths)
     return strengths
 
@@ -137,7 +138,8 @@ def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floa
 
     In the first, the level (n, ℓ) is of `kappa` and (n', ℓ+1) of `other_kappa`.
     """
-    direct, swapped = np.zeros((2, len(kappa), len(kappa), len(kappa)))
+    mass_points, n_max = kappa.shape
+    direct, swapped = np.zeros((2, mass_points, n_max, n_max, n_max))
     _fill_transitions(kappa, other_kappa, direct, swapped)
     _fill_transitions(other_kappa, kappa, swapped, direct)
     return direct, swapped
@@ -152,15 +154,16 @@ def _fill_transitions(kappa: Floats, other_kappa: Floats, to_higher_ell: Floats,
 
         b₀ = N_n'L (4κκ')^L (k'+2L+1)!/k'! · |κ−κ'|^k' / (κ+κ')^(k'+2L+2)
     """
-    n_max = len(kappa)
+    mass_points, n_max = kappa.shape
     states, other_n = np.empty((_ROWS, n_max)), np.empty(n_max, dtype=np.int64)
     log_product, log_difference, log_sum = np.empty(n_max), np.empty(n_max), np.empty(n_max)
     log_scale = np.empty(n_max)
-    for n in range(1, n_max + 1):
+    for entry in range(mass_points * n_max):
+        mass_point, n = entry // n_max, entry % n_max + 1
         # The other levels are listed by falling n', so that those which have a given L come first.
-        kappa_n, count = kappa[n - 1], 0
+        kappa_n, count = kappa[mass_point, n - 1], 0
         for n_prime in range(n_max, n - 1, -1):
-            kappa_prime = other_kappa[n_prime - 1]
+            kappa_prime = other_kappa[mass_point, n_prime - 1]
             if not are_degenerate(kappa_n, kappa_prime):
                 other_n[count] = n_prime
                 states[_TWO_KAPPA_BY_D, count] = 2 * kappa_n / (kappa_n**2 - kappa_prime**2)
@@ -184,6 +187,6 @@ def _fill_transitions(kappa: Floats, other_kappa: Floats, to_higher_ell: Floats,
                     _integrate(n, ell, L, kappa_n, states, count)
                     for i in range(count):
                         if ell < L:
-                            to_higher_ell[ell, n - 1, other_n[i] - 1] = L * states[_INTEGRAL, i] ** 2
+                            to_higher_ell[mass_point, ell, n - 1, other_n[i] - 1] = L * states[_INTEGRAL, i] ** 2
                         else:
-                            to_lower_ell[L, other_n[i] - 1, n - 1] = ell * states[_INTEGRAL, i] ** 2
+                            to_lower_ell[mass_point, L, other_n[i] - 1, n - 1] = ell * states[_INTEGRAL, i] ** 2

@@ -17,48 +17,50 @@ from functools import lru_cache
 import numpy as np
 
 from sebsf.amplitudes.diagrams import Rules
-from sebsf.bound_states.pairs import Binding, BindingPair
-from sebsf.bound_states.widths import WidthTerm, ground_state
-from sebsf.dark_sector.sector import DarkSector
+from sebsf.bound_states.pairs import BindingPair, ground_state_widths
+from sebsf.dark_sector.batch import Cases, SectorBatch
 from sebsf.dark_sector.species import gauge_multiplets, species_numbers
+from sebsf.dark_sector.variations import CENTRAL
+from sebsf.numerics.arrays import Ints
+from sebsf.numerics.grouping import places_by
 
 _EXCHANGE_OF_X = 4  # This is the power of λ in Γ_λ.
 
 
-def degenerate_flavours(sector: DarkSector, pairs: list[BindingPair]) -> list[int]:
-    """Count for each pair the flavours N that it mixes with, its own included."""
-    if len(pairs) == 1:
-        return [1]
-    labels = [_gauge_label(sector.rules, pair.particles) for pair in pairs]
-    counts = []
-    for pair, label in zip(pairs, labels, strict=True):
-        alike = [other for other, other_label in zip(pairs, labels, strict=True) if other_label == label]
+def degenerate_flavours(batch: SectorBatch, pairs: list[BindingPair]) -> dict[tuple[int, int], Ints]:
+    """Count at each mass point the flavours N that a pair mixes with, its own included.
+
+    The result goes by the pairs' particles. It leaves out those that have N = 1 throughout.
+    """
+    counts = {}
+    for label, alike in places_by(_gauge_label(batch.rules, pair.particles) for pair in pairs).items():
         if label is None or len(alike) == 1:
-            counts.append(1)
             continue
-        splittings = [abs(sum(other.kind.pair.masses) - sum(pair.kind.pair.masses)) / 2 for other in alike]
-        width = _ground_state_width(sector, pair.kind) if any(splittings) else 0.0
-        counts.append(sum(splitting <= width for splitting in splittings))
+        mean_masses = np.array([np.add(*pairs[place].masses) / 2 for place in alike])  # [flavour, mass point]
+        binds = np.array([pairs[place].binds for place in alike])
+        at_zero = Cases(np.arange(len(batch)), np.zeros(len(batch)))
+        for flavour, place in enumerate(alike):
+            splittings = np.abs(mean_masses - mean_masses[flavour])
+            width = ground_state_widths(batch, pairs[place], at_zero, CENTRAL).max(axis=0) if splittings.any() else 0.0
+            N = np.where(binds[flavour], ((splittings <= width) & binds).sum(axis=0), 1)
+            if N.max() > 1:
+                counts[pairs[place].particles] = N
     return counts
 
 
-def coherent_limit(pairs: list[BindingPair], counts: list[int]) -> Iterator[BindingPair]:
+def coherent_limit(pairs: list[BindingPair], counts: dict[tuple[int, int], Ints]) -> Iterator[BindingPair]:
     """Split each pair with N > 1 into the flavour singlet and the other N − 1 states."""
-    for pair, N in zip(pairs, counts, strict=True):
-        if N == 1:
+    for pair in pairs:
+        if (N := counts.get(pair.particles)) is None:
             yield pair
             continue
-        exchange = [term for term in pair.kind.towers.terms if term.lam_power >= _EXCHANGE_OF_X]
-        gauge = [term for term in pair.kind.towers.terms if term.lam_power < _EXCHANGE_OF_X]
-        enhanced = [term._replace(coefficient=N * term.coefficient) for term in gauge]
-        yield _part_of(pair, 1 / N, enhanced + exchange)
-        if exchange:
-            yield _part_of(pair, 1 - 1 / N, exchange)
-
-
-def _part_of(pair: BindingPair, fraction: float, terms: list[WidthTerm]) -> BindingPair:
-    kind = pair.kind._replace(towers=pair.kind.towers._replace(terms=tuple(terms)))
-    return pair._replace(share=fraction * pair.share, kind=kind)
+        towers = pair.towers
+        is_exchange = np.array([order.lam_power >= _EXCHANGE_OF_X for order in towers.orders])[:, None, None, None]
+        of_singlet = towers.coefficients * np.where(is_exchange, 1, N[:, None, None])
+        yield pair.with_towers(towers._replace(coefficients=of_singlet), pair.shares / N)
+        yield pair.with_towers(
+            towers._replace(coefficients=towers.coefficients * is_exchange), pair.shares * (1 - 1 / N)
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -75,9 +77,3 @@ def _gauge_label(rules: Rules, particles: tuple[int, int]) -> Hashable | None:
 
     for_either_conjugate = frozenset(map(quantum_numbers, (particles, rules.table.conjugate_pair(particles))))
     return len(multiplet), len(set(particles)), for_either_conjugate
-
-
-def _ground_state_width(sector: DarkSector, kind: Binding) -> float:
-    """Return Γ_dec at λ = 0, in the tower where it is largest."""
-    _, widths = ground_state(sector, kind.pair, kind.towers, lams=np.zeros(1))
-    return widths.max()

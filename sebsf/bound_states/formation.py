@@ -7,166 +7,133 @@ Everything is kept as a logarithm, since in ionization equilibrium the rate grow
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from copy import copy
-from functools import cached_property
-from operator import is_not
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sebsf.bound_states.flavours import coherent_limit, degenerate_flavours
 from sebsf.bound_states.ladder import Ladder
 from sebsf.bound_states.lasting import lasting_towers
-from sebsf.bound_states.levels import ColouredPair, StrongCouplings, bohr_momenta
-from sebsf.bound_states.pairs import Binding, binding_pairs, by_kind
-from sebsf.bound_states.widths import check_widths_exist, decay_rates
-from sebsf.dark_sector.sector import DarkSector
+from sebsf.bound_states.levels import StrongCouplings
+from sebsf.bound_states.pairs import BindingPair, annihilation_rates, binding_energies, binding_pairs
+from sebsf.bound_states.sampling import Sampling, Temperatures, coarse_temperatures, every_temperature
+from sebsf.bound_states.widths import check_widths_exist
+from sebsf.dark_sector.batch import Cases, SectorBatch
 from sebsf.dark_sector.thresholds import Threshold
+from sebsf.dark_sector.variations import CENTRAL, Variation
 from sebsf.errors import NoAnswerError
-from sebsf.numerics.arrays import Floats
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
-from sebsf.numerics.quadrature import interpolated_logarithms
+from sebsf.numerics.remembered import remembered
 
 TOWERS = 2  # S = 0 is reported as `bound_singlet`, and all other towers as `bound_triplet`.
-_STEP = 0.2  # The temperatures at which the ladders are solved are this far apart in ln T.
-_DEEPEST_SUPPRESSION = 45.0  # A pair is dropped once its Boltzmann factor is e to minus this.
 
 
-class _SampledLadder(NamedTuple):
-    """This is a ladder with the temperatures at which it is solved."""
+class _TowerRate(NamedTuple):
+    """This is the rate through one tower, as if that had all the states of spin."""
 
-    ladder: Ladder
-    T: Floats
-    # These are the places among T of the wanted temperatures, as far down as the pair matters. They
-    # are None if the wanted ones are T itself.
-    positions: Floats | None
-
-    def at_wanted(self, logarithms: Floats) -> Floats:
-        """Take logarithms[row, T] to the wanted temperatures."""
-        return logarithms if self.positions is None else interpolated_logarithms(logarithms, self.positions)
+    tower: int
+    logarithms: Floats  # [case, T]: ln ⟨σv⟩_eff
+    counts: Ints  # [mass point]: The rate counts at so many of the first temperatures, and is 0 from there on.
 
 
 class BoundStates:
-    """These are the bound states of all pairs, at the temperatures T.
-
-    With a `reference_mass`, T must fall. The ladders are then solved on a coarse grid and
-    interpolated, and a pair is dropped where it is rare beside two particles of that mass. An
-    infinite one drops none.
-    """
+    """These are the bound states of all pairs in a batch, at the falling temperatures T[mass point, step]."""
 
     def __init__(
-        self, sector: DarkSector, thresholds: Iterable[Threshold], T: Floats, n_max: int, reference_mass: float | None
+        self, batch: SectorBatch, thresholds: Iterable[Threshold], T: Floats, n_max: int, sampling: Sampling
     ) -> None:
-        check_widths_exist(sector)
-        self._sector, self._T, self._n_max, self._reference_mass = sector, T, n_max, reference_mass
-        self._couplings = _couplings(sector)
-        self._binding_pairs = binding_pairs(sector, thresholds)
-        self._kinds = by_kind(self._binding_pairs)
-        self.pairs = sorted({pair for shares in self._kinds.values() for pair in shares})  # They are of species.
-        self._ladders: dict[tuple[ColouredPair, bool], _SampledLadder | None] = {}
+        check_widths_exist(batch)
+        self._batch, self._T, self._n_max, self._sampling = batch, T, n_max, sampling
+        self._pairs = binding_pairs(batch, thresholds)
+        self.species_pairs = sorted({pair.species_pair for pair in self._pairs})
+        self._flavour_counts = degenerate_flavours(batch, self._pairs)
+        self._ladders: dict[Hashable, tuple[Ladder, Temperatures]] = {}
 
-    def varied(self, sector: DarkSector) -> "BoundStates":
-        """Return the bound states for a variation of the sector. They share the ladders, unless those change."""
-        other = copy(self)
-        other._sector, other._couplings = sector, _couplings(sector)
-        if any(map(is_not, self._couplings, other._couplings)):
-            other._ladders = {}
-        return other
+    @remembered
+    def binds_beyond_triplets(self) -> list[bool]:
+        """Tell for each mass point whether any pair but a triplet and an antitriplet has levels that decay."""
+        return self._for_any(pair.binds for pair in self._pairs if not pair.coloured.are_triplets)
 
-    @property
-    def binds_beyond_triplets(self) -> bool:
-        """Tell whether any pair but a triplet and an antitriplet has levels that decay."""
-        return not all(kind.pair.are_triplets for kind in self._kinds)
+    @remembered
+    def has_degenerate_flavours(self) -> list[bool]:
+        """Tell for each mass point whether the coherent limit of `flavours` differs from the default."""
+        return self._for_any(N > 1 for N in self._flavour_counts.values())
 
-    @cached_property
-    def has_degenerate_flavours(self) -> bool:
-        """Tell whether the coherent limit of `flavours` differs from the default."""
-        return any(count > 1 for count in self._flavour_counts)
-
-    def has_lasting_levels(self, lam: float) -> bool:
+    def has_lasting_levels(self, mass_point: int, lam: float) -> bool:
         """Tell whether any tower decays too slowly to count as annihilating."""
-        return any(lasting_towers(self._sector, kind, np.array([lam])).any() for kind in self._kinds)
+        case = Cases.of_one_mass_point([lam], mass_point)
+        return any(lasting_towers(self._batch, pair, case, CENTRAL).any() for pair in self._pairs)
 
-    def shallowest(self, n: int) -> float:
-        """Return the smallest binding energy among the levels up to n."""
-        return min([self._binding_energy(kind.pair, -1, n) for kind in self._kinds], default=math.inf)
+    @remembered
+    def shallowest(self, n: int) -> list[float]:
+        """Return for each mass point the smallest binding energy among the levels up to n."""
+        smallest = np.full(len(self._batch), math.inf)
+        for pair in self._pairs:
+            np.minimum(smallest, binding_energies(self._batch, pair, n, 1.0)[:, -1], out=smallest, where=pair.binds)
+        return smallest.tolist()
 
-    def check_ionization_equilibrium_ends(self) -> None:
-        """Raise `NoAnswerError` if a level that decays is lighter than two X, and so never gets rare."""
-        for kind in self._kinds:
-            deepest = max(self._binding_energy(kind.pair, term.channel, 1) for term in kind.towers.terms)
-            gap = sum(kind.pair.masses) - 2 * self._sector.m_X
-            if gap <= deepest:
-                raise NoAnswerError(
-                    f"no_freeze_out: in ionization equilibrium annihilation never ends,"
-                    f" since E₁ = {deepest:.3g} GeV exceeds 2Δm = {gap:.3g} GeV; use the scenario 'full'"
+    @remembered
+    def endless_annihilation(self, binding_scale: float) -> dict[int, NoAnswerError]:
+        """Find the mass points that leave no relic in ionization equilibrium, and give the reason for each.
+
+        They have a level that decays and is lighter than two X. Such a level never gets rare.
+        """
+        reasons: dict[int, NoAnswerError] = {}
+        for pair in reversed(self._pairs):  # Of several pairs, the first is named.
+            energies = binding_energies(self._batch, pair, 1, binding_scale)
+            deepest = np.where(pair.towers.coefficients.any(axis=(0, 2)), energies, -math.inf).max(axis=1)
+            gaps = np.add(*pair.masses) - 2 * self._batch.m_X
+            for i in np.flatnonzero(gaps <= deepest).tolist():
+                reasons[i] = NoAnswerError(
+                    "no_freeze_out",
+                    "in ionization equilibrium annihilation never ends,"
+                    f" since E₁ = {deepest[i]:.3g} GeV exceeds 2Δm = {gaps[i]:.3g} GeV; use the scenario 'full'",
                 )
+        return reasons
 
-    def stages(self, scenario: str, n: int) -> Iterator[object]:
-        """Compute ahead the tables that `log_sigma_v` will need, and yield each."""
-        for kind in self._kinds if scenario != "ionization_equilibrium" else ():
-            if sampled := self._sampled(kind.pair, is_interpolated=True):
-                yield sampled.ladder.capture_and_ionization
-                for tower in kind.towers.decaying if scenario == "full" else ():
-                    yield sampled.ladder.network(n, kind.photon_coupling, kind.towers.two_spins[tower])
-
-    def log_sigma_v(self, scenario: str, n: int, lams: Floats) -> Floats:
-        """Return ln ⟨σ_BSF,ij v⟩_eff as [S = 0 or the rest, λ, place in `pairs`, T]."""
-        kinds = self._kinds
-        if self._sector.binds_coherently:
-            kinds = by_kind(coherent_limit(self._binding_pairs, self._flavour_counts))
-        total = np.empty((TOWERS, len(lams), len(self.pairs), len(self._T)))
-        total.fill(-np.inf)
-        for kind, pair_shares in kinds.items():
-            for tower, logarithms in self._by_tower(kind, scenario, n, lams):
-                reported_as = 0 if kind.towers.two_spins[tower] == 0 else 1
-                for pair, pair_share in pair_shares.items():
-                    share = pair_share * kind.towers.shares[tower]
-                    _add_logarithms(total, reported_as, self.pairs.index(pair), logarithms, share)
+    def log_sigma_v(self, scenario: str, n: int, cases: Cases, variation: Variation) -> Floats:
+        """Return ln ⟨σ_BSF,ij v⟩_eff as [S = 0 or the rest, case, place in `species_pairs`, T]."""
+        total = np.full((TOWERS, len(cases.lams), len(self.species_pairs), self._T.shape[1]), -np.inf)
+        computed: dict[Hashable, list[_TowerRate]] = {}
+        for pair in coherent_limit(self._pairs, self._flavour_counts) if variation.binds_coherently else self._pairs:
+            if (key := pair.rate_key) not in computed:
+                computed[key] = list(self._by_tower(pair, scenario, n, cases, variation))
+            place = self.species_pairs.index(pair.species_pair)
+            for tower, logarithms, counts in computed[key]:
+                reported_as = 0 if pair.towers.two_spins[tower] == 0 else 1
+                shares = pair.shares * pair.towers.shares[tower]
+                _add_logarithms(total[reported_as], place, logarithms, cases.mass_points, shares, counts)
         return total
 
-    @cached_property
-    def _flavour_counts(self) -> list[int]:
-        return degenerate_flavours(self._sector, self._binding_pairs)
+    def _for_any(self, by_pair: Iterable[NDArray[np.bool_]]) -> list[bool]:
+        return np.logical_or.reduce([np.zeros(len(self._batch), dtype=bool), *by_pair]).tolist()
 
-    def _binding_energy(self, pair: ColouredPair, channel: int, n: int) -> float:
-        """Return E_n, which is that of a ground state with the strength k_R/n."""
-        mu, strength = pair.reduced_mass, pair.binding_channels[channel].strength
-        return bohr_momenta(self._couplings.binding, mu, 1, strength / n).item() ** 2 / (2 * mu)
-
-    def _decay_rates(self, kind: Binding, lams: Floats, T: Floats) -> Floats:
-        rates = decay_rates(self._sector, kind.pair, kind.towers, lams, T)
-        if not self._sector.lasting_levels_decay:
-            rates[lasting_towers(self._sector, kind, lams)] = 0.0
-        return rates
-
-    def _by_tower(self, kind: Binding, scenario: str, n: int, lams: Floats) -> Iterator[tuple[int, Floats]]:
-        """Yield each tower that counts, with ln ⟨σv⟩_eff[λ, T] as if it had all the states of spin."""
-        is_interpolated = self._reference_mass is not None and scenario != "ionization_equilibrium"
-        sampled = self._sampled(kind.pair, is_interpolated)
-        if sampled is None:
-            return
+    def _by_tower(
+        self, pair: BindingPair, scenario: str, n: int, cases: Cases, variation: Variation
+    ) -> Iterator[_TowerRate]:
+        """Yield the rate through each tower in which some level decays."""
         if scenario == "efficient_transition":
-            yield from self._pooled(kind, sampled, n, lams)
+            yield from self._pooled(pair, n, cases, variation)
             return
-        ladder, rates = sampled.ladder, self._decay_rates(kind, lams, sampled.T)
-        for towers in _with_the_same_levels(kind):
-            rows = (
-                rates.swapaxes(0, 1).take(towers, axis=0).reshape(-1, *rates.shape[2:])
-            )  # They run over towers and λ.
+        sampling = Sampling.EVERY_T if scenario == "ionization_equilibrium" else self._sampling
+        ladder, temperatures = self._ladder(pair, sampling, variation)
+        rates = self._annihilation_rates(pair, cases, ladder.T, variation)
+        for tower in np.flatnonzero(pair.tower_decays.any(axis=0)).tolist():
             if scenario == "no_transition":
-                logarithms = ladder.without_transitions(n, rows)
+                logarithms = ladder.without_transitions(n, rates[tower], cases.mass_points)
             elif scenario == "ionization_equilibrium":
-                logarithms = ladder.in_ionization_equilibrium(n, rows)
+                logarithms = ladder.in_ionization_equilibrium(n, rates[tower], cases.mass_points)
             else:
-                logarithms = ladder.with_transitions(n, rows, kind.photon_coupling, kind.towers.two_spins[towers[0]])
-            wanted = sampled.at_wanted(logarithms)
-            for place, tower in enumerate(towers):
-                yield tower, wanted[place * len(lams) : (place + 1) * len(lams)]
+                two_S = pair.towers.two_spins[tower]
+                logarithms = ladder.with_transitions(n, rates[tower], cases.mass_points, pair.photon_couplings, two_S)
+            counts = temperatures.wanted_counts * pair.tower_decays[:, tower]
+            yield _TowerRate(tower, temperatures.at_wanted(logarithms, cases.mass_points), counts)
 
-    def _pooled(self, kind: Binding, sampled: _SampledLadder, n: int, lams: Floats) -> Iterator[tuple[int, Floats]]:
-        """List the towers for efficient transitions, which join the levels of all towers into one.
+    def _pooled(self, pair: BindingPair, n: int, cases: Cases, variation: Variation) -> Iterator[_TowerRate]:
+        """Yield the rates for efficient transitions, which join the levels of all towers into one.
 
         With the sums over towers of the capture σ_cap and of the rate in ionization equilibrium σ_eq,
 
@@ -175,71 +142,62 @@ class BoundStates:
         Only this total has a meaning, since S is not conserved. Two triplets credit it to the tower
         that captures, and other pairs to the tower that decays.
         """
-        towers, log_shares = kind.towers, np.log(kind.towers.shares)
-        captures = sampled.at_wanted(np.array([sampled.ladder.total_capture(n, two_S) for two_S in towers.two_spins]))
-        log_capture = np.logaddexp.reduce(captures + log_shares[:, None])
+        mass_points, log_shares = cases.mass_points, np.log(pair.towers.shares)[:, None, None]
+        ladder, temperatures = self._ladder(pair, self._sampling, variation)
+        at_nodes = [ladder.total_capture(n, two_S)[mass_points] for two_S in pair.towers.two_spins]
+        captures = np.array([temperatures.at_wanted(each, mass_points) for each in at_nodes])
         # Where decay takes over from ionization the rate has a kink, so σ_eq is not interpolated.
-        exact = self._sampled(kind.pair, is_interpolated=False)
-        assert exact is not None
-        rates = self._decay_rates(kind, lams, exact.T).swapaxes(0, 1)
-        equilibria = exact.ladder.in_ionization_equilibrium(n, rates.reshape(-1, *rates.shape[2:]))
-        equilibria = equilibria.reshape(len(rates), len(lams), -1)[:, :, : len(log_capture)]
-        log_ratio = log_capture - np.logaddexp.reduce(equilibria + log_shares[:, None, None])
-        if kind.pair.are_triplets:
-            return enumerate(np.ascontiguousarray(captures[:, None] - np.logaddexp(0.0, log_ratio)))
-        return enumerate(np.ascontiguousarray(equilibria - np.logaddexp(0.0, -log_ratio)))
+        exact, _ = self._ladder(pair, Sampling.EVERY_T, variation)
+        rates = self._annihilation_rates(pair, cases, exact.T, variation)
+        equilibria = np.array([exact.in_ionization_equilibrium(n, each, mass_points) for each in rates])
+        log_ratio = np.logaddexp.reduce(captures + log_shares) - np.logaddexp.reduce(equilibria + log_shares)
+        if pair.coloured.are_triplets:
+            by_tower = captures - np.logaddexp(0.0, log_ratio)
+        else:
+            by_tower = equilibria - np.logaddexp(0.0, -log_ratio)
+        for tower, logarithms in enumerate(by_tower):
+            yield _TowerRate(tower, logarithms, temperatures.wanted_counts * pair.binds)
 
-    def _sampled(self, pair: ColouredPair, is_interpolated: bool) -> _SampledLadder | None:
-        """Return the pair's ladder, or None if the pair is rare at every temperature."""
-        if (pair, is_interpolated) not in self._ladders:
-            sector, T, positions = self._sector, self._T, None
-            if is_interpolated:
-                assert self._reference_mass is not None
-                gap = sum(pair.masses) - 2 * self._reference_mass
-                T, positions = _coarse_temperatures(T, gap, sector.m_X, _STEP / sector.refine)
-                if not len(positions):
-                    return None
-            ladder = Ladder(pair, self._couplings, self._n_max, T, sector.refine, sector.prescription.time_dilation)
-            self._ladders[pair, is_interpolated] = _SampledLadder(ladder, T, positions)
-        return self._ladders[pair, is_interpolated]
+    def _annihilation_rates(self, pair: BindingPair, cases: Cases, T: Floats, variation: Variation) -> Floats:
+        rates = annihilation_rates(self._batch, pair, cases, T, variation.hard)
+        if not variation.lasting_levels_decay:
+            rates[lasting_towers(self._batch, pair, cases, variation)] = 0.0
+        return rates
+
+    def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
+        """Return the pair's ladder, with the temperatures at which it is solved."""
+        scales = variation.binding, variation.sommerfeld, variation.emission
+        if (key := (pair.levels_key, sampling, scales)) not in self._ladders:
+            batch = self._batch
+            if sampling is Sampling.EVERY_T:
+                temperatures = every_temperature(self._T)
+            else:
+                gaps = np.add(*pair.masses) - 2 * batch.m_X
+                temperatures = coarse_temperatures(self._T, batch.m_X, gaps, sampling, batch.refine)
+            ladder = Ladder(
+                pair.coloured,
+                pair.masses,
+                StrongCouplings(*map(batch.running, scales)),
+                self._n_max,
+                temperatures.nodes,
+                temperatures.node_counts,
+                batch.refine,
+                batch.prescription.time_dilation,
+            )
+            self._ladders[key] = ladder, temperatures
+        return self._ladders[key]
 
 
 @compiled
-def _add_logarithms(total: Floats, tower: int, pair: int, logarithms: Floats, share: float) -> None:
-    """Add the rates share × e^logarithms[λ, T] to those of total[tower, λ, pair, T]."""
-    log_share = math.log(share)
-    for i in range(len(logarithms)):
-        for t in range(logarithms.shape[1]):
-            so_far, part = total[tower, i, pair, t], logarithms[i, t] + log_share
+def _add_logarithms(
+    total: Floats, pair: int, logarithms: Floats, mass_points: Ints, shares: Floats, counts: Ints
+) -> None:
+    """Add the rates shares[mass point] × e^logarithms[case, T] to the rates e^total[case, pair, T]."""
+    for case in range(len(logarithms)):
+        i = mass_points[case]
+        log_share = math.log(shares[i])
+        for t in range(counts[i]):
+            so_far, part = total[case, pair, t], logarithms[case, t] + log_share
             if so_far > -math.inf:
                 part = max(so_far, part) + math.log1p(math.exp(-abs(so_far - part)))
-            total[tower, i, pair, t] = part
-
-
-@compiled
-def _coarse_temperatures(T: Floats, gap: float, m_X: float, step: float) -> tuple[Floats, Floats]:
-    """Return the nodes that serve the falling T for as long as e^(−gap/T) matters, and those T's places among them."""
-    count = 0
-    while count < len(T) and gap < _DEEPEST_SUPPRESSION * T[count]:
-        count += 1
-    positions = np.empty(count)
-    first = math.floor(math.log(m_X / T[0]) / step) - 1
-    for t in range(count):
-        positions[t] = math.log(m_X / T[t]) / step - first
-    nodes = np.empty(math.floor(positions[count - 1]) + 3 if count else 0)  # A cubic needs two nodes on either side.
-    for node in range(len(nodes)):
-        nodes[node] = m_X * math.exp(-(first + node) * step)
-    return nodes, positions
-
-
-def _couplings(sector: DarkSector) -> StrongCouplings:
-    running = sector.running
-    return StrongCouplings(running.binding, scattering=running.sommerfeld, emission=running.emission)
-
-
-def _with_the_same_levels(kind: Binding) -> list[list[int]]:
-    """Group the towers that decay. For identical particles, even and odd S have different levels."""
-    groups: dict[int, list[int]] = {}
-    for tower in kind.towers.decaying:
-        groups.setdefault(kind.pair.level_pattern(kind.towers.two_spins[tower]), []).append(tower)
-    return list(groups.values())
+            total[case, pair, t] = part

@@ -15,6 +15,7 @@ So the network ends at the first ℓ with q₁ ⋯ q_ℓ < 10⁻⁸. By detailed
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sebsf.bound_states.levels import level
 from sebsf.bound_states.network import TINY, Transitions, emission_rates, shells_with
@@ -28,38 +29,50 @@ _HARDLY_EVER = 1e-8
 
 
 def large_s_level_network(
-    n_max: int, transitions: Transitions, capture: Floats, ionization: Floats, T: Floats, log_weights: Floats
+    n_max: int,
+    transitions: Transitions,
+    capture: Floats,
+    ionization: Floats,
+    T: Floats,
+    counts: Ints,
+    log_weights: Floats,
 ) -> Floats:
-    """Return what `s_level_network` does. log_weights[shell, T] is ln π of the shell's s level."""
-    shells = n_max * len(transitions.gluon_factors)
-    from_higher_ell, by_temperature = transitions.strengths.swapaxes(1, 2).copy(), []
-    for t, its_log_weights in enumerate(np.ascontiguousarray(log_weights[:shells].T)):
-        emission = emission_rates(shells, transitions, T[t : t + 1])[:, :, 0]
-        rates = capture[:, :, t].copy(), ionization[:, :, t].copy()
-        highest_ell = _highest_ell(n_max, transitions, from_higher_ell, emission, rates[1])
-        # A link's g has the π of its shallower level, so that of the deepest may overflow.
-        is_symmetric = bool(np.sort(its_log_weights)[-2] < _LARGEST_LOG_WEIGHT)
-        if is_symmetric:
-            weights = np.exp(np.minimum(its_log_weights, _LARGEST_LOG_WEIGHT))
-            downwards = emission * weights[:, None] * np.less.outer(*[transitions.kappa[:shells]] * 2)
-            emission = downwards + downwards.T
-        links = _s_levels(n_max, highest_ell, transitions, from_higher_ell, emission, *rates, is_symmetric)
-        if is_symmetric:
-            links = np.triu(links, 1) + np.triu(links, 1).T
-            links[:-2] *= np.exp(-its_log_weights[shells_with(0, n_max, transitions.exists), None])
-        by_temperature.append(links)
-    return np.stack(by_temperature, axis=2)
+    """Return what `s_level_network` does. log_weights[mass point, shell, T] is ln π of the shell's s level."""
+    shells, exists = n_max * capture.shape[1], transitions.exists
+    s_shells = shells_with(0, n_max, exists)
+    network = np.zeros((len(T), len(s_shells) + 2, len(s_shells) + 2, T.shape[1]))
+    for i, count in enumerate(counts.tolist()):
+        from_lower_ell, kappa = transitions.strengths[i], transitions.kappa[i, :shells]
+        from_higher_ell = from_lower_ell.swapaxes(1, 2).copy()
+        for t in range(count):
+            emission = emission_rates(shells, transitions, i, T[i, t : t + 1])[:, :, 0]
+            rates = capture[i, :, :, t].copy(), ionization[i, :, :, t].copy()
+            highest_ell = _highest_ell(n_max, exists, from_higher_ell, emission, rates[1])
+            # A link's g has the π of its shallower level, so that of the deepest may overflow.
+            log_pi = log_weights[i, :shells, t].copy()
+            is_symmetric = bool(np.sort(log_pi)[-2] < _LARGEST_LOG_WEIGHT)
+            if is_symmetric:
+                weights = np.exp(np.minimum(log_pi, _LARGEST_LOG_WEIGHT))
+                downwards = emission * weights[:, None] * np.less.outer(kappa, kappa)
+                emission = downwards + downwards.T
+            strengths = from_lower_ell, from_higher_ell
+            links = _s_levels(n_max, highest_ell, exists, *strengths, emission, *rates, is_symmetric)
+            if is_symmetric:
+                links = np.triu(links, 1) + np.triu(links, 1).T
+                links[:-2] *= np.exp(-log_pi[s_shells, None])
+            network[i, :, :, t] = links
+    return network
 
 
 @compiled
 def _highest_ell(
-    n_max: int, transitions: Transitions, from_higher_ell: Floats, emission: Floats, ionization: Floats
+    n_max: int, exists: NDArray[np.bool_], from_higher_ell: Floats, emission: Floats, ionization: Floats
 ) -> int:
     """Return the ℓ at which the network may end."""
-    channels, bound = len(transitions.gluon_factors), 1.0
+    channels, bound = len(ionization), 1.0
     for ell in range(1, n_max):
-        lower, q = shells_with(ell - 1, n_max, transitions.exists), 0.0
-        for shell in shells_with(ell, n_max, transitions.exists):
+        lower, q = shells_with(ell - 1, n_max, exists), 0.0
+        for shell in shells_with(ell, n_max, exists):
             to_lower = 0.0
             for other in lower:
                 to_lower += from_higher_ell[ell - 1, shell, other] * emission[shell, other] / (2 * ell + 1)
@@ -75,7 +88,8 @@ def _highest_ell(
 def _s_levels(
     n_max: int,
     highest_ell: int,
-    transitions: Transitions,
+    exists: NDArray[np.bool_],
+    from_lower_ell: Floats,
     from_higher_ell: Floats,
     emission: Floats,
     capture: Floats,
@@ -83,11 +97,11 @@ def _s_levels(
     is_symmetric: bool,
 ) -> Floats:
     """Return links[from, to] of the s levels, the free pair and the decay products. Of g, it has the upper half."""
-    channels = len(transitions.gluon_factors)
+    channels = len(ionization)
     links, higher, start = np.zeros((_LANES, _LANES)), np.empty(0, dtype=np.int64), 0
     for ell in range(highest_ell, -1, -1):
         # The levels with ℓ + 1 come first, as the last round left them, and then those with ℓ.
-        shells = shells_with(ell, n_max, transitions.exists)
+        shells = shells_with(ell, n_max, exists)
         earlier, removed, start = links, start, (len(higher) + _AT_ONCE - 1) // _AT_ONCE * _AT_ONCE
         free = start + (len(shells) + _LANES - 1) // _LANES * _LANES
         links = np.zeros((free + _LANES, free + _LANES))
@@ -101,7 +115,7 @@ def _s_levels(
             links, 0, start, higher, shells, from_higher_ell[ell], emission, 1.0 if is_symmetric else 1 / (2 * ell + 3)
         )
         if not is_symmetric:
-            _fill_block(links, start, 0, shells, higher, transitions.strengths[ell], emission, 1 / (2 * ell + 1))
+            _fill_block(links, start, 0, shells, higher, from_lower_ell[ell], emission, 1 / (2 * ell + 1))
         _remove(links, start, is_symmetric)
         higher = shells
     result = np.zeros((len(higher) + 2, len(higher) + 2))

@@ -10,17 +10,17 @@ feeble λ: their width is of order λ⁴, while each of them decays into X at th
 import numpy as np
 from numpy.typing import NDArray
 
-from sebsf.bound_states.pairs import Binding
-from sebsf.bound_states.widths import ground_state
+from sebsf.bound_states.pairs import BindingPair, binding_energies, ground_state_widths
 from sebsf.cosmology.plasma import plasma
-from sebsf.dark_sector.sector import DarkSector
-from sebsf.numerics.arrays import Floats
+from sebsf.dark_sector.batch import Cases, SectorBatch
+from sebsf.dark_sector.variations import Variation
 
 _IONIZATION_ENDS = 50.0  # E₁/T
 
 
-def lasting_towers(sector: DarkSector, kind: Binding, lams: Floats) -> NDArray[np.bool_]:
-    """Say as [λ, tower] which towers have a width, but too small a one."""
-    energy, widths = ground_state(sector, kind.pair, kind.towers, lams)
-    _, (hubble,), _ = plasma(np.array([energy / _IONIZATION_ENDS]))
+def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> NDArray[np.bool_]:
+    """Say as [tower, case] which towers have a width, but too small a one."""
+    widths = ground_state_widths(batch, pair, cases, variation)
+    deepest = binding_energies(batch, pair, 1, variation.binding)[cases.mass_points, 0]
+    _, hubble, _ = plasma(deepest / _IONIZATION_ENDS)
     return (widths > 0) & (widths < hubble)

@@ -39,17 +39,10 @@ class StrongCouplings(NamedTuple):
 
 
 class ColouredPair(NamedTuple):
-    """This is all of two particles that their levels and their capture depend on."""
+    """This is all of two particles that their levels and their capture depend on, but for their masses."""
 
-    masses: tuple[float, float]
     colours: tuple[int, int]
     is_identical: bool
-
-    @property
-    def reduced_mass(self) -> float:
-        """Return μ."""
-        m1, m2 = self.masses
-        return m1 * m2 / (m1 + m2)
 
     @property
     def symmetry_factor(self) -> int:
@@ -66,6 +59,11 @@ class ColouredPair(NamedTuple):
         """List the attractive colour channels, the deepest first."""
         return _attractive_channels(self.colours)
 
+    @property
+    def binding_strengths(self) -> Floats:
+        """Return k_R of each of the `binding_channels`."""
+        return np.array([channel.strength for channel in self.binding_channels])
+
     def has_levels(self, channel: Channel, ell: int, two_S: int) -> bool:
         """Tell whether the pair has states of this colour, orbital momentum ℓ and total spin S."""
         return not self.is_identical or channel.exchange_sign == (-1) ** (ell + two_S // 2)
@@ -74,10 +72,9 @@ class ColouredPair(NamedTuple):
         """Return 1 for the odd S of identical particles, and else 0. Towers that agree have the same levels."""
         return two_S // 2 % 2 if self.is_identical else 0
 
-    def dipole_factor(self, one: Channel, other: Channel) -> float:
-        """Return G_RR', the colour factor for emitting a gluon between two channels."""
-        m1, m2 = self.masses
-        return colour.dipole_factor(*self.colours, one, other, mass_share=m1 / (m1 + m2))
+    def dipole_factor(self, one: Channel, other: Channel, mass_share: float) -> float:
+        """Return G_RR', the colour factor for emitting a gluon between two channels. `mass_share` is m₁/(m₁ + m₂)."""
+        return colour.dipole_factor(*self.colours, one, other, mass_share)
 
 
 @cache
@@ -86,24 +83,26 @@ def _attractive_channels(colours: tuple[int, int]) -> tuple[Channel, ...]:
 
 
 @compiled
-def bohr_momenta(running: Floats, reduced_mass: float, n_max: int, strength: float) -> Floats:
-    """Return κ of the levels n = 1 … n_max, in a channel with k_R = `strength`."""
-    momenta = np.empty(n_max)
-    for n in range(1, n_max + 1):
-        # The root of f(κ) = κ − μα_n/n stays between two ends, since plain iteration can swing for ever near 1 GeV.
-        per_alpha = strength * reduced_mass / n
-        end = per_alpha * alpha_s(running, 0.0)
-        kappa = per_alpha * alpha_s(running, end)
-        f_end, f = end - kappa, kappa - per_alpha * alpha_s(running, kappa)
-        for _ in range(_MOST_ITERATIONS):
-            if abs(f) <= _SETTLED * kappa:
-                break
-            # This is the Illinois method (Dowell and Jarratt, BIT 11 (1971) 168).
-            trial = kappa - f * (kappa - end) / (f - f_end)
-            f_trial = trial - per_alpha * alpha_s(running, trial)
-            end, f_end = (kappa, f) if f * f_trial < 0 else (end, f_end / 2)
-            kappa, f = trial, f_trial
-        momenta[n - 1] = kappa
+def bohr_momenta(running: Floats, reduced_masses: Floats, n_max: int, strengths: Floats) -> Floats:
+    """Return κ as [mass point, n − 1, R], for n = 1 … n_max in the channels with k_R = strengths[R]."""
+    momenta = np.empty((len(reduced_masses), n_max, len(strengths)))
+    for i in range(len(reduced_masses)):
+        for n in range(1, n_max + 1):
+            for R in range(len(strengths)):
+                # The root of f(κ) = κ − μα_n/n is kept between two ends, since plain iteration can swing for ever
+                # near 1 GeV. This is the Illinois method (Dowell and Jarratt, BIT 11 (1971) 168).
+                per_alpha = strengths[R] * reduced_masses[i] / n
+                end = per_alpha * alpha_s(running, 0.0)
+                kappa = per_alpha * alpha_s(running, end)
+                f_end, f = end - kappa, kappa - per_alpha * alpha_s(running, kappa)
+                for _ in range(_MOST_ITERATIONS):
+                    if abs(f) <= _SETTLED * kappa:
+                        break
+                    trial = kappa - f * (kappa - end) / (f - f_end)
+                    f_trial = trial - per_alpha * alpha_s(running, trial)
+                    end, f_end = (kappa, f) if f * f_trial < 0 else (end, f_end / 2)
+                    kappa, f = trial, f_trial
+                momenta[i, n - 1, R] = kappa
     return momenta
 
 

@@ -29,28 +29,53 @@ from sebsf.numerics.compiled import compiled
 from sebsf.qcd.strong_coupling import alpha_s
 
 TINY = 1e-300  # It is the width of a level with no way out.
+# A network of more than few shells is solved for some temperatures at a time, which keeps it in the processor's cache.
+_FEW_SHELLS, _TEMPERATURES_AT_ONCE = 10, 32
 
 
 class Transitions(NamedTuple):
     """This is all that the rates between a tower's levels depend on, but for the temperature."""
 
     exists: NDArray[np.bool_]  # It says as [ℓ mod 2, R] which levels the tower has.
-    reduced_mass: float
-    kappa: Floats  # There is one for each shell.
-    strengths: Floats  # They are (ℓ+1) I², as [ℓ, shell of the level with ℓ, shell of that with ℓ+1].
-    gluon_factors: Floats  # They are G_RR'/d_R, as [R, R'].
+    reduced_masses: Floats  # [mass point]
+    kappa: Floats  # [mass point, shell]
+    strengths: Floats  # They are (ℓ+1) I², as [mass point, ℓ, shell of the level with ℓ, shell of that with ℓ+1].
+    gluon_factors: Floats  # They are G_RR'/d_R, as [mass point, R, R'].
     running: Floats  # It is the table of α_s(ω).
-    photon_coupling: float  # It is α Q².
+    photon_couplings: Floats  # [mass point]: α Q²
 
 
 @compiled
-def s_level_network(n_max: int, transitions: Transitions, capture: Floats, ionization: Floats, T: Floats) -> Floats:
-    """Remove all levels with ℓ > 0, and return the links of the rest as `_remove` lays them out.
+def s_level_network(
+    n_max: int, transitions: Transitions, capture: Floats, ionization: Floats, T: Floats, counts: Ints
+) -> Floats:
+    """Remove all levels with ℓ > 0, and return the links of the rest as [mass point, from, to, T]. See `_remove`.
 
-    `capture` and `ionization` are given as [R, level, T].
+    `capture` and `ionization` are given as [mass point, R, level, T]. A mass point has the first
+    counts[mass point] of the temperatures.
     """
-    channels, temperatures = len(transitions.gluon_factors), len(T)
-    emission = emission_rates(n_max * channels, transitions, T)
+    places = len(shells_with(0, n_max, transitions.exists)) + 2
+    network = np.zeros((len(T), places, places, T.shape[1]))
+    at_once = T.shape[1] if n_max * capture.shape[1] <= _FEW_SHELLS else _TEMPERATURES_AT_ONCE
+    for mass_point in range(len(T)):
+        for first in range(0, counts[mass_point], at_once):
+            its_T = T[mass_point, first : min(first + at_once, counts[mass_point])]
+            links = _without_higher_ell(n_max, transitions, mass_point, capture, ionization, first, its_T)
+            removed = len(links) - places
+            for i in range(places):
+                for j in range(places):
+                    for t in range(len(its_T)):
+                        network[mass_point, i, j, first + t] = links[removed + i, removed + j, t]
+    return network
+
+
+@compiled
+def _without_higher_ell(
+    n_max: int, transitions: Transitions, mass_point: int, capture: Floats, ionization: Floats, first: int, T: Floats
+) -> Floats:
+    """Return links[from, to, T], which end with the s levels. The temperatures T start at the step `first`."""
+    channels, temperatures = capture.shape[1], len(T)
+    emission = emission_rates(n_max * channels, transitions, mass_point, T)
     links, higher = np.zeros((2, 2, temperatures)), np.empty(0, dtype=np.int64)
     for ell in range(n_max - 1, -1, -1):
         # The levels with ℓ + 1 come first, as the last round left them, and then those with ℓ.
@@ -67,38 +92,46 @@ def s_level_network(n_max: int, transitions: Transitions, capture: Floats, ioniz
             shell = shells[j - start]
             channel, place = shell % channels, level(shell // channels + 1, ell)
             for t in range(temperatures):
-                links[free, j, t] = capture[channel, place, t]
-                links[j, free, t] = ionization[channel, place, t]
+                links[free, j, t] = capture[mass_point, channel, place, first + t]
+                links[j, free, t] = ionization[mass_point, channel, place, first + t]
             for i in range(start):
                 other = higher[i]
-                strength = transitions.strengths[ell, shell, other]
+                strength = transitions.strengths[mass_point, ell, shell, other]
                 from_higher_ell, from_lower_ell = strength / (2 * ell + 3), strength / (2 * ell + 1)
                 for t in range(temperatures):
                     links[i, j, t] = from_higher_ell * emission[other, shell, t]
                     links[j, i, t] = from_lower_ell * emission[shell, other, t]
         _remove(links, start)
         higher = shells
-    removed = len(links) - 2 - len(higher)
-    return links[removed:, removed:].copy()
+    return links
 
 
 @compiled
-def through_network(network: Floats, s_channels: Ints, densities: Floats, annihilation: Floats) -> Floats:
-    """Return ⟨σv⟩_eff as [row, T], from the links of `s_level_network`.
+def through_network(
+    network: Floats, counts: Ints, s_channels: Ints, densities: Floats, annihilation: Floats, mass_points: Ints
+) -> Floats:
+    """Return ⟨σv⟩_eff as [row, T], from the links of `s_level_network`. Each row is at one of the `mass_points`.
 
-    Its s levels are the shells of `s_channels`. Each decays at the rate
-    densities[shell, T] × annihilation[row, R, T], where one entry may serve every T.
+    The s levels are the shells of `s_channels`. Each decays at the rate
+    densities[mass point, shell, T] × annihilation[row, R, T], where one entry may serve every T.
     """
-    (rows, channels, given), temperatures = annihilation.shape, densities.shape[1]
-    free, decayed = len(network) - 2, len(network) - 1
-    result = np.empty((rows, temperatures))
+    rows, channels, given = annihilation.shape
+    places = network.shape[1]
+    free, decayed = places - 2, places - 1
+    result = np.zeros((rows, network.shape[3]))
     for row in range(rows):
-        links = network.copy()
+        mass_point = mass_points[row]
+        temperatures = counts[mass_point]
+        links = np.empty((places, places, temperatures))
+        for i in range(places):
+            for j in range(places):
+                for t in range(temperatures):
+                    links[i, j, t] = network[mass_point, i, j, t]
         for i in range(free):
             channel = s_channels[i % len(s_channels)]
             shell = i // len(s_channels) * channels + channel
             for t in range(temperatures):
-                links[i, decayed, t] = densities[shell, t] * annihilation[row, channel, min(t, given - 1)]
+                links[i, decayed, t] = densities[mass_point, shell, t] * annihilation[row, channel, min(t, given - 1)]
         _remove(links, free)
         for t in range(temperatures):
             result[row, t] = links[free, decayed, t]
@@ -118,17 +151,17 @@ def shells_with(ell: int, n_max: int, exists: NDArray[np.bool_]) -> Ints:
 
 
 @compiled
-def emission_rates(shells: int, transitions: Transitions, T: Floats) -> Floats:
+def emission_rates(shells: int, transitions: Transitions, mass_point: int, T: Floats) -> Floats:
     """Return the part of Γ_{i→j} that is free of ℓ and of I, as [shell of i, shell of j, T]."""
-    kappa, gluon_factors = transitions.kappa, transitions.gluon_factors
+    kappa, gluon_factors = transitions.kappa[mass_point], transitions.gluon_factors[mass_point]
     rates = np.zeros((shells, shells, len(T)))
     for deep in range(shells):
         for shallow in range(shells):
             if kappa[deep] < kappa[shallow] or are_degenerate(kappa[deep], kappa[shallow]):
                 continue
-            omega = (kappa[deep] ** 2 - kappa[shallow] ** 2) / (2 * transitions.reduced_mass)
+            omega = (kappa[deep] ** 2 - kappa[shallow] ** 2) / (2 * transitions.reduced_masses[mass_point])
             R_deep, R_shallow = deep % len(gluon_factors), shallow % len(gluon_factors)
-            down = up = transitions.photon_coupling if R_deep == R_shallow else 0.0
+            down = up = transitions.photon_couplings[mass_point] if R_deep == R_shallow else 0.0
             if gluon_factors[R_deep, R_shallow]:
                 strong = alpha_s(transitions.running, omega)
                 down += strong * gluon_factors[R_shallow, R_deep]
@@ -153,7 +186,8 @@ def _remove(links: Floats, count: int) -> None:
     factor = np.empty(temperatures)
     for k in range(count):
         # The rates out of the level k become its branching ratios. Its links to itself drop out.
-        factor[:] = TINY
+        for t in range(temperatures):
+            factor[t] = TINY
         for j in range(k + 1, places):
             for t in range(temperatures):
                 factor[t] += links[k, j, t]

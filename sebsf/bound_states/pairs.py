@@ -5,60 +5,106 @@ S, so towers never mix, and each takes its share (2S + 1)/((2s₁ + 1)(2s₂ + 1
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from sebsf.amplitudes.diagrams import Rules
-from sebsf.bound_states.levels import ColouredPair
-from sebsf.bound_states.widths import Towers, towers_of
-from sebsf.dark_sector.sector import DarkSector
+from sebsf.bound_states.levels import ColouredPair, bohr_momenta
+from sebsf.bound_states.widths import Towers, decay_rates, towers_of
+from sebsf.dark_sector.batch import Cases, SectorBatch
 from sebsf.dark_sector.species import combinations_of_members, species_pair
 from sebsf.dark_sector.thresholds import Threshold, can_bind
+from sebsf.dark_sector.variations import Variation
+from sebsf.numerics.arrays import Floats
 from sebsf.qcd import colour
 
 _CHARGE_DIGITS = 14  # Q² is rounded to so many, so that equal charges share their network.
-
-
-class Binding(NamedTuple):
-    """This is all that decides a pair's rate. Pairs that agree in it are computed once."""
-
-    pair: ColouredPair
-    photon_coupling: float  # It is α Q², with Q = (Q₁m₂ − Q₂m₁)/(m₁ + m₂).
-    towers: Towers
+_FREEZE_OUT = 25.0  # A ground state's width that depends on T is taken at this m_X/T.
 
 
 class BindingPair(NamedTuple):
-    """This is a pair of particles that binds, and that stands for its conjugate too."""
+    """This is a pair of particles that binds, at each mass point of a batch. It stands for its conjugate too."""
 
     particles: tuple[int, int]
     species_pair: int
-    share: float  # It is their share of that pair of species.
-    kind: Binding
+    shares: Floats  # [mass point]: the pair's share of that pair of species
+    coloured: ColouredPair
+    masses: tuple[Floats, Floats]  # The lighter particle comes first.
+    photon_couplings: tuple[float, ...]  # Each is α Q², with Q = (Q₁m₂ − Q₂m₁)/(m₁ + m₂).
+    towers: Towers
+    tower_decays: NDArray[np.bool_]  # [mass point, tower]: whether some level of the tower decays
+
+    @property
+    def binds(self) -> NDArray[np.bool_]:
+        """Say for each mass point whether some level decays. Elsewhere the pair does not count."""
+        return np.logical_or.reduce(self.tower_decays, axis=1)
+
+    @property
+    def levels_key(self) -> Hashable:
+        """Pairs that agree in this have the same levels, and the same rates of capture."""
+        m1, m2 = self.masses
+        return self.coloured, m1.tobytes(), m2.tobytes()
+
+    @property
+    def rate_key(self) -> Hashable:
+        """Pairs that agree in this have the same ⟨σv⟩_eff."""
+        towers = self.towers
+        return self.levels_key, self.photon_couplings, towers.two_spins, towers.orders, towers.coefficients.tobytes()
+
+    @property
+    def reduced_masses(self) -> Floats:
+        """Return μ at each mass point."""
+        m1, m2 = self.masses
+        return m1 * m2 / (m1 + m2)
+
+    def with_towers(self, towers: Towers, shares: Floats) -> "BindingPair":
+        """Return the same pair with other widths and other shares."""
+        return self._replace(shares=shares, towers=towers, tower_decays=towers.decays)
 
 
-def binding_pairs(sector: DarkSector, thresholds: Iterable[Threshold]) -> list[BindingPair]:
-    """List the pairs of particles that have levels which can decay."""
+def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[BindingPair]:
+    """List the pairs of particles that have levels which can decay, at one of the mass points at least."""
     by_particles: dict[tuple[int, int], list[Threshold]] = {}
-    if sector.prescription.widths == "amplitudes":
+    if batch.prescription.widths == "amplitudes":
         for threshold in thresholds:
             by_particles.setdefault(threshold.state.particles, []).append(threshold)
-    found = []
-    for particles, share in _candidates(sector.rules, sector.prescription.mixed_pairs_bind).items():
-        kind = _binding(sector, particles, by_particles.get(particles, []))
-        if kind.towers.terms:
-            found.append(BindingPair(particles, species_pair(sector.rules, *particles), share, kind))
-    return found
+    every_pair = [
+        _binding_pair(batch, particles, share, by_particles.get(particles, []))
+        for particles, share in _candidates(batch.rules, batch.prescription.mixed_pairs_bind).items()
+    ]
+    return [pair for pair in every_pair if pair.tower_decays.any()]
 
 
-def by_kind(pairs: Iterable[BindingPair]) -> dict[Binding, dict[int, float]]:
-    """Collect the share that each kind of binding has of each pair of species."""
-    kinds: dict[Binding, dict[int, float]] = {}
-    for pair in pairs:
-        shares = kinds.setdefault(pair.kind, {})
-        shares[pair.species_pair] = shares.get(pair.species_pair, 0.0) + pair.share
-    return kinds
+def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scale: float) -> Floats:
+    """Return E_n as [mass point, R]. It is the energy of a ground state in a channel with the strength k_R/n."""
+    mu = pair.reduced_masses
+    kappa = bohr_momenta(batch.running(binding_scale), mu, 1, pair.coloured.binding_strengths / n)[:, 0]
+    return kappa**2 / (2 * mu[:, None])
+
+
+def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: Floats, hard_scale: float) -> Floats:
+    """Return Γ_dec/|ψ(0)|² as [tower, case, R, T], at T[mass point, step].
+
+    If it does not depend on T, its last axis has one entry.
+    """
+    if batch.prescription.scale == "thermal":
+        scales = np.sqrt(3 * pair.reduced_masses[:, None] * T / 2)
+    else:
+        scales = np.add(*pair.masses)[:, None] / 2
+    return decay_rates(pair.towers, batch.alpha_s(scales, hard_scale), *cases)
+
+
+def ground_state_widths(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> Floats:
+    """Return as [tower, case] the Γ_dec of the level with n = 1 that decays fastest."""
+    running = batch.running(variation.binding)
+    kappa = bohr_momenta(running, pair.reduced_masses, 1, pair.coloured.binding_strengths)[cases.mass_points, 0]
+    rates = annihilation_rates(batch, pair, cases, batch.m_X[:, None] / _FREEZE_OUT, variation.hard)[..., 0]
+    return (kappa * kappa * kappa / np.pi * rates).max(axis=2)
 
 
 @lru_cache(maxsize=128)
@@ -73,17 +119,28 @@ def _candidates(rules: Rules, mixed_pairs_bind: bool) -> dict[tuple[int, int], f
     return {pair: count / combinations_of_members(rules, *pair) for pair, count in counts.items()}
 
 
-def _binding(sector: DarkSector, particles: tuple[int, int], thresholds: list[Threshold]) -> Binding:
+def _binding_pair(
+    batch: SectorBatch, particles: tuple[int, int], share: float, thresholds: list[Threshold]
+) -> BindingPair:
     """Describe a pair in a way that is the same for its conjugate, and for either order."""
-    lighter, heavier = sorted(particles, key=sector.theory.masses.__getitem__)
-    first, second = sector.rules.particles[lighter], sector.rules.particles[heavier]
-    m1, m2 = sector.theory.masses[lighter], sector.theory.masses[heavier]
+    lighter, heavier = sorted(particles, key=batch.sectors[0].theory.masses.__getitem__)  # A batch has one order.
+    first, second = batch.rules.particles[lighter], batch.rules.particles[heavier]
+    m1, m2 = batch.numbers.masses[:, lighter].copy(), batch.numbers.masses[:, heavier].copy()
     colours = (first.colour, second.colour)
     conjugates = (colour.conjugate(first.colour), colour.conjugate(second.colour))
-    pair = ColouredPair((m1, m2), max(colours, conjugates), is_identical=lighter == heavier)
-    charge = (first.charge * m2 - second.charge * m1) / (m1 + m2)
-    return Binding(
-        pair=pair,
-        photon_coupling=sector.theory.alpha_em * round(charge**2, _CHARGE_DIGITS),
-        towers=towers_of(sector.prescription, pair, first, second, thresholds),
+    coloured = ColouredPair(max(colours, conjugates), is_identical=lighter == heavier)
+    charges = ((first.charge * m2 - second.charge * m1) / (m1 + m2)).tolist()
+    towers = towers_of(batch.prescription, coloured, (first, second), m1 * m2, thresholds)
+    return BindingPair(
+        particles=particles,
+        species_pair=species_pair(batch.rules, *particles),
+        shares=np.array([share] * len(batch)),
+        coloured=coloured,
+        masses=(m1, m2),
+        photon_couplings=tuple(
+            sector.theory.alpha_em * round(Q**2, _CHARGE_DIGITS)
+            for sector, Q in zip(batch.sectors, charges, strict=True)
+        ),
+        towers=towers,
+        tower_decays=towers.decays,
     )

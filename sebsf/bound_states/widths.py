@@ -17,70 +17,78 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sebsf.amplitudes.spins import total_spins
-from sebsf.bound_states.levels import ColouredPair, bohr_momenta
-from sebsf.dark_sector.orders import at_couplings
+from sebsf.bound_states.levels import ColouredPair
+from sebsf.dark_sector.batch import SectorBatch
 from sebsf.dark_sector.prescriptions import Prescription
-from sebsf.dark_sector.sector import DarkSector
 from sebsf.dark_sector.thresholds import Threshold
 from sebsf.errors import InputError
 from sebsf.models.theory import FERMION, VECTOR, Particle
-from sebsf.numerics.arrays import Floats
+from sebsf.numerics.arrays import Floats, Ints
+from sebsf.numerics.compiled import compiled
 from sebsf.qcd import colour
-from sebsf.qcd.strong_coupling import alpha_s, alpha_s_at_each
 
 _POSITRONIUM = 4 * (math.pi**2 - 9) / (9 * math.pi)  # This is Γ(S = 1 → γγγ)/(α Γ(S = 0 → γγ)).
 # A part of σv that is smaller than this share of the largest of its order is a rounded 0. It must
 # not count, since a level that can no longer be ionized decays in the end, however slowly.
 _ROUNDING = 1e-14
 _SINGLET = 0  # In Y Ȳ it is the most attractive channel, and so the first.
-_FREEZE_OUT = 25.0  # A ground state's width that depends on T is taken at this m_X/T.
 
 
-class WidthTerm(NamedTuple):
-    """This is one order of Γ_dec/|ψ(0)|², coefficient × λ^lam_power × α_s^(gs_power/2)."""
+class Order(NamedTuple):
+    """This is an order of a width, λ^lam_power × α_s^(gs_power/2)."""
 
-    tower: int
-    channel: int  # It is a place in the pair's `binding_channels`.
     lam_power: int
     gs_power: int
-    coefficient: float
+
+
+_TWO_GLUONS, _THREE_GLUONS = Order(0, 4), Order(0, 6)
 
 
 class Towers(NamedTuple):
-    """These are a pair's towers of levels, and the widths of their s levels."""
+    """These are a pair's towers of levels, and the widths of their s levels at each mass point of a batch."""
 
     two_spins: tuple[int, ...]  # Each tower has its 2S.
     shares: tuple[float, ...]  # Each has its share of the pair's states of spin.
-    terms: tuple[WidthTerm, ...]
+    orders: tuple[Order, ...]
+    coefficients: Floats  # [order, mass point, tower, R]: each order's part of Γ_dec/|ψ(0)|²
 
     @property
-    def decaying(self) -> list[int]:
-        """List the towers in which some level decays."""
-        return sorted({term.tower for term in self.terms})
+    def decays(self) -> NDArray[np.bool_]:
+        """Say as [mass point, tower] in which towers some level decays."""
+        return np.logical_or.reduce(self.coefficients, axis=(0, 3))
 
 
 def towers_of(
-    prescription: Prescription, pair: ColouredPair, first: Particle, second: Particle, thresholds: list[Threshold]
+    prescription: Prescription,
+    pair: ColouredPair,
+    particles: tuple[Particle, Particle],
+    mass_products: Floats,
+    thresholds: list[Threshold],
 ) -> Towers:
-    """Return the towers of two particles, with the widths that the prescription gives them."""
+    """Return the towers of two particles with m₁m₂ = `mass_products`, and their widths in the prescription."""
+    first, second = particles
     two_spins, shares = _spin_shares(first.two_spin, second.two_spin)
     are_fermions = first.two_spin == second.two_spin == FERMION
-    two_gluons = 2 * math.pi * colour.two_gluon_factor(first.colour) / math.prod(pair.masses)  # It is for scalars.
+    two_gluons = 2 * math.pi * colour.two_gluon_factor(first.colour)  # It is for scalars.
+    into_gluons: dict[Order, tuple[int, float]] = {}  # Each order has its tower, and m₁m₂ times its coefficient.
     if prescription.widths == "amplitudes":
-        terms = _from_thresholds(pair, two_spins, thresholds)
-        three_gluons = 4 * math.pi * _POSITRONIUM * colour.three_gluon_factor(first.colour) / math.prod(pair.masses)
-        if are_fermions and first.name == second.antiname and three_gluons:
-            terms.append(_into_gluons(3, three_gluons, tower=1))
+        if are_fermions and first.name == second.antiname:
+            into_gluons[_THREE_GLUONS] = 1, 4 * math.pi * _POSITRONIUM * colour.three_gluon_factor(first.colour)
     elif prescription.widths == "gluons":
         two_spins, shares = two_spins[:1], shares[:1]
-        terms = [_into_gluons(2, 2 * two_gluons if are_fermions else two_gluons, tower=0)]
+        into_gluons[_TWO_GLUONS] = 0, 2 * two_gluons if are_fermions else two_gluons
     else:
-        terms = [_into_gluons(2, two_gluons, tower=0)]
+        into_gluons[_TWO_GLUONS] = 0, two_gluons
         if are_fermions:
-            terms.append(_into_gluons(3, two_gluons * _POSITRONIUM, tower=1))
-    return Towers(two_spins, shares, tuple(terms))
+            into_gluons[_THREE_GLUONS] = 1, two_gluons * _POSITRONIUM
+    orders = tuple(sorted({Order(state.lam_power, state.gs_power) for state, _ in thresholds} | into_gluons.keys()))
+    coefficients = _from_thresholds(pair, two_spins, orders, len(mass_products), thresholds)
+    for order, (tower, coefficient) in into_gluons.items():
+        coefficients[orders.index(order), :, tower, _SINGLET] += coefficient / mass_products
+    return Towers(two_spins, shares, orders, coefficients)
 
 
 @cache
@@ -90,11 +98,11 @@ def _spin_shares(first: int, second: int) -> tuple[tuple[int, ...], tuple[float,
     return two_spins, tuple((two_S + 1) / ((first + 1) * (second + 1)) for two_S in two_spins)
 
 
-def check_widths_exist(sector: DarkSector) -> None:
+def check_widths_exist(batch: SectorBatch) -> None:
     """Raise `InputError` if the prescription has no widths for one of the coloured species."""
-    if sector.prescription.widths == "amplitudes":
+    if batch.prescription.widths == "amplitudes":
         return
-    for particle in (sector.rules.particles[i] for i in sector.rules.dark):
+    for particle in (batch.rules.particles[i] for i in batch.rules.dark):
         is_covered = colour.is_triplet(particle.colour) and particle.two_spin != VECTOR
         if colour.is_coloured(particle.colour) and not is_covered:
             raise InputError(
@@ -103,59 +111,57 @@ def check_widths_exist(sector: DarkSector) -> None:
             )
 
 
-def decay_rates(sector: DarkSector, pair: ColouredPair, towers: Towers, lams: Floats, T: Floats) -> Floats:
-    """Return Γ_dec/|ψ(0)|² as [λ, tower, R, T], over the pair's `binding_channels` R.
-
-    If it does not depend on T, its last axis has one entry.
-    """
-    strong: Floats | float = alpha_s(sector.running.hard, sum(pair.masses) / 2)
-    if sector.prescription.scale == "thermal":
-        strong = alpha_s_at_each(sector.running.hard, np.sqrt(3 * pair.reduced_mass * T / 2))
-    channels, powers = len(pair.binding_channels), 1 + max([term.lam_power for term in towers.terms])
-    orders = [[0 * strong] * powers for _ in range(len(towers.two_spins) * channels)]
-    for tower, channel, lam_power, gs_power, coefficient in towers.terms:
-        by_power = orders[tower * channels + channel]
-        by_power[lam_power] = by_power[lam_power] + coefficient * strong ** (gs_power / 2)
-    polynomial = np.array(orders).reshape(len(orders), powers, -1)
-    return at_couplings(polynomial, lams).reshape(len(lams), len(towers.two_spins), channels, -1)
+def decay_rates(towers: Towers, alpha_s: Floats, mass_points: Ints, lams: Floats) -> Floats:
+    """Return Γ_dec/|ψ(0)|² as [tower, case, R, T], for alpha_s[mass point, T]. One entry may serve every T."""
+    orders = np.array(towers.orders, dtype=np.int64).reshape(-1, 2)
+    return _decay_rates(towers.coefficients, orders, alpha_s, mass_points, lams)
 
 
-def ground_state(sector: DarkSector, pair: ColouredPair, towers: Towers, lams: Floats) -> tuple[float, Floats]:
-    """Return E₁, and as [λ, tower] the Γ_dec of the level with n = 1 that decays fastest."""
-    mu = pair.reduced_mass
-    kappa = np.concatenate([bohr_momenta(sector.running.binding, mu, 1, R.strength) for R in pair.binding_channels])
-    rates = decay_rates(sector, pair, towers, lams, T=np.array([sector.m_X / _FREEZE_OUT]))[..., 0]
-    return kappa.item(0) ** 2 / (2 * mu), (kappa**3 / math.pi * rates).max(axis=2)
+@compiled
+def _decay_rates(coefficients: Floats, orders: Ints, alpha_s: Floats, mass_points: Ints, lams: Floats) -> Floats:
+    _, _, towers, channels = coefficients.shape
+    rates, factors = np.empty((towers, len(lams), channels, alpha_s.shape[1])), np.empty(len(orders))
+    for case in range(len(lams)):
+        i = mass_points[case]
+        for t in range(alpha_s.shape[1]):
+            for order in range(len(orders)):
+                factors[order] = lams[case] ** orders[order, 0] * math.sqrt(alpha_s[i, t]) ** orders[order, 1]
+            for tower in range(towers):
+                for R in range(channels):
+                    rate = 0.0
+                    for order in range(len(orders)):
+                        rate += coefficients[order, i, tower, R] * factors[order]
+                    rates[tower, case, R, t] = max(rate, 0.0)  # Where orders cancel, rounding can leave less.
+    return rates
 
 
-def _into_gluons(gluons: int, coefficient: float, tower: int) -> WidthTerm:
-    return WidthTerm(tower, _SINGLET, lam_power=0, gs_power=2 * gluons, coefficient=coefficient)
-
-
-def _from_thresholds(pair: ColouredPair, two_spins: tuple[int, ...], thresholds: list[Threshold]) -> list[WidthTerm]:
-    """Add up the pair's processes, and divide each part by the states that it comes from."""
+def _from_thresholds(
+    pair: ColouredPair,
+    two_spins: tuple[int, ...],
+    orders: tuple[Order, ...],
+    mass_points: int,
+    thresholds: list[Threshold],
+) -> Floats:
+    """Add up the pair's processes to the `coefficients` of its towers."""
     channels = pair.binding_channels
-    by_order: dict[tuple[int, int], list[float]] = {}  # Its parts run over channels, and within each over towers.
+    parts = np.zeros((len(orders), mass_points, len(two_spins), len(channels)))
     for state, by_spin in thresholds:
-        parts = by_order.setdefault((state.lam_power, state.gs_power), [0.0] * (len(channels) * len(two_spins)))
-        first = channels.index(state.colour) * len(two_spins)
-        for tower in range(len(two_spins)):
-            parts[first + tower] += by_spin[tower]
-    terms, s_levels = [], _s_levels(pair.colours, pair.is_identical, two_spins)
-    for (lam_power, gs_power), parts in sorted(by_order.items()):
-        rounding = _ROUNDING * max(map(abs, parts))
-        for part, (tower, R, states) in zip(parts, s_levels, strict=True):
-            if states and abs(part) > rounding:
-                terms.append(WidthTerm(tower, R, lam_power, gs_power, part / states))
-    return terms
+        order = orders.index(Order(state.lam_power, state.gs_power))
+        parts[order, :, :, channels.index(state.colour)] += by_spin[:, : len(two_spins)]
+    sizes = np.abs(parts)
+    parts[sizes <= _ROUNDING * sizes.max(axis=(2, 3), keepdims=True)] = 0.0
+    return parts * _per_state(pair, two_spins)
 
 
 @cache
-def _s_levels(colours: tuple[int, int], is_identical: bool, two_spins: tuple[int, ...]) -> list[tuple[int, int, int]]:
-    """List each channel's towers as (tower, R, ξ d_R (2S + 1)). The last is 0 if there is no such s level."""
-    pair = ColouredPair((1.0, 1.0), colours, is_identical)
-    return [
-        (tower, R, pair.has_levels(channel, 0, two_S) * pair.symmetry_factor * channel.dimension * (two_S + 1))
-        for R, channel in enumerate(pair.binding_channels)
-        for tower, two_S in enumerate(two_spins)
-    ]
+def _per_state(pair: ColouredPair, two_spins: tuple[int, ...]) -> Floats:
+    """Return 1/(ξ d_R (2S + 1)) as [tower, R]. It is 0 if there is no such s level."""
+    return np.array(
+        [
+            [
+                pair.has_levels(R, 0, two_S) / (pair.symmetry_factor * R.dimension * (two_S + 1))
+                for R in pair.binding_channels
+            ]
+            for two_S in two_spins
+        ]
+    )

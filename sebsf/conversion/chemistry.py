@@ -7,22 +7,24 @@ from B to A follows by detailed balance (Garny, Heisig, Lülf and Vogl, arXiv:17
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
 
+from sebsf.amplitudes.diagrams import Rules
 from sebsf.conversion.crossings import crossing_rate
 from sebsf.conversion.scatterings import scattering_families, scattering_integrals
 from sebsf.conversion.widths import Widths
 from sebsf.cosmology.bessel import k1_scaled, k2_scaled
 from sebsf.cosmology.populations import Groups, Populations, group_numbers, link_number, scaled_density
-from sebsf.dark_sector.orders import at_couplings, highest_lam_power
+from sebsf.dark_sector.batch import Cases, SectorBatch
+from sebsf.dark_sector.lam_polynomials import at_couplings, highest_lam_power
 from sebsf.dark_sector.sector import DarkSector
-from sebsf.dark_sector.species import species_numbers
+from sebsf.dark_sector.species import gauge_multiplets, species_numbers
 from sebsf.models.theory import VECTOR
-from sebsf.numerics.arrays import Floats
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.quadrature import interpolated_logarithms, nodes_around
 from sebsf.qcd import colour
@@ -45,51 +47,79 @@ class _Scattering(NamedTuple):
     rates: Floats  # These are at the first of the temperatures. It is left out at the colder rest.
 
 
-class Conversion:
-    """The rates between all groups. A link is a pair of groups, numbered by `link_number`."""
+def groups_of(sector: DarkSector) -> Groups:
+    """Return the groups of species that each get one equation, in the order of their lightest members."""
+    multiplets = gauge_multiplets(sector.rules)
+    return tuple(sorted(multiplets, key=lambda group: min(map(sector.species_by_mass.index, group))))
 
-    def __init__(self, sector: DarkSector, widths: Widths, groups: Groups) -> None:
-        self._sector, self._widths = sector, widths
-        self.groups = groups  # They are in the order of their lightest members.
+
+def by_decays(batch: SectorBatch, widths: Sequence[Widths], T: Floats, populations: Populations) -> Floats:
+    """Return the part of the decays and of their crossings in the plasma, as [mass point, link, power of λ, T].
+
+    A link is a pair of groups, numbered by `link_number`.
+    """
+    groups = groups_of(batch.sectors[0])
+    group_of_species, group_of = group_numbers(groups), _groups_of_particles(batch.rules, groups)
+    rates = np.zeros((len(batch), link_number(len(groups), 0), _powers(batch.rules), T.shape[1]))
+    log_fractions, group_fractions = populations.log_fractions, populations.of_groups(groups)
+    terms, partial_widths = [], []
+    for i, its_widths in enumerate(widths):
+        for parent, decays in enumerate(its_widths.decays):
+            source = group_of_species[parent]
+            for decay in decays:
+                for target in {group_of[each] for each in decay.products if each in group_of} - {source}:
+                    # The parent may be a heavy member of the lighter group, and then counts by detailed balance.
+                    terms.append((i, parent, max(source, target), link_number(source, target), decay.lam_power))
+                    partial_widths.append(decay.width)
+    if terms:
+        tables = batch.species_masses, log_fractions, group_fractions, T
+        _add_decays(rates, np.array(terms), np.array(partial_widths), *tables)
+    for i, its_widths in enumerate(widths):
+        for partner in its_widths.top_partners:
+            source, target = group_of_species[partner.species], group_of[partner.X]
+            if not partner.is_doublet and source > target:
+                rate = crossing_rate(partner.top, partner.m_Y, partner.m_X, partner.X_two_spin, T[i])
+                share = np.exp(log_fractions[i, partner.species] - group_fractions[i, source])
+                rates[i, link_number(source, target), partner.lam_power] += partner.coupling2 * rate * share
+    return rates
+
+
+def _groups_of_particles(rules: Rules, groups: Groups) -> dict[int, int]:
+    return {particle: group_numbers(groups)[species] for particle, species in species_numbers(rules).items()}
+
+
+def _powers(rules: Rules) -> int:
+    """Count the coefficients of a rate's polynomial in λ."""
+    return 1 + _VERTICES_IN_A_RATE * highest_lam_power(rules)
+
+
+class Scatterings:
+    """The part of the scatterings on the plasma, at one mass point. It is costly, and is computed only as needed.
+
+    `hard_scale` multiplies the scale of α_s in the vertices, and `thermal_mass_factor` the thermal masses.
+    """
+
+    def __init__(self, sector: DarkSector, hard_scale: float, thermal_mass_factor: float) -> None:
+        self._sector, self._hard_scale, self._thermal_mass_factor = sector, hard_scale, thermal_mass_factor
+        self.groups = groups_of(sector)
         self.links = link_number(len(self.groups), 0)
-        self._group_of_species = group_numbers(self.groups)
-        self._group_of = {particle: self._group_of_species[i] for particle, i in species_numbers(sector.rules).items()}
-        self._powers = 1 + _VERTICES_IN_A_RATE * highest_lam_power(sector.rules)
+        self._group_of, self._powers = _groups_of_particles(sector.rules, self.groups), _powers(sector.rules)
         self._at_nodes: dict[int, Floats] = {}
         self._begun: dict[tuple[int, float], tuple[list[_Scattering], Iterator[_Scattering]]] = {}
 
-    def by_decays(self, T: Floats, populations: Populations) -> Floats:
-        """The part of the decays and of their crossings in the plasma, as [link, power of λ, T]."""
-        rates = np.zeros((self.links, self._powers, len(T)))
-        group_fractions = populations.of_groups(self.groups)
-        for parent, decays in enumerate(self._widths.decays):
-            source = self._group_of_species[parent]
-            for decay in decays:
-                for target in {self._group_of[i] for i in decay.products if i in self._group_of} - {source}:
-                    # The parent may be a heavy member of the lighter group, and then counts by detailed balance.
-                    log_share = populations.log_fractions[parent] - group_fractions[max(source, target)]
-                    its_rates = rates[link_number(source, target), decay.lam_power]
-                    _add_decay(its_rates, decay.width, self._sector.masses.item(parent), log_share, T)
-        for partner in self._widths.top_partners:
-            source, target = self._group_of_species[partner.species], self._group_of[partner.X]
-            if not partner.is_doublet and source > target:
-                rate = partner.coupling2 * crossing_rate(partner.top, partner.m_Y, partner.m_X, partner.X_two_spin, T)
-                share = np.exp(populations.log_fractions[partner.species] - group_fractions[source])
-                rates[link_number(source, target), partner.lam_power] += rate * share
-        return rates
-
-    def by_scatterings(self, lams: Floats, T: Floats) -> Floats:
-        """The scatterings' part at falling temperatures, as [λ, link, T]."""
+    def rates(self, lams: Floats, T: Floats) -> Floats:
+        """Return Γ at falling temperatures, as [λ, link, T]."""
         positions = np.log(self._sector.m_X / T) / (_STEP / self._sector.refine)
         nodes = nodes_around(positions)
         if new := sorted(set(nodes) - self._at_nodes.keys()):
             temperatures = [self._sector.m_X * math.exp(-node * _STEP / self._sector.refine) for node in new]
             self._at_nodes |= zip(new, self._every_scattering(temperatures), strict=True)
         polynomial = np.ascontiguousarray(np.array([self._at_nodes[node] for node in nodes]).transpose(1, 2, 0))
-        logarithms = np.log(np.maximum(at_couplings(polynomial, lams), _FLOOR)).reshape(-1, len(nodes))
+        at_nodes = at_couplings(polynomial[None], *Cases.of_one_mass_point(lams.tolist()))
+        logarithms = np.log(np.maximum(at_nodes, _FLOOR)).reshape(-1, len(nodes))
         return np.exp(interpolated_logarithms(logarithms, positions - nodes[0])).reshape(len(lams), self.links, len(T))
 
-    def scatterings_reach(self, needed: float, source: int, lam: float, T: float) -> bool:
+    def are_as_fast_as(self, needed: float, source: int, lam: float, T: float) -> bool:
         """Whether a group scatters into lighter ones at the `needed` rate. It stops as soon as that is plain."""
         if (source, T) not in self._begun:
             self._begun[source, T] = ([], self._scatterings(source, [T], _DEEPEST_IN_A_TEST))
@@ -119,8 +149,8 @@ class Conversion:
             sum(states * scaled_density(mass, each) * math.exp((lightest - mass) / each) for states, mass in members)
             for each in temperatures
         ]
-        per_coupling = 4 * math.pi * (sector.thermal_mass_factor * T) ** 2
-        gluon_mass2 = per_coupling * alpha_s_at_each(sector.running.plasma, 2 * math.pi * T)
+        per_coupling = 4 * math.pi * (self._thermal_mass_factor * T) ** 2
+        gluon_mass2 = per_coupling * alpha_s_at_each(sector.running(), 2 * math.pi * T)
         quark_mass2, photon_mass2, no_mass2 = gluon_mass2 / 3, per_coupling * sector.theory.alpha_em, 0 * T
         lighter = tuple(number for group in self.groups[:source] for number in group)
         for family in scattering_families(sector.rules, self.groups[source], lighter):
@@ -140,7 +170,7 @@ class Conversion:
             integrals = per_particle * scattering_integrals(
                 family.numerators, family.sums, sector.numbers, hot, quark_mass2, boson_mass2, sector.refine
             )
-            strong = alpha_s(sector.running.hard, (m1 + m2) / 2)
+            strong = alpha_s(sector.running(self._hard_scale), (m1 + m2) / 2)
             for row, integral in zip(family.rows, integrals, strict=True):
                 for parent, _, daughter, _ in family.channels[row.channel]:
                     factor = strong ** (row.gs_power / 2) * (1 if sector.rules.anti[parent] == parent else 2)
@@ -148,8 +178,16 @@ class Conversion:
 
 
 @compiled
-def _add_decay(rates: Floats, width: float, mass: float, log_share: Floats, T: Floats) -> None:
-    """Add Γ K₁/K₂ of a parent that is e^log_share times as abundant as the heavier group."""
-    for t in range(len(T)):
-        share = math.exp(log_share[t]) if log_share[t] else 1.0
-        rates[t] += width * share * k1_scaled(mass / T[t]) / k2_scaled(mass / T[t])
+def _add_decays(
+    rates: Floats, terms: Ints, widths: Floats, masses: Floats, log_fractions: Floats, of_groups: Floats, T: Floats
+) -> None:
+    """Add each Γ K₁/K₂, times the abundance of its parent over that of the heavier group.
+
+    A row of `terms` has the mass point, the parent species, the heavier group, the link and the power of λ.
+    """
+    for term in range(len(terms)):
+        i, parent, group, link, power = terms[term, 0], terms[term, 1], terms[term, 2], terms[term, 3], terms[term, 4]
+        for t in range(T.shape[1]):
+            log_share, z = log_fractions[i, parent, t] - of_groups[i, group, t], masses[i, parent] / T[i, t]
+            share = math.exp(log_share) if log_share else 1.0
+            rates[i, link, power, t] += widths[term] * share * k1_scaled(z) / k2_scaled(z)

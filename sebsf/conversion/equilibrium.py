@@ -10,13 +10,14 @@ is closed, which would linger and go on annihilating. The factors are calibrated
 
 import math
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 import numpy as np
 
 from sebsf.amplitudes.decays import partial_widths
-from sebsf.conversion.chemistry import Conversion
-from sebsf.cosmology.populations import Populations, annihilation_shares
-from sebsf.cosmology.timeline import Timeline
+from sebsf.cosmology.populations import Groups, Populations, annihilation_shares
+from sebsf.cosmology.timeline import Timelines
+from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
@@ -27,26 +28,35 @@ _RARE = 0.01
 _FLOOR = 1e-300
 
 
-class EquilibriumTest:
-    """The test along one timeline, given conversion by decays as [link, power of λ, step]."""
+class Shortfall(NamedTuple):
+    """A rate of conversion that the decays of one group lack. Scatterings may still make up for it."""
 
-    def __init__(self, conversion: Conversion, timeline: Timeline, populations: Populations, by_decays: Floats) -> None:
-        self._conversion, self._timeline = conversion, timeline
-        self._log_fractions, self._decays = populations.of_groups(conversion.groups), by_decays
-        self._shares = annihilation_shares(conversion.groups)
+    case: int
+    group: int
+    T: float
+    rate: float
 
-    def fails(self, lams: list[float], x_f: list[float], pair_terms: Floats) -> list[bool]:
-        """Test at each λ, given its x_f and each pair's term of ⟨σ_eff v⟩, as [λ, pair, step]."""
-        timeline, failed = self._timeline, [False] * len(lams)
-        steps = np.array([timeline.step_after(x) for x in x_f])
-        shortfalls = _shortfalls(
-            self._decays, np.array(lams), steps, timeline.hubble, self._log_fractions, self._shares, pair_terms
-        )
-        # Scatterings take far longer to compute, so they are counted only where decays fall short.
-        for row, source, step, shortfall in shortfalls.tolist():
-            i, T = int(row), timeline.T.item(int(step))
-            failed[i] = failed[i] or not self._conversion.scatterings_reach(shortfall, int(source), lams[i], T)
-        return failed
+
+def shortfalls_of_decays(
+    groups: Groups,
+    timelines: Timelines,
+    populations: Populations,
+    by_decays: Floats,
+    cases: Cases,
+    freeze_out_steps: Ints,
+    pair_terms: Floats,
+) -> list[Shortfall]:
+    """List where decays alone are too slow for chemical equilibrium.
+
+    by_decays[mass point, link, power of λ, step] is their rate, and pair_terms[case, pair] is each pair's term of
+    ⟨σ_eff v⟩ at freeze-out.
+    """
+    abundances = populations.of_groups(groups), annihilation_shares(groups), pair_terms
+    found = _shortfalls(by_decays, *cases, freeze_out_steps, timelines.steps, timelines.hubble, *abundances)
+    return [
+        Shortfall(int(case), int(group), timelines.T.item(cases.mass_points.item(int(case)), int(step)), rate)
+        for case, group, step, rate in found.tolist()
+    ]
 
 
 def lingers_beyond_reach(sector: DarkSector, lam: float, hubble: float) -> bool:
@@ -58,7 +68,7 @@ def lingers_beyond_reach(sector: DarkSector, lam: float, hubble: float) -> bool:
     for state in set(rules.physical) - {*rules.dark, *rules.visible}:
         if state > rules.anti[state]:
             continue
-        widths = accumulate(partial_widths(rules, sector.numbers, state, sector.running.hard, lam))
+        widths = accumulate(partial_widths(rules, sector.numbers, state, sector.running(), lam))
         so_far = next(widths, None)
         if so_far is None and not is_coloured(rules.particles[state].colour):
             continue
@@ -70,34 +80,37 @@ def lingers_beyond_reach(sector: DarkSector, lam: float, hubble: float) -> bool:
 @compiled
 def _shortfalls(
     decays: Floats,
+    mass_points: Ints,
     lams: Floats,
     freeze_outs: Ints,
+    steps: Ints,
     hubble: Floats,
     log_fractions: Floats,
     shares: Floats,
     terms: Floats,
 ) -> Floats:
-    """List where a group's decays lack some rate, in rows of (place of λ, group, step, that rate).
+    """List where a group's decays lack some rate, in rows of (case, group, step, that rate).
 
     Against H, scatterings first grow and then die out. So they are weakest at x_f, or at the last later step at which
     decays fall short, and no other is listed.
     """
     found, count = np.empty((2 * len(lams) * len(shares), 4)), 0
-    for i in range(len(lams)):
+    for case in range(len(lams)):
+        i, lam, freeze_out = mass_points[case], lams[case], freeze_outs[case]
         for source in range(1, len(shares)):
-            freeze_out, its_terms, all_terms = freeze_outs[i], 0.0, _FLOOR
+            its_terms, all_terms = 0.0, _FLOOR
             for pair in range(terms.shape[1]):
-                its_terms += shares[source, pair] * terms[i, pair, freeze_out]
-                all_terms += terms[i, pair, freeze_out]
-            fraction = math.exp(log_fractions[source, freeze_out])
+                its_terms += shares[source, pair] * terms[case, pair]
+                all_terms += terms[case, pair]
+            fraction = math.exp(log_fractions[i, source, freeze_out])
             imbalance = (its_terms / all_terms - fraction) ** 2 / max(fraction, _FLOOR)
-            needed = _AT_FREEZE_OUT * hubble[freeze_out] * max(1.0, imbalance)
-            count = _note(found, count, i, source, freeze_out, needed - _rate(decays, source, lams[i], freeze_out))
-            for step in range(len(hubble) - 1, freeze_out, -1):
-                if log_fractions[source, step] > math.log(_RARE):
-                    shortfall = _AFTERWARDS * hubble[step] - _rate(decays, source, lams[i], step)
+            needed = _AT_FREEZE_OUT * hubble[i, freeze_out] * max(1.0, imbalance)
+            count = _note(found, count, case, source, freeze_out, needed - _rate(decays, i, source, lam, freeze_out))
+            for step in range(steps[i] - 1, freeze_out, -1):
+                if log_fractions[i, source, step] > math.log(_RARE):
+                    shortfall = _AFTERWARDS * hubble[i, step] - _rate(decays, i, source, lam, step)
                     if shortfall > 0:
-                        count = _note(found, count, i, source, step, shortfall)
+                        count = _note(found, count, case, source, step, shortfall)
                         break
     return found[:count]
 
@@ -110,11 +123,11 @@ def _note(found: Floats, count: int, place: int, source: int, step: int, shortfa
 
 
 @compiled
-def _rate(polynomial: Floats, source: int, lam: float, step: int) -> float:
+def _rate(polynomial: Floats, mass_point: int, source: int, lam: float, step: int) -> float:
     """The sum over the links from one group to the lighter ones."""
     rate, first_link = 0.0, source * (source - 1) // 2
-    for power in range(polynomial.shape[1] - 1, -1, -1):
+    for power in range(polynomial.shape[2] - 1, -1, -1):
         rate *= lam
         for link in range(first_link, first_link + source):
-            rate += polynomial[link, power, step]
+            rate += polynomial[mass_point, link, power, step]
     return rate

@@ -9,20 +9,23 @@ import math
 
 import numpy as np
 
-from sebsf.conversion.chemistry import Conversion
+from sebsf.conversion.chemistry import Scatterings, by_decays
+from sebsf.conversion.widths import Widths
 from sebsf.cosmology.plasma import plasma
 from sebsf.cosmology.populations import link_number
-from sebsf.dark_sector.orders import at_couplings
+from sebsf.dark_sector.batch import Cases, SectorBatch
+from sebsf.dark_sector.lam_polynomials import at_couplings
 from sebsf.dark_sector.sector import DarkSector
 
 _LOG_X = np.linspace(math.log(0.3), 0.0, 7)
 
 
-def head_start(sector: DarkSector, conversion: Conversion, lam: float) -> float:
+def head_start(sector: DarkSector, widths: Widths, scatterings: Scatterings, lam: float) -> float:
     """The bound on Y_X/Y_X,eq."""
-    T, lams = sector.m_X * np.exp(-_LOG_X), np.array([lam])
-    populations, (_, _, time_per_e_fold) = sector.populations(T), plasma(T)
-    (rates,) = at_couplings(conversion.by_decays(T, populations), lams) + conversion.by_scatterings(lams, T)
-    of_X, *of_partners = populations.of_groups(conversion.groups)
+    batch, case, T = SectorBatch([sector]), Cases.of_one_mass_point([lam]), sector.m_X * np.exp(-_LOG_X)
+    populations, (_, _, time_per_e_fold) = batch.populations(T[None]), plasma(T)
+    decays = at_couplings(by_decays(batch, [widths], T[None], populations), *case)
+    (rates,) = decays + scatterings.rates(case.lams, T)
+    of_X, *of_partners = populations.of_groups(scatterings.groups)[0]
     k = sum(rates[link_number(A, 0)] * np.exp(of_A - of_X) for A, of_A in enumerate(of_partners, start=1))
     return -math.expm1(-np.trapezoid(k * time_per_e_fold, _LOG_X))

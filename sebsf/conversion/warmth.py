@@ -26,7 +26,7 @@ def warm_mass(sector: DarkSector, widths: Widths, lam: float, timeline: Timeline
     masses, m_X = sector.theory.masses, sector.m_X
     redshift = (45 * timeline.entropy / (2 * math.pi**2)) ** (2 / 3)  # T² g_s^(2/3)
     decays = momenta2 = 0.0
-    for parent, m_Y in enumerate(sector.masses.tolist()):
+    for parent, m_Y in enumerate(sector.masses):
         whole_width = total_width(widths.decays[parent], lam)
         for decay in widths.decays[parent] if whole_width else ():
             daughter, other = sorted(decay.products, key=lambda particle: not sector.rules.particles[particle].dark)

@@ -1,12 +1,13 @@
 """The decays of the dark species in the vacuum: into two bodies, or through an off-shell top."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sebsf.amplitudes.decays import Decay, decays
 from sebsf.conversion.off_shell_doublet import doublet_width
 from sebsf.conversion.off_shell_top import TopDecay, singlet_width
+from sebsf.dark_sector.batch import SectorBatch
 from sebsf.dark_sector.couplings import chiral_coupling
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.models.theory import FERMION, SCALAR, VECTOR
@@ -36,26 +37,28 @@ class TopPartner(NamedTuple):
 
 
 class Widths:
-    """The open decays of each species, for any λ."""
+    """The open decays of each species at one mass point, for any λ.
 
-    def __init__(self, sector: DarkSector) -> None:
-        self._sector = sector
-        running = sector.running.hard
-        self.decays = [
-            decays(sector.rules, sector.numbers, species.particles[0], running) for species in sector.species
-        ]
+    `two_body` has each species' decays into two particles, if `widths_of` has computed them already.
+    """
+
+    def __init__(self, sector: DarkSector, two_body: Sequence[list[Decay]] | None = None) -> None:
+        self.decays = list(two_body or _two_body_decays(SectorBatch([sector]), 1.0)[0])
         self.top_partners = list(_top_partners(sector))
         for partner in self.top_partners:
             self.decays[partner.species] = _through_the_top(partner, self.decays[partner.species])
 
-    def of_mediators(self, lams: list[float]) -> dict[int, list[float] | None]:
-        """The total width of each coloured species at each λ, by its number. It is None if no decay is open."""
-        return {number: _total_widths(self.decays[number], lams) for number in self._sector.mediators}
 
-    def reported(self, widths: dict[int, list[float] | None]) -> list[float] | None:
-        """Among `of_mediators`, that of the lightest. Of several, it is the longest-lived that can decay."""
-        decaying = [by_lam for number in self._sector.lightest_mediators if (by_lam := widths[number])]
-        return list(map(min, zip(*decaying, strict=True))) or None
+def widths_of(batch: SectorBatch, hard_scale: float) -> list[Widths]:
+    """Return the decays at each mass point, with α_s at `hard_scale` times the parent's mass."""
+    return list(map(Widths, batch.sectors, _two_body_decays(batch, hard_scale)))
+
+
+def _two_body_decays(batch: SectorBatch, hard_scale: float) -> list[tuple[list[Decay], ...]]:
+    """List the decays by mass point, and within each by species."""
+    running = batch.running(hard_scale)
+    by_species = [decays(batch.rules, batch.numbers, species.particles[0], running) for species in batch.species]
+    return list(zip(*by_species, strict=True))
 
 
 def decay_length(width: float | None) -> float | None:
@@ -65,15 +68,10 @@ def decay_length(width: float | None) -> float | None:
 
 def total_width(partial: list[Decay], lam: float) -> float | None:
     """The sum of partial widths, or None if there are none."""
-    widths = _total_widths(partial, [lam])
-    return widths[0] if widths else None
-
-
-def _total_widths(partial: list[Decay], lams: list[float]) -> list[float] | None:
-    totals = [0.0] * len(lams)
-    for _, power, width in partial:
-        totals = [total + width * lam**power for total, lam in zip(totals, lams, strict=True)]
-    return [total if total > 0 else 0.0 for total in totals] if partial else None
+    total = 0.0
+    for _, lam_power, width in partial:
+        total += width * lam**lam_power
+    return max(total, 0.0) if partial else None
 
 
 def _through_the_top(partner: TopPartner, two_body: list[Decay]) -> list[Decay]:

@@ -14,6 +14,7 @@ import numpy as np
 from sebsf.cosmology.bessel import k2_scaled
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
+from sebsf.numerics.exponential import exponential
 
 Groups = tuple[tuple[int, ...], ...]  # Species by their numbers, in groups that each share one equation.
 
@@ -21,25 +22,28 @@ Groups = tuple[tuple[int, ...], ...]  # Species by their numbers, in groups that
 class Populations(NamedTuple):
     """The densities at some temperatures."""
 
-    log_total: Floats  # [T]: ln n
-    log_fractions: Floats  # [species, T]: ln n_i/n
+    log_total: Floats  # [mass point, T]: ln n
+    log_fractions: Floats  # [mass point, species, T]: ln n_i/n
 
     def of_groups(self, groups: Groups) -> Floats:
-        """ln n_A/n of each group A, as [group, T]."""
-        fractions = self.log_fractions.take([group[0] for group in groups], axis=0)
+        """ln n_A/n of each group A, as [mass point, group, T]."""
+        fractions = self.log_fractions.take([group[0] for group in groups], axis=1)
         for number, (_, *others) in enumerate(groups):
             for other in others:
-                np.logaddexp(fractions[number], self.log_fractions[other], out=fractions[number])
+                np.logaddexp(fractions[:, number], self.log_fractions[:, other], out=fractions[:, number])
         return fractions
 
     def within(self, groups: Groups) -> Floats:
-        """ln n_i/n_A of each species i in its group A, as [species, T]."""
-        return self.log_fractions - self.of_groups(groups)[group_numbers(groups)]
+        """ln n_i/n_A of each species i in its group A, as [mass point, species, T]."""
+        return self.log_fractions - self.of_groups(groups)[:, group_numbers(groups)]
 
 
 def populations(masses: Floats, states: Floats, T: Floats) -> Populations:
-    """The densities of species with these masses and numbers of states."""
-    return Populations(*_log_densities(masses, states, T))
+    """The densities at T[mass point, step], of species with masses[mass point, species] and these numbers of states."""
+    scaled, suppressions, scaled_total = _scaled_densities(masses, states, T)
+    log_scaled_total = np.log(scaled_total)
+    log_fractions = np.log(scaled) - suppressions - log_scaled_total[:, None]
+    return Populations(log_scaled_total - masses.min(axis=1, keepdims=True) / T, log_fractions)
 
 
 @cache
@@ -67,18 +71,14 @@ def pair_members(count: int) -> tuple[Ints, Ints]:
     return later, earlier
 
 
-@compiled
 def log_pair_weights(log_fractions: Floats) -> Floats:
-    """ln of each unordered pair's share of all ordered pairs, (2 − δ_ij) n_i n_j/n², as [pair, T]."""
-    species, temperatures = log_fractions.shape
-    weights, pair = np.empty((species * (species + 1) // 2, temperatures)), 0
-    for later in range(species):
-        for earlier in range(later + 1):
-            log_orders = 0.0 if earlier == later else math.log(2)
-            for t in range(temperatures):
-                weights[pair, t] = log_fractions[later, t] + log_fractions[earlier, t] + log_orders
-            pair += 1
-    return weights
+    """ln of each unordered pair's share of all ordered pairs, (2 − δ_ij) n_i n_j/n².
+
+    It takes log_fractions[…, species, T] and returns […, pair, T].
+    """
+    later, earlier = pair_members(log_fractions.shape[-2])
+    log_orders = math.log(2) * (later != earlier)[:, None]
+    return log_fractions.take(later, axis=-2) + log_fractions.take(earlier, axis=-2) + log_orders
 
 
 @cache
@@ -96,20 +96,23 @@ def scaled_density(mass: float, T: float) -> float:
 
 
 @compiled
-def _log_densities(masses: Floats, states: Floats, T: Floats) -> tuple[Floats, Floats]:
-    lightest = masses[0]
-    for mass in masses:
-        lightest = min(lightest, mass)
-    log_total, log_fractions = np.empty(len(T)), np.empty((len(masses), len(T)))
-    for t in range(len(T)):
-        scaled_total = 0.0  # n e^(lightest/T)
-        for i in range(len(masses)):
-            density = states[i] * scaled_density(masses[i], T[t])
-            suppression = (masses[i] - lightest) / T[t]
-            log_fractions[i, t] = math.log(density) - suppression
-            scaled_total += density * math.exp(-suppression)
-        log_scaled_total = math.log(scaled_total)
-        for i in range(len(masses)):
-            log_fractions[i, t] -= log_scaled_total
-        log_total[t] = log_scaled_total - lightest / T[t]
-    return log_total, log_fractions
+def _scaled_densities(masses: Floats, states: Floats, T: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return n_i e^(m_i/T) and (m_i − m_X)/T as [mass point, species, T], and n e^(m_X/T) as [mass point, T]."""
+    (mass_points, species), temperatures = masses.shape, T.shape[1]
+    scaled, suppressions = (
+        np.empty((mass_points, species, temperatures)),
+        np.empty((mass_points, species, temperatures)),
+    )
+    scaled_total = np.zeros((mass_points, temperatures))
+    for i in range(mass_points):
+        m_X = masses[i, 0]
+        for j in range(species):
+            m_X = min(m_X, masses[i, j])
+        for j in range(species):
+            mass = masses[i, j]
+            for t in range(temperatures):
+                scaled[i, j, t] = states[j] * scaled_density(mass, T[i, t])
+            for t in range(temperatures):
+                suppressions[i, j, t] = (mass - m_X) / T[i, t]
+                scaled_total[i, t] += scaled[i, j, t] * exponential(-suppressions[i, j, t])
+    return scaled, suppressions, scaled_total

@@ -7,14 +7,17 @@ The step in ln T changes smoothly, so that a formula for equal steps holds in th
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from sebsf.cosmology.plasma import plasma
 from sebsf.errors import NoAnswerError
-from sebsf.numerics.arrays import Floats
-from sebsf.numerics.quadrature import interpolated_logarithms
+from sebsf.numerics.arrays import Floats, Ints
+from sebsf.numerics.compiled import compiled
+from sebsf.numerics.grouping import padded
+from sebsf.numerics.quadrature import interpolated_logarithm
 
 OMEGA_PER_YIELD = 2.742e8  # s₀ h²/ρ_crit, in GeV⁻¹
 _FINE, _COARSE = 0.025, 0.12  # These are the steps in ln T.
@@ -32,7 +35,7 @@ class Timeline:
         log_x_end = math.log(m_X / T_end)
         after_end = int(log_x.searchsorted(log_x_end))
         if after_end < _FEWEST_STEPS:
-            raise NoAnswerError(f"no_freeze_out: T_end = {T_end:g} GeV comes before freeze-out; lower it")
+            raise NoAnswerError("no_freeze_out", f"T_end = {T_end:g} GeV comes before freeze-out; lower it")
         self.m_X, self.T_end, self.x_end = m_X, T_end, m_X / T_end
         self.log_x, self.slopes = log_x[: after_end + 2], slopes[: after_end + 2]  # The slope is d ln x/d(step).
         self.x = np.exp(self.log_x)
@@ -43,10 +46,9 @@ class Timeline:
         low, middle, high = self.log_x[-3:].tolist()
         slope, curvature, offset = (high - low) / 2, high - 2 * middle + low, log_x_end - middle
         self.end = after_end + 2 * offset / (slope + math.sqrt(slope**2 + 2 * curvature * offset))
-        self._at_end = np.array([self.end - (len(self.x) - _CUBIC)])
 
     @classmethod
-    @lru_cache(maxsize=4)  # Neighbours in a grid or a search often have the same m_X.
+    @lru_cache(maxsize=64)  # Neighbours in a grid or a search often have the same m_X.
     def through_freeze_out(cls, m_X: float, x_start: float, T_end: float, refine: int) -> "Timeline":
         """The steps in m_X/T from the first that has reached `x_start`, which is at least 1."""
         log_x, slopes = _nodes(refine, from_reheating=False)
@@ -59,14 +61,6 @@ class Timeline:
         log_x_Y, slopes = _nodes(refine, from_reheating=True)
         first = log_x_Y.searchsorted(math.log(m_Y / T_R))
         return cls(m_X, log_x_Y[first:] - log_x_Y[first] + math.log(m_X / T_R), slopes[first:], T_end)
-
-    def omega_h2(self, yields: Floats) -> Floats:
-        """Ωh² for each row of yields[row, step]. Every partner that is left at the end counts as the X it becomes."""
-        return (
-            OMEGA_PER_YIELD
-            * self.m_X
-            * np.exp(interpolated_logarithms(np.log(yields[:, -_CUBIC:]), self._at_end))[:, 0]
-        )
 
     def step_after(self, x: float) -> int:
         """The first step that has reached x, or the last one."""
@@ -82,6 +76,38 @@ class Timeline:
         step = max(self.step_after(x), 1)
         earlier, later = self.log_x.item(step - 1), self.log_x.item(step)
         return step, (math.log(x) - earlier) / (later - earlier)
+
+
+class Timelines:
+    """The timelines of a batch, as arrays [mass point, step]. One that ends early repeats its last step."""
+
+    def __init__(self, timelines: Sequence[Timeline]) -> None:
+        self.each = timelines
+        self.steps = np.array([len(timeline.T) for timeline in timelines])
+        self.T = padded([timeline.T for timeline in timelines])
+        self.log_x = padded([timeline.log_x for timeline in timelines])
+        self.entropy = padded([timeline.entropy for timeline in timelines])
+        self.hubble = padded([timeline.hubble for timeline in timelines])
+        self.duration = padded([timeline.duration for timeline in timelines])
+        self._m_X = np.array([timeline.m_X for timeline in timelines])
+        self._ends = np.array([timeline.end for timeline in timelines])
+
+    def omega_h2(self, yields: Floats, mass_points: Ints) -> Floats:
+        """Ωh² for each case of yields[case, step]. Every partner that is left at the end counts as the X it becomes."""
+        return _omega_h2(yields, mass_points, self._m_X, self.steps, self._ends)
+
+
+@compiled
+def _omega_h2(yields: Floats, mass_points: Ints, m_X: Floats, steps: Ints, ends: Floats) -> Floats:
+    omega_h2, log_yields = np.empty(len(yields)), np.empty((1, _CUBIC))
+    for case in range(len(yields)):
+        i = mass_points[case]
+        first = steps[i] - _CUBIC
+        for node in range(_CUBIC):
+            log_yields[0, node] = math.log(yields[case, first + node])
+        final_yield = math.exp(interpolated_logarithm(log_yields, 0, _CUBIC, ends[i] - first))
+        omega_h2[case] = OMEGA_PER_YIELD * m_X[i] * final_yield
+    return omega_h2
 
 
 @lru_cache(maxsize=16)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from sebsf.numerics.arrays import Floats
 from sebsf.qcd import colour
 from sebsf.qcd.colour import Channel
 
@@ -19,7 +20,7 @@ class Threshold(NamedTuple):
     """This is a part of one state's g₁g₂ σv as v → 0."""
 
     state: BindingState
-    by_spin: list[float]  # It has the part from each total spin S, the lowest first, and then zeros.
+    by_spin: Floats  # [mass point, total spin S]: the lowest S comes first, and zeros follow the highest.
 
 
 def can_bind(first: int, second: int) -> bool:

@@ -1,29 +1,43 @@
-"""The changes that a result's uncertainty is the envelope of, and that flags test. Each is made alone."""
+"""The changes to the calculation that give a result's uncertainty, and that some flags test. Each is made alone."""
 
 from typing import NamedTuple
 
-THERMAL_MASSES, COHERENCE, LASTING_LEVELS = "thermal masses", "coherence", "lasting levels"
-_FACTORS = {"½": 0.5, "2": 2.0}
-
 
 class Variation(NamedTuple):
-    """One change: a role of α_s in `Running` whose scale is multiplied by `factor`, or one of the three above."""
+    """A change to the calculation. The first four numbers multiply the scale at which α_s is taken in one role."""
 
-    name: str  # as a result shows it
-    role: str
-    factor: float = 1.0
+    hard: float = 1.0  # in the tree level, in widths and in conversion
+    sommerfeld: float = 1.0  # in the potential of a free pair, at μv
+    binding: float = 1.0  # in the potential of a bound level, at its Bohr momentum
+    emission: float = 1.0  # at the energy of an emitted gluon
+    thermal_masses: float = 1.0  # This multiplies the thermal masses that screen scatterings.
+    binds_coherently: bool = False  # See `bound_states/flavours.py`.
+    lasting_levels_decay: bool = True  # See `bound_states/lasting.py`.
 
 
-COHERENT = Variation("coherent flavours", COHERENCE)
-STABLE_LEVELS = Variation("lasting levels do not decay", LASTING_LEVELS)  # It is no part of the band.
+CENTRAL = Variation()
+COHERENT = Variation(binds_coherently=True)
+STABLE_LEVELS = Variation(lasting_levels_decay=False)  # It is no part of the band.
+
+_HALF_AND_DOUBLE = {"½": 0.5, "2": 2.0}
+_HARD = {f"hard scale × {text}": Variation(hard=factor) for text, factor in _HALF_AND_DOUBLE.items()}
+_SOMMERFELD = {f"sommerfeld scale × {text}": Variation(sommerfeld=factor) for text, factor in _HALF_AND_DOUBLE.items()}
+_BINDING = {f"binding scale × {text}": Variation(binding=factor) for text, factor in _HALF_AND_DOUBLE.items()}
+_EMISSION = {f"emission scale × {text}": Variation(emission=factor) for text, factor in _HALF_AND_DOUBLE.items()}
+_THERMAL = {f"thermal masses × {text}": Variation(thermal_masses=factor) for text, factor in _HALF_AND_DOUBLE.items()}
+_FLAVOURS = {"coherent flavours": COHERENT}
+VARIATIONS = _HARD | _SOMMERFELD | _BINDING | _EMISSION | _THERMAL | _FLAVOURS  # by the names that a result shows
 
 
-def variations(sommerfeld: bool, binds: bool, is_coupled: bool, has_degenerate_flavours: bool) -> list[Variation]:
-    """Those that can matter for a point with these effects."""
-    matters = {"hard": True, "sommerfeld": sommerfeld or binds, "binding": binds, "emission": binds}
-    roles = {role: f"{role} scale" for role in matters if matters[role]}
-    roles |= {THERMAL_MASSES: THERMAL_MASSES} if is_coupled else {}
-    scaled = [
-        Variation(f"{name} × {text}", role, factor) for role, name in roles.items() for text, factor in _FACTORS.items()
-    ]
-    return [*scaled, COHERENT] if has_degenerate_flavours else scaled
+def variations_that_matter(sommerfeld: bool, binds: bool, is_coupled: bool, has_degenerate_flavours: bool) -> list[str]:
+    """Name the variations that can change the result of a point with these effects."""
+    names = list(_HARD)
+    if sommerfeld or binds:
+        names += _SOMMERFELD
+    if binds:
+        names += _BINDING | _EMISSION
+    if is_coupled:
+        names += _THERMAL
+    if has_degenerate_flavours:
+        names += _FLAVOURS
+    return names

@@ -57,12 +57,12 @@ def couplings_of(theory: Theory) -> Couplings:
     M_Z = masses[table.index["Z"]] if "Z" in table.index else 0.0
     found = _couplings_or_refusal(table, theory.couplings, X, M_Z)
     if isinstance(found, str):
-        raise NoAnswerError(found)
+        raise _unsupported(found)
     return found
 
 
 def _unsupported(why: str) -> NoAnswerError:
-    return NoAnswerError(f"unsupported: {why}")
+    return NoAnswerError("unsupported", why)
 
 
 def _beyond_the_formulas(vertex: Vertex) -> NoAnswerError:
@@ -86,7 +86,7 @@ def _couplings_or_refusal(table: Table, values: tuple[complex, ...], X: int, M_Z
     try:
         return _Reader(Theory(table, masses, (), values), X).couplings()
     except NoAnswerError as refusal:
-        return str(refusal)
+        return refusal.reason
 
 
 @lru_cache(maxsize=1024)

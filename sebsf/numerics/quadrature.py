@@ -147,16 +147,21 @@ def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
     Beside the cliff where a rate underflows, a cubic would overshoot by many e-folds. So it is held
     close to the higher of its two neighbours.
     """
-    rows, nodes = values.shape
-    result = np.empty((rows, len(positions)))
-    for i in range(len(positions)):
-        left = min(max(math.floor(positions[i]), 0), nodes - 2)
-        first = min(max(left - 1, 0), nodes - 4)
-        t = positions[i] - first - 1
-        for row in range(rows):
-            value = cubic(values[row, first], values[row, first + 1], values[row, first + 2], values[row, first + 3], t)
-            result[row, i] = min(value, max(values[row, left], values[row, left + 1]) + LARGEST_OVERSHOOT)
+    result = np.empty((len(values), len(positions)))
+    for row in range(len(values)):
+        for i in range(len(positions)):
+            result[row, i] = interpolated_logarithm(values, row, values.shape[1], positions[i])
     return result
+
+
+@compiled
+def interpolated_logarithm(values: Floats, row: int, nodes: int, position: float) -> float:
+    """Return one value of `interpolated_logarithms`, from the first `nodes` entries of a row."""
+    left = min(max(int(position), 0), nodes - 2)
+    first = min(max(left - 1, 0), nodes - 4)
+    t = position - first - 1
+    value = cubic(values[row, first], values[row, first + 1], values[row, first + 2], values[row, first + 3], t)
+    return min(value, max(values[row, left], values[row, left + 1]) + LARGEST_OVERSHOOT)
 
 
 @compiled

@@ -1,8 +1,14 @@
-"""The roots of a function that may have several, and gaps where it has no value."""
+"""The roots of functions that may have several, and gaps where they have no value.
+
+The functions are numbered, and one call computes values for many of them. That is far cheaper than a call for each, so
+the usual steps are taken for all functions together. The rare ones are taken for one function at a time.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 _CLOSE_ENOUGH = 1e-5  # A value this small is a root.
 _JUMP = 5e-4  # A change of sign at which the value stays above this is a jump.
@@ -12,39 +18,64 @@ _HOPELESS = 7.0  # From a value this large, no root is looked for beside a gap.
 _LARGEST_TRUSTED = 10.0  # A larger value may be rough.
 _EXTREMUM_PRECISION = 1 / 200  # It is a share of the interval.
 
+Functions = Callable[
+    [list[tuple[int, float]]], Sequence[float]
+]  # It takes pairs of a function's number and an argument.
+
 
 class Samples:
-    """A function's values, each computed once. NaN stands for no value."""
+    """One function's values, each computed once. NaN stands for no value."""
 
-    def __init__(self, function: Callable[[list[float]], Sequence[float]], grid: list[float]) -> None:
-        self._function = function
+    def __init__(self, functions: Functions, number: int) -> None:
+        self.functions, self.number = functions, number
         self.values: dict[float, float] = {}
-        self.add(grid)
-
-    def add(self, arguments: list[float]) -> None:
-        """Compute the values that are new, in one call of the function."""
-        if new := [argument for argument in arguments if argument not in self.values]:
-            self.values |= zip(new, self._function(new), strict=True)
-
-    def add_where_needed(self, grid: list[float], largest_changes: list[float]) -> None:
-        """Sample a grid but for the stretches that cannot reach 0, given the largest change between neighbours."""
-        stretches = [(0, len(grid) - 1)]
-        while stretches:
-            low, high = stretches.pop()
-            first, last = (self(grid[end]) for end in (low, high))
-            is_clear = first * last > 0 and _trusted(first) + _trusted(last) > sum(largest_changes[low:high])
-            if high - low > 1 and not is_clear:
-                middle = low + _next_stop(first, last, largest_changes[low:high])
-                stretches += [(low, middle), (middle, high)]
 
     def __call__(self, argument: float) -> float:
         if argument not in self.values:
-            (self.values[argument],) = self._function([argument])
+            add_together({self: [argument]})
         return self.values[argument]
 
     def in_order(self) -> list[tuple[float, float]]:
-        """Each argument so far with its value, by rising argument."""
+        """Return each argument so far with its value, by rising argument."""
         return sorted(self.values.items())
+
+
+class Bracket(NamedTuple):
+    """A function changes sign between these two arguments. If they are equal, that argument is the root."""
+
+    low: float
+    high: float
+
+
+def add_together(wanted: Mapping[Samples, Iterable[float]]) -> None:
+    """Compute those of the wanted values that are new, in one call."""
+    new = [(samples, x) for samples, arguments in wanted.items() for x in arguments if x not in samples.values]
+    if new:
+        values = new[0][0].functions([(samples.number, x) for samples, x in new])
+        for (samples, x), value in zip(new, values, strict=True):
+            samples.values[x] = value
+
+
+def add_where_needed(grids: Mapping[Samples, tuple[list[float], list[float]]]) -> None:
+    """Sample each function on its grid, but for the stretches in which it cannot reach 0.
+
+    Each grid comes with the largest change that the function can have from each of its arguments to the next.
+    """
+    stretches = [(samples, 0, len(grid) - 1) for samples, (grid, _) in grids.items()]
+    while stretches:
+        ends: dict[Samples, set[float]] = {}
+        for samples, low, high in stretches:
+            ends.setdefault(samples, set()).update((grids[samples][0][low], grids[samples][0][high]))
+        add_together(ends)
+        shorter = []
+        for samples, low, high in stretches:
+            grid, largest_changes = grids[samples]
+            first, last, changes = samples(grid[low]), samples(grid[high]), largest_changes[low:high]
+            is_clear = first * last > 0 and _trusted(first) + _trusted(last) > sum(changes)
+            if high - low > 1 and not is_clear:
+                middle = low + _next_stop(first, last, changes)
+                shorter += [(samples, low, middle), (samples, middle, high)]
+        stretches = shorter
 
 
 def _trusted(value: float) -> float:
@@ -59,44 +90,48 @@ def _next_stop(first: float, last: float, changes: list[float]) -> int:
     return max(sum(so_far < 2 * _trusted(first) + slope * so_far for so_far in accumulate(changes[:-1])), 1)
 
 
-def largest_root(samples: Samples) -> tuple[float | None, bool]:
-    """The largest root, and whether there are others."""
-    return _first_root(samples, _brackets(samples)[::-1])
+def first_roots(functions: list[Samples], from_below: bool) -> dict[Samples, tuple[float, bool]]:
+    """Return the largest root of each function that has one, and whether it has others.
+
+    With `from_below` it is the smallest root.
+    """
+    roots = {}
+    untried = {samples: _brackets(samples)[:: -1 if from_below else 1] for samples in functions}  # The next comes last.
+    while trying := {samples: left.pop() for samples, left in untried.items() if left and samples not in roots}:
+        for samples, bracket in _narrowed(trying).items():
+            with suppress(ValueError):  # There is a gap inside the bracket.
+                root = bracket.low if bracket.low == bracket.high else _by_brents_method(samples, *bracket)
+                if abs(samples(root)) < _JUMP:
+                    roots[samples] = root, bool(untried[samples])
+    return roots
 
 
-def smallest_root(samples: Samples) -> tuple[float | None, bool]:
-    """The smallest root, and whether there are others."""
-    return _first_root(samples, _brackets(samples))
-
-
-def _brackets(samples: Samples) -> list[tuple[float, float]]:
+def _brackets(samples: Samples) -> list[Bracket]:
     _approach_gaps(samples)
     _approach_extrema(samples)
-    return [(a, b) for (a, f_a), (b, f_b) in pairwise(samples.in_order()) if f_a * f_b < 0 or f_b == 0]
+    return [Bracket(a, b) for (a, f_a), (b, f_b) in pairwise(samples.in_order()) if f_a * f_b < 0 or f_b == 0]
 
 
-def _first_root(samples: Samples, brackets: list[tuple[float, float]]) -> tuple[float | None, bool]:
-    for tried, (low, high) in enumerate(brackets, start=1):
-        try:
-            root = _root(samples, low, high)
-        except ValueError:  # There is a gap inside the bracket.
-            continue
-        if abs(samples(root)) < _JUMP:
-            return root, tried < len(brackets)
-    return None, False
-
-
-def _root(samples: Samples, low: float, high: float) -> float:
-    from scipy.optimize import brentq
-
+def _narrowed(brackets: Mapping[Samples, Bracket]) -> dict[Samples, Bracket]:
+    """Narrow each bracket by inverse interpolation, which mostly finds the root. One that holds a gap is dropped."""
+    narrowed, going_on = dict(brackets), list(brackets)
     for _ in range(_INTERPOLATIONS):
-        if not low < (guess := _interpolated_root(samples, low)) < high:
-            break
-        if abs(samples(guess)) < _CLOSE_ENOUGH:
-            return guess
-        if math.isnan(samples(guess)):
-            raise ValueError("there is a gap in the bracket")
-        low, high = (guess, high) if samples(guess) * samples(low) > 0 else (low, guess)
+        guesses = {samples: _interpolated_root(samples, narrowed[samples].low) for samples in going_on}
+        guesses = {samples: x for samples, x in guesses.items() if narrowed[samples].low < x < narrowed[samples].high}
+        add_together({samples: [x] for samples, x in guesses.items()})
+        going_on = []
+        for samples, x in guesses.items():
+            low, high = narrowed.pop(samples)
+            if abs(samples(x)) < _CLOSE_ENOUGH:
+                narrowed[samples] = Bracket(x, x)
+            elif not math.isnan(samples(x)):
+                narrowed[samples] = Bracket(x, high) if samples(x) * samples(low) > 0 else Bracket(low, x)
+                going_on.append(samples)
+    return narrowed
+
+
+def _by_brents_method(samples: Samples, low: float, high: float) -> float:
+    from scipy.optimize import brentq
 
     def argument(share: float) -> float:
         """Go evenly in the logarithm, in which the function is nearly straight."""
@@ -136,13 +171,13 @@ def _approach_gaps(samples: Samples) -> None:
 
 def _approach_extrema(samples: Samples) -> None:
     """Sample where the function turns round close to 0, since two roots may lie there between two samples."""
-    from scipy.optimize import minimize_scalar
-
     ordered = samples.in_order()
     for (a, f_a), (_, f_b), (c, f_c) in zip(ordered, ordered[1:], ordered[2:], strict=False):
         sign = math.copysign(1.0, f_b)
-        rises = (sign * (f_a - f_b), sign * (f_c - f_b))
-        if all(rise > 0 for rise in rises) and abs(f_b) < max(rises):
+        fall, rise = sign * (f_a - f_b), sign * (f_c - f_b)
+        if fall > 0 and rise > 0 and abs(f_b) < max(fall, rise):
+            from scipy.optimize import minimize_scalar
+
             minimize_scalar(
                 lambda x, sign=sign: math.inf if math.isnan(samples(float(x))) else sign * samples(float(x)),
                 bounds=(a, c),

@@ -1,55 +1,54 @@
 """The columns of results for many points. No result depends on which other points come with it."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import suppress
-from itertools import chain, zip_longest
+from collections.abc import Iterator, Sequence
+from functools import partial
 from operator import attrgetter
+from typing import Any
 
+from sebsf.dark_sector.variations import VARIATIONS
 from sebsf.errors import InputError, NoAnswerError
 from sebsf.models.theory import Model
+from sebsf.numerics.grouping import isolating_failures, places_by, taken
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled, shared_part
-from sebsf.points.settings import DEFAULTS, Point
-from sebsf.results import FIELDS, PASSING_FAILURE, Columns, joined
+from sebsf.points.settings import SOLVABLE, Point
+from sebsf.results import FIELDS, PASSING_FAILURE, Columns
 from sebsf.solver.detection import add_detection
-from sebsf.solver.outputs import outcome_columns, point_columns
-from sebsf.solver.physics import Effects
-from sebsf.solver.search import FAR_ABOVE, search
-from sebsf.solver.shared_work import Outcome, SharedWork
-from sebsf.solver.trials import Trials, first_trials
-from sebsf.solver.uncertainty import lam_columns, omega_h2_columns, variations_of
+from sebsf.solver.effects import Effects
+from sebsf.solver.outcomes import omega_h2_of, outcomes
+from sebsf.solver.outputs import Cells, outcome_cells, point_columns
+from sebsf.solver.search import FAR_ABOVE, Found, search
+from sebsf.solver.tasks import Workbench, mass_points_at_once
+from sebsf.solver.uncertainty import lam_band, omega_h2_band, rows_by_variation
 
-_MASSES_AT_ONCE, _LAMS_AT_ONCE = 32, 256
-_LARGEST_N_AHEAD = 10
 _LONGEST_STATUS = 500
-_all_but_lam = attrgetter(*(name for name in Point._fields if name != "lam"))
+# Points that agree in this differ only in their masses, their parameters and λ.
+_settings = attrgetter(*(name for name in Point._fields if name not in (*SOLVABLE, "parameters")))
 
 
 def evaluate(
     model: Model, points: Sequence[Point], extensions: Extensions, *, channels: bool = False, strict: bool = True
 ) -> Columns:
-    """A column for each field of `Result`. Unless `strict`, an error at a point becomes its status."""
-    parts: list[Columns] = []
-    places: list[int] = []
-    waiting: list[_Batch] = []
-    for sharing in _places_by([shared_part(point) for point in points], range(len(points))):
-        chunks = list(_chunks(points, sharing))
-        places += chain.from_iterable(chunks)
-        waiting.append(_Batch(model, extensions, [[points[place] for place in chunk] for chunk in chunks], channels))
-        if len(waiting) == _MASSES_AT_ONCE or not waiting[-1].can_go_ahead:
-            parts.append(_in_turns(waiting, strict))
-    if waiting:
-        parts.append(_in_turns(waiting, strict))
-    columns = joined(parts, FIELDS)
-    if places != sorted(places):
-        order = sorted(range(len(places)), key=places.__getitem__)
-        columns = {name: list(map(values.__getitem__, order)) for name, values in columns.items()}
+    """Return a column for each field of `Result`, with a row for each point.
+
+    channels: Whether to compute the shares of the channels, which takes time.
+    strict: Whether an error at a point is raised. Otherwise it becomes the point's status.
+    """
+    columns: Columns = {name: [None] * len(points) for name in FIELDS}
+    if not points:
+        return columns
+    columns |= point_columns(model, points) | {"flags": [[] for _ in points], "channels": [{} for _ in points]}
+    for rows, n_max in _batches(model, points):
+        bench = Workbench(model, extensions, n_max, points[rows[0]].refine)
+        for alike in places_by(map(_settings, taken(points, rows))).values():
+            for cells in _Rows(bench, points, points[rows[alike[0]]], channels, strict).cells(taken(rows, alike)):
+                _fill_in(columns, cells)
     add_detection(model, points, columns)
     return columns
 
 
 def failure_status(error: Exception) -> str:
-    """The status of a point at which this error was raised. A lack of memory is no fault of the point."""
+    """Return the status of a point at which this error was raised. A lack of memory is no fault of the point."""
     if isinstance(error, MemoryError):
         raise error
     kind = PASSING_FAILURE if isinstance(error, OSError) else f"failed: {type(error).__name__}"
@@ -57,120 +56,120 @@ def failure_status(error: Exception) -> str:
     return status[:_LONGEST_STATUS].encode(errors="replace").decode()
 
 
-def _in_turns(waiting: list["_Batch"], strict: bool) -> Columns:
-    """Solve the batches, join their rows, and empty the list.
-
-    Each stage is taken for all batches before the next, so that its code and its tables stay in the processor's cache.
-    """
-    parts: list[Columns] = []
-    goes_ahead = len(waiting) > 1 and waiting[-1].can_go_ahead
-    for _ in zip_longest(*[batch.stages() for batch in waiting if goes_ahead]):
-        pass
-    while waiting:
-        batch = waiting.pop(0)
-        parts += map(batch.columns if strict else batch.columns_or_failures, batch.chunks)
-    return parts[0] if len(parts) == 1 else joined(parts, FIELDS)
+def _batches(model: Model, points: Sequence[Point]) -> Iterator[tuple[list[int], int]]:
+    """Yield the rows of as many mass points as fit into a batch, and the highest n among them."""
+    mass_points = list(places_by(map(shared_part, points)).values())
+    sizes = [
+        (max([points[row].n for row in rows if points[row].scenario != "none"], default=0), points[rows[0]].refine)
+        for rows in mass_points
+    ]
+    for (n_max, refine), alike in places_by(sizes).items():
+        at_once = mass_points_at_once(model, n_max, refine)
+        for start in range(0, len(alike), at_once):
+            yield [row for place in alike[start : start + at_once] for row in mass_points[place]], n_max
 
 
-def _places_by(keys: Sequence[Hashable], places: Sequence[int]) -> list[list[int]]:
-    groups: dict[Hashable, list[int]] = {}
-    for key, place in zip(keys, places, strict=True):
-        groups.setdefault(key, []).append(place)
-    return list(groups.values())
+def _fill_in(columns: Columns, cells: Cells) -> None:
+    for name, values in cells.columns.items():
+        column = columns[name]
+        for row, value in zip(cells.rows, values, strict=True):
+            column[row] = value
 
 
-def _chunks(points: Sequence[Point], places: list[int]) -> Iterator[list[int]]:
-    """Points that differ in λ alone are solved together, and each search by itself."""
-    for alike in _places_by(
-        [place if points[place].unknown else _all_but_lam(points[place]) for place in places], places
-    ):
-        for start in range(0, len(alike), _LAMS_AT_ONCE):
-            yield alike[start : start + _LAMS_AT_ONCE]
+class _Rows:
+    """It computes rows of the table whose points have the `_settings` of one example."""
+
+    def __init__(self, bench: Workbench, points: Sequence[Point], example: Point, channels: bool, strict: bool) -> None:
+        self._bench, self._points, self._example, self._channels = bench, points, example, channels
+        self._effects, self._strict = Effects.of(example), strict
+
+    def cells(self, rows: list[int]) -> list[Cells]:
+        """Return all that these rows have besides their points."""
+        compute = self._searched if self._example.unknown else self._given
+        caught = () if self._strict else (Exception,)  # A user's function can raise anything.
+        return isolating_failures(compute, rows, caught, self._failed)
+
+    def _failed(self, row: int, error: Exception) -> list[Cells]:
+        if self._strict:
+            raise error
+        return [Cells([row], {"status": [failure_status(error)]})]
+
+    def _given(self, rows: list[int]) -> list[Cells]:
+        return self._solved(rows, taken(self._points, rows), [False] * len(rows))
+
+    def _solved(self, rows: list[int], points: list[Point], are_among_several: list[bool]) -> list[Cells]:
+        """Return the cells of points that have a value for everything."""
+        cells = []
+        for part, tasks in self._bench.in_batches(points, [point.lam or 0.0 for point in points]):
+            found = outcomes(tasks, self._effects)
+            cells += outcome_cells(rows[part], points[part], tasks, found, are_among_several[part], self._channels)
+            if self._example.uncertainty:
+                cells.append(Cells(rows[part], omega_h2_band(tasks, self._effects, found)))
+        return cells
+
+    def _searched(self, rows: list[int]) -> list[Cells]:
+        """Return the cells of points that have an unknown."""
+        cells, solves_for_lam = [], self._example.solves_for_lam
+        solved: dict[int, Found] = {}
+        reasons: dict[int, NoAnswerError] = {}
+        for row, found in zip(rows, search(self._bench, taken(self._points, rows), self._effects), strict=True):
+            if isinstance(found, InputError):
+                cells += self._failed(row, found)
+            elif isinstance(found, NoAnswerError):
+                reasons[row] = found
+            else:
+                solved[row] = found
+        if solves_for_lam:  # A model need not make sense at λ = 0.
+            cells += isolating_failures(self._limits, sorted([*solved, *reasons]), (InputError,), _nothing)
+        if reasons:
+            cells.append(Cells(list(reasons), {"status": list(map(str, reasons.values()))}))
+        if reasons and solves_for_lam:
+            cells += isolating_failures(partial(self._of_masses, reasons), list(reasons), (InputError,), _nothing)
+        if solved:
+            points = [filled(self._points[row], found.value) for row, found in solved.items()]
+            of_solved = self._solved(list(solved), points, [found.is_among_several for found in solved.values()])
+            cells += [Cells(list(solved), point_columns(self._bench.model, points)), *of_solved]
+            if solves_for_lam and self._example.uncertainty:
+                cells += self._lam_bands(solved, of_solved)
+        return cells
+
+    def _of_masses(self, reasons: dict[int, NoAnswerError], rows: list[int]) -> list[Cells]:
+        """Where no λ was found, the masses are still known, and so are their flags."""
+        cells, points = [], taken(self._points, rows)
+        for part, tasks in self._bench.in_batches(points, [0.0] * len(rows)):
+            found = [reasons[row] for row in rows[part]]
+            cells += outcome_cells(rows[part], points[part], tasks, found, [False] * len(tasks), channels=False)
+        return cells
+
+    def _limits(self, rows: list[int]) -> list[Cells]:
+        """Return Ωh² in chemical equilibrium as λ → 0, with its band, unless it is far above the target."""
+        effects, ceiling, cells = self._effects.in_chemical_equilibrium(), FAR_ABOVE * self._example.target, []
+        for part, tasks in self._bench.in_batches(taken(self._points, rows), [0.0] * len(rows)):
+            found = outcomes(tasks, effects, ceiling)
+            limits = list(map(omega_h2_of, found))
+            kept = [i for i, limit in enumerate(limits) if limit is not None and limit <= ceiling]
+            columns: Columns = {"omega_h2_limit": taken(limits, kept)}
+            if self._example.uncertainty:
+                band = omega_h2_band(taken(tasks, kept), effects, taken(found, kept))
+                columns |= {f"omega_h2_limit_{end}": band[f"omega_h2_{end}"] for end in ("low", "high")}
+            cells.append(Cells(taken(rows[part], kept), columns))
+        return cells
+
+    def _lam_bands(self, solved: dict[int, Found], of_solved: list[Cells]) -> list[Cells]:
+        """Search again for each variation that the band of Ωh² has at the solved λ."""
+        names: dict[int, Any] = {}
+        for cells in of_solved:
+            names |= zip(cells.rows, cells.columns.get("variations", ()), strict=False)
+        rows = list(solved)
+        varied: dict[int, dict[str, float | NoAnswerError]] = {row: {} for row in rows}
+        for name, places in rows_by_variation([names[row] for row in rows]).items():
+            its_rows, effects = taken(rows, places), self._effects._replace(variation=VARIATIONS[name])
+            for row, found in zip(its_rows, search(self._bench, taken(self._points, its_rows), effects), strict=True):
+                if isinstance(found, InputError):
+                    raise found
+                varied[row][name] = found.value if isinstance(found, Found) else found
+        return [Cells([row], lam_band(solved[row].value, varied[row])) for row in rows]
 
 
-class _Batch:
-    """Points that differ only in settings that share their work."""
-
-    def __init__(self, model: Model, extensions: Extensions, chunks: list[list[Point]], channels: bool) -> None:
-        self._model, self._extensions, self.chunks, self._channels = model, extensions, chunks, channels
-        self._n_max = max([Effects.of(chunk[0]).n for chunk in chunks])
-        self._latest: tuple[Hashable, SharedWork] | None = None
-        self._solved_ahead: list[list[Outcome]] = []  # These are the outcomes of the first chunk, or none.
-        # Only small work is done ahead, and none that calls a user's function.
-        self.can_go_ahead = (
-            not (model.is_imported or any(chunk[0].unknown or chunk[0].is_coupled for chunk in chunks))
-            and self._n_max <= _LARGEST_N_AHEAD
-            and extensions == Extensions()
-        )
-
-    def stages(self) -> Iterator[object]:
-        """Compute ahead for the first chunk, one part at a time. An error is left for `columns` to meet again."""
-        first_chunk = self.chunks[0]
-        with suppress(Exception):
-            yield from self._work(first_chunk[0]).stages(first_chunk[0])
-            if len(first_chunk) == 1:  # The histories of many λ would take too much memory.
-                self._solved_ahead.append(self._outcomes(first_chunk))
-
-    def columns_or_failures(self, points: list[Point]) -> Columns:
-        try:
-            return self.columns(points)
-        except Exception as error:  # A user's function can raise anything.
-            status = failure_status(error)
-        if len(points) == 1:
-            return self._without_answer(points[0], status)
-        return joined([self.columns_or_failures([point]) for point in points], FIELDS)
-
-    def columns(self, points: list[Point]) -> Columns:
-        """The rows of one point with an unknown, or of points that differ in λ alone."""
-        return self._searched(points[0]) if points[0].unknown else self._solved(points)
-
-    def _solved(self, points: list[Point], is_one_of_several: bool = False) -> Columns:
-        work = self._work(points[0])
-        outcomes = self._solved_ahead.pop() if self._solved_ahead else self._outcomes(points)
-        outputs = outcome_columns(work, points, outcomes, self._channels, is_one_of_several)
-        band = omega_h2_columns(work, points, outcomes) if points[0].uncertainty else {}
-        return point_columns(self._model, points) | outputs | band
-
-    def _outcomes(self, points: list[Point]) -> list[Outcome]:
-        return self._work(points[0]).outcomes(points[0], [point.lam or 0.0 for point in points])
-
-    def _searched(self, point: Point) -> Columns:
-        limits = self._limits(point) if point.solves_for_lam else {}
-        trials = first_trials(self._model, point, has_extensions=self._extensions != Extensions())
-        try:
-            value, is_one_of_several = search(point, trials, self._work)
-        except NoAnswerError as error:
-            columns = self._without_answer(point, str(error))
-            if point.solves_for_lam:  # The masses are known, and so are their flags.
-                with suppress(InputError):
-                    columns |= outcome_columns(self._work(point), [point], [error], False, False)
-            return columns | limits
-        band = self._lam_band(point, trials, value) if point.solves_for_lam and point.uncertainty else {}
-        return self._solved([filled(point, value)], is_one_of_several) | limits | band
-
-    def _lam_band(self, point: Point, trials: Trials, lam: float) -> Columns:
-        work = self._work(point)
-        wanted = variations_of(point, work.outcomes(point, [lam]))
-        return lam_columns(lam, wanted, lambda variation: search(point, trials, lambda _: work.varied(variation))[0])
-
-    def _limits(self, point: Point) -> Columns:
-        """Ωh² in chemical equilibrium as λ → 0, with its band, unless it is far above the target."""
-        work, ceiling = self._work(point), FAR_ABOVE * point.target
-        at_zero = point._replace(lam=0.0, conversion=False, start=DEFAULTS["start"])
-        with suppress(InputError):  # A model need not make sense at λ = 0.
-            (limit,) = work.outcomes(at_zero, [0.0], ceiling)
-            if not isinstance(limit, NoAnswerError) and limit.omega_h2 <= ceiling:
-                band = omega_h2_columns(work, [at_zero], [limit]) if point.uncertainty else {}
-                ends = {f"omega_h2_limit_{end}": band.get(f"omega_h2_{end}", [None]) for end in ("low", "high")}
-                return {"omega_h2_limit": [limit.omega_h2], **ends}
-        return {}
-
-    def _without_answer(self, point: Point, status: str) -> Columns:
-        return point_columns(self._model, [point]) | {"status": [status], "flags": [[]], "channels": [{}]}
-
-    def _work(self, point: Point) -> SharedWork:
-        """A search for a mass changes the shared part at every trial, so only the latest is kept."""
-        shared = shared_part(point)
-        if self._latest is None or self._latest[0] != shared:
-            self._latest = shared, SharedWork(self._model, point, self._extensions, self._n_max)
-        return self._latest[1]
+def _nothing(row: int, error: InputError) -> list[Cells]:
+    return []

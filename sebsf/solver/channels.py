@@ -3,7 +3,7 @@
 import math
 from operator import itemgetter
 
-from sebsf.solver.cooling import Solution
+from sebsf.solver.solutions import Solution
 
 _NEGLIGIBLE_SHARE = 1e-200
 _BOUND_CHANNELS = ("bound_singlet", "bound_triplet")
@@ -11,16 +11,15 @@ _BOUND_CHANNELS = ("bound_singlet", "bound_triplet")
 
 def channel_shares(solution: Solution) -> dict[str, float]:
     """Each channel's share of ⟨σ_eff v⟩ at x_f, largest first."""
-    timeline, x_f = solution.cooling.timeline, solution.x_f
+    timeline, x_f, evolution = solution.timeline, solution.x_f, solution.evolution
     step, share = timeline.between_steps(x_f)
     around = slice(step - 1, step + 1)
-    fractions = [math.exp((1 - share) * a + share * b) for a, b in solution.log_fractions[:, around].tolist()]
-    terms = solution.cooling.rates.by_channel(
-        solution.histories.effects.sommerfeld, solution.lam, timeline.m_X / x_f, fractions
+    log_fractions = evolution.log_fractions[solution.place, :, around].tolist()
+    fractions = [math.exp((1 - share) * a + share * b) for a, b in log_fractions]
+    terms = evolution.history.rates.by_channel(
+        evolution.effects, solution.place, solution.lam, timeline.m_X / x_f, fractions
     )
-    for name, (a, b) in zip(
-        _BOUND_CHANNELS, solution.histories.bound_terms[solution.row, :, around].tolist(), strict=True
-    ):
+    for name, (a, b) in zip(_BOUND_CHANNELS, evolution.bound_terms[solution.case, :, around].tolist(), strict=True):
         terms[name] = a ** (1 - share) * b**share if a and b else 0.0
     total = math.fsum([term for term in terms.values() if term > 0])
     ranked = sorted(terms.items(), key=itemgetter(1), reverse=True)

@@ -1,26 +1,31 @@
-"""Where each flag is set. A flag names an assumption that a result strains; `reporting/flags.py` has its words."""
+"""The test of each flag. A flag names an assumption that may fail at a point; `reporting/flags.py` has its words."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.conversion.equilibrium import lingers_beyond_reach
+from sebsf.conversion.chemistry import groups_of
+from sebsf.conversion.equilibrium import lingers_beyond_reach, shortfalls_of_decays
 from sebsf.conversion.head_start import head_start
 from sebsf.conversion.warmth import warm_mass
 from sebsf.conversion.widths import HBAR_C
 from sebsf.cosmology.populations import log_pair_weights
-from sebsf.dark_sector.variations import STABLE_LEVELS
+from sebsf.dark_sector.batch import Cases
+from sebsf.dark_sector.variations import COHERENT, STABLE_LEVELS
 from sebsf.models.imported.quartics import scalars_without_quartic
-from sebsf.models.theory import LAM
-from sebsf.points.settings import EMPTY, Point
+from sebsf.models.theory import LAM, Model
+from sebsf.numerics.grouping import taken
+from sebsf.points.settings import Point
 from sebsf.reporting.flags import FLAGS
 from sebsf.solver.channels import channel_shares
-from sebsf.solver.cooling import THERMALISED, Histories, Solution
-from sebsf.solver.physics import PointPhysics
-from sebsf.solver.shared_work import SharedWork
+from sebsf.solver.effects import Effects
+from sebsf.solver.mass_point import MassPoint
+from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
+from sebsf.solver.solutions import THERMALISED, Solution
+from sebsf.solver.tasks import Task
 
 PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
 _LAMBDA_QCD = 0.2  # GeV
@@ -35,99 +40,153 @@ _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
 
 
 class Evidence(NamedTuple):
-    """What the flags are decided on, for rows that differ in λ alone. They are of one `histories`, or have none."""
+    """What the flags are decided on, for rows that were all solved together, or that all have no solution."""
 
-    point: Point  # that of the first row
-    lams: list[float]
-    work: SharedWork
-    physics: PointPhysics
-    widths: dict[int, list[float] | None]  # of the mediators; empty if λ is not known, or the model has no decays
-    histories: Histories | None
-    solutions: list[Solution]  # one for each row, or none
-    coherent: list[float | None]  # Ωh² with degenerate flavours in their coherent limit; empty if there are none
-    is_one_of_several: bool
+    model: Model
+    effects: Effects
+    point: Point  # It is that of one row, and has the settings of all.
+    tasks: list[Task]
+    mass_points: list[MassPoint]
+    # By mediator, its width in each row, or None if it has no open decay. This is empty if λ is not known.
+    widths: dict[int, list[float | None]]
+    solutions: list[Solution]  # There is one for each row, or none at all.
+    are_among_several: list[bool]
 
 
 Verdict = bool | list[bool]  # It holds for all rows, or is given for each.
+Test = Callable[[Evidence], Verdict]
+_TESTS: dict[str, Test] = {}
 
 
 def flags_of(evidence: Evidence) -> list[list[str]]:
-    """The flags that each row has, in the order of `FLAGS`."""
-    by_row: list[list[str]] = [[] for _ in evidence.lams]
-    for name, test in _IN_ORDER if evidence.point.start == EMPTY else _FROM_EQUILIBRIUM:
-        if verdict := test(evidence):
+    """Return the flags that each row has, in the order of `FLAGS`."""
+    by_row: list[list[str]] = [[] for _ in evidence.tasks]
+    for name in FLAGS:
+        if verdict := _TESTS[name](evidence):
             for flags in compress(by_row, verdict) if isinstance(verdict, list) else by_row:
                 flags.append(name)
     return by_row
 
 
-def _for_each_solution(test: Callable[[Evidence, Solution], bool]) -> Callable[[Evidence], Verdict]:
-    return lambda evidence: [test(evidence, solution) for solution in evidence.solutions]
+def _flag(test: Test) -> Test:
+    """Make a function the test of the flag that it is named after."""
+    _TESTS[test.__name__] = test
+    return test
 
 
-def _out_of_equilibrium(evidence: Evidence) -> Verdict:
-    histories, solutions, sector = evidence.histories, evidence.solutions, evidence.physics.sector
-    if histories is None or histories.pair_terms is None or not evidence.physics.model.describes_conversion:
+def _flag_of_the_empty_start(test: Callable[[Effects, Task, Solution], bool]) -> Test:
+    """Do the same for a test that looks at one solution from the empty start."""
+
+    def for_each_row(evidence: Evidence) -> Verdict:
+        rows = zip(evidence.tasks, evidence.solutions, strict=False)
+        return evidence.effects.starts_empty and [test(evidence.effects, task, solution) for task, solution in rows]
+
+    _TESTS[test.__name__] = for_each_row
+    return for_each_row
+
+
+@_flag
+def out_of_equilibrium(evidence: Evidence) -> Verdict:
+    solutions = evidence.solutions
+    if not (solutions and evidence.model.describes_conversion and (freeze_out := solutions[0].evolution.freeze_out)):
         return False
-    timeline, x_f = histories.cooling.timeline, [solution.x_f for solution in solutions]
-    pair_terms = histories.pair_terms[solutions[0].row : solutions[-1].row + 1]
-    failed = histories.cooling.equilibrium_test.fails(evidence.lams, x_f, pair_terms)
+    history, sector, chosen = solutions[0].history, evidence.mass_points[0].sector, [each.case for each in solutions]
+    cases = Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
+    steps, pair_terms = freeze_out.steps.take(chosen), freeze_out.pair_terms.take(chosen, axis=0)
+    along_the_timelines = history.timelines, history.populations, history.decay_rates(1.0)
+    failed = [False] * len(solutions)
+    # Scatterings take far longer to compute, so they are counted only where decays fall short.
+    for row, group, T, rate in shortfalls_of_decays(groups_of(sector), *along_the_timelines, cases, steps, pair_terms):
+        scatterings = evidence.mass_points[row].scatterings(1.0, 1.0)
+        failed[row] = failed[row] or not scatterings.are_as_fast_as(rate, group, solutions[row].lam, T)
     if not sector.rules.in_reach:
         return failed
     return [
-        has_failed or lingers_beyond_reach(sector, lam, timeline.hubble[timeline.step_after(x)])
-        for has_failed, lam, x in zip(failed, evidence.lams, x_f, strict=True)
+        has_failed or lingers_beyond_reach(each.mass_point.sector, each.lam, each.timeline.hubble[step])
+        for has_failed, each, step in zip(failed, solutions, steps, strict=True)
     ]
 
 
-def _shallow_levels(evidence: Evidence) -> bool:
-    histories = evidence.histories
-    if histories is None or histories.bound_states is None:
+@_flag
+def shallow_levels(evidence: Evidence) -> Verdict:
+    if not (evidence.solutions and (bound_states := evidence.solutions[0].evolution.bound_states)):
         return False
-    return histories.bound_states.shallowest(histories.effects.n) < _LAMBDA_QCD
+    shallowest = bound_states.shallowest(evidence.effects.n)
+    return [shallowest[solution.place] < _LAMBDA_QCD for solution in evidence.solutions]
 
 
-def _small_splitting(evidence: Evidence) -> bool:
-    sector = evidence.physics.sector
-    return sector.m_Y - sector.m_X < _SMALL_SPLITTING
+@_flag
+def small_splitting(evidence: Evidence) -> Verdict:
+    return [each.sector.m_Y - each.sector.m_X < _SMALL_SPLITTING for each in evidence.mass_points]
 
 
-def _large_coupling(evidence: Evidence) -> Verdict:
-    return LAM in evidence.physics.model.coordinates and [lam > PERTURBATIVE_LIMIT for lam in evidence.lams]
+@_flag
+def large_coupling(evidence: Evidence) -> Verdict:
+    return LAM in evidence.model.coordinates and [task.lam > PERTURBATIVE_LIMIT for task in evidence.tasks]
 
 
-def _decay_closed(evidence: Evidence) -> bool:
-    return None in evidence.widths.values()
+@_flag
+def decay_closed(evidence: Evidence) -> Verdict:
+    return _for_any_mediator([[width is None for width in widths] for widths in evidence.widths.values()])
 
 
-def _late_decay(evidence: Evidence) -> Verdict:
-    by_row = zip(*filter(None, evidence.widths.values()), strict=True)
-    return [narrowest * _NUCLEOSYNTHESIS < HBAR_C for narrowest in map(min, by_row)]
+@_flag
+def late_decay(evidence: Evidence) -> Verdict:
+    narrowest = HBAR_C / _NUCLEOSYNTHESIS
+    return _for_any_mediator(
+        [[width is not None and width < narrowest for width in widths] for widths in evidence.widths.values()]
+    )
 
 
-def _freeze_in(evidence: Evidence) -> Verdict:
-    point = evidence.point
-    return point.conversion and point.start != EMPTY and [_start_matters(evidence, each) for each in evidence.solutions]
+@_flag
+def wide_mediator(evidence: Evidence) -> Verdict:
+    masses = [each.sector.masses for each in evidence.mass_points]
+    return _for_any_mediator(
+        [
+            [(width or 0.0) > _WIDE * mass[mediator] for width, mass in zip(widths, masses, strict=True)]
+            for mediator, widths in evidence.widths.items()
+        ]
+    )
 
 
-def _start_matters(evidence: Evidence, solution: Solution) -> bool:
-    point, work, physics, lam = evidence.point, evidence.work, evidence.physics, solution.lam
+def _for_any_mediator(by_mediator: list[list[bool]]) -> list[bool]:
+    return list(map(any, zip(*by_mediator, strict=True)))
 
+
+@_flag
+def freeze_in(evidence: Evidence) -> Verdict:
+    effects, rows = evidence.effects, zip(evidence.tasks, evidence.solutions, strict=False)
+    return effects.is_coupled and not effects.starts_empty and [_start_matters(effects, *row) for row in rows]
+
+
+def _start_matters(effects: Effects, task: Task, solution: Solution) -> bool:
     def differs(omega_h2: float) -> bool:
         return abs(omega_h2 / solution.omega_h2 - 1) > _NOTICEABLE
 
     # The first two starts are at x = 1. They overstate the effect of the third, and need few new rates.
-    equations = work.coupled_equations(point, [lam])
+    mass_point, (widths,) = solution.mass_point, solution.history.widths(1.0)
+    equations = coupled_equations(task.work, effects, [task.lam])
     return (
         differs(equations.omega_h2(X_share=0.0))
-        and differs(equations.omega_h2(X_share=head_start(physics.sector, physics.conversion, lam)))
-        and differs(work.coupled_equations(point._replace(start=EMPTY), [lam]).omega_h2(X_share=0.0))
+        and differs(
+            equations.omega_h2(head_start(mass_point.sector, widths, mass_point.scatterings(1.0, 1.0), task.lam))
+        )
+        and differs(_from_the_empty_start(task, effects._replace(starts_empty=True)))
     )
 
 
-@_for_each_solution
-def _hadronic_decay(evidence: Evidence, solution: Solution) -> bool:
-    timeline, mediators = solution.cooling.timeline, evidence.physics.sector.mediators
+def _from_the_empty_start(task: Task, effects: Effects) -> float:
+    return coupled_equations(task.work, effects, [task.lam]).omega_h2(X_share=0.0)
+
+
+@_flag
+def several_solutions(evidence: Evidence) -> Verdict:
+    return evidence.are_among_several
+
+
+@_flag_of_the_empty_start
+def hadronic_decay(effects: Effects, task: Task, solution: Solution) -> bool:
+    timeline, mediators = solution.timeline, solution.mass_point.sector.mediators
     coloured = solution.total * np.exp(solution.log_fractions[mediators]).sum(axis=0)
     x = timeline.m_X / max(_QCD_TRANSITION, timeline.T_end)
     unborn, born = timeline.at(x, np.array([coloured, solution.total - coloured])).tolist()
@@ -135,127 +194,107 @@ def _hadronic_decay(evidence: Evidence, solution: Solution) -> bool:
     return min(unborn, final - born) > _NOTICEABLE * final
 
 
-@_for_each_solution
-def _reheating(evidence: Evidence, solution: Solution) -> bool:
+@_flag_of_the_empty_start
+def reheating(effects: Effects, task: Task, solution: Solution) -> bool:
     assert solution.origins is not None
-    timeline = solution.cooling.timeline
-    born_early = timeline.at(2 * timeline.x[0], solution.origins.surviving)
+    born_early = solution.timeline.at(2 * solution.timeline.x[0], solution.origins.surviving)
     # If reheating comes after the freeze-out of Y, its first abundance is remembered too.
     return bool(born_early > _NOTICEABLE) or solution.relaxation < THERMALISED
 
 
-@_for_each_solution
-def _unconverged_levels(evidence: Evidence, solution: Solution) -> bool:
-    point = evidence.point
-    if solution.histories.effects.n < 2:
+@_flag_of_the_empty_start
+def unconverged_levels(effects: Effects, task: Task, solution: Solution) -> bool:
+    if effects.n < 2:
         return False
-    halved = evidence.work.coupled_equations(point._replace(n=point.n // 2), [solution.lam]).omega_h2(X_share=0.0)
+    halved = _from_the_empty_start(task, effects._replace(n=effects.n // 2))
     return abs(halved / solution.omega_h2 - 1) > _UNCONVERGED
 
 
-@_for_each_solution
-def _lasting_levels(evidence: Evidence, solution: Solution) -> bool:
-    bound_states = solution.histories.bound_states
-    if bound_states is None or not bound_states.has_lasting_levels(solution.lam):
+@_flag_of_the_empty_start
+def lasting_levels(effects: Effects, task: Task, solution: Solution) -> bool:
+    bound_states = solution.evolution.bound_states
+    if bound_states is None or not bound_states.has_lasting_levels(solution.place, solution.lam):
         return False
-    without = evidence.work.varied(STABLE_LEVELS).coupled_equations(evidence.point, [solution.lam])
-    return without.omega_h2(X_share=0.0) / solution.omega_h2 - 1 > _NOTICEABLE
+    return _from_the_empty_start(task, effects._replace(variation=STABLE_LEVELS)) / solution.omega_h2 - 1 > _NOTICEABLE
 
 
-@_for_each_solution
-def _warm(evidence: Evidence, solution: Solution) -> bool:
-    mass = warm_mass_of(solution)
+@_flag_of_the_empty_start
+def warm(effects: Effects, task: Task, solution: Solution) -> bool:
+    widths, yields = solution.history.widths(1.0)[solution.place], solution.total * np.exp(solution.log_fractions)
+    mass = warm_mass(solution.mass_point.sector, widths, solution.lam, solution.timeline, yields)
     return mass is not None and mass < _LYMAN_ALPHA
 
 
-def warm_mass_of(solution: Solution) -> float | None:
-    """m_WDM in keV."""
-    physics, yields = solution.cooling.physics, solution.total * np.exp(solution.log_fractions)
-    return warm_mass(physics.sector, physics.widths, solution.lam, solution.cooling.timeline, yields)
-
-
-def _unitarity(evidence: Evidence) -> bool:
-    histories, sector = evidence.histories, evidence.physics.sector
-    is_degenerate = sector.m_Y / sector.m_X - 1 < _UNITARY_DELTA
-    return bool(is_degenerate and histories and histories.bound_states and histories.bound_states.binds_beyond_triplets)
-
-
-def _wide_mediator(evidence: Evidence) -> Verdict:
-    masses, verdict = evidence.physics.sector.masses, [False] * len(evidence.lams)
-    for species, widths in evidence.widths.items():
-        if widths and max(widths) > (limit := _WIDE * masses.item(species)):
-            verdict = [so_far or width > limit for so_far, width in zip(verdict, widths, strict=True)]
-    return verdict
-
-
-def _degenerate_flavours(evidence: Evidence) -> Verdict:
+@_flag
+def unitarity(evidence: Evidence) -> Verdict:
+    if not (evidence.solutions and (bound_states := evidence.solutions[0].evolution.bound_states)):
+        return False
+    are_degenerate = [each.sector.m_Y / each.sector.m_X - 1 < _UNITARY_DELTA for each in evidence.mass_points]
     return [
-        coherent is not None and abs(coherent / solution.omega_h2 - 1) > _COHERENCE_MATTERS
-        for solution, coherent in zip(evidence.solutions, evidence.coherent, strict=False)
+        is_degenerate and bound_states.binds_beyond_triplets()[solution.place]
+        for is_degenerate, solution in zip(are_degenerate, evidence.solutions, strict=True)
     ]
 
 
-def _radiative_missing(evidence: Evidence) -> Verdict:
-    radiative = evidence.physics.radiative if evidence.solutions else None
-    if radiative is None or radiative.are_complete:
+@_flag
+def degenerate_flavours(evidence: Evidence) -> Verdict:
+    if not (rows := [row for row, solution in enumerate(evidence.solutions) if solution.has_degenerate_flavours]):
         return False
-    return [each.freezes_out and _would_matter(radiative.missing(each.lam), each) for each in evidence.solutions]
+    verdict = [False] * len(evidence.solutions)
+    coherent = outcomes(taken(evidence.tasks, rows), evidence.effects._replace(variation=COHERENT))
+    for row, omega_h2 in zip(rows, map(omega_h2_of, coherent), strict=True):
+        verdict[row] = (
+            omega_h2 is not None and abs(omega_h2 / evidence.solutions[row].omega_h2 - 1) > _COHERENCE_MATTERS
+        )
+    return verdict
+
+
+@_flag
+def radiative_missing(evidence: Evidence) -> Verdict:
+    # Whether the formulas hold depends on the couplings, which are the same for many rows.
+    by_mass_point = {each: each.radiative(1.0) for each in set(evidence.mass_points) if evidence.solutions}
+    incomplete = {each: terms for each, terms in by_mass_point.items() if terms and not terms.are_complete}
+    return bool(incomplete) and [
+        mass_point in incomplete and each.freezes_out and _would_matter(incomplete[mass_point].missing(each.lam), each)
+        for mass_point, each in zip(evidence.mass_points, evidence.solutions, strict=True)
+    ]
 
 
 def _would_matter(sigma_v: float, solution: Solution) -> bool:
     # After x_f, an s wave adds ∫ dt s σv (Y_X/Y)² to 1/Y.
-    cooling, X = solution.cooling, solution.cooling.physics.sector.lightest
-    after = slice(cooling.timeline.step_after(solution.x_f), None)
-    X_share2 = np.exp(2 * solution.log_fractions[X, after])
-    return bool(sigma_v * (cooling.exposure[after] * X_share2).sum() * solution.total[-1] > _NOTICEABLE)
+    after = slice(solution.timeline.step_after(solution.x_f), len(solution.total))
+    X_share2 = np.exp(2 * solution.log_fractions[solution.mass_point.sector.lightest, after])
+    exposure = solution.history.exposure[solution.place, after]
+    return bool(sigma_v * (exposure * X_share2).sum() * solution.total[-1] > _NOTICEABLE)
 
 
-def _gauge_dependent(evidence: Evidence) -> Verdict:
-    return evidence.physics.model.is_imported and [
+@_flag
+def gauge_dependent(evidence: Evidence) -> Verdict:
+    return evidence.model.is_imported and [
         solution.freezes_out and _breaks_gauge_invariance(solution) for solution in evidence.solutions
     ]
 
 
 def _breaks_gauge_invariance(solution: Solution) -> bool:
-    cooling, step = solution.cooling, solution.cooling.timeline.step_after(solution.x_f)
-    terms = cooling.rates.annihilation(solution.histories.effects.sommerfeld, np.array([solution.lam]))[0, :, step]
+    step, case = solution.timeline.step_after(solution.x_f), Cases.of_one_mass_point([solution.lam], solution.place)
+    terms = solution.history.rates.annihilation(solution.evolution.effects, case)[0, :, step]
     terms = terms * np.exp(log_pair_weights(solution.log_fractions.take([step], axis=1))).ravel()
-    return bool(cooling.physics.gauge_dependence.broken_channels(terms, solution.lam))
+    return bool(solution.mass_point.gauge_dependence.broken_channels(terms, solution.lam))
 
 
-def _quartic_missing(evidence: Evidence) -> Verdict:
-    theory = evidence.physics.sector.theory
-    if not (evidence.physics.model.is_imported and (lacking := scalars_without_quartic(theory.table))):
+@_flag
+def quartic_missing(evidence: Evidence) -> Verdict:
+    table = evidence.mass_points[0].sector.theory.table
+    if not (evidence.model.is_imported and (lacking := scalars_without_quartic(table))):
         return False
+    return [each.freezes_out and _share_of_missing_quartics(lacking, each) > _NOTICEABLE for each in evidence.solutions]
+
+
+def _share_of_missing_quartics(lacking: Sequence[str], solution: Solution) -> float:
+    theory = solution.mass_point.sector.theory
     M_h, *masses = (theory.masses[theory.table.index[name]] for name in ("h", *lacking))
     scalars = [name for name, mass in zip(lacking, masses, strict=True) if mass > _THERMALLY_OPEN * M_h]
     # By Goldstone equivalence the true h h is about as large as Z Z, however small the model makes it.
     channels = [f"{a} {b} -> {final}" for a, b in product(scalars, repeat=2) for final in ("h h", "Z Z")]
-    by_row = (channel_shares(each) if each.freezes_out else {} for each in evidence.solutions)
-    return [sum(shares.get(name, 0.0) for name in channels) > _NOTICEABLE for shares in by_row]
-
-
-_TESTS: dict[str, Callable[[Evidence], Verdict]] = {
-    "out_of_equilibrium": _out_of_equilibrium,
-    "shallow_levels": _shallow_levels,
-    "small_splitting": _small_splitting,
-    "large_coupling": _large_coupling,
-    "decay_closed": _decay_closed,
-    "late_decay": _late_decay,
-    "freeze_in": _freeze_in,
-    "several_solutions": lambda evidence: evidence.is_one_of_several,
-    "hadronic_decay": _hadronic_decay,
-    "reheating": _reheating,
-    "unconverged_levels": _unconverged_levels,
-    "warm": _warm,
-    "unitarity": _unitarity,
-    "wide_mediator": _wide_mediator,
-    "degenerate_flavours": _degenerate_flavours,
-    "radiative_missing": _radiative_missing,
-    "gauge_dependent": _gauge_dependent,
-    "lasting_levels": _lasting_levels,
-    "quartic_missing": _quartic_missing,
-}
-_IN_ORDER = [(name, _TESTS[name]) for name in FLAGS]
-_OF_THE_EMPTY_START = (_hadronic_decay, _reheating, _unconverged_levels, _warm, _lasting_levels)
-_FROM_EQUILIBRIUM = [(name, test) for name, test in _IN_ORDER if test not in _OF_THE_EMPTY_START]
+    shares = channel_shares(solution)
+    return sum(shares.get(name, 0.0) for name in channels)

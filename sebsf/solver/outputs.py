@@ -1,104 +1,135 @@
-"""The columns that follow from a point's outcome: Ωh², the mediator's width, the flags and the channels' shares."""
+"""The columns that follow from the outcomes of tasks: Ωh², the mediator's width, the flags and the channels' shares."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
-from sebsf.conversion.widths import decay_length
-from sebsf.dark_sector.variations import COHERENT
-from sebsf.errors import NoAnswerError
+from sebsf.conversion.widths import Widths, decay_length, total_width, widths_of
+from sebsf.dark_sector.batch import SectorBatch
 from sebsf.models.theory import DELTA, LAM, M_X, Model
+from sebsf.numerics.grouping import places_by, taken
 from sebsf.points.point import REHEATING_PER_MASS, Masses, masses_of
 from sebsf.points.settings import EMPTY, Point
-from sebsf.results import OK, POINT_COLUMNS, Columns, joined
+from sebsf.results import OK, POINT_COLUMNS, Columns
 from sebsf.solver.channels import channel_shares
-from sebsf.solver.cooling import Solution
+from sebsf.solver.effects import Effects
 from sebsf.solver.flags import Evidence, flags_of
-from sebsf.solver.shared_work import Outcome, SharedWork
+from sebsf.solver.mass_point import MassPoint
+from sebsf.solver.outcomes import Outcome
+from sebsf.solver.solutions import Solution
+from sebsf.solver.tasks import Task
+
+
+class Cells(NamedTuple):
+    """Some columns of some rows of a table."""
+
+    rows: list[int]
+    columns: Columns
 
 
 def point_columns(model: Model, points: Sequence[Point]) -> Columns:
-    """The columns that say which points these are. The points may differ in λ alone."""
-    first, count = points[0], len(points)
-    shared: dict[str, Any] = dict(zip(Point._fields + Masses._fields, first + masses_of(first), strict=True))
-    shared["model"] = model.name
-    shared["conversion"], shared["radiative"] = first.is_coupled, first.is_radiative
-    if first.start == EMPTY and first.T_R is None and shared["m_Y"] is not None:
-        shared["T_R"] = REHEATING_PER_MASS * shared["m_Y"]
-    shared["target"] = first.target if first.unknown else None
-    columns = {name: [shared[name]] * count for name in POINT_COLUMNS}
-    columns["lam"] = [point.lam if LAM in model.coordinates else None for point in points]
-    columns["parameters"] = [dict(first.parameters) for _ in points]
+    """Return the columns that say which points these are."""
+    fields = dict(zip(Point._fields, zip(*points, strict=True), strict=True))
+    fields |= zip(Masses._fields, zip(*map(masses_of, points), strict=True), strict=True)
+    columns = {name: list(fields[name]) if name != "model" else [model.name] * len(points) for name in POINT_COLUMNS}
+    if LAM not in model.coordinates:
+        columns["lam"] = [None] * len(points)
+    columns["conversion"] = [point.is_coupled for point in points]
+    columns["radiative"] = [point.is_radiative for point in points]
+    columns["T_R"] = list(map(_reheating_temperature, points, fields["m_Y"]))
+    columns["target"] = [point.target if point.unknown else None for point in points]
+    columns["parameters"] = list(map(dict, fields["parameters"]))
     return columns
 
 
-def outcome_columns(
-    work: SharedWork, points: Sequence[Point], outcomes: Sequence[Outcome], channels: bool, is_one_of_several: bool
-) -> Columns:
-    """The other columns. The shares of the channels take time, and are empty unless `channels`."""
-    parts = [
-        _alike_columns(work, [points[i] for i in rows], [outcomes[i] for i in rows], channels, is_one_of_several)
-        for rows in _stretches(outcomes)
+def outcome_cells(
+    rows: list[int],
+    points: Sequence[Point],
+    tasks: Sequence[Task],
+    outcomes: Sequence[Outcome],
+    are_among_several: Sequence[bool],
+    channels: bool,
+) -> list[Cells]:
+    """Return the other columns, for points with the same effects.
+
+    are_among_several: For each point, whether a search found it among several solutions.
+    channels: Whether to compute the shares of the channels.
+    """
+    alike = [
+        id(outcome.evolution) if isinstance(outcome, Solution) else task.work.mass_point().structure
+        for task, outcome in zip(tasks, outcomes, strict=True)
     ]
-    return parts[0] if len(parts) == 1 else joined(parts, parts[0])
+    cells = []
+    for places in places_by(alike).values():
+        its_outcomes = taken(outcomes, places)
+        evidence = _evidence(points[0], taken(tasks, places), its_outcomes, taken(are_among_several, places))
+        cells.append(Cells(taken(rows, places), _columns(evidence, its_outcomes, channels)))
+    return cells
 
 
-def _stretches(outcomes: Sequence[Outcome]) -> list[range]:
-    """Cut the rows into stretches that are neighbours in one `Histories`. A row without a solution stands alone."""
-    starts = [0]
-    for place, (last, each) in enumerate(pairwise(outcomes), start=1):
-        if (
-            isinstance(last, NoAnswerError)
-            or isinstance(each, NoAnswerError)
-            or last.histories is not each.histories
-            or last.row + 1 != each.row
-        ):
-            starts.append(place)
-    return list(map(range, starts, [*starts[1:], len(outcomes)]))
+def _reheating_temperature(point: Point, m_Y: float | None) -> float | None:
+    takes_default = point.start == EMPTY and point.T_R is None and m_Y is not None
+    return REHEATING_PER_MASS * m_Y if takes_default and m_Y else point.T_R
 
 
-def _alike_columns(
-    work: SharedWork, points: list[Point], outcomes: list[Outcome], channels: bool, is_one_of_several: bool
-) -> Columns:
-    evidence, nulls = _evidence(work, points, outcomes, is_one_of_several), [None] * len(points)
-    physics, solutions = evidence.physics, evidence.solutions or nulls
+def _evidence(point: Point, tasks: list[Task], outcomes: list[Outcome], are_among_several: list[bool]) -> Evidence:
+    """Collect what is known of tasks that were all solved together, or that all have no solution."""
+    model = tasks[0].work.model
+    solutions = [outcome for outcome in outcomes if isinstance(outcome, Solution)]
+    mass_points = [each.mass_point for each in solutions] or [task.work.mass_point() for task in tasks]
+    widths = {}
+    if model.describes_conversion and (point.lam is not None or LAM not in model.coordinates):
+        decays = _decays(mass_points, solutions)
+        widths = {
+            mediator: [total_width(each.decays[mediator], task.lam) for each, task in zip(decays, tasks, strict=True)]
+            for mediator in mass_points[0].sector.mediators
+        }
+    return Evidence(model, Effects.of(point), point, tasks, mass_points, widths, solutions, are_among_several)
+
+
+def _decays(mass_points: list[MassPoint], solutions: list[Solution]) -> list[Widths]:
+    if solutions:
+        return taken(solutions[0].history.widths(1.0), [solution.place for solution in solutions])
+    distinct = list(dict.fromkeys(mass_points))
+    widths = dict(zip(distinct, widths_of(SectorBatch([each.sector for each in distinct]), 1.0), strict=True))
+    return [widths[mass_point] for mass_point in mass_points]
+
+
+def _columns(evidence: Evidence, outcomes: list[Outcome], channels: bool) -> Columns:
+    nulls = [None] * len(outcomes)
+    solutions = evidence.solutions or nulls
     frozen_out = [each if each and each.freezes_out else None for each in solutions]
-    widths = (physics.widths.reported(evidence.widths) if evidence.widths else None) or nulls
+    widths = _reported_widths(evidence) or nulls
     columns: Columns = {
         "omega_h2": [each and each.omega_h2 for each in solutions],
         "x_f": [each and each.x_f for each in frozen_out],
         "width": widths,
         "c_tau": list(map(decay_length, widths)),
-        "status": [OK] * len(points) if evidence.solutions else [str(outcome) for outcome in outcomes],
+        "status": [OK] * len(outcomes) if evidence.solutions else list(map(str, outcomes)),
         "flags": flags_of(evidence),
-        "channels": [channel_shares(each) if channels and each else {} for each in frozen_out],
     }
-    if points[0].start == EMPTY:
-        columns["omega_h2_freeze_in"], columns["omega_h2_super_wimp"] = map(
-            list, zip(*map(_parts, solutions), strict=True)
-        )
-    if not {M_X, DELTA} <= physics.model.coordinates:
-        columns |= {name: [mass] * len(points) for name, mass in physics.masses._asdict().items()}
-        if points[0].start == EMPTY and points[0].T_R is None:
-            columns["T_R"] = [REHEATING_PER_MASS * physics.sector.m_parent] * len(points)
+    if channels:
+        columns["channels"] = [channel_shares(each) if each else {} for each in frozen_out]
+    if evidence.effects.starts_empty:
+        freeze_in, super_wimp = zip(*map(_parts, solutions), strict=True)
+        columns["omega_h2_freeze_in"], columns["omega_h2_super_wimp"] = list(freeze_in), list(super_wimp)
+    if not {M_X, DELTA} <= evidence.model.coordinates:
+        masses = zip(*[each.masses for each in evidence.mass_points], strict=True)
+        columns |= zip(Masses._fields, map(list, masses), strict=True)
+        columns["T_R"] = [_reheating_temperature(evidence.point, each.sector.m_parent) for each in evidence.mass_points]
     return columns
 
 
-def _evidence(work: SharedWork, points: list[Point], outcomes: list[Outcome], is_one_of_several: bool) -> Evidence:
-    point, lams = points[0], [each.lam or 0.0 for each in points]
-    solutions = [outcome for outcome in outcomes if isinstance(outcome, Solution)]
-    histories = solutions[0].histories if solutions else None
-    physics = histories.cooling.physics if histories else work.physics(point)
-    model, coherent = physics.model, []
-    has_widths = model.describes_conversion and (point.lam is not None or LAM not in model.coordinates)
-    widths = physics.widths.of_mediators(lams) if has_widths else {}
-    if histories and histories.has_degenerate_flavours:
-        coherent = [getattr(outcome, "omega_h2", None) for outcome in work.varied(COHERENT).outcomes(point, lams)]
-    return Evidence(point, lams, work, physics, widths, histories, solutions, coherent, is_one_of_several)
+def _reported_widths(evidence: Evidence) -> list[float | None]:
+    """Return the width of the lightest mediator in each row. Of several, it is the longest-lived that can decay."""
+    lightest = evidence.mass_points[0].sector.lightest_mediators if evidence.widths else []
+    if len(lightest) == 1:
+        return evidence.widths[lightest[0]]
+    by_row = zip(*[evidence.widths[mediator] for mediator in lightest], strict=True)
+    return [min([width for width in widths if width is not None], default=None) for widths in by_row]
 
 
 def _parts(solution: Solution | None) -> tuple[float | None, float | None]:
-    """The parts of Ωh² from freeze-in and from late decays. An X that has thermalised has neither."""
+    """Return the parts of Ωh² from freeze-in and from late decays. An X that has thermalised has neither."""
     if solution is None or solution.origins is None or solution.is_thermal:
         return None, None
     return solution.omega_h2 * solution.origins.freeze_in_share, solution.omega_h2 * solution.origins.super_wimp_share

@@ -1,16 +1,23 @@
-"""The λ, δ, m_X or parameter that gives a target Ωh². The range is sampled, and then a root is closed in on."""
+"""Finds the λ, δ, m_X or parameter that gives a target Ωh². The range is sampled, and then a root is closed in on.
+
+The searches of many points advance together, so that the values which they try next are solved as one batch.
+"""
 
 import math
 from bisect import bisect
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from sebsf.errors import InputError, NoAnswerError
-from sebsf.numerics.roots import Samples, largest_root, smallest_root
+from sebsf.numerics.grouping import isolating_failures
+from sebsf.numerics.roots import Samples, add_together, add_where_needed, first_roots
+from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled
 from sebsf.points.settings import EMPTY, Point
-from sebsf.solver.shared_work import Outcome, SharedWork
-from sebsf.solver.trials import LARGEST_LAM, Trials
+from sebsf.solver.effects import Effects
+from sebsf.solver.outcomes import Outcome, outcomes, rough_omega_h2
+from sebsf.solver.tasks import Workbench
+from sebsf.solver.trials import LARGEST_LAM, first_trials
 
 FAR_ABOVE = 1000.0  # An Ωh² above this multiple of the target need not be precise.
 _FAR_BELOW = -3.0  # Between two trials with a lower ln(Ωh²/target), a resonance's dip holds no root.
@@ -18,63 +25,101 @@ _IN_DOUBT = 0.3  # A rough ln(Ωh²/target) that is nearer to 0 is computed agai
 _SYMBOLS = {"lam": "λ", "delta": "δ", "m_X": "m_X"}
 
 
-def search(point: Point, trials: Trials, work_for: Callable[[Point], SharedWork]) -> tuple[float, bool]:
-    """A solution, and whether there are others. Raises `NoAnswerError` if there is none.
+class Found(NamedTuple):
+    """The value of the unknown that gives the target."""
 
-    It is the largest, but for λ with the empty start, where the smallest is that of freeze-in.
+    value: float
+    is_among_several: bool
+
+
+def search(bench: Workbench, points: Sequence[Point], effects: Effects) -> list[Found | NoAnswerError | InputError]:
+    """Solve for the unknown of points that differ only in their masses and parameters.
+
+    Of several solutions the largest is taken. For λ with the empty start it is the smallest, which is that of
+    freeze-in. In place of a solution, a point can get the reason why it has none, or the model's refusal.
     """
-    ceiling = FAR_ABOVE * point.target
-    refusals: dict[float, InputError] = {}
-    reasons: dict[float, NoAnswerError] = {}
-
-    def outcomes(values: list[float]) -> list[Outcome]:
-        if point.solves_for_lam:
-            with suppress(InputError):  # If the model refuses one λ, they are tried one by one.
-                return work_for(point).outcomes(point, values, ceiling)
-        return list(map(outcome, values))
-
-    def outcome(value: float) -> Outcome:
-        trial = filled(point, value)
-        try:
-            return work_for(trial).outcomes(trial, [trial.lam or 0.0], ceiling)[0]
-        except InputError as error:  # A model need not make sense over the whole range.
-            refusals[value] = error.with_traceback(None)
-            return NoAnswerError(str(error))
-
-    def mismatch(values: list[float]) -> list[float]:
-        found = outcomes(values)
-        reasons.update(
-            {value: each for value, each in zip(values, found, strict=True) if isinstance(each, NoAnswerError)}
-        )
-        return [
-            math.nan if isinstance(each, NoAnswerError) else math.log(each.omega_h2 / point.target) for each in found
-        ]
-
-    find = smallest_root if point.start == EMPTY and point.solves_for_lam else largest_root
-    samples, root = Samples(mismatch, []), None
-    if trials.largest_changes:
-        samples.add_where_needed(trials.values, trials.largest_changes)
-        samples.add([value for value in trials.near_poles if _could_dip_to_a_root(samples, trials.values, value)])
-        root, is_one_of_several = find(samples)
-    elif point.solves_for_lam and point.is_coupled:
-        samples.values |= _rough_values(work_for(point), point, trials.values)
-    if root is None:  # That there is no solution is never said on the strength of the bound.
-        samples.add(sorted({*trials.values, *trials.near_poles}))
-        root, is_one_of_several = find(samples)
-    if root is not None:
-        return root, is_one_of_several
-    valued = {argument: value for argument, value in samples.in_order() if not math.isnan(value)}
-    if not valued:
-        raise refusals[min(refusals)] if refusals else reasons[min(reasons)]
-    raise NoAnswerError(_why_none(point, valued))
+    mismatch, has_extensions = _Mismatch(bench, points, effects), bench.extensions != Extensions()
+    trials = {
+        Samples(mismatch, number): first_trials(bench.model, point, has_extensions)
+        for number, point in enumerate(points)
+    }
+    solves_for_lam = points[0].solves_for_lam
+    from_below = effects.starts_empty and solves_for_lam
+    # Where the slope of ln Ωh² has a bound, most of the range need not be sampled.
+    bounded = {samples: its for samples, its in trials.items() if its.largest_changes}
+    add_where_needed({samples: (its.values, its.largest_changes or []) for samples, its in bounded.items()})
+    add_together(
+        {
+            samples: [value for value in its.near_poles if _could_dip_to_a_root(samples, its.values, value)]
+            for samples, its in bounded.items()
+        }
+    )
+    roots = first_roots(list(bounded), from_below)
+    # That there is no solution is never said on the strength of the bound.
+    left = {samples: its for samples, its in trials.items() if samples not in roots}
+    if solves_for_lam and effects.is_coupled:
+        for samples, its in left.items():
+            samples.values |= _rough_values(bench, points[samples.number], effects, its.values)
+    add_together({samples: sorted({*its.values, *its.near_poles}) for samples, its in left.items()})
+    roots |= first_roots(list(left), from_below)
+    return [Found(*roots[samples]) if samples in roots else mismatch.why_no_root(samples) for samples in trials]
 
 
-def _rough_values(work: SharedWork, point: Point, lams: list[float]) -> dict[float, float]:
-    """ln(Ωh²/target) at those λ where a rough solution of the coupled equations is enough.
+class _Mismatch:
+    """The function whose roots are sought, ln(Ωh²/target). It is NaN where there is no Ωh², and remembers why."""
+
+    def __init__(self, bench: Workbench, points: Sequence[Point], effects: Effects) -> None:
+        self._bench, self._points, self._effects, self._target = bench, points, effects, points[0].target
+        self._errors: list[dict[float, NoAnswerError | InputError]] = [{} for _ in points]
+
+    def __call__(self, wanted: list[tuple[int, float]]) -> list[float]:
+        """Return its value for each number of a point with a value of the unknown."""
+        # A model need not make sense over the whole range.
+        return isolating_failures(self._values, wanted, (InputError,), self._without_value)
+
+    def why_no_root(self, samples: Samples) -> NoAnswerError | InputError:
+        """Explain a search that has ended without a solution."""
+        if valued := {argument: value for argument, value in samples.in_order() if not math.isnan(value)}:
+            return _why_none(self._points[samples.number], valued)
+        errors = [error for _, error in sorted(self._errors[samples.number].items())]
+        return next((error for error in errors if isinstance(error, InputError)), errors[0])
+
+    def _values(self, wanted: list[tuple[int, float]]) -> list[float]:
+        if self._points[0].solves_for_lam:
+            points, lams = [self._points[number] for number, _ in wanted], [lam for _, lam in wanted]
+        else:
+            points = [filled(self._points[number], value) for number, value in wanted]
+            lams = [point.lam or 0.0 for point in points]
+        values = []
+        for part, tasks in self._bench.in_batches(points, lams):
+            values += self._logarithms(wanted[part], outcomes(tasks, self._effects, FAR_ABOVE * self._target))
+        return values
+
+    def _logarithms(self, wanted: list[tuple[int, float]], found: list[Outcome]) -> list[float]:
+        values = []
+        for trial, outcome in zip(wanted, found, strict=True):
+            if isinstance(outcome, NoAnswerError):
+                values += self._without_value(trial, outcome)
+            else:
+                values.append(math.log(outcome.omega_h2 / self._target))
+        return values
+
+    def _without_value(self, trial: tuple[int, float], error: NoAnswerError | InputError) -> list[float]:
+        number, value = trial
+        self._errors[number][value] = error
+        return [math.nan]
+
+
+def _rough_values(bench: Workbench, point: Point, effects: Effects, lams: list[float]) -> dict[float, float]:
+    """Return ln(Ωh²/target) at those λ where a rough solution of the coupled equations is enough.
 
     It is not where the sign is in doubt, nor for the values nearest to 0 if a status may have to quote one.
     """
-    rough = work.rough_omega_h2(point, lams)
+    try:
+        ((_, (task,)),) = bench.in_batches([point], lams[:1])
+    except InputError:
+        return {}
+    rough = rough_omega_h2(task.work, effects, lams)
     found = {lam: math.log(each / point.target) for lam, each in zip(lams, rough, strict=False) if 0 < each < math.inf}
     changes_sign = len(found) == len(lams) and min(found.values()) < -_IN_DOUBT < _IN_DOUBT < max(found.values())
     nearest = 0.0 if changes_sign else min(map(abs, found.values()), default=0.0)
@@ -87,19 +132,20 @@ def _could_dip_to_a_root(samples: Samples, values: list[float], near_a_pole: flo
     return max((each for each in neighbours if not math.isnan(each)), default=math.inf) > _FAR_BELOW
 
 
-def _why_none(point: Point, log_ratios: dict[float, float]) -> str:
+def _why_none(point: Point, log_ratios: dict[float, float]) -> NoAnswerError:
     """The status of a search without a solution, from ln(Ωh²/target) at each value that has one."""
     symbol, unit = _SYMBOLS.get(str(point.unknown), point.unknown), " GeV" if point.unknown == "m_X" else ""
     span = f"for {symbol} from {min(log_ratios):.3g} to {max(log_ratios):.3g}{unit}"
     lowest, highest = min(log_ratios.values()), max(log_ratios.values())
     if point.between and lowest == highest and len(log_ratios) > 1:
-        return f"no_solution: {symbol} enters nothing, since Ωh² is {point.target * math.exp(lowest):.3g} {span}"
+        omega_h2 = point.target * math.exp(lowest)
+        return NoAnswerError("no_solution", f"{symbol} enters nothing, since Ωh² is {omega_h2:.3g} {span}")
     if highest < 0:
         advice = "; switch on `conversion` to reach smaller λ" if point.solves_for_lam and not point.is_coupled else ""
-        return f"underabundant: Ωh² is at most {point.target * math.exp(highest):.3g} {span}{advice}"
+        return NoAnswerError("underabundant", f"Ωh² is at most {point.target * math.exp(highest):.3g} {span}{advice}")
     if lowest > 0:
         limit = ", the perturbative limit" if point.solves_for_lam and max(log_ratios) == LARGEST_LAM else ""
         least = point.target * min(math.exp(lowest), FAR_ABOVE)
         advice = "; set `start` to `empty` to look for freeze-in" if limit and point.start != EMPTY else ""
-        return f"overabundant: Ωh² is at least {least:.3g} {span}{limit}{advice}"
-    return f"no_solution: Ωh² passes {point.target:g} only where it jumps or has no value, {span}"
+        return NoAnswerError("overabundant", f"Ωh² is at least {least:.3g} {span}{limit}{advice}")
+    return NoAnswerError("no_solution", f"Ωh² passes {point.target:g} only where it jumps or has no value, {span}")

@@ -10,18 +10,24 @@ from itertools import pairwise
 
 import numpy as np
 
+from sebsf.annihilation.averages import check_finite
 from sebsf.annihilation.tree_level import every_cross_section
+from sebsf.bound_states.sampling import Sampling
 from sebsf.cosmology.populations import log_pair_weights
+from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.reach import REACHES
 from sebsf.errors import NoAnswerError
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import Floats
 from sebsf.points.extensions import Extensions
-from sebsf.points.settings import DEFAULTS, Point
+from sebsf.points.settings import Point
 from sebsf.results import OK, RATE_COLUMNS, YIELD_COLUMNS, Columns
-from sebsf.solver.pair_rates import EffectiveRates, PairRates
-from sebsf.solver.physics import Effects, PointPhysics, reaches
-from sebsf.solver.shared_work import SharedWork
+from sebsf.solver.effective_rates import EffectiveRates
+from sebsf.solver.effects import Effects
+from sebsf.solver.mass_point import MassPoint, reaches
+from sebsf.solver.outcomes import outcomes
+from sebsf.solver.pair_rates import PairRates
+from sebsf.solver.tasks import SharedWork, Task
 
 _TEMPERATURES_AT_ONCE = 512
 _TYPICAL_X_F = 25.0
@@ -30,8 +36,8 @@ _X_BANDS = (0.01, 1.0, 8.0, math.inf)  # Each has its own energy range, so that 
 
 def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Extensions) -> Columns:
     """⟨σ_eff v⟩ in chemical equilibrium and its parts, at each x."""
-    physics_for, xs = cache(partial(PointPhysics, model, point, extensions)), np.array(x, dtype=float)
-    every_reach = reaches(model, point._replace(conversion=False, start=DEFAULTS["start"]), extensions)
+    mass_point_for, xs = cache(partial(MassPoint, model, point, extensions)), np.array(x, dtype=float)
+    every_reach = reaches(model, extensions, is_coupled=False)
     values = np.full((len(RATE_COLUMNS), len(x)), np.nan)
     reasons: dict[int, str] = {}
     rising = np.argsort(xs)
@@ -42,8 +48,10 @@ def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Ext
             try:
                 for reach in every_reach:  # Each x gets the narrowest reach that is enough for it.
                     if left:
-                        values[:, left] = _rates(physics_for(reach), point, xs[left], hottest)
-                        left = [i for i in left if not physics_for(reach).sector.reaches_enough(xs[i], values[-1, i])]
+                        values[:, left] = _rates(mass_point_for(reach), point, xs[left], hottest)
+                        left = [
+                            i for i in left if not mass_point_for(reach).sector.reaches_enough(xs[i], values[-1, i])
+                        ]
             except NoAnswerError as error:
                 values[:, left] = np.nan
                 reasons |= dict.fromkeys(left, str(error))
@@ -53,26 +61,32 @@ def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Ext
     return {"x": xs.tolist(), **dict(zip(RATE_COLUMNS, values.tolist(), strict=True)), "status": status}
 
 
-def _rates(physics: PointPhysics, point: Point, x: Floats, lowest_x: float) -> Floats:
+def _rates(mass_point: MassPoint, point: Point, x: Floats, lowest_x: float) -> Floats:
     """The `RATE_COLUMNS` as [column, x], for rising x."""
-    effects, lams, m_X = Effects.of(point), np.array([point.lam or 0.0]), physics.sector.m_X
-    rates = PairRates(physics, m_X / x, m_X / lowest_x, effects.n)
+    effects, case, m_X = Effects.of(point), Cases.of_one_mass_point([point.lam or 0.0]), mass_point.sector.m_X
+    rates = _pair_rates(mass_point, m_X / x, m_X / lowest_x, effects.n)
     log_weights = log_pair_weights(rates.populations.log_fractions)
-    annihilation, bound = rates.annihilation(effects.sommerfeld, lams), rates.bound(effects, lams, None)
-    effective = EffectiveRates.of(annihilation, bound, log_weights)
+    annihilation, bound = rates.annihilation(effects, case), rates.bound(effects, case, Sampling.EVERY_T)
+    effective = EffectiveRates(annihilation, bound, log_weights, case.mass_points)
     return np.concatenate([effective.annihilation, effective.by_tower[0], effective.total])
+
+
+def _pair_rates(mass_point: MassPoint, T: Floats, T_high: float, n_max: int) -> PairRates:
+    check_finite(mass_point.sector, T_high)
+    return PairRates([mass_point], [T], np.array([T_high]), n_max)
 
 
 def yield_columns(model: Model, point: Point, extensions: Extensions) -> Columns:
     """The yields at each step, and last at T_end."""
-    (solution,) = SharedWork(model, point, extensions, Effects.of(point).n).outcomes(point, [point.lam or 0.0])
+    effects = Effects.of(point)
+    (solution,) = outcomes([Task(SharedWork(model, point, extensions, effects.n), point.lam or 0.0)], effects)
     if isinstance(solution, NoAnswerError):
         return {**{name: [math.nan] for name in ("x", *YIELD_COLUMNS)}, "status": [str(solution)]}
-    cooling, timeline = solution.cooling, solution.cooling.timeline
-    is_coloured = np.array([species.is_coloured for species in cooling.physics.sector.species])
+    timeline = solution.timeline
+    is_coloured = np.array([species.is_coloured for species in solution.mass_point.sector.species])
     log_total = np.log(solution.total)
     parts = [log_total + np.logaddexp.reduce(solution.log_fractions[part]) for part in (~is_coloured, is_coloured)]
-    logarithms = np.array([log_total, cooling.log_equilibrium, *parts])
+    logarithms = np.array([log_total, solution.history.log_Y_eq[solution.place], *parts])
     before_end, x_end = math.ceil(timeline.end), timeline.m_X / timeline.T_end
     x = [*timeline.x[:before_end].tolist(), x_end]
     values = np.exp(np.column_stack([logarithms[:, :before_end], timeline.at(x_end, logarithms)]))
@@ -81,16 +95,17 @@ def yield_columns(model: Model, point: Point, extensions: Extensions) -> Columns
 
 def gauge_dependent_channels(model: Model, point: Point) -> dict[str, float]:
     """The channels that depend on the gauge at a typical freeze-out, with their shares of their pair's rate."""
-    physics = PointPhysics(model, point, Extensions(), REACHES[0])
-    lam, T = point.lam or 0.0, physics.sector.m_X / _TYPICAL_X_F
-    rates = PairRates(physics, np.array([T]), T, 0)
-    terms = rates.annihilation(False, np.array([lam]))[0] * np.exp(log_pair_weights(rates.populations.log_fractions))
-    return physics.gauge_dependence.broken_channels(terms.ravel(), lam)
+    mass_point = MassPoint(model, point, Extensions(), REACHES[0])
+    lam, T = point.lam or 0.0, mass_point.sector.m_X / _TYPICAL_X_F
+    rates = _pair_rates(mass_point, np.array([T]), T, 0)
+    tree_level = rates.annihilation(Effects(sommerfeld=False, scenario="none", n=0), Cases.of_one_mass_point([lam]))
+    terms = tree_level * np.exp(log_pair_weights(rates.populations.log_fractions))
+    return mass_point.gauge_dependence.broken_channels(terms.ravel(), lam)
 
 
 def cross_section_columns(model: Model, point: Point, p_cm: float, alpha_s: float | None) -> Columns:
     """The tree-level σ of every open channel."""
-    sector = PointPhysics(model, point, Extensions()).sector
+    sector = MassPoint(model, point, Extensions()).sector
     is_literal = [particle.computed_decays == "thermal" for particle in sector.rules.particles]
     sector.numbers.widths[np.flatnonzero(is_literal)] = 0.0
     names = [particle.name for particle in sector.rules.particles]

@@ -1,64 +1,61 @@
-"""The band of a result: the envelope of its central value and its `variations`.
+"""The band of a result: the envelope of its central value and of its `variations`.
 
-A variation that has no answer leaves the band open, and an open side is null.
+If one of the variations has no answer, the band is open, and an open side is null.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 
-from sebsf.dark_sector.variations import Variation, variations
+from sebsf.dark_sector.variations import VARIATIONS, variations_that_matter
 from sebsf.errors import NoAnswerError
-from sebsf.points.settings import Point
+from sebsf.numerics.grouping import taken
 from sebsf.results import Columns
-from sebsf.solver.cooling import Solution
-from sebsf.solver.physics import Effects
-from sebsf.solver.shared_work import Outcome, SharedWork
-
-Band = tuple[float | None, float | None]
-
-
-def variations_of(point: Point, outcomes: Sequence[Outcome]) -> list[Variation]:
-    """Those that matter for the point, at whichever of its outcomes."""
-    effects = Effects.of(point)
-    is_degenerate = any(isinstance(each, Solution) and each.histories.has_degenerate_flavours for each in outcomes)
-    return variations(effects.sommerfeld, effects.binds, point.is_coupled, is_degenerate)
+from sebsf.solver.effects import Effects
+from sebsf.solver.outcomes import Outcome, omega_h2_of, outcomes
+from sebsf.solver.solutions import Solution
+from sebsf.solver.tasks import Task
 
 
-def omega_h2_columns(work: SharedWork, points: Sequence[Point], outcomes: Sequence[Outcome]) -> Columns:
-    """The band of Ωh² with its parts, for points that differ in λ alone."""
-    lams = [point.lam or 0.0 for point in points]
-    varied = {each: work.varied(each).outcomes(points[0], lams) for each in variations_of(points[0], outcomes)}
-    columns: Columns = {"omega_h2_low": [], "omega_h2_high": [], "variations": []}
-    for row, central in enumerate(outcomes):
-        wanted = variations_of(points[0], [central]) if isinstance(central, Solution) else []
-        parts = {each.name: _omega_h2(varied[each][row]) for each in wanted}
-        low, high = envelope([_omega_h2(central), *parts.values()])
-        for values, value in zip(columns.values(), (low, high, parts), strict=True):
-            values.append(value)
-    return columns
+def rows_by_variation(names_by_row: Sequence[Sequence[str]]) -> dict[str, list[int]]:
+    """Given the variations that each row needs, list the rows that need each variation."""
+    needing = {name: [row for row, names in enumerate(names_by_row) if name in names] for name in VARIATIONS}
+    return {name: rows for name, rows in needing.items() if rows}
 
 
-def lam_columns(lam: float, wanted: list[Variation], solve: Callable[[Variation], float]) -> Columns:
-    """The band of a solved λ with its parts. `solve` raises `NoAnswerError` for a variation without a solution."""
-    parts: dict[str, float | None] = {}
-    reasons = set()
-    for variation in wanted:
-        try:
-            parts[variation.name] = solve(variation)
-        except NoAnswerError as error:
-            parts[variation.name] = None
-            reasons.add(str(error).partition(":")[0])
-    found = [lam, *(value for value in parts.values() if value is not None)]
+def omega_h2_band(tasks: Sequence[Task], effects: Effects, centrals: Sequence[Outcome]) -> Columns:
+    """Return the columns of the band of Ωh², and of its parts."""
+    parts: list[dict[str, float | None]] = [{} for _ in tasks]
+    for name, rows in rows_by_variation([_variations_of(effects, central) for central in centrals]).items():
+        varied = outcomes(taken(tasks, rows), effects._replace(variation=VARIATIONS[name]))
+        for row, outcome in zip(rows, varied, strict=True):
+            parts[row][name] = omega_h2_of(outcome)
+    bands = [_envelope([omega_h2_of(central), *its.values()]) for central, its in zip(centrals, parts, strict=True)]
+    return {
+        "omega_h2_low": [low for low, _ in bands],
+        "omega_h2_high": [high for _, high in bands],
+        "variations": parts,
+    }
+
+
+def lam_band(lam: float, varied: Mapping[str, float | NoAnswerError]) -> Columns:
+    """Return one row with the band of a solved λ, given the λ of each variation or the reason why it has none."""
+    parts = {name: None if isinstance(found, NoAnswerError) else found for name, found in varied.items()}
+    reasons = {found.kind for found in varied.values() if isinstance(found, NoAnswerError)}
+    known = [lam, *(value for value in parts.values() if value is not None)]
     # Too little dark matter at every λ would need a smaller one, and too much a larger one.
-    low = None if reasons - {"overabundant"} else min(found)
-    high = None if reasons - {"underabundant"} else max(found)
+    low = None if reasons - {"overabundant"} else min(known)
+    high = None if reasons - {"underabundant"} else max(known)
     return {"lam_low": [low], "lam_high": [high], "lam_variations": [parts]}
 
 
-def envelope(values: list[float | None]) -> Band:
-    """The smallest and the largest value, unless one is missing."""
+def _variations_of(effects: Effects, central: Outcome) -> list[str]:
+    if not isinstance(central, Solution):
+        return []
+    return variations_that_matter(
+        effects.sommerfeld, effects.binds, effects.is_coupled, central.has_degenerate_flavours
+    )
+
+
+def _envelope(values: list[float | None]) -> tuple[float | None, float | None]:
+    """Return the smallest and the largest value, unless one is missing."""
     known = [value for value in values if value is not None]
     return (min(known), max(known)) if len(known) == len(values) else (None, None)
-
-
-def _omega_h2(outcome: Outcome) -> float | None:
-    return outcome.omega_h2 if isinstance(outcome, Solution) else None

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from sebsf.amplitudes.diagrams import Rules
-from sebsf.numerics.arrays import Floats
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 
 
@@ -16,16 +16,17 @@ def highest_lam_power(rules: Rules) -> int:
 
 
 @compiled
-def at_couplings(polynomial: Floats, lams: Floats) -> Floats:
-    """polynomial[row, power of λ, T] as [λ, row, T]. Horner's rule keeps each λ's value independent of the others."""
-    rows, powers, temperatures = polynomial.shape
+def at_couplings(polynomials: Floats, mass_points: Ints, lams: Floats) -> Floats:
+    """Evaluate polynomials[mass point, row, power of λ, T] by Horner's rule, and return them as [case, row, T]."""
+    _, rows, powers, temperatures = polynomials.shape
     values = np.zeros((len(lams), rows, temperatures))
-    for i in range(len(lams)):
+    for case in range(len(lams)):
+        i, lam = mass_points[case], lams[case]
         for row in range(rows):
             for power in range(powers - 1, -1, -1):
                 for t in range(temperatures):
-                    values[i, row, t] = values[i, row, t] * lams[i] + polynomial[row, power, t]
+                    values[case, row, t] = values[case, row, t] * lam + polynomials[i, row, power, t]
             for t in range(temperatures):
-                if values[i, row, t] < 0:  # Where orders cancel, or a d wave underflows, rounding can leave this.
-                    values[i, row, t] = 0.0
+                # Where orders cancel, or a d wave underflows, rounding can leave a negative rate.
+                values[case, row, t] = 0.0 if values[case, row, t] < 0 else values[case, row, t]
     return values

@@ -1,0 +1,85 @@
+"""The temperatures at which a pair's ladder of levels is solved.
+
+A Boltzmann equation takes some hundred steps, and ln ⟨σv⟩_eff is smooth in ln T. So the ladder is solved at fewer
+nodes, and interpolated. The nodes are anchored at T = m_X, so that none depends on the temperatures that are wanted.
+"""
+
+import math
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from sebsf.numerics.arrays import Floats, Ints
+from sebsf.numerics.compiled import compiled
+from sebsf.numerics.quadrature import interpolated_logarithm
+
+_STEP = 0.2  # The nodes are this far apart in ln T.
+_DEEPEST_SUPPRESSION = 45.0  # A pair is rare once its Boltzmann factor beside two X is e to minus this.
+
+
+class Sampling(Enum):
+    """The choice of the temperatures."""
+
+    EVERY_T = auto()  # The ladder is solved at each temperature that is wanted.
+    COARSE = auto()  # It is interpolated.
+    COARSE_UNTIL_RARE = auto()  # It is interpolated, and the pair is dropped once it is rare in chemical equilibrium.
+
+
+class Temperatures(NamedTuple):
+    """The nodes of each mass point, and where the wanted temperatures lie among them."""
+
+    nodes: Floats  # [mass point, node]
+    node_counts: Ints  # [mass point]: So many of the first nodes are used.
+    positions: Floats | None  # [mass point, wanted T]: fractional numbers of nodes; None if the nodes are the wanted T
+    wanted_counts: Ints  # [mass point]: The pair counts at so many of the first wanted temperatures.
+
+    def at_wanted(self, logarithms: Floats, mass_points: Ints) -> Floats:
+        """Take logarithms[row, node] to [row, wanted T]. Each row is at one of the `mass_points`."""
+        if self.positions is None:
+            return logarithms
+        return _interpolated(logarithms, mass_points, self.node_counts, self.positions, self.wanted_counts)
+
+
+def every_temperature(T: Floats) -> Temperatures:
+    """Return nodes that are the wanted T[mass point, step] themselves."""
+    counts = np.full(len(T), T.shape[1])
+    return Temperatures(T, counts, None, counts)
+
+
+def coarse_temperatures(T: Floats, m_X: Floats, gaps: Floats, sampling: Sampling, refine: int) -> Temperatures:
+    """Return the nodes for the falling T[mass point, step], for a pair with m₁ + m₂ − 2m_X = gaps[mass point]."""
+    rare_below = gaps / _DEEPEST_SUPPRESSION if sampling is Sampling.COARSE_UNTIL_RARE else np.zeros(len(T))
+    return Temperatures(*_coarse_temperatures(T, m_X, rare_below, _STEP / refine))
+
+
+@compiled
+def _coarse_temperatures(T: Floats, m_X: Floats, rare_below: Floats, step: float) -> tuple[Floats, Ints, Floats, Ints]:
+    mass_points, temperatures = T.shape
+    positions, firsts, most_nodes = np.zeros((mass_points, temperatures)), np.empty(mass_points), 1
+    node_counts, wanted_counts = np.empty(mass_points, dtype=np.int64), np.empty(mass_points, dtype=np.int64)
+    for i in range(mass_points):
+        firsts[i], count = math.floor(math.log(m_X[i] / T[i, 0]) / step) - 1, 0
+        while count < temperatures and T[i, count] > rare_below[i]:
+            positions[i, count] = math.log(m_X[i] / T[i, count]) / step - firsts[i]
+            count += 1
+        wanted_counts[i] = count
+        node_counts[i] = math.floor(positions[i, count - 1]) + 3 if count else 0  # A cubic needs two on either side.
+        most_nodes = max(most_nodes, node_counts[i])
+    nodes = np.empty((mass_points, most_nodes))
+    for i in range(mass_points):
+        for node in range(most_nodes):
+            nodes[i, node] = m_X[i] * math.exp(-(firsts[i] + node) * step)
+    return nodes, node_counts, positions, wanted_counts
+
+
+@compiled
+def _interpolated(
+    logarithms: Floats, mass_points: Ints, node_counts: Ints, positions: Floats, wanted_counts: Ints
+) -> Floats:
+    wanted = np.zeros((len(logarithms), positions.shape[1]))
+    for row in range(len(logarithms)):
+        i = mass_points[row]
+        for t in range(wanted_counts[i]):
+            wanted[row, t] = interpolated_logarithm(logarithms, row, node_counts[i], positions[i, t])
+    return wanted

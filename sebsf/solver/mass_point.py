@@ -1,0 +1,111 @@
+"""The physics at one set of masses and parameters: ours, and what the user has put in its place."""
+
+from collections.abc import Hashable
+from functools import cached_property, partial
+
+import numpy as np
+
+from sebsf.amplitudes.families import Process
+from sebsf.annihilation.catalogue import Treatment
+from sebsf.annihilation.gauge_dependence import GaugeDependence
+from sebsf.annihilation.processes import channel_name
+from sebsf.annihilation.radiative import RadiativeTerms
+from sebsf.annihilation.replaced import UserSigma
+from sebsf.conversion.chemistry import Scatterings
+from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
+from sebsf.dark_sector.reach import EVERYTHING, REACHES
+from sebsf.dark_sector.sector import DarkSector
+from sebsf.models.theory import DELTA, M_X, Model
+from sebsf.numerics.arrays import Floats
+from sebsf.numerics.remembered import remembered
+from sebsf.points.extensions import Extensions, UserPoint, user_values
+from sebsf.points.point import Masses, masses_of, theory_at
+from sebsf.points.settings import Point
+
+
+def reaches(model: Model, extensions: Extensions, is_coupled: bool) -> tuple[float, ...]:
+    """Return the limits on the masses of dark pairs that are tried in turn. See `dark_sector/reach.py`.
+
+    Out of chemical equilibrium a heavy state need not be rare, and so all pairs count. They also do where the user
+    gives a channel's σ, which nothing bounds.
+    """
+    is_bounded = model.is_imported and not is_coupled and not extensions.sigma
+    return REACHES if is_bounded else (EVERYTHING,)
+
+
+class MassPoint:
+    """All that the rates of a point start from. It serves every λ, unless it `is_for_one_lam`."""
+
+    def __init__(self, model: Model, point: Point, extensions: Extensions, reach: float = EVERYTHING) -> None:
+        self.model, self.point, self._extensions = model, point, extensions
+        theory = theory_at(model, point)
+        self.sector = DarkSector(theory, point.lam or 0.0, PRESCRIPTIONS[point.prescription], point.refine, reach)
+        self.is_for_one_lam = not model.polynomial_in_lam or self.sector.widths_depend_on_lam
+        self.has_extra_term = extensions.extra_sigma_v is not None
+
+    @cached_property
+    def structure(self) -> Hashable:
+        """Mass points of one model and one set of extensions can be in the same batch if they agree in this."""
+        return self.sector.structure, self.point.is_radiative
+
+    @cached_property
+    def replaced(self) -> dict[Process, str]:
+        """The processes whose σ the user gives, each with its key under `sigma`."""
+        return self._extensions.replaced_processes(self.sector.theory.table)
+
+    @property
+    def treatment(self) -> Treatment:
+        """The channels that are treated apart, by the prescription or at the user's wish."""
+        weights = tuple(self._extensions.weights_by_process(self.sector.theory.table).items())
+        return Treatment(self.sector.prescription.sommerfeld == "s_wave", weights, frozenset(self.replaced))
+
+    @cached_property
+    def masses(self) -> Masses:
+        """The masses that results report: the point's, or else those of the model's two lightest dark species."""
+        if {M_X, DELTA} <= self.model.coordinates:
+            return masses_of(self.point)
+        m_X, *heavier = sorted(self.sector.masses)
+        if (given := masses_of(self.point._replace(m_X=self.point.m_X or m_X))).m_Y is not None:
+            return given
+        return masses_of(Point(m_X=m_X, m_Y=heavier[0] if heavier else None))
+
+    @cached_property
+    def gauge_dependence(self) -> GaugeDependence:
+        """The test of the model's vertices."""
+        return GaugeDependence(self.sector)
+
+    @remembered
+    def radiative(self, hard_scale: float) -> RadiativeTerms | None:
+        """Return the rates of X X → q q̄ g and g g, if they count."""
+        if not self.point.is_radiative:
+            return None
+        processes = self.replaced if self._extensions.sigma else ()
+        return RadiativeTerms(self.sector, {channel_name(self.sector.rules, each) for each in processes}, hard_scale)
+
+    @remembered
+    def scatterings(self, hard_scale: float, thermal_mass_factor: float) -> Scatterings:
+        """Return the conversion between the dark species by scatterings."""
+        return Scatterings(self.sector, hard_scale, thermal_mass_factor)
+
+    def user_sigma(self, process: Process, lam: float) -> UserSigma:
+        """Return the user's σ for one of the `replaced` processes."""
+        name = self.replaced[process]
+        return partial(user_values, f"sigma: '{name}'", self._extensions.sigma[name], point=self._user_point(lam))
+
+    def extra_term(self, lam: float, T: Floats) -> Floats:
+        """Return the user's own term of ⟨σ_eff v⟩."""
+        if (function := self._extensions.extra_sigma_v) is None:
+            return np.zeros(len(T))
+        return user_values("extra_sigma_v", function, [T], self._user_point(lam))
+
+    def _user_point(self, lam: float) -> UserPoint:
+        theory, masses = self.sector.theory, self.masses
+        return UserPoint(
+            m_X=masses.m_X,
+            delta=masses.delta,
+            delta_m=masses.delta_m,
+            m_Y=masses.m_Y,
+            lam=float(lam),
+            parameters={**self.model.parameters, **dict(self.point.parameters)},
+            masses={particle.name: mass for particle, mass in zip(theory.table.particles, theory.masses, strict=True)},
+        )

@@ -1,0 +1,191 @@
+"""The outcome of each task: the solution of its Boltzmann equations, or the reason why it has none."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from sebsf.annihilation.averages import check_finite
+from sebsf.cosmology.timeline import Timeline
+from sebsf.dark_sector.batch import Cases
+from sebsf.dark_sector.reach import EVERYTHING
+from sebsf.errors import InputError, NoAnswerError
+from sebsf.numerics.grouping import places_by, taken
+from sebsf.points.point import reheating_temperature
+from sebsf.solver.coupled import CoupledEquations
+from sebsf.solver.effects import Effects
+from sebsf.solver.mass_point import MassPoint, reaches
+from sebsf.solver.solutions import THERMALISED, Solution, in_equilibrium
+from sebsf.solver.tasks import SharedWork, Task
+from sebsf.solver.thermal_history import ThermalHistory
+
+_EARLY_START, _LATE_START = 1.0, 8.0  # These are values of x.
+_REHEATING = None  # As a start, this stands for T_R.
+_SAFE_LATE_START = 15.0  # The yield must forget a late start by so many e-folds.
+_MEDIATOR_FROZEN_OUT = 40.0  # By this m_Y/T, Y has left equilibrium.
+Outcome = Solution | NoAnswerError
+Place = tuple[ThermalHistory, int]  # This is a batch, and a mass point's place in it.
+
+
+def outcomes(tasks: Sequence[Task], effects: Effects, ceiling: float = math.inf) -> list[Outcome]:
+    """Solve the tasks together. An outcome whose Ωh² is above `ceiling` may be rough.
+
+    Each task is solved with the narrowest reach that is enough for it, whatever the others need.
+    """
+    if effects.is_coupled:
+        return _coupled(tasks, effects)
+    narrowest, *wider = reaches(tasks[0].work.model, tasks[0].work.extensions, is_coupled=False)
+    found, left = _in_equilibrium(tasks, effects, narrowest, ceiling), list(range(len(tasks)))
+    for reach in wider:
+        if left := [i for i in left if _needs_a_wider_reach(found[i])]:
+            for i, outcome in zip(left, _in_equilibrium(taken(tasks, left), effects, reach, ceiling), strict=True):
+                found[i] = outcome
+    return found
+
+
+def coupled_equations(work: SharedWork, effects: Effects, lams: list[float]) -> CoupledEquations:
+    """Return the equations of one mass point without chemical equilibrium, or raise `NoAnswerError`.
+
+    Their time goes into the kernels, so a batch would gain nothing, and each mass point has its own history.
+    """
+    start = _REHEATING if effects.starts_empty else _EARLY_START
+    place = _places([work], EVERYTHING, start, is_alone=True)[work]
+    if isinstance(place, NoAnswerError):
+        raise NoAnswerError(place.kind, place.reason)
+    history, _ = place
+    if reason := history.without_relic(effects).get(0):
+        raise NoAnswerError(reason.kind, reason.reason)
+    key = effects, tuple(lams)
+    if work.latest_equations is None or work.latest_equations[0] != key:
+        work.latest_equations = key, CoupledEquations(history, effects, lams)
+    return work.latest_equations[1]
+
+
+def rough_omega_h2(work: SharedWork, effects: Effects, lams: list[float]) -> list[float]:
+    """Return Ωh² without chemical equilibrium, to a few per cent. It is NaN, or the list is empty, where in doubt."""
+    with suppress(InputError, NoAnswerError, ArithmeticError):
+        if not work.mass_point(EVERYTHING).is_for_one_lam:
+            solutions = coupled_equations(work, effects, lams).solutions(is_rough=True)
+            return [omega_h2_of(_judged(solution)) or math.nan for solution in solutions]
+    return []
+
+
+def omega_h2_of(outcome: Outcome) -> float | None:
+    """Return Ωh², or None if there is no answer."""
+    return outcome.omega_h2 if isinstance(outcome, Solution) else None
+
+
+def _coupled(tasks: Sequence[Task], effects: Effects) -> list[Outcome]:
+    found: dict[int, Outcome] = {}
+    for work, rows in places_by(task.work for task in tasks).items():
+        try:
+            solutions = coupled_equations(work, effects, [tasks[row].lam for row in rows]).solutions()
+            found.update(zip(rows, map(_judged, solutions), strict=True))
+        except NoAnswerError as error:
+            found |= dict.fromkeys(rows, error.with_traceback(None))  # Its frames would keep the work in memory.
+    return [found[row] for row in range(len(tasks))]
+
+
+def _in_equilibrium(tasks: Sequence[Task], effects: Effects, reach: float, ceiling: float) -> list[Outcome]:
+    """Start late, which is quicker, and start again early for each task whose yield remembers that."""
+    found: list[Any] = [None] * len(tasks)
+    ends_late = {
+        work: work.mass_point(reach).sector.m_X / work.point.T_end > 2 * _LATE_START
+        for work in {task.work for task in tasks}
+    }
+    late = [row for row, task in enumerate(tasks) if ends_late[task.work]]
+    for row, outcome in zip(late, _from_start(taken(tasks, late), effects, reach, _LATE_START), strict=True):
+        if isinstance(outcome, NoAnswerError):
+            found[row] = outcome
+        elif outcome.relaxation >= _SAFE_LATE_START:
+            found[row] = _judged(outcome)
+        elif outcome.omega_h2 > ceiling:
+            found[row] = outcome
+    if early := [row for row, outcome in enumerate(found) if outcome is None]:
+        for row, outcome in zip(early, _from_start(taken(tasks, early), effects, reach, _EARLY_START), strict=True):
+            found[row] = outcome if isinstance(outcome, NoAnswerError) else _judged(outcome)
+    return found
+
+
+def _from_start(tasks: Sequence[Task], effects: Effects, reach: float, x_start: float) -> list[Outcome]:
+    """Solve the equation of chemical equilibrium, with one call for the tasks of each thermal history."""
+    found: list[Any] = [None] * len(tasks)
+    rows_by_work = places_by([task.work for task in tasks])
+    wanted: dict[ThermalHistory, tuple[list[int], list[int]]] = {}  # Each has its rows, and their mass points' places.
+    for work, place in _places(list(rows_by_work), reach, x_start, is_alone=False).items():
+        reason = place if isinstance(place, NoAnswerError) else place[0].without_relic(effects).get(place[1])
+        if reason:
+            for row in rows_by_work[work]:
+                found[row] = reason
+        elif not isinstance(place, NoAnswerError):
+            rows, mass_points = wanted.setdefault(place[0], ([], []))
+            rows += rows_by_work[work]
+            mass_points += [place[1]] * len(rows_by_work[work])
+    for history, (rows, mass_points) in wanted.items():
+        cases = Cases(np.array(mass_points), np.array([tasks[row].lam for row in rows], dtype=float))
+        for row, solution in zip(rows, in_equilibrium(history, effects, cases), strict=True):
+            found[row] = solution
+    return found
+
+
+def _places(
+    works: list[SharedWork], reach: float, x_start: float | None, is_alone: bool
+) -> dict[SharedWork, Place | NoAnswerError]:
+    """Find the thermal history of each mass point. Those that have none yet are computed together."""
+    key, new = (reach, x_start, is_alone), []
+    for work in works:
+        if key not in work.histories:
+            mass_point = work.mass_point(reach)
+            try:
+                new.append((work, mass_point, _timeline(mass_point, x_start)))
+            except NoAnswerError as error:
+                work.histories[key] = error.with_traceback(None)
+    for alike in places_by([mass_point.structure for _, mass_point, _ in new]).values():
+        members, mass_points, timelines = zip(*taken(new, alike), strict=True)
+        history = ThermalHistory(mass_points, timelines, works[0].n_max)
+        for place, work in enumerate(members):
+            work.histories[key] = history, place
+    return {work: work.histories[key] for work in works}
+
+
+def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
+    """Return the steps from an x or from reheating. Raises `NoAnswerError` if no rates can be had on them."""
+    sector, point = mass_point.sector, mass_point.point
+    if x_start is _REHEATING:
+        T_R = reheating_temperature(point, sector.m_parent)
+        timeline = Timeline.from_reheating(sector.m_X, sector.m_parent, T_R, point.T_end, point.refine)
+    else:
+        timeline = Timeline.through_freeze_out(sector.m_X, x_start, point.T_end, point.refine)
+    check_finite(sector, timeline.T.item(0))
+    return timeline
+
+
+def _needs_a_wider_reach(outcome: Outcome) -> bool:
+    """Tell whether the pairs beyond the reach could change the outcome. More pairs can only make freeze-out later."""
+    if isinstance(outcome, NoAnswerError):
+        return outcome.kind == "never_in_equilibrium"
+    if (freeze_out := outcome.evolution.freeze_out) is None or not outcome.freezes_out:
+        return False
+    x = outcome.timeline.x[freeze_out.steps[outcome.case]]
+    return not outcome.mass_point.sector.reaches_enough(x, freeze_out.pair_terms[outcome.case].sum())
+
+
+def _judged(solution: Solution) -> Outcome:
+    """Return the solution, unless it describes no relic."""
+    if not math.isfinite(solution.omega_h2) or math.isnan(solution.x_f):
+        raise ArithmeticError("the Boltzmann equation gave no finite yield")
+    if solution.origins is None and solution.relaxation < THERMALISED:
+        return NoAnswerError(
+            "never_in_equilibrium",
+            "annihilation is too slow to hold equilibrium even at x = 1; set `start` to `empty` for freeze-in",
+        )
+    if solution.freezes_out:
+        return solution
+    T_end = solution.timeline.T_end
+    if solution.origins is None or solution.origins.is_still_coupled:
+        return NoAnswerError("no_freeze_out", f"X is still in equilibrium at T_end = {T_end:g} GeV; lower it")
+    if solution.mass_point.sector.m_parent < _MEDIATOR_FROZEN_OUT * T_end:
+        return NoAnswerError("no_freeze_out", f"Y may still be in equilibrium at T_end = {T_end:g} GeV; lower it")
+    return solution

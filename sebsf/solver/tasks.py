@@ -1,0 +1,103 @@
+"""Cuts the work into batches that fit into memory, and keeps what has been computed for the latest mass points."""
+
+from collections import OrderedDict
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+from sebsf.errors import NoAnswerError
+from sebsf.models.theory import Model
+from sebsf.points.extensions import Extensions
+from sebsf.points.point import shared_part
+from sebsf.points.settings import Point
+from sebsf.solver.coupled import CoupledEquations
+from sebsf.solver.mass_point import MassPoint, reaches
+from sebsf.solver.thermal_history import ThermalHistory
+
+_MOST_MASS_POINTS = 32  # A larger batch is no faster, since its tables leave the processor's cache.
+_MOST_TASKS, _FEWEST_TASKS = 256, 32
+# These bound a batch's memory. The first is in units of one pair of dark particles with few levels, and the second in
+# units of one such pair at one λ.
+_ROOM_FOR_MASS_POINTS, _ROOM_FOR_TASKS = 2000, 16000
+
+
+def mass_points_at_once(model: Model, n_max: int, refine: int) -> int:
+    """Return how many mass points make a batch. The transitions between levels take memory in proportion to n³."""
+    size = _pairs(model) * (refine**2 + (n_max / 10) ** 3)
+    return max(1, min(int(_ROOM_FOR_MASS_POINTS / size), _MOST_MASS_POINTS))
+
+
+def _pairs(model: Model) -> int:
+    return sum([particle.dark for particle in model.table.particles]) ** 2
+
+
+class SharedWork:
+    """What has been computed for one mass point, and serves all its λ and effects with n up to `n_max`."""
+
+    def __init__(self, model: Model, point: Point, extensions: Extensions, n_max: int) -> None:
+        self.model, self.point, self.extensions, self.n_max = model, point, extensions, n_max
+        self._mass_points: dict[float, MassPoint] = {}
+        # For each kind of timeline, this has the batch in which the mass point was computed and its place there.
+        self.histories: dict[Hashable, tuple[ThermalHistory, int] | NoAnswerError] = {}
+        # A search and then the flags come back to the same λ, so the latest equations are kept with their key.
+        self.latest_equations: tuple[Hashable, CoupledEquations] | None = None
+
+    def mass_point(self, reach: float | None = None) -> MassPoint:
+        """Return the physics of the dark pairs within a reach, which by default is the first that the point tries."""
+        if reach is None:
+            reach = reaches(self.model, self.extensions, self.point.is_coupled)[0]
+        if reach not in self._mass_points:
+            self._mass_points[reach] = MassPoint(self.model, self.point, self.extensions, reach)
+        return self._mass_points[reach]
+
+
+class Task(NamedTuple):
+    """One mass point with one λ."""
+
+    work: SharedWork
+    lam: float
+
+
+class Workbench:
+    """It turns points into tasks. Points that have the same `shared_part` get the same work, while there is room."""
+
+    def __init__(self, model: Model, extensions: Extensions, n_max: int, refine: int) -> None:
+        self.model, self.extensions, self._n_max = model, extensions, n_max
+        self.most_mass_points = mass_points_at_once(model, n_max, refine)
+        self._most_tasks = max(_FEWEST_TASKS, min(_ROOM_FOR_TASKS // (_pairs(model) * refine), _MOST_TASKS))
+        # A key is a shared part, with None or with the one λ that the work serves. The last used comes last.
+        self._works: OrderedDict[tuple[Hashable, float | None], SharedWork] = OrderedDict()
+
+    def in_batches(self, points: Sequence[Point], lams: Sequence[float]) -> Iterator[tuple[slice, list[Task]]]:
+        """Yield the task of each point at its λ, a batch at a time, with the slice of the points that it covers.
+
+        Raises `InputError` if the model refuses a point.
+        """
+        start = 0
+        tasks: list[Task] = []
+        works: set[SharedWork] = set()
+        for point, lam in zip(points, lams, strict=True):
+            work = self._kept(point, lam)
+            if len(tasks) == self._most_tasks or (len(works) == self.most_mass_points and work not in works):
+                yield slice(start, start + len(tasks)), tasks
+                start, tasks, works = start + len(tasks), [], set()
+            work = work or self._new(point, lam)
+            tasks.append(Task(work, lam))
+            works.add(work)
+        if tasks:
+            yield slice(start, start + len(tasks)), tasks
+
+    def _kept(self, point: Point, lam: float) -> SharedWork | None:
+        shared = shared_part(point)
+        for key in ((shared, None), (shared, lam)):
+            if work := self._works.get(key):
+                self._works.move_to_end(key)
+                return work
+        return None
+
+    def _new(self, point: Point, lam: float) -> SharedWork:
+        if len(self._works) == self.most_mass_points:
+            self._works.popitem(last=False)
+        at_lam = point if point.lam == lam else point._replace(lam=lam)
+        work = SharedWork(self.model, at_lam, self.extensions, self._n_max)
+        self._works[shared_part(point), lam if work.mass_point().is_for_one_lam else None] = work
+        return work
