@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from sebsf.errors import InputError
+from sebsf.reading.paths import note_as_read
 
 UNREADABLE = "\ufffd"  # This stands for a byte of an unknown code page, which is harmless in a comment.
 
@@ -65,6 +66,7 @@ def read_start(path: Path, count: int) -> bytes:
         if not path.is_file():
             problem = "not a regular file" if path.exists() else "not there"
             raise InputError(f"{path} is {problem}. Check the path.")
+        note_as_read(path)
         with path.open("rb") as file:
             return file.read(count)
     except OSError as error:

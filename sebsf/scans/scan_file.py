@@ -14,6 +14,7 @@ from sebsf.points.extensions import doubts
 from sebsf.points.settings import DEFAULTS
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
+from sebsf.reading.paths import files_read
 from sebsf.scans import checks, samples, user_code
 from sebsf.scans.figure_choice import chosen_figures
 from sebsf.scans.figures import FILE_NAME, ScanAxes
@@ -56,10 +57,17 @@ class ScanFile(NamedTuple):
 
     scans: list[Scan]
     job_seconds: float | None
+    files: frozenset[Path]  # These are the absolute paths of the scan file and of every file that was read for it.
 
 
 def read_scan_file(path: Path, folder: Path | None = None) -> ScanFile:
     """Read and check every scan of a file. The paths in it start at `folder`, or else at the file's."""
+    with files_read() as files:
+        scans, seconds = _scans_and_job_seconds(path, folder or path.parent)
+    return ScanFile(scans, seconds, frozenset(files))
+
+
+def _scans_and_job_seconds(path: Path, folder: Path) -> tuple[list[Scan], float | None]:
     document = read_yaml(path)
     with located(path):
         example = "'scans:' with 'my-scan:' and its keys indented below"
@@ -71,10 +79,9 @@ def read_scan_file(path: Path, folder: Path | None = None) -> ScanFile:
         for name, keys in by_name.items():
             with located(f"scan '{name}'"):
                 keys = as_mapping(keys, "it", "'model: F3SuR', indented below its name")
-                scans.append(_read_scan(name, keys, folder or path.parent))
+                scans.append(_read_scan(name, keys, folder))
                 checks.check_total(sum(scan.points for scan in scans))
-        seconds = job_seconds(given["job_seconds"]) if "job_seconds" in given else None
-        return ScanFile(scans, seconds)
+        return scans, job_seconds(given["job_seconds"]) if "job_seconds" in given else None
 
 
 def job_seconds(text: Any) -> float:

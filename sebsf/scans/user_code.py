@@ -13,6 +13,7 @@ from sebsf.models.loading import existing
 from sebsf.points.extensions import Extensions
 from sebsf.reading.documents import as_list, as_mapping, located
 from sebsf.reading.numbers import kind_of, real
+from sebsf.reading.paths import note_as_read
 from sebsf.scans.python_source import code_digest, imported_paths, names_defined, syntax
 
 KEYS = ("colour_weights", "sigma", "extra_sigma_v", "depends_on")
@@ -118,6 +119,8 @@ def file_digest(path: Path) -> str:
 def _contents(path: Path) -> list[tuple[str, str]]:
     """Pair the name of a file, and of each module that it imports, with its digest."""
     files = _with_its_imports(path) if path.suffix == ".py" else [path]
+    for file in files:
+        note_as_read(file)
     return sorted((os.path.relpath(file, path.parent), file_digest(file)) for file in files)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import jsonschema
@@ -188,3 +189,31 @@ def test_the_stored_schemas_are_current_and_admit_the_examples():
         assert "scans" not in document or read_scan_file(path).scans
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(yaml.safe_load(CLEAN.replace("lambda", "lamda")), SCHEMAS["scan"])
+
+
+def test_a_scan_file_lists_every_file_that_was_read_for_it(write, write_scan, folder):
+    toy = shutil.copytree(Path(__file__).parents[1] / "models" / "toy", folder / "toy")
+    used = [
+        *toy.glob("*.mdl"),
+        write("toy.yaml", {"calchep": "toy", "parameters": {"MX": "m_X", "MY": "m_Y", "y": "lambda"}}),
+        write("cards/top.par", "Mt 170\n"),
+        write("list.csv", "m_X\n500\n600\n"),
+        write("limit.txt", "100 1e-46\n1000 1e-45\n"),
+        write("mine.py", "import helper_rates\ndef extra(T, point):\n    return 0.0\n"),
+        write("helper_rates.py", ""),
+        write("rates.dat", "1\n"),
+    ]
+    write("unused.txt", "")
+    figure = {"kind": "line", "x": "m_X", "limits": [{"file": "limit.txt", "kind": "SI"}]}
+    path = write_scan(
+        model="toy.yaml",
+        cards="cards/*.par",
+        m_X=None,
+        points="list.csv",
+        direct_detection=True,
+        extra_sigma_v="mine.py:extra",
+        depends_on=["rates.dat"],
+        figures=[figure],
+    )
+    for _ in range(2):  # The second time, the model's files are not parsed again.
+        assert read_scan_file(Path("scan.yaml")).files == {path, *used}
