@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 
-.PHONY: all test test-slurm lint benchmark benchmark-workflow lock
+.PHONY: all test test-clusters test-slurm lint benchmark benchmark-workflow lock
 
 all: $(INSTALLED)
 	@$(BIN)/sebsf run config/config.yaml
@@ -18,15 +18,18 @@ $(INSTALLED): requirements.lock pyproject.toml
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check --line-length 120 Snakefile workflow
+	$(BIN)/snakefmt --check --line-length 120 Snakefile
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
+test-clusters: $(INSTALLED)
+	$(BIN)/pytest -m "slurm or htcondor" tests/clusters
+
 test-slurm: $(INSTALLED)
-	$(BIN)/pytest -m slurm tests/runs/test_slurm.py
+	$(BIN)/pytest -m slurm tests/clusters
 
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/release.py

@@ -10,7 +10,6 @@ import time
 from pathlib import Path
 
 from measuring import ProcessCost, process, report
-
 from sebsf.store.shard_names import shards_in
 
 # It has 100 points for each mass and splitting.

@@ -1,10 +1,14 @@
+import os
 import signal
 import subprocess
 import sys
-import tempfile
+import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
+import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 import yaml
 from hypothesis import HealthCheck, settings
@@ -59,15 +63,32 @@ def write_scan(write):
 
 
 @pytest.fixture
-def compute(folder, monkeypatch):
-    """Does a run in this process, but for its figures. Returns the number of points computed for each table."""
-    from sebsf.runs.clearing import clear
-    from sebsf.runs.plan import plan
-    from sebsf.runs.worker import Worker
+def planned(folder):
+    """Does the step `plan` in this process. Returns the path of the request, and the plan."""
+    from sebsf.store.layout import scan_folder
+    from sebsf.store.sources import read_source
+    from sebsf.workflow import steps
+    from sebsf.workflow.blocks import Sizing
+    from sebsf.workflow.plan import Plan
+    from sebsf.workflow.request import Request
+
+    def made(job_seconds=30, scan_file="scan.yaml", retry_failed=False):
+        source = read_source(Path(scan_file))
+        (scan,) = source.scans
+        plan = Plan(scan, Sizing(job_seconds, retry_failed=retry_failed))
+        request = Request(source, plan).write()
+        print(*steps.plan(request, scan_folder(scan) / plan.path), sep="\n", file=sys.stderr)
+        return request, plan
+
+    return made
+
+
+@pytest.fixture
+def compute(planned, monkeypatch):
+    """Does a run's steps in this process, but for its figures. Returns the number of points computed for each table."""
     from sebsf.store.layout import scan_folder, table_path
-    from sebsf.store.sources import SourceCopy, read_source
-    from sebsf.store.tables import is_current, write_table
-    from sebsf.store.tidying import merge_leftovers
+    from sebsf.workflow import steps
+    from sebsf.workflow.worker import compute_block
 
     usual_path = sys.path
     monkeypatch.setattr(sys, "path", usual_path)
@@ -77,23 +98,16 @@ def compute(folder, monkeypatch):
         sys.path = list(usual_path)  # A job is a new process.
         for name in [name for name in sys.modules if name.startswith(("sebsf_user_", "helper_"))]:
             del sys.modules[name]
-        source, counts = read_source(Path(scan_file)), Counter()
-        (scan,) = source.scans
-        jobs = plan([scan], job_seconds, cores=1, retry_failed=retry_failed)
-        outdated = [table for table in scan.grids if jobs or not is_current(scan, table)]
-        print(*clear(scan, source, outdated, outputs=()), sep="\n", file=sys.stderr)
-        scan_folder(scan).mkdir(parents=True, exist_ok=True)
-        copy = SourceCopy(source, scan_folder(scan))
-        copy.write(source.files | source.function_inputs())
-        with tempfile.TemporaryDirectory(prefix="run") as orders:
-            for number, job in enumerate(jobs):
-                job.write(Path(orders) / f"{number}.order")
-                Worker(Path(orders) / f"{number}.order").run()
-                counts[job.table] += job.points
-        merge_leftovers(scan)
-        for table in scan.grids:
-            write_table(scan, table, table_path(scan, table))
-        copy.write(source.function_inputs())
+        request, plan = planned(job_seconds, scan_file, retry_failed)
+        results, counts = scan_folder(plan.scan), Counter()
+        for block, shard in zip(plan.blocks, plan.shards, strict=True):
+            if not (results / shard).exists():
+                saved = sum(
+                    pq.read_metadata(path).num_rows for path in results.glob(f"{shard.with_suffix('')}.saved-*")
+                )
+                compute_block(results / plan.path, results / shard, isolates=False)
+                counts[block.missing.table] += block.points - saved
+        steps.tables(request, *(table_path(plan.scan, table) for table in plan.scan.grids))
         return counts
 
     return computed
@@ -126,3 +140,63 @@ def cli(folder, monkeypatch, capsys):
         return capsys.readouterr()
 
     return printed
+
+
+# Logs each point as it is computed, and is as slow as the environment says.
+LOGGING_FUNCTION = """\
+import os, time
+
+def extra(T, point):
+    with open(os.environ.get("CALLS", "calls.log"), "a") as log:
+        log.write(f"{point.m_X}\\n")
+    time.sleep(float(os.environ.get("PAUSE", 0)))
+    return 1e-12
+"""
+
+
+class SlowScan:
+    """A scan whose every point is a mass, and leaves a line in a log."""
+
+    masses = tuple(float(mass) for mass in range(500, 540))
+
+    def __init__(self, folder):
+        self.folder, self.started = folder, []
+
+    def start(self, *options, pause, on=None, **variables):
+        """Start `sebsf run` here, or `on` one of the clusters."""
+        variables |= {"PAUSE": str(pause), "CALLS": str(self.folder / "calls.log")}
+        process = on.process_options(**variables) if on else {"env": os.environ | variables}
+        command = [on.python if on else sys.executable, "-m", "sebsf", "run", "scan.yaml", *options]
+        with (self.folder / "run.log").open("w") as log:
+            self.started.append(subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True, **process))
+        return self.started[-1]
+
+    def wait_for(self, condition):
+        deadline = time.monotonic() + 240
+        while not condition():
+            assert self.started[-1].poll() is None and time.monotonic() < deadline, (
+                self.folder / "run.log"
+            ).read_text()
+            time.sleep(0.02)
+
+    def computed(self):
+        log = self.folder / "calls.log"
+        return [float(line) for line in log.read_text().split()] if log.exists() else []
+
+    def stored(self):
+        while True:
+            with suppress(FileNotFoundError):  # A job has just merged that shard.
+                paths = self.folder.glob("results/s/shards/*/*.parquet")
+                return {mass for path in paths for mass in pd.read_parquet(path)["m_X"]}
+
+
+@pytest.fixture
+def slow_scan(folder, write, write_scan):
+    write("mine.py", LOGGING_FUNCTION)
+    write_scan(m_X=list(SlowScan.masses), lam=0.1, extra_sigma_v="mine.py:extra", job_seconds=0.02)
+    yield (scan := SlowScan(folder))
+    for process in scan.started:
+        if process.poll() is None:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

@@ -4,7 +4,6 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,7 +11,7 @@ import typer
 
 from sebsf.commands.points import Json
 from sebsf.errors import InputError
-from sebsf.runs.bundled import BUNDLE, RETRY_VARIABLE, SCAN_FILE_VARIABLE, SNAKEFILE
+from sebsf.workflow.bundled import BUNDLE
 
 if TYPE_CHECKING:
     from sebsf.scans.scan import Scan
@@ -54,6 +53,7 @@ def run(
     Examples:
       sebsf run scan.yaml --cores 4
       sebsf run scan.yaml --profile slurm
+      sebsf run scan.yaml --profile htcondor --shared-fs-usage none
       sebsf run scan.yaml --report report.html
     """
     if not scan_file.exists():
@@ -62,49 +62,28 @@ def run(
         raise InputError(f"--cores must be a whole number from 1 up, or all, not '{cores}'.")
     from sebsf.runs.launcher import launch
 
-    options = [
-        "--snakefile",
-        SNAKEFILE,
-        *(["--cores", cores] if cores else []),
-        *(["--verbose"] if verbose > 1 else []),
-    ]
-    os.environ[SCAN_FILE_VARIABLE] = str(scan_file.absolute())
-    if retry_failed:
-        os.environ[RETRY_VARIABLE] = "1"
-    raise typer.Exit(launch(lambda: options + _with_slurm_profile(context.args), verbose=bool(verbose)))
-
-
-def _with_slurm_profile(arguments: list[str]) -> list[str]:
-    """Have `--profile slurm` name the profile that comes with sebsf, unless the user has one of that name."""
-    options = []
-    for argument in arguments:
-        options += argument.split("=", 1) if argument.startswith("--profile=") else [argument]
-    for place in range(1, len(options)):
-        if options[place - 1 : place + 1] == ["--profile", "slurm"]:
-            from snakemake.cli import get_profile_dir
-
-            if get_profile_dir("slurm") is None:
-                if find_spec("snakemake_executor_plugin_slurm") is None:
-                    raise InputError("--profile slurm needs its plugin: pip install snakemake-executor-plugin-slurm")
-                options[place] = str(BUNDLE / "profiles" / "slurm")
-    return options
+    options = [*(["--cores", cores] if cores else []), *(["--verbose"] if verbose > 1 else [])]
+    launch(scan_file, options + context.args, retry_failed, verbose=bool(verbose))
 
 
 def status(scan_file: ScanFile, as_json: Json = False, directory: Directory = None) -> None:
-    """Count each scan's points in ./results. Those that are done include the failed, which have no Ωh².
+    """Count each scan's points in ./results. Those without Ωh² count as done, and are listed by reason.
 
     Example:
       sebsf status scan.yaml --json
     """
+    from sebsf.store.counts import listed, tally
     from sebsf.store.layout import scan_folder, table_path
-    from sebsf.store.lookup import tally
     from sebsf.store.outdated import outdated_points, owner_of_table
 
     reports: dict[str, dict[str, Any]] = {}
     remarks = []
     with scans_in(scan_file, directory) as scans:
         for scan in scans:
-            report = reports[scan.name] = dict(tally(scan))
+            report = reports[scan.name] = tally(scan)
+            if report.get("nulls", {}).keys() - {"failed"}:
+                answered = report["done"] - report["failed"]
+                remarks.append(f"{scan.name}: {answered:,} with a result; nulls: {listed(report['nulls'])}.")
             if report["done"] < report["points"] and (outdated := outdated_points(scan)):
                 report["outdated"] = [points._asdict() for points in outdated]
                 remarks += [f"{scan.name}: {points}." for points in outdated]
@@ -122,7 +101,8 @@ def status(scan_file: ScanFile, as_json: Json = False, directory: Directory = No
     width = max(map(len, ["scan", *reports]))
     print(f"{'scan':<{width}} {'points':>11} {'done':>11} {'failed':>11}")
     for name, report in reports.items():
-        print(f"{name:<{width}} {report['points']:>11,} {report['done']:>11,} {report['failed']:>11,}")
+        failed = report.get("nulls", {}).get("failed", 0)  # In the JSON, `failed` counts every point without Ωh².
+        print(f"{name:<{width}} {report['points']:>11,} {report['done']:>11,} {failed:>11,}")
     for remark in remarks:
         print(remark)
 

@@ -25,9 +25,10 @@ def plot(
       sebsf plot results/my-scan
     """
     from sebsf.plots.manifest import read_manifest
-    from sebsf.runs.figure_files import draw_beside, draw_finished, draw_partial
+    from sebsf.store.layout import scan_folder
     from sebsf.store.outdated import outdated_points
     from sebsf.store.tables import is_current
+    from sebsf.workflow.figure_files import draw_beside, draw_finished, draw_partial
 
     if source.is_dir():
         figures, digest = read_manifest(source / "figures")
@@ -37,7 +38,7 @@ def plot(
     with scans_in(source, directory) as scans:
         for scan in scans:
             if all(is_current(scan, table) for table in scan.grids):
-                print(start / draw_finished(scan))
+                print(start / draw_finished(scan, scan_folder(scan)))
             else:
                 folder, remark = draw_partial(scan)
                 print(f"{start / folder} ({remark})")

@@ -1,1 +1,1 @@
-"""What the Snakemake workflow calls: the state of one run, and its jobs."""
+"""`sebsf run`, and the plugins of Snakemake that show a run and send its jobs to Slurm or HTCondor."""

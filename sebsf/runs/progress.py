@@ -1,19 +1,23 @@
-"""Points done and time left, from the reports of a run's jobs."""
+"""Points done and time left, from the jobs that have ended and from the rows that the others have saved.
+
+The estimates of `cost.py` give each block's share of the work. The pace at which that work gets done is measured.
+"""
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from sebsf.runs.job_reports import read_report
-from sebsf.runs.time_left import SOLVE, Task, outlook
+from sebsf.store.layout import scan_folder
+from sebsf.workflow import cost
+from sebsf.workflow.blocks import Block
+from sebsf.workflow.plan import Plan
+from sebsf.workflow.plan_file import SAVED
 
-# The seconds between two lines grow with the length of the run.
-_FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 60.0
-_PAUSE_PER_SECOND_RUN = 1 / 20
 _STALL = 30 * 60  # After this many seconds without a new point, the user is told what to do.
-_A_FEW_SECONDS = 5
+_A_FEW_SECONDS = 5  # A pace counts once it has been measured for so long.
 _ONCE_A_RUN_STALLS = (
     "Unless the jobs are waiting in a queue, the run has stalled: press Ctrl-C and give the same command again,"
     " which loses nothing"
@@ -23,98 +27,112 @@ _ONCE_A_RUN_STALLS = (
 class Standing(NamedTuple):
     """Where a run stands at one moment."""
 
-    points_done: int
-    points: int
-    share_done: float  # Of all the work, with tables and figures. It never falls.
-    seconds_left: float | None
-    seconds_stalled: float | None
+    share_done: float  # Of all the work, with tables and figures.
+    text: str
 
-    def __str__(self) -> str:
-        parts = [f"{self.points_done:,} of {self.points:,} new points done" if self.points else "no new points"]
-        if self.seconds_stalled is not None:
-            parts.append(f"and none for {duration(self.seconds_stalled)}. {_ONCE_A_RUN_STALLS}")
-        elif self.seconds_left is not None:
-            is_near = self.seconds_left < _A_FEW_SECONDS
-            parts.append("a few seconds left" if is_near else f"about {duration(self.seconds_left)} left")
-        elif not self.share_done:
-            parts.append("starting")
-        elif self.points_done == self.points:
-            parts.append("making tables and figures")
-        return ", ".join(parts)
+
+@dataclass
+class _Task:
+    """A block that this run computes."""
+
+    block: Block
+    shard: Path
+    saved_before: int  # An earlier run has saved so many of its points.
+    done: int = 0  # This run has computed so many of the others.
+
+    @property
+    def points(self) -> int:
+        return self.block.points - self.saved_before
+
+    def seconds(self, points: int) -> float:
+        return self.block.seconds * points / self.block.points
+
+
+class _Moment(NamedTuple):
+    time: float
+    seconds_done: float  # As `cost.py` estimates them.
 
 
 class Progress:
-    """Watches the jobs of one run. Without `cores` they are on a cluster, and it counts how many run at once."""
+    """Watches the jobs of one run."""
 
-    def __init__(self, tasks: Sequence[Task], cores: int | None) -> None:
-        self._tasks, self._cores = tasks, cores
-        self._began = self._last_change = time.monotonic()
-        self._first_start: float | None = None
-        self._reported_at: dict[Path, float] = {}
-        self._share_done = 0.0
+    def __init__(self) -> None:
+        self.plans: dict[str, Plan] = {}  # By the name of their scan.
+        self._tasks: dict[tuple[str, int], _Task] = {}  # By the scan and the number of the block.
+        self._first: _Moment | None = None  # This is when the first points were seen, so it leaves out the compiling.
+        self._latest = _Moment(time.monotonic(), 0.0)
         self._lock = threading.Lock()
-        self._stopped = threading.Event()
+
+    def add(self, plan: Plan) -> None:
+        """Expect a job for each block of a plan that has no shard yet."""
+        self.plans[plan.scan.name] = plan
+        folder = scan_folder(plan.scan)
+        saved = _saved_points({folder / shard.parent for shard in plan.shards})
+        for number, shard in enumerate(plan.shards):
+            if not (folder / shard).exists():
+                self.expect(plan.scan.name, number, saved[shard.stem])
+
+    def expect(self, scan: str, number: int, saved_before: int = 0) -> None:
+        """Expect a job for a block, as for one that Snakemake is forced to run again."""
+        block, shard = self.plans[scan].blocks[number], self.plans[scan].shards[number]
+        task = _Task(block, scan_folder(block.missing.scan).absolute() / shard, min(saved_before, block.points))
+        with self._lock:
+            self._tasks.setdefault((scan, number), task)
+
+    def finish(self, scan: str, number: int) -> None:
+        """Count a block whose job has succeeded."""
+        with self._lock:
+            self._tasks[scan, number].done = self._tasks[scan, number].points
+
+    def new_points(self, scan: str) -> int:
+        """Count the points of a scan's relic table that this run computes."""
+        return sum(task.points for task in self._relic_tasks() if task.block.missing.scan.name == scan)
 
     def standing(self) -> Standing:
-        """Read the reports, and say where the run stands."""
+        """Look at the saved rows, and say where the run stands."""
         with self._lock:
-            now = time.monotonic()
-            self._read_reports(now)
-            share_done, seconds_left = outlook(self._tasks, self._cores or self._jobs_at_once(now))
-            self._share_done = max(self._share_done, share_done)
-            counted = [task for task in self._tasks if task.table == "relic"]
-            is_waiting = any(task.step == SOLVE and task.share_done < 1 for task in self._tasks)
-            stalled = now - self._last_change
-            return Standing(
-                points_done=sum(task.points_done for task in counted),
-                points=sum(task.points for task in counted),
-                share_done=self._share_done,
-                seconds_left=seconds_left,
-                seconds_stalled=stalled if is_waiting and stalled > _STALL else None,
+            tasks, now = list(self._tasks.values()), time.monotonic()
+            saved = _saved_points({task.shard.parent for task in tasks if task.done < task.points})
+            for task in tasks:
+                task.done = min(max(task.done, saved[task.shard.stem] - task.saved_before), task.points)
+            done, whole = (
+                sum(each.seconds(each.done) for each in tasks),
+                sum(each.seconds(each.points) for each in tasks),
             )
+            if done > self._latest.seconds_done:
+                self._latest = _Moment(now, done)
+                self._first = self._first or self._latest
+            points = sum(task.points for task in self._relic_tasks())
+            points_done = sum(task.done for task in self._relic_tasks())
+            waiting = {task.block.missing.scan.name for task in tasks if task.done < task.points}
+        due = [plan.scan for plan in self.plans.values() if plan.outdated_tables]
+        closing = sum(map(cost.seconds_of_tables_and_figures, due))
+        still_to_close = sum(cost.seconds_of_tables_and_figures(scan) for scan in due if scan.name in waiting)
+        counted = f"{points_done:,} of {points:,} new points done" if points else "no new points"
+        outlook = self._outlook(whole - done, still_to_close, now) if waiting else ", making tables and figures"
+        return Standing(done / (whole + closing) if done else 0.0, counted + outlook)
 
-    def has_step(self, step: str) -> bool:
-        """Tell whether any job of this step is to run."""
-        return any(task.step == step for task in self._tasks)
+    def _outlook(self, work_left: float, closing: float, now: float) -> str:
+        first, latest = self._first, self._latest
+        if now - latest.time > _STALL:
+            return f", and none for {duration(now - latest.time)}. {_ONCE_A_RUN_STALLS}"
+        if first is None or latest.time - first.time < _A_FEW_SECONDS:
+            return "" if first else ", starting"
+        pace = (latest.time - first.time) / (latest.seconds_done - first.seconds_done)
+        left = pace * work_left + closing
+        return ", a few seconds left" if left < _A_FEW_SECONDS else f", about {duration(left)} left"
 
-    def start(self, report: Callable[[str], None]) -> None:
-        """Report a line now and then, until `stop`."""
-
-        def watch() -> None:
-            while not self._stopped.wait(self._pause()):
-                report(f"sebsf: {self.standing()}")
-
-        threading.Thread(target=watch, daemon=True).start()
-
-    def stop(self) -> None:
-        """Report no more."""
-        self._stopped.set()
-
-    def _pause(self) -> float:
-        return min(max(_FIRST_PAUSE, (time.monotonic() - self._began) * _PAUSE_PER_SECOND_RUN), _LONGEST_PAUSE)
-
-    def _read_reports(self, now: float) -> None:
-        for task in self._tasks:
-            is_final = task.is_over and task.points_done == task.points  # A job that failed may be tried again.
-            if not is_final and (report := read_report(task.path)) and report != task.report:
-                task.report, self._last_change = report, now
-                self._reported_at[task.path] = now - _age(task.path)
-                self._first_start = min(self._first_start or now, now - report.seconds)
-            task.seconds_since_report = now - self._reported_at.get(task.path, now)
-
-    def _jobs_at_once(self, now: float) -> float:
-        """Give their mean number since the first one started, or the present number if that is higher."""
-        solving = [task for task in self._tasks if task.step == SOLVE and task.report]
-        mean = sum(task.seconds_run for task in solving) / max(now - (self._first_start or now), 1.0)
-        return max(mean, sum(not task.is_over for task in solving), 1.0)
+    def _relic_tasks(self) -> list[_Task]:
+        return [task for task in self._tasks.values() if task.block.missing.table == "relic"]
 
 
-def _age(path: Path) -> float:
-    """Give the seconds since a report was written, within bounds, since a file server's clock may be wrong."""
-    try:
-        return min(max(time.time() - path.stat().st_mtime, 0.0), _LONGEST_PAUSE)
-    except OSError:
-        return 0.0
+def _saved_points(folders: set[Path]) -> Counter[str]:
+    """Count the saved rows of each shard in these folders, from the names of their files."""
+    saved: Counter[str] = Counter()
+    for path in (path for folder in folders for path in folder.glob(f"*{SAVED}[0-9]*-*.parquet")):
+        shard, _, count_and_random_part = path.stem.partition(SAVED)
+        saved[shard] += int(count_and_random_part.partition("-")[0])
+    return saved
 
 
 def duration(seconds: float) -> str:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 from sebsf.models.theory import Model
@@ -64,6 +65,7 @@ class Scan:
     user_code: UserCode
     figures: list[Figure]
     doubts: tuple[str, ...] = ()  # What a run warns of.
+    results: Path = Path("results")  # The scan's own folder lies in this one.
 
     @property
     def points(self) -> int:

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from sebsf.errors import InputError
 from sebsf.results import COLUMNS, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Column
+from sebsf.store.derived import DERIVED
 from sebsf.version import __version__
 
 FORMAT_VERSION = 2
@@ -34,6 +35,7 @@ _COLUMNS = {
     "effective_cross_section": POINT_COLUMNS | _RATES | _STATUS,
     "yields": POINT_COLUMNS | _YIELDS | _STATUS,
     "channels": POINT_COLUMNS | _CHANNELS | _STATUS,
+    **{name: {column: COLUMNS[column] for column in step.columns} | _STATUS for name, step in DERIVED.items()},
 }
 
 
@@ -70,22 +72,15 @@ def read_provenance(path: Path) -> dict[str, Any]:
 
 
 @contextmanager
-def temporary_beside(path: Path) -> Iterator[Path]:
-    """Give a unique name in the folder of `path`. Whatever has that name at the end is removed."""
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a unique name to write to, which becomes `path` only if all goes well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield temporary
+        temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Give a unique name to write to, which becomes `path` only if all goes well."""
-    with temporary_beside(path) as temporary:
-        yield temporary
-        temporary.replace(path)
 
 
 def remove_temporaries(folder: Path) -> None:

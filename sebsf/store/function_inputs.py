@@ -19,7 +19,7 @@ from sebsf.errors import InputError
 from sebsf.scans.python_source import possible_inputs, syntax
 from sebsf.scans.user_code import Function, UserCode, file_digest
 from sebsf.store.file_access import Access, absolute, accesses_reported, is_users
-from sebsf.store.origin import work_folder
+from sebsf.store.origin import folder_of_copies, work_folder
 
 # By a file's name its digest, or None if it was looked for and was not there. A relative name starts at the working
 # directory, or after this prefix at the scan file, so that a project can be moved as a whole.
@@ -121,18 +121,15 @@ class InputRecorder:
         paths = self._names.keys() - self._outputs - busy
         for path in paths:
             if _signature(path) != self._signatures[path] and _digest(path) != self._digests[path]:
-                raise InputError(
-                    f"{path}, which your function reads or names, changed while a job ran. Run the same command again."
-                )
+                raise _changed_under_the_job(path)
         return dict(sorted((name, self._digests[path]) for path in paths for name in self._names[path]))
 
-    def adopt(self, provenance: Mapping[str, Any]) -> bool:
-        """Take over the inputs of a shard from an earlier attempt at the job, if they are unchanged."""
-        if self._files.changed(provenance):
-            return False
-        for name in provenance.get("inputs", {}):
+    def adopt(self, inputs: Inputs) -> None:
+        """Take over the files that the job has read before, as long as they are unchanged."""
+        if changed := self._files.changed({"inputs": inputs}):
+            raise _changed_under_the_job(changed[0])
+        for name in inputs:
             self._add(self._files.path(name), {name})
-        return True
 
     @contextmanager
     def _in_work_folder(self) -> Iterator[None]:
@@ -187,7 +184,10 @@ class InputRecorder:
             return {from_work}
         if path.is_relative_to(self._files.scan_folder):
             return {from_scan}
-        return {from_work} if path.is_relative_to(self._files.work_folder) else {from_scan, str(path)}
+        if path.is_relative_to(self._files.work_folder):
+            return {from_work}
+        copies = folder_of_copies(self._files.scan_folder)  # Their own place says nothing of the originals.
+        return {from_scan} if copies and path.is_relative_to(copies) else {from_scan, str(path)}
 
     def _is_fresh(self, path: Path) -> bool:
         """Tell whether a file was changed during the present call, and so by the function."""
@@ -195,6 +195,12 @@ class InputRecorder:
             return self._call_began - _CLOCK_TICK <= path.stat().st_ctime <= time.time() + _CLOCK_TICK
         except OSError:
             return False
+
+
+def _changed_under_the_job(path: Path) -> InputError:
+    return InputError(
+        f"{path}, which your function reads or names, changed while a job ran. Run the same command again."
+    )
 
 
 def _signature(path: Path) -> Any:

@@ -5,12 +5,10 @@ from pathlib import Path
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.identity import physics_digest
 
-RESULTS = Path("results")
-
 
 def scan_folder(scan: Scan) -> Path:
     """Return the folder that holds all of a scan's results."""
-    return RESULTS / scan.name
+    return scan.results / scan.name
 
 
 def table_path(scan: Scan, table: str) -> Path:

@@ -1,7 +1,9 @@
 """Finds the points of a scan's grid in its shards."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,11 +14,15 @@ import pyarrow.parquet as pq
 
 from sebsf.numerics.arrays import Ints
 from sebsf.results import OK
+from sebsf.scans.grid import Grid
 from sebsf.scans.scan import Scan, ScanModel
+from sebsf.store.derived import DERIVED_SETTINGS, grid_of
+from sebsf.store.files import schema
 from sebsf.store.function_inputs import InputFiles, Inputs
 from sebsf.store.layout import shards_folder
-from sebsf.store.shard_names import shards_in
-from sebsf.store.shards import GIVEN, given_columns, opened_shard, provenance_in
+from sebsf.store.shards import GIVEN, given_columns, opened_shard, provenance_in, shards_in
+
+POINTS_AT_ONCE = 250_000  # A grid is read in stretches of this many points.
 
 
 class State(IntEnum):
@@ -29,90 +35,100 @@ class State(IntEnum):
 
 
 class Found(NamedTuple):
-    """Those rows of a shard, or of one of its groups of rows, that belong to a grid."""
+    """Rows that belong to a grid."""
 
-    path: Path
-    group: int | None
-    indices: Ints  # Of each row's point in the grid.
     rows: pa.Table
+    indices: Ints  # The number of each row's point in the grid.
 
 
-def found_in(
-    path: Path, scan: Scan, table: str, model: ScanModel, given_only: bool, group: int | None = None
-) -> Found | None:
-    """Read a shard, or one group of a shard that was verified before. Return None if it has none of the points."""
-    with opened_shard(path, verify=group is None) as shard:
-        return None if shard is None else _found(path, shard, group, scan, table, model, given_only)
-
-
-def found_groups(path: Path, shard: pq.ParquetFile, scan: Scan, table: str, model: ScanModel) -> Iterator[Found]:
-    """Yield the points and statuses of each group of rows in an open shard."""
-    for group in range(shard.num_row_groups):
-        if found := _found(path, shard, group, scan, table, model, given_only=True):
-            yield found
-
-
-def _found(
-    path: Path, shard: pq.ParquetFile, group: int | None, scan: Scan, table: str, model: ScanModel, given_only: bool
-) -> Found | None:
-    names = [name for name in shard.schema_arrow.names if not given_only or name.startswith(GIVEN) or name == "status"]
-    rows = shard.read_row_groups(range(shard.num_row_groups) if group is None else [group], names, use_threads=False)
-    indices = scan.grids[table].indices(given_columns(rows), model.defaults)
+def found_in(shard: pq.ParquetFile, group: int, grid: Grid, model: ScanModel, columns: Sequence[str]) -> Found:
+    """Read these columns of one group of a shard's rows, for the points that lie on a grid."""
+    given_names = [name for name in shard.schema_arrow.names if name.startswith(GIVEN)]
+    rows = shard.read_row_group(group, [*given_names, *columns], use_threads=False)
+    given = given_columns(rows)
+    # A solved point serves for every value of a setting that acts only after it is solved.
+    free = [name for name in DERIVED_SETTINGS if name not in given]
+    choices = product(*(np.unique(grid.axis_of[name].values(name)) for name in free))
+    filled = ({name: np.full(len(rows), value) for name, value in zip(free, each, strict=True)} for each in choices)
+    indices = np.concatenate([grid.indices(given | settings, model.defaults) for settings in filled])
     kept = np.flatnonzero(indices >= 0)
-    if not len(kept):
-        return None
-    return Found(path, group, indices[kept], rows.take(kept) if len(kept) < len(rows) else rows)
+    rows = rows.select(columns)
+    is_every_row = len(kept) == len(indices) == len(rows)
+    return Found(rows if is_every_row else rows.take(kept % len(rows)), indices[kept])
 
 
 class StoredPoints:
-    """The points of one table and model that were computed with today's solver, model, functions and input files."""
+    """The points of one table and model that were computed with today's solver, model, functions and input files.
 
-    def __init__(self, scan: Scan, table: str, model: ScanModel) -> None:
-        self._scan, self._table, self._model = scan, table, model
-        self._folder = shards_folder(scan, table, model)
+    also_in: A second folder of the scan, which a storage plugin has filled with copies of shards.
+    but_plan: The shards of the plan with this name are left out.
+    """
+
+    def __init__(
+        self, scan: Scan, table: str, model: ScanModel, also_in: Path | None = None, but_plan: str | None = None
+    ) -> None:
+        self._table, self._grid, self._model, self._but_plan = table, grid_of(scan, table), model, but_plan
+        folder = shards_folder(scan, table, model)
+        self._folders = [folder, *([also_in / folder.parent.name / folder.name] if also_in else [])]
         self._input_files = InputFiles(scan.user_code)
-        self._seen: set[Path] = set()
-        self.inputs: Inputs = {}  # The files that the points found so far were computed from.
+        self._seen: set[str] = set()
+        self._groups: dict[int, list[tuple[Path, int]]] = defaultdict(list)  # Those with points of each stretch.
+        self.states = np.full(self._grid.size, State.MISSING, dtype=np.uint8)
+        self.inputs: Inputs = {}  # The files that the points were computed from.
+        self._read_new_shards()
 
-    def unseen(self) -> Iterator[Found]:
-        """Yield the points and statuses of the shards that no earlier call has read."""
+    def rows(self, start: int, stop: int, columns: Sequence[str] = ()) -> Found:
+        """Return the stored points with the numbers from `start` to `stop`, each once and in order."""
+        empty = schema(self._table).empty_table()
+        empty = empty.select(columns or empty.column_names)
+        parts = [Found(empty, np.zeros(0, dtype=int))]
+        for stretch in range(start // POINTS_AT_ONCE, (stop - 1) // POINTS_AT_ONCE + 1):
+            first, end = max(start, stretch * POINTS_AT_ONCE), min(stop, (stretch + 1) * POINTS_AT_ONCE)
+            for path, group in self._groups[stretch]:  # The list can grow as it is read.
+                with opened_shard(path, verify=False) as shard:
+                    if shard is None:  # A running job has merged it into a new one.
+                        self._read_new_shards()
+                        continue
+                    rows, indices = found_in(shard, group, self._grid, self._model, empty.column_names)
+                is_inside = (first <= indices) & (indices < end)
+                parts.append(Found(rows.filter(is_inside).cast(empty.schema), indices[is_inside]))
+        rows = pa.concat_tables([part.rows for part in parts])
+        # A point has several rows if two jobs have met, or if it failed and was tried again.
+        best_first = np.argsort(State.ANSWERED - row_states(rows), kind="stable")
+        distinct, firsts = np.unique(np.concatenate([part.indices for part in parts])[best_first], return_index=True)
+        return Found(rows.take(best_first[firsts]).combine_chunks(), distinct)
+
+    def stretches(self, columns: Sequence[str] = ()) -> Iterator[Found]:
+        """Yield all the stored points in order, a stretch of the grid at a time."""
+        for start in range(0, self._grid.size, POINTS_AT_ONCE):
+            found = self.rows(start, start + POINTS_AT_ONCE, columns)
+            if len(found.rows):
+                yield found
+
+    def _read_new_shards(self) -> None:
         look_again = True
         while look_again:
             look_again = False
-            for path in shards_in(self._folder):
-                if path not in self._seen:
-                    self._seen.add(path)
-                    yield from self._read(path)
+            for path in (path for folder in self._folders for path in shards_in(folder)):
+                if path.name not in self._seen and not (self._but_plan and path.name.startswith(self._but_plan)):
+                    self._seen.add(path.name)
+                    self._read(path)
                     look_again |= not path.exists()  # A running job has merged it into a new one.
 
-    def _read(self, path: Path) -> Iterator[Found]:
+    def _read(self, path: Path) -> None:
         with opened_shard(path) as shard:
-            if shard is not None and not self._input_files.changed(provenance := provenance_in(shard)):
-                for found in found_groups(path, shard, self._scan, self._table, self._model):
+            if shard is None or self._input_files.changed(provenance := provenance_in(shard)):
+                return
+            for group in range(shard.num_row_groups):
+                rows, indices = found_in(shard, group, self._grid, self._model, ["status"])
+                np.maximum.at(self.states, indices, row_states(rows))
+                for stretch in np.unique(indices // POINTS_AT_ONCE).tolist():
+                    self._groups[stretch].append((path, group))
                     self.inputs |= provenance.get("inputs", {})
-                    yield found
 
 
 def row_states(rows: pa.Table) -> np.ndarray:
-    """Return the state of each row's point."""
+    """Return the state of each row's point, from the word with which its stored status begins."""
     is_answered = pc.equal(rows["status"], OK).to_numpy()
-    has_failed = pc.starts_with(rows["status"], "failed").to_numpy()
+    has_failed = pc.starts_with(rows["status"], "failed:").to_numpy()
     return np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)
-
-
-def states(scan: Scan, table: str, model: ScanModel) -> np.ndarray:
-    """Return the state of each point of a table's grid."""
-    known = np.full(scan.grids[table].size, State.MISSING, dtype=np.uint8)
-    for found in StoredPoints(scan, table, model).unseen():
-        np.maximum.at(known, found.indices, row_states(found.rows))
-    return known
-
-
-def tally(scan: Scan) -> dict[str, int]:
-    """Count a scan's points, those that are done, and those of the latter that have no Ωh²."""
-    done = answered = 0
-    for model in scan.models:
-        known = states(scan, "relic", model)
-        done += int(np.count_nonzero(known != State.MISSING))
-        answered += int(np.count_nonzero(known == State.ANSWERED))
-    return {"points": scan.points, "done": done, "failed": done - answered}

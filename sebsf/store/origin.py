@@ -40,9 +40,14 @@ def paths_start_at(scan_file: Path) -> Path:
     return scan_file.parent
 
 
+def folder_of_copies(scan_folder: Path) -> Path | None:
+    """Return the inputs/ in which a scan's paths start, if the scan is run from copies of its files."""
+    folders = (scan_folder, *scan_folder.parents)
+    return next((folder for folder in folders if folder.name == INPUT_COPIES and read_origin(folder.parent)), None)
+
+
 def work_folder(scan_folder: Path) -> Path:
     """Return the directory that a scan's functions run in: the present one, or for a copy, the copy of that one."""
-    for folder in (scan_folder, *scan_folder.parents):
-        if folder.name == INPUT_COPIES and (origin := read_origin(folder.parent)):
-            return (folder / origin.work_folder).resolve()
+    if (copies := folder_of_copies(scan_folder)) and (origin := read_origin(copies.parent)):
+        return (copies / origin.work_folder).resolve()
     return Path.cwd()

@@ -9,10 +9,9 @@ from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import physics_digest, solver_digest
 from sebsf.store.layout import scan_folder, shards_folder, table_path
-from sebsf.store.lookup import found_groups, states
+from sebsf.store.lookup import StoredPoints, found_in
 from sebsf.store.origin import SCAN_FILE_COPY, read_origin
-from sebsf.store.shard_names import shards_in
-from sebsf.store.shards import opened_shard, provenance_in
+from sebsf.store.shards import opened_shard, provenance_in, shards_in
 from sebsf.store.tables import is_current
 from sebsf.version import __version__
 
@@ -42,7 +41,7 @@ def outdated_points(scan: Scan) -> list[OutdatedPoints]:
     if not scan.user_code.functions:  # Only the inputs of functions can outdate a shard in today's folders.
         folders = [folder for folder in folders if folder not in todays]
     for model in scan.models if folders else ():
-        is_counted = states(scan, "relic", model).astype(bool)
+        is_counted = StoredPoints(scan, "relic", model).states.astype(bool)
         others = todays - {shards_folder(scan, "relic", model)}
         for path in (path for folder in folders if folder not in others for path in shards_in(folder)):
             if is_counted.all():
@@ -51,7 +50,8 @@ def outdated_points(scan: Scan) -> list[OutdatedPoints]:
                 if shard is None or not (reason := _reason(provenance := provenance_in(shard), model, input_files)):
                     continue
                 cause = (provenance["sebsf_version"], provenance["solver"], reason)
-                for found in found_groups(path, shard, scan, "relic", model):
+                for group in range(shard.num_row_groups):
+                    found = found_in(shard, group, scan.grid, model, ["status"])
                     new = np.unique(found.indices[~is_counted[found.indices]])
                     is_counted[new] = True
                     counts[cause] = counts.get(cause, 0) + len(new)

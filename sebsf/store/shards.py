@@ -1,16 +1,15 @@
-"""Writes, reads and merges shards, the files that hold finished points.
+"""Writes and reads shards, the files that hold finished points.
 
 A shard is never changed. Each row has its point as it was asked for, in the columns "given.…", so a point is found
-again in any grid. A shard that does not match the checksum in its name counts as absent. Shards are removed only once
-another holds all their rows.
+again in any grid. A shard that does not match its checksum counts as absent.
 """
 
 import hashlib
 import json
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from io import BufferedReader
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,23 +17,26 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sebsf.scans.grid import Columns
-from sebsf.store.files import metadata, replacing, temporary_beside
-from sebsf.store.shard_names import JobName, ShardName, parsed_name
+from sebsf.store.checksums import checksummed_writer, is_whole
+from sebsf.store.files import metadata
 
 GIVEN = "given."
-PLACE = "place_in_job"  # The column by which a job that is started again knows what it has done.
-ROWS_PER_GROUP = 50_000  # Shards are read and merged in groups of about this many rows.
+PLACE = "place_in_grid"  # This column has each point's number in the grid that its job was planned for.
+ROWS_PER_GROUP = 50_000  # Shards are written and read in groups of about this many rows.
 
 
-def write_shard(folder: Path, job: JobName, rows: pa.Table, provenance: dict[str, Any]) -> Path:
-    """Store some of a job's rows in a new shard."""
-    buffer = pa.BufferOutputStream()
-    pq.write_table(rows.replace_schema_metadata(metadata(provenance)), buffer, compression="zstd")
-    content = buffer.getvalue()
-    name = ShardName(job, rows[PLACE][0].as_py(), len(rows), _shortened(hashlib.sha256(content)))
-    with replacing(folder / str(name)) as path:
-        path.write_bytes(content)
-    return folder / str(name)
+def shards_in(folder: Path) -> list[Path]:
+    """List a folder's shards in a fixed order, whether they are whole or damaged."""
+    return sorted(folder.glob("*.parquet"))
+
+
+def write_shard(path: Path, parts: Iterable[pa.Table], provenance: dict[str, Any]) -> None:
+    """Store the rows of these parts, of which there is at least one."""
+    groups = _regrouped(parts)
+    first = next(groups)
+    with checksummed_writer(path, first.schema.with_metadata(metadata(provenance))) as writer:
+        for group in chain([first], groups):
+            writer.write_table(group)
 
 
 @contextmanager
@@ -45,9 +47,8 @@ def opened_shard(path: Path, verify: bool = True) -> Iterator[pq.ParquetFile | N
             file = stack.enter_context(path.open("rb"))
         except FileNotFoundError:
             file = None
-        name = parsed_name(path)
-        is_whole = file and name and (not verify or _checksum(file) == name.checksum)
-        yield pq.ParquetFile(file) if is_whole else None
+        is_sound = file and (not verify or is_whole(file) or _matches_its_name(file))
+        yield pq.ParquetFile(file) if is_sound else None
 
 
 def provenance_in(shard: pq.ParquetFile) -> dict[str, Any]:
@@ -60,61 +61,18 @@ def given_columns(rows: pa.Table) -> Columns:
     return {name.removeprefix(GIVEN): rows[name].to_numpy() for name in rows.column_names if name.startswith(GIVEN)}
 
 
-def merge_shards(paths: Sequence[Path], provenance: dict[str, Any], is_final: bool) -> Path | None:
-    """Replace shards that have the same columns by one, named after the first. Damaged ones are left as they are."""
-    merged: list[Path] = []
-
-    def row_groups() -> Iterator[pa.Table]:
-        for path in paths:
-            with opened_shard(path) as shard:
-                if shard is not None:
-                    yield from (shard.read_row_group(k, use_threads=False) for k in range(shard.num_row_groups))
-                    merged.append(path)
-
-    with temporary_beside(paths[0]) as temporary:
-        if not (rows := _write_groups(temporary, _regrouped(row_groups()), provenance)):
-            return None
-        first = parsed_name(merged[0])
-        assert first is not None
-        with temporary.open("rb") as file:
-            name = ShardName(first.job, None if is_final else first.first_row or 0, rows, _checksum(file))
-        result = temporary.replace(temporary.with_name(str(name)))
-    for path in merged:
-        if path != result:
-            path.unlink(missing_ok=True)
-    return result
-
-
 def _regrouped(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
     waiting: list[pa.Table] = []
     for part in parts:
         waiting.append(part)
         if sum(map(len, waiting)) >= ROWS_PER_GROUP:
-            yield pa.concat_tables(waiting)
+            yield pa.concat_tables(waiting).combine_chunks()
             waiting = []
     if waiting:
-        yield pa.concat_tables(waiting)
+        yield pa.concat_tables(waiting).combine_chunks()
 
 
-def _write_groups(path: Path, groups: Iterable[pa.Table], provenance: dict[str, Any]) -> int:
-    """Write the groups to the disk itself, since their only other copy is about to go. Return the number of rows."""
-    rows = 0
-    with path.open("wb") as file:
-        with ExitStack() as stack:
-            for group in groups:
-                if not rows:
-                    schema = group.schema.with_metadata(metadata(provenance))
-                    writer = stack.enter_context(pq.ParquetWriter(file, schema, compression="zstd"))
-                writer.write_table(group)
-                rows += len(group)
-        file.flush()
-        os.fsync(file.fileno())
-    return rows
-
-
-def _checksum(file: BufferedReader) -> str:
-    return _shortened(hashlib.file_digest(file, "sha256"))
-
-
-def _shortened(digest: Any) -> str:
-    return digest.hexdigest()[:16]
+def _matches_its_name(file: BufferedReader) -> bool:
+    """A shard of format 1 or 2 has its checksum at the end of its name."""
+    file.seek(0)
+    return Path(file.name).stem.endswith(hashlib.file_digest(file, "sha256").hexdigest()[:16])

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from sebsf.scans.scan import Scan
 from sebsf.scans.scan_file import read_scan_file
-from sebsf.store.file_access import Access, absolute, accesses_reported, is_users
+from sebsf.store.file_access import absolute, is_users
 from sebsf.store.function_inputs import InputFiles, named_files
-from sebsf.store.origin import INPUT_COPIES, ORIGIN, SCAN_FILE_COPY, Origin, paths_start_at, work_folder
+from sebsf.store.origin import INPUT_COPIES, ORIGIN, SCAN_FILE_COPY, Origin, paths_start_at, read_origin, work_folder
 from sebsf.store.own_files import OwnFiles
 from sebsf.store.tables import current_provenance
 
@@ -53,16 +53,9 @@ class ScanSource:
 def read_source(path: Path, folder: Path | None = None, name: str = "") -> ScanSource:
     """Read a scan file, and note which other files that takes."""
     start = folder or paths_start_at(path)
-    opened = set()
-
-    def note(access: Access, spelled: Path) -> None:
-        if access is Access.READS:
-            opened.add(absolute(spelled))
-
-    with accesses_reported(note):
-        scan_file = read_scan_file(path, start)
+    scan_file = read_scan_file(path, start)
     start = absolute(start)
-    files = frozenset(file for file in opened - {absolute(path)} if file.is_file() and is_users(file, start))
+    files = frozenset(file for file in scan_file.files - {absolute(path)} if is_users(file, start))
     name = name or os.path.relpath(path)
     return ScanSource(name, path, path.read_bytes(), start, files, scan_file.scans, scan_file.job_seconds)
 
@@ -72,20 +65,33 @@ class SourceCopy:
 
     def __init__(self, source: ScanSource, folder: Path) -> None:
         self._source, self._folder = source, folder
-        self._copies: dict[Path, Path] = {}  # By the original.
-        self._too_large: set[Path] = set()
         self._scan_folder = source.folder.resolve()
         has_functions = any(scan.user_code.functions for scan in source.scans)
         self._work_folder = work_folder(self._scan_folder) if has_functions else self._scan_folder
 
-    def write(self, files: Iterable[Path]) -> list[str]:
-        """Make the copy, or add the files that it lacks. Return what to tell the user."""
-        added = {self._by_real_folder(file) for file in files} - self._copies.keys() - self._too_large
-        if self._source.is_the_copy_in(self._folder) or (self._copies and not added):
+    def write(self) -> list[str]:
+        """Make the copy anew. Return what to tell the user."""
+        return self._write(self._source.files | self._source.function_inputs(), copies={})
+
+    def complete(self) -> list[str]:
+        """Add the files that the functions were seen to read. The other copies stay, since the results are theirs."""
+        inputs, origin = OwnFiles(self._folder / INPUT_COPIES), read_origin(self._folder)
+        if origin is None:
+            return self.write()
+        start = inputs.folder / origin.scan_folder
+        paths = [inputs.folder / name for name in inputs.names]
+        copies = {absolute(self._scan_folder / os.path.relpath(path, start)): path for path in paths if path.exists()}
+        added = {file for file in self._source.function_inputs() if self._by_real_folder(file) not in copies}
+        return self._write(added | set(map(Path, origin.not_copied)), copies) if added else []
+
+    def _write(self, files: Iterable[Path], copies: dict[Path, Path]) -> list[str]:
+        """Copy these files, and keep the `copies`, which are listed by their originals."""
+        if self._source.is_the_copy_in(self._folder):
             return []
+        self._folder.mkdir(parents=True, exist_ok=True)
+        added = set(map(self._by_real_folder, files))
         too_large = {file for file in added if file.stat().st_size > _LARGEST_COPY}
-        self._too_large |= too_large
-        contents = self._copies | {file: file for file in added - too_large}
+        contents = copies | {file: file for file in added - too_large}
         root = Path(os.path.commonpath([self._scan_folder, self._work_folder, *(file.parent for file in contents)]))
         inputs, beside = OwnFiles(self._folder / INPUT_COPIES), OwnFiles(self._folder)
         if contents:
@@ -93,7 +99,7 @@ class SourceCopy:
         else:
             inputs.remove_all()
         folders = (os.path.relpath(folder, root) for folder in (self._scan_folder, self._work_folder))
-        origin = Origin(self._source.name, next(folders), next(folders), sorted(map(str, self._too_large)))
+        origin = Origin(self._source.name, next(folders), next(folders), sorted(map(str, too_large)))
         beside.write(ORIGIN, origin.text())
         beside.write(SCAN_FILE_COPY, self._with_relative_paths(self._source.text, self._scan_folder, contents))
         skipped = [f"sebsf: {file} is too large to be copied to {inputs.folder}" for file in sorted(too_large)]
@@ -111,7 +117,6 @@ class SourceCopy:
             inputs.replace_by(Path(temporary))
         for folder in (self._scan_folder, self._work_folder):
             (inputs.folder / folder.relative_to(root)).mkdir(parents=True, exist_ok=True)
-        self._copies = {original: inputs.folder / original.relative_to(root) for original in contents}
 
     def _by_real_folder(self, file: Path) -> Path:
         """Spell a file in the scan's folder in one way, even if a link leads to that folder."""

@@ -1,15 +1,11 @@
-"""Joins shards into a scan's tables, in the order of its grid, a block of rows at a time."""
+"""Joins shards into a scan's tables, in the order of its grid, a stretch of rows at a time."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Ints
@@ -18,85 +14,77 @@ from sebsf.results import CARD, parameter_column
 from sebsf.scans.grid import IMAGINARY, Grid
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.scans.values import PARAMETER
-from sebsf.store.files import metadata, read_provenance, replacing, schema
+from sebsf.store.checksums import checksummed_writer, is_whole
+from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, setting_at, steps_of
+from sebsf.store.files import metadata, read_provenance, schema
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import content_digest
 from sebsf.store.layout import table_path
-from sebsf.store.lookup import State, StoredPoints, found_in, row_states
+from sebsf.store.lookup import StoredPoints
 from sebsf.store.provenance import provenance_of
 
 PARTIAL = "partial"  # In place of a digest of its content, this marks the table of an unfinished scan.
-_BLOCK = 250_000  # Points.
+_PENDING = "pending: the scan is not finished"
 
 
 def current_provenance(scan: Scan, table: str) -> dict[str, Any] | None:
-    """Return what a table says about itself, if it is there and holds what a run would now put in it."""
+    """Return what a table says about itself, if it is whole and holds what a run would now put in it."""
     try:
         provenance = read_provenance(table_path(scan, table))
     except InputError:
         return None
     if provenance.get("content") != content_digest(scan, table) or InputFiles(scan.user_code).changed(provenance):
         return None
-    return provenance
+    with table_path(scan, table).open("rb") as file:
+        return provenance if is_whole(file) else None
 
 
 def is_current(scan: Scan, table: str) -> bool:
-    """Tell whether a table is there, and holds what a run would now put in it."""
+    """Tell whether a table is whole, and holds what a run would now put in it."""
     return current_provenance(scan, table) is not None
 
 
 def write_table(scan: Scan, table: str, path: Path, partial: bool = False) -> int:
     """Write a table, and return the number of its points. Unless it is `partial`, all of them must be stored."""
-    parts = [_ModelRows(scan, table, model) for model in scan.models]
+    parts = [_ModelRows(scan, table, model, path.parent) for model in scan.models]
     provenance = provenance_of(scan, table, scan.models)
     provenance["content"] = PARTIAL if partial else content_digest(scan, table)
     provenance["inputs"] = {name: digest for part in parts for name, digest in part.stored.inputs.items()}
     columns = parts[0].finished(schema(table).empty_table(), np.zeros(0, dtype=int)).schema
     written = 0
-    with replacing(path) as temporary:
-        with pq.ParquetWriter(temporary, columns.with_metadata(metadata(provenance)), compression="zstd") as writer:
-            for part in parts:
-                for rows, indices in part.blocks():
-                    writer.write_table(part.finished(rows, indices))
-                    written += len(indices)
-        missing = len(scan.models) * scan.grids[table].size - written
+    with checksummed_writer(path, columns.with_metadata(metadata(provenance))) as writer:
+        for part in parts:
+            for rows, indices in part.stored.stretches():
+                writer.write_table(part.finished(rows, indices))
+                written += len(indices)
+        missing = len(scan.models) * scan.grids[table].size - written + sum(part.pending for part in parts)
         if missing and not partial:
             raise InputError(
-                f"{missing:,} points of {scan.name} have gone missing from its shards,"
-                " or a file that they were computed from has changed. Run it again."
+                f"{missing:,} points of {scan.name} have gone missing from its shards, or a file that they were"
+                " computed from is not as their jobs saw it. Run it again. If the jobs do not share your file system,"
+                " list the files that your functions read under `depends_on`."
             )
     return written
 
 
 class _ModelRows:
-    """One model's part of a table."""
+    """One model's part of a table that is written into `folder`."""
 
-    def __init__(self, scan: Scan, table: str, model: ScanModel) -> None:
-        self._scan, self._table, self._model = scan, table, model
-        self._grid = scan.grids[table]
-        self.stored = StoredPoints(scan, table, model)
-        self._groups: dict[int, list[tuple[Path, int | None]]] = defaultdict(list)  # That have points of each block.
-        self._find_groups()
-
-    def blocks(self) -> Iterator[tuple[pa.Table, Ints]]:
-        """Yield the stored rows of each block of the grid, in order, with their points' numbers."""
-        columns = schema(self._table)
-        for block in range(math.ceil(self._grid.size / _BLOCK)):
-            tables, numbers = [], []
-            for path, group in self._groups[block]:  # The list can grow as it is read.
-                if found := found_in(path, self._scan, self._table, self._model, given_only=False, group=group):
-                    is_inside = found.indices // _BLOCK == block
-                    tables.append(found.rows.select(columns.names).filter(is_inside).cast(columns))
-                    numbers.append(found.indices[is_inside])
-                else:  # A running job has merged this shard into a new one.
-                    self._find_groups()
-            if tables:
-                yield _each_point_once(pa.concat_tables(tables), np.concatenate(numbers))
+    def __init__(self, scan: Scan, table: str, model: ScanModel, folder: Path) -> None:
+        self._model, self._grid = model, scan.grids[table]
+        self.stored = StoredPoints(scan, table, model, also_in=folder)
+        steps = steps_of(scan) if table == "relic" else []
+        self._derived = {step: StoredPoints(scan, step, model, also_in=folder) for step in steps}
+        self.pending = 0  # So many solved points still wait for a later step.
 
     def finished(self, rows: pa.Table, indices: Ints) -> pa.Table:
-        """Add the model's name, card and parameters from this scan, and make a row of each element of the lists."""
+        """Add what this scan and the later steps say of the points, and make a row of each element of the lists."""
         columns = {name: rows[name] for name in rows.column_names}
         columns["model"] = pa.repeat(self._model.name, len(rows))
+        for name in DERIVED_SETTINGS:
+            columns[name] = pa.array(setting_at(self._grid, name, indices)).cast(rows[name].type)
+        for step in self._derived if len(rows) else ():
+            columns |= self._derived_columns(step, indices)
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
         columns |= _parameter_columns(self._grid, indices)
@@ -106,17 +94,15 @@ class _ModelRows:
                 columns[name] = pc.list_flatten(column) if name in lists else column.take(parents)
         return pa.table(columns)
 
-    def _find_groups(self) -> None:
-        for found in self.stored.unseen():
-            for block in np.unique(found.indices // _BLOCK).tolist():
-                self._groups[block].append((found.path, found.group))
-
-
-def _each_point_once(rows: pa.Table, indices: Ints) -> tuple[pa.Table, Ints]:
-    """Sort rows by their points. A point has several if two jobs have met, or if it failed and was tried again."""
-    best_first = np.argsort(State.ANSWERED - row_states(rows), kind="stable")
-    distinct, firsts = np.unique(indices[best_first], return_index=True)
-    return rows.take(best_first[firsts]).combine_chunks(), distinct
+    def _derived_columns(self, step: str, indices: Ints) -> dict[str, pa.ChunkedArray]:
+        """Return a step's columns at these points. They are null where a point does not ask for the step."""
+        found = self._derived[step].rows(indices[0], indices[-1] + 1)
+        is_found = np.isin(indices, found.indices)
+        rows = found.rows.take(pa.array(np.searchsorted(found.indices, indices), mask=~is_found))
+        is_pending = ~is_found & (setting_at(self._grid, DERIVED[step].setting, indices) != 0)
+        self.pending += int(is_pending.sum())
+        *values, reason = DERIVED[step].columns
+        return {name: rows[name] for name in values} | {reason: pc.if_else(is_pending, _PENDING, rows[reason])}
 
 
 def _parameter_columns(grid: Grid, indices: Ints) -> dict[str, pa.Array]:

@@ -1,4 +1,4 @@
-"""What `sebsf run` shows, the time left, and the jobs that it forks."""
+"""What `sebsf run` shows, and the time left."""
 
 import json
 import logging
@@ -11,17 +11,18 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+from snakemake_interface_logger_plugins.common import LogEvent
 
-from sebsf.runs import stopping
-from sebsf.runs.job import STOPPED
-from sebsf.runs.job_reports import JobReport, Reporter, read_report
+from sebsf.runs import progress
+from sebsf.runs.display import Display
 from sebsf.runs.summary import summary
-from sebsf.runs.terminal import BriefLog
-from sebsf.runs.time_left import FIGURES, SOLVE, Task, outlook
 from sebsf.scans.scan_file import read_scan_file
 from sebsf.store.remembered_sources import ParsedSource, RememberedSources
+from sebsf.workflow import cost, stopping
+from sebsf.workflow.stopping import STOPPED
 
 
 def test_a_run_into_a_file_is_brief_and_its_log_is_whole(write, write_scan, shell):
@@ -32,12 +33,11 @@ def test_a_run_into_a_file_is_brief_and_its_log_is_whole(write, write_scan, shel
     assert len(lines) <= 20 and "\x1b" not in result.stderr and "jobid" not in result.stderr
     assert "  figures  1 in results/s/figures" in lines and lines[-1].startswith("sebsf: done in ")
     assert "localrule figures_s" in Path(lines[-1].partition("The full log is ")[2]).read_text()
-    assert not Path("results/s/jobs").exists()
     again = shell("run", "scan.yaml", "--verbose").stderr
     assert "Building DAG" in again and "2 done (0 new)" in again and "sebsf: nothing to be done." in again
 
 
-def test_the_summary_counts_nulls_by_reason_and_flags(write_scan, compute):
+def test_the_summary_counts_nulls_by_reason_and_flags(write_scan, compute, cli):
     path = write_scan(
         model="S3MuR", m_X=500, delta=None, m_Y=[300, 400, 500.5, 600], lam=[1, 4], n=1, direct_detection=True
     )
@@ -49,10 +49,18 @@ def test_the_summary_counts_nulls_by_reason_and_flags(write_scan, compute):
         "  nulls    4 invalid",
         "  null σ   4 no_point, 2 hadronic",
     ]
+    assert "s: 4 with a result; nulls: 4 invalid." in cli("status scan.yaml").out
+    assert cli("status scan.yaml").out.splitlines()[1].split() == ["s", "8", "8", "0"]
+    assert json.loads(cli("status scan.yaml --json").out)["s"] == {
+        "points": 8,
+        "done": 8,
+        "failed": 4,
+        "nulls": {"invalid": 4},
+    }
     assert "2 small_splitting" in lines[4] and "2 large_coupling" in lines[4] and len(lines) == 5
 
 
-def test_a_terminal_has_a_bar_and_ctrl_c_stores_the_points_of_a_forked_job(write_scan, cli):
+def test_a_terminal_has_a_bar_and_ctrl_c_stores_the_points_of_a_job(write_scan, cli):
     write_scan(m_X={"from": 500, "to": 900, "points": 20_000}, lam=1, n=20)
     reader, terminal = pty.openpty()
     command = [sys.executable, "-m", "sebsf", "run", "scan.yaml", "--cores", "1"]
@@ -110,35 +118,45 @@ def test_jobs_that_fail_alike_are_shown_once(write, write_scan, shell):
     [("", None, "may have been killed"), (STOPPED, None, ""), (STOPPED, "ended as TIMEOUT", "ended as TIMEOUT")],
 )
 def test_a_job_that_was_killed_or_stopped(write, capsys, log, message, shown):
-    details = {"event": "job_error", "log": [write("job.log", log)], "jobid": 1, "rule_name": "solve"}
-    brief = BriefLog(Path)
-    brief.filter(logging.makeLogRecord(details | {"rule_msg": message, "levelno": logging.ERROR}))
+    details = {"event": LogEvent.JOB_ERROR, "log": [write("job.log", log)], "jobid": 1, "rule_name": "solve"}
+    settings = SimpleNamespace(dryrun=False, printshellcmds=False, debug_dag=False, verbose=False, quiet=None)
+    display = Display(settings, full_log=False, formatted=str)
+    display.take(logging.makeLogRecord(details | {"rule_msg": message, "levelno": logging.ERROR}))
     printed = capsys.readouterr().err
-    assert shown in printed and bool(printed) == bool(shown) == brief.failed_jobs
+    assert shown in printed and bool(printed) == bool(shown)
 
 
-def test_compiling_is_left_out_of_a_jobs_pace(folder):
-    reporter = Reporter(folder / "0.report")
-    for batch, seconds in enumerate([25, 0.1, 0.3, 9, 0.1, 0.3]):
-        reporter.computed(10, seconds)
-        reporter.write()
-        assert (read_report(folder / "0.report").pace is None) == (batch < 3)
-    assert read_report(folder / "0.report")[1:3] == (60, pytest.approx(0.02))
+@pytest.fixture
+def watched(write_scan, planned, monkeypatch):
+    """A run of 10,000 points in several jobs, and a function that sets its clock."""
+    write_scan(m_X={"from": 500, "to": 900, "points": 10_000}, lam=1)
+    _, plan = planned(job_seconds=2)
+    monkeypatch.setattr(progress.time, "monotonic", lambda: clock.now)
+    clock = SimpleNamespace(now=0.0)
+    watch = progress.Progress()
+    watch.add(plan)
+
+    def text_at(seconds):
+        clock.now = seconds
+        return watch.standing().text
+
+    return watch, plan, text_at
 
 
-@pytest.mark.parametrize("error_of_the_estimates", [1e-3, 1, 1e3])
-def test_the_time_left_follows_the_measured_pace(error_of_the_estimates):
-    """Eight jobs of 100 points take 1 s for each, on two cores, and the figures 20 s."""
-    jobs = [Task(SOLVE, "s", Path(), 100 * error_of_the_estimates, "relic", 100) for _ in range(8)]
-    tasks = [*jobs, Task(FIGURES, "s", Path(), 20)]
-    jobs[0].report = jobs[1].report = JobReport(seconds=30, points=1)
-    assert outlook(tasks, 2).seconds_left is None
-    jobs[0].report = jobs[1].report = JobReport(seconds=80, points=50, pace=1.0)
-    assert outlook(tasks, 2).seconds_left == pytest.approx(370, rel=0.05)
-    assert outlook(tasks, 64).seconds_left == pytest.approx(120, rel=0.05)
-    for job in jobs:
-        job.report = JobReport(seconds=100, points=100, pace=1.0, is_over=True)
-    assert outlook(tasks, 2) == (pytest.approx(800 / 820), 20)
+@pytest.mark.parametrize("seconds_per_job", [6, 600])
+def test_the_time_left_follows_the_measured_pace_and_leaves_out_the_start(watched, seconds_per_job):
+    watch, plan, text_at = watched
+    assert text_at(500) == "0 of 10,000 new points done, starting"
+    watch.finish("s", 0)
+    assert "left" not in text_at(1000)
+    watch.finish("s", 1)
+    left = seconds_per_job * (len(plan.blocks) - 2) + cost.seconds_of_tables_and_figures(plan.scan)
+    assert text_at(1000 + seconds_per_job).endswith(f", about {progress.duration(left)} left")
+
+
+def test_a_stall_is_reported_with_what_to_do(watched):
+    *_, text_at = watched
+    assert "Ctrl-C" not in text_at(29 * 60) and "Ctrl-C and give the same command" in text_at(31 * 60)
 
 
 def test_remembered_sources_are_neither_stale_nor_needed(write, folder, monkeypatch):

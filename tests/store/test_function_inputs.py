@@ -8,9 +8,6 @@ import pandas as pd
 import pytest
 
 from sebsf.errors import InputError
-from sebsf.runs.plan import plan
-from sebsf.runs.worker import Worker
-from sebsf.store.sources import read_source
 
 HEAD = """\
 import glob, importlib, logging, os, subprocess, sys, tempfile
@@ -100,12 +97,9 @@ def test_docstrings_other_files_and_a_move_are_no_change(function, write, comput
     assert "data/k.dat has changed" in cli("status scan.yaml").out
 
 
-def test_a_job_stores_nothing_more_once_a_file_has_changed_under_it(function, write, folder, compute):
+def test_a_job_stores_nothing_more_once_a_file_has_changed_under_it(function, write, compute, monkeypatch):
     function("def factor(): return numpy.loadtxt(NAME)")
-    plan(read_source(Path("scan.yaml")).scans, 30, 1)[0].write(folder / "0.order")
-    worker = Worker(folder / "0.order")
-    worker._compute(*next(worker._batches()))
-    write("data/k.dat", "2")
-    with pytest.raises(InputError, match=r"k\.dat.* changed while a job ran"):
-        worker.run()
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"k\.dat.* changed while a job ran"):
+        patch.setattr("sebsf.workflow.worker.check_not_stopped", lambda: write("data/k.dat", "2"))  # After each batch.
+        compute()
     assert compute() == {"relic": 2}

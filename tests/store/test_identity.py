@@ -46,13 +46,13 @@ def edit(path, old="", new=""):
 
 def test_it_covers_every_module_that_a_job_computes_with():
     script = (
-        "import sys, sebsf.relic, sebsf.runs.rows, sebsf.scans.requests, sebsf.models.calchep.model\n"
+        "import sys, sebsf.relic, sebsf.workflow.rows, sebsf.scans.requests, sebsf.models.calchep.model\n"
         "print(*(module.__file__ for name, module in sys.modules.items() if name.startswith('sebsf.')), sep='\\n')"
     )
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     left_out = set(map(Path, imported.splitlines())) - identity.source_files(*identity._SOLVER).keys()
     parts = {path.relative_to(identity._PACKAGE).parts[0] for path in left_out}
-    assert parts <= {"relic.py", "errors.py", "version.py", "reporting", "store", "runs"}  # Jobs skip relic.py.
+    assert parts <= {"relic.py", "errors.py", "version.py", "reporting", "store", "workflow"}  # Jobs skip relic.py.
 
 
 def test_every_edit_that_can_move_a_number_changes_it(package):
@@ -78,7 +78,7 @@ def test_words_and_stray_files_do_not_change_it(package):
     edit(package / "cosmology/plasma.py", '"""', '"""More words. ')
     edit(package / "points/settings.py", "The dark-matter mass.", "The mass of X.")
     edit(package / "reporting/flags.py", new="MORE = 'words'\n")
-    edit(package / "runs/plan.py", new="X = 1\n")
+    edit(package / "workflow/plan.py", new="X = 1\n")
     edit(package / "version.py", new="__version__ = '99'\n")
     (package / "solver/.ipynb_checkpoints").mkdir()
     for name in ("solver/.ipynb_checkpoints/batch-checkpoint.py", "solver/scratch.py", "solver/batch.py~"):

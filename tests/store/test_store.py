@@ -11,13 +11,12 @@ import pytest
 
 import sebsf
 from sebsf.errors import InputError
-from sebsf.runs import worker
-from sebsf.runs.plan import plan
 from sebsf.scans.scan_file import read_scan_file
-from sebsf.store import identity
+from sebsf.store import checksums, identity, lookup
 from sebsf.store import tables as aggregate
-from sebsf.store.lookup import StoredPoints, tally
-from sebsf.store.tidying import merge_leftovers
+from sebsf.store.counts import tally
+from sebsf.workflow import cost, worker
+from sebsf.workflow.blocks import Sizing, cut_into_blocks
 
 TABLE = Path("results/s/relic.parquet")
 MODEL = """\
@@ -51,6 +50,16 @@ def shards():
     return sorted(Path("results/s/shards").rglob("*.parquet"))
 
 
+def compute_first_block(plan):
+    worker.compute_block(TABLE.parent / plan.path, TABLE.parent / plan.shards[0], isolates=False)
+
+
+@pytest.fixture
+def saving_each_point(monkeypatch):
+    monkeypatch.setattr(worker, "_SECONDS_BETWEEN_SAVES", (0, 0))
+    monkeypatch.setattr(worker, "_BATCH_SECONDS", (0, 1e9))  # Each batch is then one point.
+
+
 def omegas():
     return list(pd.read_parquet(TABLE)["omega_h2"])
 
@@ -65,7 +74,7 @@ def test_the_table_is_that_of_grid_whatever_the_shard_size(write_scan, compute, 
     shutil.rmtree("results")
     compute(job_seconds=0.002)
     assert len(shards()) > 5 and TABLE.read_bytes() == whole
-    monkeypatch.setattr(aggregate, "_BLOCK", 7)
+    monkeypatch.setattr(lookup, "POINTS_AT_ONCE", 7)
     compute()
     assert pq.read_table(TABLE).to_pandas().equals(ours)
 
@@ -158,13 +167,13 @@ def test_a_change_of_the_physics_reruns_the_solver_and_one_of_a_plot_or_comment_
         assert tally(scan())["done"] == done
 
 
-def test_a_job_refuses_a_model_that_has_changed_since_the_plan(write, write_scan, folder):
+def test_a_job_refuses_a_model_that_has_changed_since_the_plan(write, write_scan, planned):
     write("m.yaml", MODEL)
     write_scan(model="m.yaml")
-    plan([scan()], 30, 1)[0].write(folder / "0.order")
+    _, plan = planned()
     write("m.yaml", MODEL.replace("0.1", "0.2"))
     with pytest.raises(InputError, match="has changed since this run began"):
-        worker.Worker(folder / "0.order")
+        compute_first_block(plan)
 
 
 @pytest.mark.parametrize(
@@ -191,37 +200,64 @@ def test_a_failed_point_is_a_null_with_its_reason_and_the_rest_go_on(write, writ
     table = pq.read_table(TABLE).to_pydict()
     assert [status.split(":")[0] for status in table["status"]] == ["divergent", "divergent", "ok", "failed"]
     assert [value is None for value in table["omega_h2"]] == [True, True, False, True]
-    assert tally(scan()) == {"points": 4, "done": 4, "failed": 3} and not compute()
+    assert tally(scan()) == {"points": 4, "done": 4, "failed": 3, "nulls": {"divergent": 2, "failed": 1}}
+    assert not compute()
     assert len(pd.read_parquet(shards()[0].parent)) == 4  # a shard that is all null reads with the others
 
 
-def test_a_full_disk_loses_only_the_last_seconds_and_a_retry_carries_on(write_scan, compute, folder, monkeypatch):
+def test_a_full_disk_loses_only_the_last_seconds_and_a_retry_carries_on(
+    write_scan, compute, monkeypatch, saving_each_point
+):
     write_scan(m_X=[500, 600, 700, 800])
-    plan([scan()], 30, 1)[0].write(folder / "0.order")
-    write_bytes = Path.write_bytes
 
-    def until_full(path, data):
-        if len(shards()) == 2:
-            write_bytes(path, data[:100])
+    def until_full(descriptor):
+        if len(shards()) == 4:
             raise OSError(errno.ENOSPC, "No space left on device")
-        write_bytes(path, data)
 
-    monkeypatch.setattr(worker, "_SECONDS_PER_SHARD", 0)
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr(Path, "write_bytes", until_full)
-        worker.Worker(folder / "0.order").run()
-    assert tally(scan())["done"] == 4 and len(list(shards()[0].parent.iterdir())) == 2
-    worker.Worker(folder / "0.order").run()
-    assert sum(pq.read_metadata(path).num_rows for path in shards()) == 8 and not compute()
+        patch.setattr(checksums.os, "fsync", until_full)
+        compute()
+    assert tally(scan())["done"] == 4 and len(list(shards()[0].parent.iterdir())) == 4
+    assert compute() == {"relic": 4}
+    assert [pq.read_metadata(path).num_rows for path in shards()] == [8] and not compute()
 
 
-def test_two_jobs_that_meet_leave_each_point_once(write_scan, compute, folder):
+def test_two_jobs_that_meet_leave_each_point_once(write_scan, compute):
     write_scan()
-    (job,) = plan([scan()], 30, 1)
-    for name in ("0.order", "1.order"):
-        job.write(folder / name)
-        worker.Worker(folder / name).run()
+    compute()
+    shutil.copy(shards()[0], shards()[0].with_name("from-a-colleague.parquet"))
     assert len(shards()) == 2 and not compute() and len(omegas()) == 4
+
+
+def test_a_job_that_has_outlived_its_run_gives_way(write_scan, planned, monkeypatch):
+    write_scan()
+    monkeypatch.setenv("SEBSF_RUN_BEGAN", "2")
+    _, plan = planned()
+    monkeypatch.setenv("SEBSF_RUN_BEGAN", "1")
+    with pytest.raises(InputError, match="a later run has taken over"):
+        compute_first_block(plan)
+
+
+def test_a_plan_keeps_its_name_while_its_own_shards_appear(write_scan, planned, compute):
+    write_scan()
+    _, first = planned(job_seconds=0.002)
+    compute_first_block(first)
+    assert len(first.shards) > 1 and planned(job_seconds=0.002)[1].shards == first.shards
+    compute(job_seconds=0.002)
+    assert planned(job_seconds=100)[1].name == first.name  # It is finished, so the size of jobs no longer matters.
+    write_scan(lam=[0.1, 1, 2])
+    _, extended = planned()
+    assert extended.name != first.name and [block.points for block in extended.blocks] == [2]
+
+
+def test_a_table_that_is_damaged_anywhere_is_not_current(write_scan, compute):
+    write_scan()
+    compute()
+    whole = TABLE.read_bytes()
+    for place in range(0, len(whole), len(whole) // 23):
+        TABLE.write_bytes(whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :])
+        assert not aggregate.is_current(scan(), "relic")
+    assert not compute() and TABLE.read_bytes() == whole
 
 
 def test_a_million_points_make_at_most_a_thousand_jobs_that_follow_their_cost(write_scan):
@@ -229,11 +265,13 @@ def test_a_million_points_make_at_most_a_thousand_jobs_that_follow_their_cost(wr
         key: {"from": low, "to": 9 * low, "points": 100} for key, low in (("m_X", 300), ("delta", 0.01), ("lam", 0.1))
     }
     write_scan(**ranges, n=100)
-    jobs = plan([scan()], 1, 64)
+    jobs = cut_into_blocks(scan(), Sizing(1, cores=64), but_plan="none")
     assert 500 < len(jobs) < 1000 and sum(job.points for job in jobs) == 10**6
     write_scan(**ranges, n=1)
-    cheap = plan([scan()], 30, 1)
-    assert cheap[0].points > 50 * jobs[0].points and cheap[0].memory_mb < jobs[0].memory_mb
+    cheap = cut_into_blocks(scan(), Sizing(30), but_plan="none")
+    assert cheap[0].points > 50 * jobs[0].points
+    little, much = (cost.memory_mb(each[0].missing.scan, each[0].missing.model) for each in (cheap, jobs))
+    assert little < much
 
 
 def test_every_file_has_its_provenance(write_scan, compute):
@@ -269,44 +307,40 @@ def test_a_retry_computes_the_failed_points_alone_and_their_new_rows_count(write
     assert [status.split(":")[0] for status in pd.read_parquet(TABLE)["status"]] == ["divergent"] * 2 + ["ok"] * 4
 
 
-def test_a_job_merges_its_shards_as_it_goes_and_at_its_end(write_scan, compute, monkeypatch):
-    write_scan(m_X=list(range(500, 530)))
+def test_a_job_merges_its_saved_rows_as_it_goes_and_at_its_end(write_scan, compute, monkeypatch, request):
+    write_scan(m_X=list(range(500, 530)), lam=1)
     compute()
     whole = TABLE.read_bytes()
     shutil.rmtree("results")
+    request.getfixturevalue("saving_each_point")
     counts, write_shard = [], worker.write_shard
-    monkeypatch.setattr(worker, "_SECONDS_PER_SHARD", 0)
     monkeypatch.setattr(worker, "write_shard", lambda *given: counts.append(len(shards())) or write_shard(*given))
     monkeypatch.setattr("sebsf.store.shards.ROWS_PER_GROUP", 7)
     compute()
-    assert len(counts) == 30 and max(counts) < 8 and len(shards()) == 1
-    assert pq.read_metadata(shards()[0]).num_rows == 60 and TABLE.read_bytes() == whole
+    assert len(counts) > 30 and max(counts) == 8 and len(shards()) == 1
+    assert pq.read_metadata(shards()[0]).num_rows == 30 and TABLE.read_bytes() == whole
 
 
 @pytest.fixture
-def killed_jobs(write_scan, folder, monkeypatch):
-    """Leaves the shards of two jobs that were killed just before they merged them."""
-    write_scan(m_X=[500, 600, 700, 800, 900, 1000])
+def killed_job(write_scan, planned, monkeypatch, saving_each_point):
+    """Leaves the rows that a job had saved when it was killed, just before its end."""
+    write_scan(m_X=[500, 600, 700])
+    _, plan = planned()
     with monkeypatch.context() as patch:
-        patch.setattr(worker, "_SECONDS_PER_SHARD", 0)
-        patch.setattr(worker, "merge_shards", lambda *given: None)
-        for number, job in enumerate(plan([scan()], 0.008, 1)):
-            job.write(folder / f"{number}.order")
-            worker.Worker(folder / f"{number}.order").run()
-    assert len(shards()) >= 6
+        patch.setattr(worker._Job, "_merge", lambda *given: None)
+        compute_first_block(plan)
+    assert len(shards()) == 6
+    return plan
 
 
-def test_what_killed_jobs_leave_is_merged_when_the_scan_is_done(killed_jobs, compute):
-    (shards()[0].parent / f".{'0' * 32}.tmp").write_text("half a shard")
-    assert not compute() and len(omegas()) == 12
-    assert list(shards()[0].parent.iterdir()) == shards() and len(shards()) == 1
+def test_the_saved_rows_of_a_killed_job_count_for_another_grid_too(killed_job, write_scan, compute):
+    half = shards()[0].parent / f".{'0' * 32}.tmp"
+    half.write_text("half a shard")
+    write_scan(m_X=[500, 600, 700, 800])
+    assert compute() == {"relic": 2} and len(omegas()) == 8 and not half.exists()
 
 
-def test_a_reader_loses_no_point_to_a_merge(killed_jobs, monkeypatch):
-    (model,) = scan().models
-    reading = StoredPoints(scan(), "relic", model).unseen()
-    table = aggregate._ModelRows(scan(), "relic", model)
-    first = next(reading)
-    merge_leftovers(scan())
-    assert {index for found in (first, *reading) for index in found.indices} == set(range(12))
-    assert [list(indices) for _, indices in table.blocks()] == [list(range(12))]
+def test_a_reader_loses_no_point_to_a_merge(killed_job):
+    stored = lookup.StoredPoints(scan(), "relic", scan().models[0])
+    compute_first_block(killed_job)
+    assert len(shards()) == 1 and list(stored.rows(0, 6).indices) == list(range(6))

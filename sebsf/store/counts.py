@@ -1,0 +1,36 @@
+"""Counts a scan's points: those that are done, and those without a result by their reason."""
+
+from collections import Counter
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sebsf.results import OK
+from sebsf.scans.scan import Scan
+from sebsf.store.lookup import StoredPoints
+
+
+def tally(scan: Scan) -> dict[str, Any]:
+    """Count the points in a scan's shards. `failed` counts all that have no Ωh², and `nulls` parts them by reason."""
+    reasons: Counter[str] = Counter()
+    for model in scan.models:
+        for found in StoredPoints(scan, "relic", model).stretches(["status"]):
+            reasons += first_words(found.rows["status"])
+    done, answered = reasons.total(), reasons.pop(OK, 0)
+    counts = {"points": scan.points, "done": done, "failed": done - answered}
+    return counts | ({"nulls": dict(reasons.most_common())} if reasons else {})
+
+
+def first_words(column: pa.Array | pa.ChunkedArray) -> Counter[str]:
+    """Count the words before the colon in a column of statuses, or the flags in a column of their lists."""
+    texts = pc.list_flatten(column) if pa.types.is_list(column.type) else column
+    counter: Counter[str] = Counter()
+    for entry in pc.value_counts(texts.drop_null()).to_pylist():
+        counter[entry["values"].partition(":")[0]] += entry["counts"]
+    return counter
+
+
+def listed(counts: dict[str, int]) -> str:
+    """Put counts into words, as in "5 overabundant, 2 invalid"."""
+    return ", ".join(f"{count:,} {word}" for word, count in Counter(counts).most_common())

@@ -1,0 +1,44 @@
+"""The columns that follow from a solved point, and are computed in a step of their own after it.
+
+Each step has its own shards. The setting that switches it on is no part of a solved point, so that switching it on
+computes no Ωh² again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sebsf.scans.grid import Grid
+from sebsf.scans.scan import Scan
+
+
+class Step(NamedTuple):
+    """A step after `solve`. Its rows also have the `status` of the solved point that they follow from."""
+
+    setting: str  # The step is taken for the points at which this is not 0.
+    columns: tuple[str, ...]  # It fills these columns of relic.parquet. The last says why any of the others is null.
+
+
+DERIVED = {
+    "detection": Step(
+        "direct_detection", ("sigma_si_p", "sigma_si_n", "sigma_sd_p", "sigma_sd_n", "sigma_si_xe", "detection_status")
+    ),
+}
+DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
+SOLVED_COLUMNS = ("status", "m_X", "delta", "lam")  # The steps read these columns of a solved point.
+
+
+def steps_of(scan: Scan) -> list[str]:
+    """Name the steps that any point of a scan asks for."""
+    return [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]
+
+
+def grid_of(scan: Scan, table: str) -> Grid:
+    """Return the grid of one of a scan's tables, or of a step."""
+    return scan.grid if table in DERIVED else scan.grids[table]
+
+
+def setting_at(grid: Grid, setting: str, indices: np.ndarray) -> np.ndarray:
+    """Return the value of one setting at the points with these numbers."""
+    values = grid.axis_of[setting].values(setting)
+    return np.full(len(indices), values[0]) if len(values) == 1 else grid.columns(indices)[setting]

@@ -1,0 +1,129 @@
+"""Cuts the points that are still missing into blocks of about equal cost, one for each job."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sebsf.errors import InputError
+from sebsf.numerics.arrays import Floats, Ints
+from sebsf.scans.grid import Columns
+from sebsf.scans.scan import Scan, ScanModel
+from sebsf.store.derived import DERIVED, grid_of, setting_at, steps_of
+from sebsf.store.lookup import POINTS_AT_ONCE, State, StoredPoints
+from sebsf.workflow import cost
+
+_USUAL_MOST_JOBS = 950  # A scan stays under the 1,000 jobs that Snakemake and Slurm take in their stride.
+_MOST_JOBS = 50_000  # Where a limit on the time of a job has to be kept.
+_MOST_DERIVED_POINTS = 1_000_000  # A job of a later step holds all its solved points in memory.
+_SECONDS_WORTH_A_JOB = 6.0
+
+
+class Sizing(NamedTuple):
+    """Which points a plan takes, and how large its blocks are."""
+
+    job_seconds: float  # The estimated work in a block.
+    most_seconds: float = math.inf  # Blocks grow up to this, where they would otherwise be too many.
+    cores: int = 1  # The number of blocks is rounded up so that none of these cores is left idle.
+    retry_failed: bool = False
+
+
+@dataclass(frozen=True)
+class MissingPoints:
+    """The points of one model that a plan has to compute for one table, or for one step after `solve`."""
+
+    scan: Scan
+    table: str
+    model: ScanModel
+    is_missing: np.ndarray  # For each point of the grid.
+
+    def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, Columns]]:
+        """Yield the numbers and the values of the missing points from `start` to `stop`, a stretch at a time."""
+        for first in range(start, stop, POINTS_AT_ONCE):
+            indices = first + np.flatnonzero(self.is_missing[first : min(first + POINTS_AT_ONCE, stop)])
+            if len(indices):
+                yield indices, grid_of(self.scan, self.table).columns(indices)
+
+    def costs(self) -> Iterator[tuple[Ints, Floats]]:
+        """Yield the numbers of the missing points and the seconds that each takes, a stretch at a time."""
+        for indices, columns in self.stretches(0, len(self.is_missing)):
+            yield indices, cost.seconds_per_point(self.scan, self.table, self.model, columns)
+
+    @cached_property
+    def seconds(self) -> float:
+        """Estimate the time that all of them take on one core."""
+        return sum(float(seconds.sum()) for _, seconds in self.costs())
+
+
+class Block(NamedTuple):
+    """The missing points whose numbers in their grid run from `start` to `stop`."""
+
+    missing: MissingPoints
+    start: int
+    stop: int
+    points: int
+    seconds: float
+
+
+def cut_into_blocks(scan: Scan, sizing: Sizing, but_plan: str) -> list[Block]:
+    """Cut the points that no shard has, leaving aside the shards of the plan `but_plan`."""
+    parts = [part for part in _missing_points(scan, sizing.retry_failed, but_plan) if part.is_missing.any()]
+    total_seconds = sum(part.seconds for part in parts)
+    room = _USUAL_MOST_JOBS - len(parts)  # Each part rounds its number of blocks up.
+    job_seconds = min(max(sizing.job_seconds, total_seconds / max(room, 1)), sizing.most_seconds)
+    if total_seconds / job_seconds > _MOST_JOBS:
+        raise InputError(
+            f"jobs of {job_seconds:g} s would be more than {_MOST_JOBS:,}. Raise job_seconds, and any runtime, to"
+            f" allow them {math.ceil(total_seconds / _MOST_JOBS):,} s, or run a part of the scan first."
+        )
+    spare_jobs = _USUAL_MOST_JOBS - math.ceil(total_seconds / job_seconds)
+    cores = max(min(sizing.cores, spare_jobs // max(len(parts), 1)), 1)
+    return [block for part in parts for block in _cut(part, _block_count(part, job_seconds, cores))]
+
+
+def _missing_points(scan: Scan, retry_failed: bool, but_plan: str) -> Iterator[MissingPoints]:
+    highest_missing = State.FAILED if retry_failed else State.MISSING
+    for model in {model.digest: model for model in scan.models}.values():
+        states = {table: StoredPoints(scan, table, model, but_plan=but_plan).states for table in scan.grids}
+        for table, known in states.items():
+            yield MissingPoints(scan, table, model, known <= highest_missing)
+        for step in steps_of(scan):
+            # A step's row has the status of its solved point, so it falls behind once a failed point has succeeded.
+            is_behind = StoredPoints(scan, step, model, but_plan=but_plan).states < states["relic"]
+            is_missing = is_behind | (states["relic"] <= highest_missing)
+            for start in range(0, len(is_missing), POINTS_AT_ONCE):
+                indices = np.arange(start, min(start + POINTS_AT_ONCE, len(is_missing)))
+                is_missing[indices] &= setting_at(scan.grid, DERIVED[step].setting, indices) != 0
+            yield MissingPoints(scan, step, model, is_missing)
+
+
+def _block_count(missing: MissingPoints, job_seconds: float, cores: int) -> int:
+    """Round the number of blocks up until no core is left idle, as long as each is worth the start of a job."""
+    fewest = math.ceil(missing.seconds / job_seconds)
+    if missing.table in DERIVED:
+        fewest = max(fewest, math.ceil(np.count_nonzero(missing.is_missing) / _MOST_DERIVED_POINTS))
+    for_all_cores = math.ceil(fewest / cores) * cores
+    return max(fewest, min(for_all_cores, int(missing.seconds / _SECONDS_WORTH_A_JOB)))
+
+
+def _cut(missing: MissingPoints, count: int) -> list[Block]:
+    """Give each point to the block in whose share of the total time it begins. A block that gets none is left out."""
+    starts: dict[int, int] = {}
+    points, seconds = np.zeros(count, dtype=int), np.zeros(count)
+    seconds_before = 0.0
+    for indices, costs in missing.costs():
+        begins = seconds_before + np.cumsum(costs) - costs
+        blocks = np.minimum(begins * (count / missing.seconds), count - 1).astype(int)
+        seconds_before += costs.sum()
+        points += np.bincount(blocks, minlength=count)
+        seconds += np.bincount(blocks, costs, minlength=count)
+        for block, first in zip(*np.unique(blocks, return_index=True), strict=True):
+            starts.setdefault(int(block), int(indices[first]))
+    stops = [*list(starts.values())[1:], len(missing.is_missing)]
+    return [
+        Block(missing, start, stop, int(points[block]), float(seconds[block]))
+        for (block, start), stop in zip(starts.items(), stops, strict=True)
+    ]

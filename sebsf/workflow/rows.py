@@ -1,0 +1,89 @@
+"""The solver's columns for each table of a scan, with one row for each point."""
+
+import math
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+import pyarrow as pa
+
+from sebsf.models.theory import Model
+from sebsf.points.extensions import Extensions
+from sebsf.points.point import filled
+from sebsf.points.settings import Point
+from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, joined
+from sebsf.solver.batch import evaluate, failure_status
+from sebsf.solver.detection import add_detection
+from sebsf.solver.outputs import point_columns
+from sebsf.solver.tables import rate_columns, yield_columns
+from sebsf.store.files import schema
+
+
+def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
+    """Compute the rows of a table, or of a step after `solve`, for these points.
+
+    known: What else the rows depend on: `x` for `effective_cross_section`, and the solved columns for a step.
+    """
+    if table == "relic":
+        return evaluate(model, points, extensions, strict=False)
+    if table == "detection":
+        columns = joined([known], [*known, *schema(table).names])
+        add_detection(model, points, columns)
+        return columns
+    if table == "channels":
+        columns = evaluate(model, points, extensions, channels=True, strict=False)
+        shares = [channels or {None: None} for channels in columns["channels"]]
+        return columns | {"channel": [list(each) for each in shares], "share": [list(each.values()) for each in shares]}
+    if table == "yields":
+        parts = [_yields(model, point, extensions) for point in points]
+    else:
+        by_point = groupby(zip(points, known["x"], strict=True), key=lambda pair: pair[0])
+        parts = [_rates(model, point, [value for _, value in pairs], extensions) for point, pairs in by_point]
+    return joined(parts, schema(table).names)
+
+
+def failed_columns(table: str, model: Model, point: Point, known: Columns, status: str) -> Columns:
+    """Return the row of one point that could not be computed. Its lists have one null, so that the row is shown."""
+    lists = {field.name: [[None]] for field in schema(table) if pa.types.is_list(field.type)}
+    return lists | point_columns(model, [point]) | known | {"status": [status], "flags": [[]]}
+
+
+def as_table(table: str, columns: Columns) -> pa.Table:
+    """Put columns under a fixed schema, so that a column of nulls has the type that it has in every other shard."""
+    return pa.table(joined([columns], schema(table).names), schema(table))
+
+
+def _yields(model: Model, point: Point, extensions: Extensions) -> Columns:
+    """One row, whose cells are lists over x."""
+    row, columns = _computed(model, point, extensions, lambda solved: yield_columns(model, solved, extensions))
+    lists = {name: [_nulled(columns.get(name, [math.nan]))] for name in ("x", *YIELD_COLUMNS)}
+    return row | lists | {"status": columns.get("status", row["status"])[:1]}
+
+
+def _rates(model: Model, point: Point, x: list[float], extensions: Extensions) -> Columns:
+    """A row for each x."""
+    row, columns = _computed(model, point, extensions, lambda solved: rate_columns(model, solved, x, extensions))
+    repeated = {name: values * len(x) for name, values in row.items()}
+    rates = {name: _nulled(columns[name]) for name in RATE_COLUMNS if name in columns}
+    return repeated | rates | {"x": x, "status": columns.get("status", repeated["status"])}
+
+
+def _computed(
+    model: Model, point: Point, extensions: Extensions, compute: Callable[[Point], Columns]
+) -> tuple[Columns, Columns]:
+    """The point's own row, with its unknown solved for, and what `compute` gives there, unless either fails."""
+    if point.unknown:
+        columns = evaluate(model, [point], extensions, strict=False)
+    else:
+        columns = point_columns(model, [point]) | {"status": [OK]}
+    row = {name: columns[name] for name in (*POINT_COLUMNS, "status")}
+    if row["status"] != [OK]:
+        return row, {}
+    try:
+        return row, compute(filled(point, row[point.unknown][0]) if point.unknown else point)
+    except Exception as error:  # A user's function can raise anything.
+        return row | {"status": [failure_status(error)]}, {}
+
+
+def _nulled(values: Any) -> list[float | None]:
+    return [None if math.isnan(value) else float(value) for value in values]

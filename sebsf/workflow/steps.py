@@ -1,0 +1,82 @@
+"""The commands that the rules run: python -m sebsf.workflow.steps STEP INPUT OUTPUT…
+
+Each step imports what it needs only once the number of threads is set.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from sebsf.errors import InputError, explained
+from sebsf.workflow.stopping import STOPPED, stop_at_signals
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS", "ARROW_IO_THREADS"), "1"
+)
+
+
+def plan(request: Path, plan_file: Path) -> list[str]:
+    """Make room for a scan's new results, and write its plan. Each step returns what to tell the user."""
+    from sebsf.workflow.planning import make_room, write_plan
+    from sebsf.workflow.request import read_request
+
+    source, its_plan = read_request(request)
+    if plan_file.stem != its_plan.name:
+        raise InputError(f"{plan_file} is not the scan's present plan. Ask for its tables, and not for a shard.")
+    notices = make_room(its_plan, source)
+    write_plan(its_plan, plan_file)
+    for earlier in set(request.parent.glob("*.pickle")) - {request}:
+        earlier.unlink(missing_ok=True)
+    return notices
+
+
+def compute(plan_file: Path, shard: Path) -> list[str]:
+    """Compute one block of a plan."""
+    from sebsf.workflow.worker import compute_block
+
+    compute_block(plan_file, shard)
+    return []
+
+
+def tables(request: Path, *paths: Path) -> list[str]:
+    """Join a scan's shards into its tables."""
+    from sebsf.store.layout import scan_folder
+    from sebsf.store.sources import SourceCopy
+    from sebsf.store.tables import write_table
+    from sebsf.workflow.request import read_request
+
+    source, its_plan = read_request(request)
+    for path in paths:
+        write_table(its_plan.scan, path.stem, path)
+    return SourceCopy(source, scan_folder(its_plan.scan)).complete()
+
+
+def figures(request: Path, their_list: Path) -> list[str]:
+    """Draw a scan's figures. If they are all that has changed, this step also renews the copy of the scan file."""
+    from sebsf.store.layout import scan_folder
+    from sebsf.store.sources import SourceCopy
+    from sebsf.workflow.figure_files import draw_finished
+    from sebsf.workflow.request import read_request
+
+    source, its_plan = read_request(request)
+    draw_finished(its_plan.scan, their_list.parents[1])
+    return [] if its_plan.outdated_tables else SourceCopy(source, scan_folder(its_plan.scan)).write()
+
+
+def main(step: str, *paths: str) -> None:
+    """Do one step on one core, and end with a plain message if it fails."""
+    os.environ.update(ONE_THREAD)
+    stop_at_signals()
+    try:
+        for notice in globals()[step](*map(Path, paths)):
+            print(notice, file=sys.stderr)
+    except (InputError, OSError) as error:
+        sys.exit(f"Error: {explained(error)}")
+    except MemoryError:
+        sys.exit("Error: the job ran out of memory, or was killed.")
+    except KeyboardInterrupt:
+        sys.exit(STOPPED)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
