@@ -6,7 +6,9 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - cloudpickle>=3
   - contourpy>=1.2
+  - loky>=3.5
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0

@@ -4,6 +4,21 @@ import sys
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from enum import StrEnum, auto
+
+
+class StatusKind(StrEnum):
+    """Why a point has no answer. Its `status` starts with this word, in lower case."""
+
+    DIVERGENT = auto()  # A dark pair fuses into one particle, and the tree level has no finite value.
+    NEVER_IN_EQUILIBRIUM = auto()  # Annihilation is too slow to hold equilibrium at any time.
+    NO_FREEZE_OUT = auto()  # X is still in equilibrium at T_end, or ionization equilibrium annihilates without end.
+    UNDERABUNDANT = auto()  # Ωh² is below the target over the whole range of the unknown.
+    OVERABUNDANT = auto()  # It is above the target over that range.
+    NO_SOLUTION = auto()  # It passes the target only where it jumps or has no value.
+    OVERFLOW = auto()  # ⟨σ_eff v⟩ is too large for a number, in ionization equilibrium at low T.
+    INVALID = auto()  # In a grid or a scan, these values do not go together.
+    FAILED = auto()  # In a grid or a scan, a user's function or the solver raised an error.
 
 
 class InputError(ValueError):
@@ -15,7 +30,7 @@ class NoAnswerError(Exception):
 
     def __init__(self, kind: str, reason: str) -> None:
         super().__init__(kind, reason)
-        self.kind = kind  # It is one of the `STATUS_KINDS` or `DETECTION_STATUS_KINDS`. Code decides by this alone.
+        self.kind = kind  # It is a `StatusKind`, or one of the `DETECTION_STATUS_KINDS`.
         self.reason = reason
 
     def __str__(self) -> str:

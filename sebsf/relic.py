@@ -2,21 +2,31 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping, Sized
-from itertools import islice, product
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
-from sebsf.errors import InputError, suggestion, warn
+from sebsf.errors import InputError, StatusKind, suggestion, warn
+from sebsf.grids.combinations import (
+    axis_value,
+    check_size,
+    listed_columns,
+    listed_points,
+    rows_of,
+    values_of,
+    with_defaults,
+)
+from sebsf.grids.earlier_results import points_of_results
+from sebsf.grids.workers import columns_of
 from sebsf.models.card_files import card_choices
 from sebsf.models.loading import ModelLike, load_model
 from sebsf.models.theory import Model
+from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.points.extensions import Extensions, doubts
-from sebsf.points.point import check_axes, checked, checked_or_none, checked_parameters, checked_point
-from sebsf.points.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, RELIC, SETTINGS, SOLVABLE, Point, described
-from sebsf.results import CARD, OK, Columns, Result, joined, result_table
+from sebsf.points.point import checked, checked_or_none, checked_point
+from sebsf.points.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS, Point, described
+from sebsf.results import CARD, OK, Columns, Result, result_table
+from sebsf.results.statuses import explanation_of, kind_of
 from sebsf.solver.batch import evaluate
 from sebsf.solver.tables import cross_section_columns, rate_columns, yield_columns
 
@@ -27,9 +37,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _EXTENSIONS = ("colour_weights", "sigma", "extra_sigma_v")
 _NO_EXTENSIONS = Extensions()
 _KEYWORDS = tuple(name for name in LISTED if name != "target")  # Only a search has a target.
-_LARGEST_GRID = 10**6
-# Boltzmann factors underflow by design, so the solver runs under NumPy's defaults, whatever the caller has set.
-_numpy_defaults = np.errstate(divide="warn", over="warn", under="ignore", invalid="warn")
 
 
 def _listing_the_settings(function: Function) -> Function:
@@ -45,7 +52,7 @@ def _listing_the_settings(function: Function) -> Function:
 
 
 @_listing_the_settings
-@_numpy_defaults
+@with_numpy_defaults
 def relic_density(model: ModelLike, **settings: Any) -> Result:
     """Ωh² of one point. If there is none, `omega_h2` is None and `status` says why.
 
@@ -57,7 +64,7 @@ def relic_density(model: ModelLike, **settings: Any) -> Result:
     return _result(*_prepared(model, settings))
 
 
-@_numpy_defaults
+@with_numpy_defaults
 def solve(
     model: ModelLike,
     *,
@@ -68,16 +75,17 @@ def solve(
 ) -> Result:
     """The result at the `unknown` ("lam", "delta" or "m_X") that gives Ωh² = `target`.
 
-    The unknown may also be a parameter of the model. It is then looked for `between` two values, and is found in the
-    result's `parameters`. The other keywords are those of `relic_density`. Of several solutions the largest is
-    returned, with a flag; with the empty start, it is the smallest λ. If there is none, the unknown is None and
-    `status` says why.
+    The unknown may also be a parameter of the model, and is then found in the result's `parameters`. The other
+    keywords are those of `relic_density`. Of several solutions the largest is returned, with a flag; with the empty
+    start, it is the smallest λ. If there is none, the unknown is None and `status` says why.
+
+    between: The lowest and the highest value to try, such as (0, 12). A model's parameter needs it.
     """
     unknown = unknown if isinstance(unknown, str) else checked("unknown", unknown)
     return _result(*_prepared(model, settings, unknown=unknown, between=between, target=target))
 
 
-@_numpy_defaults
+@with_numpy_defaults
 def effective_cross_section(
     model: ModelLike, *, x: float | Iterable[float] | None = None, **settings: Any
 ) -> "pd.DataFrame":
@@ -88,10 +96,10 @@ def effective_cross_section(
     loaded, point, extensions = _prepared(model, settings)
     if x is None:
         raise InputError("x is missing. Give the values of m_X/T, as in x=[25, 100].")
-    return _table(rate_columns(loaded, point, [checked("x", value) for value in _values("x", x)], extensions))
+    return _table(rate_columns(loaded, point, [checked("x", value) for value in values_of("x", x)], extensions))
 
 
-@_numpy_defaults
+@with_numpy_defaults
 def yields(model: ModelLike, **settings: Any) -> "pd.DataFrame":
     """n/s through freeze-out: x, Y, Y_eq, and the colourless and coloured parts Y_X and Y_Y.
 
@@ -100,7 +108,7 @@ def yields(model: ModelLike, **settings: Any) -> "pd.DataFrame":
     return _table(yield_columns(*_prepared(model, settings)))
 
 
-@_numpy_defaults
+@with_numpy_defaults
 def cross_sections(
     model: ModelLike, *, p_cm: float | None = None, alpha_s: float | None = None, **settings: Any
 ) -> "pd.DataFrame":
@@ -117,40 +125,45 @@ def cross_sections(
     return _table(cross_section_columns(loaded, point, checked("p_cm", p_cm), checked_or_none("alpha_s", alpha_s)))
 
 
-@_numpy_defaults
-def grid(model: ModelLike | Iterable[ModelLike], **axes: Any) -> "pd.DataFrame":
-    """The table of `relic.parquet` for every combination, computed in this process.
+@with_numpy_defaults
+def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: Any) -> "pd.DataFrame":
+    """The table of `relic.parquet` for every combination.
 
     The keywords are those of `relic_density`, and each, like each of `parameters`, may be a list. "relic" in place of
     `lam`, `delta`, `delta_m`, `m_Y` or `m_X` solves for the Ωh² `target`.
 
     cards: An axis of cards: a pattern such as "spectra/*.slha", or a list whose entries may be lists.
-    points: A DataFrame, or a mapping of columns, of settings and parameters. Its rows are one axis.
+    points: A DataFrame, or a mapping of columns, of settings and parameters. Its rows are one axis. It may be a
+        table of results, whose points are then computed again.
+    workers: The number of processes that share the work. The table is the same for any number.
     """
-    extensions = _extensions(axes)
+    workers, extensions = checked("workers", workers), _extensions(axes)
     cards = card_choices(axes.pop(CARD, None), axes.pop("cards", None), Path())
-    listed = _listed_columns(axes.pop("points", None))
+    listed = listed_columns(axes.pop("points", None))
     parameters = axes.pop("parameters", None) or {}
     if not isinstance(parameters, Mapping):
         raise InputError("parameters must map names to numbers or lists, as in {'lam_H': [0, 0.5]}.")
     _check_keywords(axes, LISTED)
-    parameters = {name: _values(name, parameters[name]) for name in sorted(parameters, key=str)}
-    axes = {name: _values(name, axes[name]) for name in SETTINGS if name in axes}
-    models = [load_model(each, card) for each in _values("model", model) for card in cards]
-    rows = max(map(len, listed.values()), default=1)
-    _check_size(len(models) * rows * math.prod(map(len, [*parameters.values(), *axes.values()])), "This grid has")
-    axes = {name: [_axis_value(name, value) for value in values] for name, values in axes.items()}
+    parameters = {name: values_of(name, parameters[name]) for name in sorted(parameters, key=str)}
+    axes = {name: values_of(name, axes[name]) for name in SETTINGS if name in axes}
+    models = [load_model(each, card) for each in values_of("model", model) for card in cards]
+    is_table_of_results = {"model", "status"} <= listed.keys()  # Each of its rows belongs to one model.
+    rows = max(map(len, listed.values()), default=1) * (1 if is_table_of_results else len(models))
+    check_size(rows * math.prod(map(len, [*parameters.values(), *axes.values()])), "This grid has")
+    axes = {name: [axis_value(name, value) for value in values] for name, values in axes.items()}
     axes = {name: values for name, values in axes.items() if values != [None]}
-    work = [(loaded, _listed_points(loaded, listed, parameters, axes)) for loaded in models]
+    rows_by_model = points_of_results(listed, models) if is_table_of_results else [rows_of(listed)] * len(models)
+    work = [
+        (loaded, listed_points(loaded, its_rows, parameters, axes))
+        for loaded, its_rows in zip(models, rows_by_model, strict=True)
+        if its_rows
+    ]
     for loaded in models:
         extensions.check(loaded.table)
-    warn(doubts(extensions, models, {name: _with_defaults(name, axes[name]) for name in axes}))
-    parts = [
-        evaluate(each, points, extensions, strict=False) | {CARD: [each.card] * len(points)} for each, points in work
-    ]
-    columns = joined(parts, parts[0])
-    if all(status.startswith("invalid: ") for status in columns["status"]):
-        raise InputError(columns["status"][0].removeprefix("invalid: "))
+    warn(doubts(extensions, models, {name: with_defaults(name, axes[name]) for name in axes}))
+    columns = columns_of(work, extensions, workers)
+    if all(kind_of(status) == StatusKind.INVALID for status in columns["status"]):
+        raise InputError(explanation_of(columns["status"][0]))
     return result_table(columns)
 
 
@@ -177,77 +190,6 @@ def _extensions(settings: dict[str, Any]) -> Extensions:
     return Extensions(**given) if given else _NO_EXTENSIONS
 
 
-def _axis_value(name: str, value: Any) -> Any:
-    is_solved = name in SOLVABLE and isinstance(value, str) and value == RELIC
-    return RELIC if is_solved else checked_or_none(name, value)
-
-
-def _with_defaults(name: str, values: list[Any]) -> list[Any]:
-    return [DEFAULTS[name] if value is None else value for value in values]
-
-
-def _listed_columns(points: Any) -> dict[str, list[Any]]:
-    """Return the columns of `points` as lists of one length."""
-    if points is None:
-        return {}
-    if not hasattr(points, "items") or not (columns := dict(points.items())):
-        raise InputError("points must be a DataFrame, or a mapping of columns such as {'m_X': [500, 900]}.")
-    listed = {str(name): _values(f"points: {name}", values) for name, values in columns.items()}
-    if len(listed) < len(points.keys()) or len(set(map(len, listed.values()))) > 1:
-        raise InputError("the columns of points must have different names, and all the same length.")
-    return listed
-
-
-def _listed_points(
-    model: Model, listed: dict[str, list[Any]], parameters: dict[str, list[Any]], axes: dict[str, list[Any]]
-) -> list[Point]:
-    """Combine each row of the list with the axes. The rows vary most slowly."""
-    settings: dict[str, list[Any]] = {}
-    named: dict[str, list[Any]] = {}
-    for title, values in listed.items():
-        name = "lam" if title == "lambda" else title.removeprefix("parameters.")
-        is_setting = name in LISTED and not title.startswith("parameters.")
-        if not is_setting and name not in model.parameters:
-            hint = suggestion(name, [*LISTED, *model.parameters])
-            raise InputError(f"points: the column '{title[:60]}' is no setting or parameter. Drop it. {hint}")
-        if name in (axes | settings if is_setting else parameters | named):
-            raise InputError(f"{name} is given twice, once as a column of points. Keep one.")
-        if is_setting:
-            settings[name] = [_axis_value(name, value) for value in values]
-        else:
-            named[name] = values
-    points, solves_some_rows = [], any(RELIC in values for values in settings.values())
-    for row in range(max(map(len, listed.values()), default=1)):
-        its_axes = axes | {name: [values[row]] for name, values in settings.items()}
-        if solves_some_rows and not any(RELIC in values for values in its_axes.values()):
-            its_axes.pop("target", None)
-        points += _grid_points(model, parameters | {name: [values[row]] for name, values in named.items()}, its_axes)
-    return points
-
-
-def _grid_points(model: Model, parameters: dict[str, list[Any]], axes: dict[str, list[Any]]) -> list[Point]:
-    """Every combination, with the parameters varying most slowly."""
-    solved = [name for name, values in axes.items() if RELIC in values]
-    if len(solved) > 1:
-        raise InputError(f"{' and '.join(solved)} are both '{RELIC}'. Only one can be solved for.")
-    if "target" in axes and not solved:
-        raise InputError(f"target needs something to solve for. Write lam='{RELIC}' or delta='{RELIC}'.")
-    if gaps := [name for name in SOLVABLE if None in axes.get(name, ())]:
-        raise InputError(f"{gaps[0]} is missing at some points. Give a number in place of None.")
-    axes = {name: _with_defaults(name, axes[name]) for name in axes}
-    check_axes(axes, model)
-    every_field = {name: axes.get(name, [default]) for name, default in Point._field_defaults.items()}
-    every_field["parameters"] = [
-        checked_parameters(dict(zip(parameters, values, strict=True)), model.parameters)
-        for values in product(*parameters.values())
-    ]
-    points = list(map(Point._make, product(*every_field.values())))
-    for name in solved:
-        as_unknown: dict[str, Any] = {name: None, "unknown": SETTINGS[name].solves_for}
-        points = [point._replace(**as_unknown) if getattr(point, name) == RELIC else point for point in points]
-    return points
-
-
 def _check_keywords(given: Mapping[str, Any], known: tuple[str, ...]) -> None:
     for key in given:
         if key not in known and key != "parameters":
@@ -255,25 +197,6 @@ def _check_keywords(given: Mapping[str, Any], known: tuple[str, ...]) -> None:
                 "lam" if key in ("lambda", "lambda_") else key, (*known, "parameters", CARD, *_EXTENSIONS)
             )
             raise InputError(f"There is no keyword '{key}'. {hint} A model's own parameters go under parameters=.")
-
-
-def _values(name: str, given: Any) -> list[Any]:
-    """One value or many, as a list. Too many are refused before they are made, even if they have no end."""
-    is_single = isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable)
-    if is_single or getattr(given, "ndim", 1) == 0:
-        return [given]
-    if isinstance(given, Sized):
-        _check_size(len(given[: _LARGEST_GRID + 1] if isinstance(given, range) else given), f"{name} has")
-    values = list(islice(given, _LARGEST_GRID + 1))
-    _check_size(len(values), f"{name} has")
-    if not values:
-        raise InputError(f"{name} is an empty list. Give at least one value.")
-    return values
-
-
-def _check_size(points: int, subject: str) -> None:
-    if points > _LARGEST_GRID:
-        raise InputError(f"{subject} more than the {_LARGEST_GRID:,} points that one process takes. Use a scan file.")
 
 
 def _table(columns: Columns) -> "pd.DataFrame":

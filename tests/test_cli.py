@@ -24,7 +24,7 @@ def test_point_and_solve_give_what_python_gives(cli, write):
 
 
 def test_flags_are_explained_and_a_null_has_its_own_exit_code(cli):
-    assert FLAGS["shallow_levels"] in cli(f"point {POINT} --n 15").out
+    assert FLAGS["shallow_levels"].message in cli(f"point {POINT} --n 15").out
     printed = json.loads(cli("solve F3SuR --m-x 500 --delta 0.01 --json", code=3).out)
     assert printed["lam"] is None and printed["status"].startswith("underabundant")
 

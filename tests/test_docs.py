@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from sebsf.results import FLAGS, STATUS_KINDS
+from sebsf.errors import StatusKind
+from sebsf.results import FLAGS
 from sebsf.scans import figure_choice, figures, limits, overlays, scan_file
 
 ROOT = Path(__file__).parents[1]
@@ -45,7 +46,7 @@ def test_a_table_is_what_its_command_prints(script, page, capsys):
 
 def test_every_key_flag_and_status_is_documented():
     of_figures = [*figures.KINDS, *figure_choice.KEYS, *limits.KEYS, *overlays.KEYS]
-    for page, names in (("python", [*FLAGS, *STATUS_KINDS]), ("scan-files", scan_file.KEYS), ("figures", of_figures)):
+    for page, names in (("python", [*FLAGS, *StatusKind]), ("scan-files", scan_file.KEYS), ("figures", of_figures)):
         text = (ROOT / f"docs/{page}.md").read_text()
         assert [name for name in names if f"`{name}`" not in text] == []
 

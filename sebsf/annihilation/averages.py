@@ -16,7 +16,7 @@ from sebsf.dark_sector.batch import SectorBatch
 from sebsf.dark_sector.reach import WELL_WITHIN, fusions
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.dark_sector.thresholds import Threshold
-from sebsf.errors import NoAnswerError
+from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.remembered import remembered
@@ -49,7 +49,7 @@ def check_finite(sector: DarkSector, T_high: float) -> None:
         if is_in_reach and masses[c] - masses[a] - masses[b] < _NEVER_REACHED * T_high:
             first, second, fused = (sector.rules.particles[i].name for i in (a, b, c))
             raise NoAnswerError(
-                "divergent", f"{first} and {second} can fuse into one {fused}, so the tree level diverges"
+                StatusKind.DIVERGENT, f"{first} and {second} can fuse into one {fused}, so the tree level diverges"
             )
 
 

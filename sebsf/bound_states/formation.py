@@ -23,7 +23,7 @@ from sebsf.bound_states.widths import check_widths_exist
 from sebsf.dark_sector.batch import Cases, SectorBatch
 from sebsf.dark_sector.thresholds import Threshold
 from sebsf.dark_sector.variations import CENTRAL, Variation
-from sebsf.errors import NoAnswerError
+from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.remembered import remembered
@@ -88,7 +88,7 @@ class BoundStates:
             gaps = np.add(*pair.masses) - 2 * self._batch.m_X
             for i in np.flatnonzero(gaps <= deepest).tolist():
                 reasons[i] = NoAnswerError(
-                    "no_freeze_out",
+                    StatusKind.NO_FREEZE_OUT,
                     "in ionization equilibrium annihilation never ends,"
                     f" since E₁ = {deepest[i]:.3g} GeV exceeds 2Δm = {gaps[i]:.3g} GeV; use the scenario 'full'",
                 )

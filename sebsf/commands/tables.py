@@ -94,7 +94,7 @@ def cite(table: Table) -> None:
     """
     import pyarrow.parquet as pq
 
-    from sebsf.reporting.citations import SETTINGS, bibtex_for
+    from sebsf.results.citations import SETTINGS, bibtex_for
 
     with checked_table(table).open("rb") as file:
         stored = pq.ParquetFile(file)

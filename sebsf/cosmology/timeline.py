@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from sebsf.cosmology.plasma import plasma
-from sebsf.errors import NoAnswerError
+from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.grouping import padded
@@ -35,7 +35,7 @@ class Timeline:
         log_x_end = math.log(m_X / T_end)
         after_end = int(log_x.searchsorted(log_x_end))
         if after_end < _FEWEST_STEPS:
-            raise NoAnswerError("no_freeze_out", f"T_end = {T_end:g} GeV comes before freeze-out; lower it")
+            raise NoAnswerError(StatusKind.NO_FREEZE_OUT, f"T_end = {T_end:g} GeV comes before freeze-out; lower it")
         self.m_X, self.T_end, self.x_end = m_X, T_end, m_X / T_end
         self.log_x, self.slopes = log_x[: after_end + 2], slopes[: after_end + 2]  # The slope is d ln x/d(step).
         self.x = np.exp(self.log_x)

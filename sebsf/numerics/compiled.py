@@ -14,6 +14,7 @@ import shutil
 import stat
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
@@ -32,6 +33,7 @@ _FROM_IMPORT = re.compile(r"^from (sebsf\.[\w.]+) import (\([^)]*\)|.*)", re.MUL
 _PLAIN_IMPORT = re.compile(r"^import (sebsf\.[\w.]+)", re.MULTILINE)
 _CACHE_VARIABLES = ("SEBSF_CACHE_DIR", "NUMBA_CACHE_DIR")
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}  # A division by zero gives inf or NaN, as it does in NumPy.
+_SETTING_THE_FOLDER = threading.Lock()
 
 
 def compiled(function: Function) -> Function:
@@ -44,36 +46,47 @@ def compiled(function: Function) -> Function:
         return cast(Function, uncompiled(function))
     # The digest is taken now, since the files may be edited or upgraded before the first call.
     name = Path(f"{function.__module__}-{_source_digest(function.__module__)}", function.__name__)
-    machine_code: Callable[..., Any] | None = None
+    dispatcher: Callable[..., Any] | None = None
 
     @wraps(function)
     def kernel(*arguments: Any) -> Any:
-        nonlocal machine_code
-        if machine_code is None:
-            machine_code = _loaded_or_compiled(function, arguments, _cache_folder(name))
-        return machine_code(*arguments)
+        nonlocal dispatcher
+        if dispatcher is not None:
+            return dispatcher(*arguments)
+        dispatcher, result = _first_call(function, arguments, _cache_folder(name))
+        return result
 
     overload(kernel, jit_options=_OPTIONS, strict=False)(lambda *arguments, **keywords: function)
     return cast(Function, kernel)
 
 
-def _loaded_or_compiled(function: Function, arguments: tuple[Any, ...], folder: Path | None) -> Function:
-    """Return numba's form of the function, with the machine code for the types of these arguments."""
+def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | None) -> tuple[Function, Any]:
+    """Load or compile a kernel by calling it. Return numba's form of it, and the result of the call."""
     if folder is None or not any(folder.rglob("*.nbi")):
         _tell_of_the_wait()
     if folder is not None:
-        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            dispatcher = numba.njit(function, cache=True, **_OPTIONS)
-            dispatcher.compile(tuple(map(numba.typeof, arguments)))
-            return dispatcher
+            dispatcher = _cached_in(folder, function)
+            return dispatcher, dispatcher(*arguments)
+        except MemoryError:
+            raise
         except Exception:
             # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation.
-            # An error of the kernel's own is raised again when it is called.
+            # An error of the kernel's own is raised again below.
             shutil.rmtree(folder, ignore_errors=True)
+            _tell_of_the_wait()
+    dispatcher = numba.njit(function, **_OPTIONS)
+    return dispatcher, dispatcher(*arguments)
+
+
+def _cached_in(folder: Path, function: Function) -> Function:
+    """Give a kernel its own folder. The user's other functions keep the folder that they had."""
+    with _SETTING_THE_FOLDER:
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return numba.njit(function, cache=True, **_OPTIONS)
         finally:
             numba.config.CACHE_DIR = users_folder
-    return numba.njit(function, **_OPTIONS)
 
 
 @cache

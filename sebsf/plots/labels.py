@@ -10,9 +10,10 @@ from typing import Any
 
 from matplotlib.mathtext import MathTextParser
 
+from sebsf.errors import StatusKind
 from sebsf.points.kinds import Choice, Switch
 from sebsf.points.settings import DEFAULTS, RELIC, SETTINGS, SOLVABLE
-from sebsf.results import COLUMNS
+from sebsf.results import COLUMNS, FLAGS
 from sebsf.scans.figures import EFFECTS, NAMING
 from sebsf.scans.values import spelling
 
@@ -47,34 +48,13 @@ _RESULT_SYMBOLS = {
 }
 _BAND_ENDS = {"low": "lowest", "high": "highest"}
 _UNITS = {"cm^2": "cm²"}
-FLAG_WORDS = {
-    "out_of_equilibrium": "no chemical equilibrium",
-    "shallow_levels": r"levels shallower than $\Lambda_\mathrm{QCD}$",
-    "small_splitting": "splitting below 1 GeV",
-    "large_coupling": "non-perturbative coupling",
-    "decay_closed": "mediator cannot decay",
-    "late_decay": "decays in nucleosynthesis",
-    "freeze_in": "never thermalised",
-    "several_solutions": "one of several solutions",
-    "hadronic_decay": "decays after hadronisation",
-    "reheating": "depends on reheating",
-    "unconverged_levels": "levels not converged",
-    "warm": "too warm for Lyman-α",
-    "unitarity": "unitarity strained",
-    "wide_mediator": "very wide mediator",
-    "degenerate_flavours": "flavours may bind coherently",
-    "radiative_missing": "radiative terms missing",
-    "gauge_dependent": "not gauge invariant",
-    "lasting_levels": "bound states outlast the mediators",
-    "quartic_missing": "model lacks a Higgs vertex",
-}
 _NULL_WORDS = {
     "ok": "without a value",
-    "divergent": "divergent at tree level",
-    "no_freeze_out": "no freeze-out",
-    "overflow": "rate too large to compute",
-    "invalid": "invalid parameters",
-    "failed": "calculation failed",
+    StatusKind.DIVERGENT: "divergent at tree level",
+    StatusKind.NO_FREEZE_OUT: "no freeze-out",
+    StatusKind.OVERFLOW: "rate too large to compute",
+    StatusKind.INVALID: "invalid parameters",
+    StatusKind.FAILED: "calculation failed",
 }
 _MATH = re.compile(r"(?<!\\)\$.*?(?<!\\)\$")
 _WORD = re.compile(rf"(?:{_MATH.pattern}|[^ \n])+")
@@ -153,14 +133,14 @@ def axis_label(column: str) -> str:
 
 def flag_words(flag: str) -> str:
     """Say in a few words what a flag warns of."""
-    return FLAG_WORDS.get(flag) or plain(flag.replace("_", " "))
+    return FLAGS[flag].legend if flag in FLAGS else plain(flag.replace("_", " "))
 
 
 def null_words(kind: str, solved: str | None) -> str:
     """Say in a few words why points with this kind of status have no result."""
-    if kind == "overabundant" and solved == "lam":
+    if kind == StatusKind.OVERABUNDANT and solved == "lam":
         return r"overabundant for $\lambda^2<4\pi$"
-    if kind in ("underabundant", "overabundant") and solved:
+    if kind in (StatusKind.UNDERABUNDANT, StatusKind.OVERABUNDANT) and solved:
         return f"{kind} at any {symbol_of(solved)}"
     return _NULL_WORDS.get(kind) or plain(kind.replace("_", " "))
 

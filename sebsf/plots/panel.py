@@ -16,7 +16,7 @@ from sebsf.plots.labels import axis_label, null_words, number_label, plain, symb
 from sebsf.plots.line_labels import LabelledLine
 from sebsf.plots.style import label_log_axes
 from sebsf.points.settings import OBSERVED_OMEGA_H2
-from sebsf.results import OK
+from sebsf.results import OK, kind_of
 from sebsf.scans.figures import Figure
 
 _NOT_DONE = "none of these points is done"
@@ -82,7 +82,7 @@ class Panel:
 
     def count_undrawn(self, rows: pd.DataFrame) -> None:
         """Say how many points are missing from a figure, and why."""
-        counts = sorted(Counter(status.partition(":")[0] for status in rows["status"]).items())
+        counts = sorted(Counter(map(kind_of, rows["status"])).items())
         for place, (kind, count) in enumerate(counts):
             self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure.solved)}")
 

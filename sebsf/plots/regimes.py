@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sebsf.errors import StatusKind
 from sebsf.models.named import NAMED
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import Mask
 from sebsf.points.settings import EMPTY
-from sebsf.results import OK
+from sebsf.results import OK, kind_of
 from sebsf.scans.figures import Figure
 from sebsf.scans.limits import COMPARED
 
@@ -110,7 +111,7 @@ class Regime:
 def status_kinds(sheet: Sheet, rows: pd.DataFrame) -> dict[str, Mask]:
     """Return the nodes of each kind of status."""
     codes, statuses = pd.factorize(rows["status"])
-    kinds = np.array([status.partition(":")[0] for status in statuses])
+    kinds = np.array(list(map(kind_of, statuses)))
     return {kind: sheet.nodes(rows, (kinds == kind)[codes]) == 1 for kind in sorted(set(kinds))}
 
 
@@ -118,7 +119,7 @@ def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
     """Return log10 of Ωh²(λ → 0)/target at each node, which is 0 on the boundary."""
     ratios = sheet.nodes(rows, rows["omega_h2_limit"] / rows["target"])
     excess = np.log10(np.where(ratios > 0, ratios, np.nan))
-    is_far_above = (rows["lam"] >= FEEBLE) | rows["status"].str.startswith("overabundant")
+    is_far_above = (rows["lam"] >= FEEBLE) | (rows["status"].map(kind_of) == StatusKind.OVERABUNDANT)
     is_open = np.isnan(excess) & (sheet.nodes(rows, is_far_above) == 1)
     return np.where(is_open, np.fmax(sheet.grid.extended(excess), _LEAST_EXCESS), excess)
 
@@ -143,14 +144,14 @@ def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Re
     lam, excess = sheet.nodes(rows, rows["lam"]), excess_of(sheet, rows)
     is_ordinary = has_result & (lam >= FEEBLE)
     beyond_the_search = sheet.grid.extended(np.log10(np.where(is_ordinary, lam, np.nan) / _LARGEST_LAM))
-    guides = {"overabundant": beyond_the_search}
-    nulls = {kind: peeled(nodes, guides.get(kind)) for kind, nodes in kinds.items() if kind != "underabundant"}
+    guides: dict[str, Floats] = {StatusKind.OVERABUNDANT: beyond_the_search}
+    nulls = {kind: peeled(nodes, guides.get(kind)) for kind, nodes in kinds.items() if kind != StatusKind.UNDERABUNDANT}
     regimes = []
     if is_ordinary.any():
         vanishes = (excess[is_ordinary] > -_SLACK).all()
         regimes.append(Regime(sheet, rows, peeled(is_ordinary, excess), excess=excess if vanishes else None))
-    if "underabundant" in kinds:
-        nulls["underabundant"] = peeled(kinds["underabundant"])
+    if StatusKind.UNDERABUNDANT in kinds:
+        nulls[StatusKind.UNDERABUNDANT] = peeled(kinds[StatusKind.UNDERABUNDANT])
     if rest.nodes.any():
         diverges = figure.at.get("start") != EMPTY and (excess[rest.nodes] < _SLACK).all()
         regimes.append(Regime(sheet, rows, rest, is_feeble=True, excess=excess if diverges else None))

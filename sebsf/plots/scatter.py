@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sebsf.errors import StatusKind
 from sebsf.plots import colours
 from sebsf.plots.colours import colour_scale
 from sebsf.plots.exclusions import draw_limit_curves, verdicts_of_points
@@ -14,10 +15,10 @@ from sebsf.plots.labels import axis_label, null_words, symbol_of
 from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import FEEBLE
 from sebsf.plots.style import MANY_POINTS, colours_for, marker_size, scale_for_samples
-from sebsf.results import OK
+from sebsf.results import OK, kind_of
 from sebsf.scans.figures import NO_COLOUR
 
-_NULL_MARKERS = {"underabundant": "v", "overabundant": "^"}
+_NULL_MARKERS: dict[str, str] = {StatusKind.UNDERABUNDANT: "v", StatusKind.OVERABUNDANT: "^"}
 _OTHER_NULL_MARKERS = "sD<>ph"
 
 
@@ -34,7 +35,7 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
     axes.set_xscale(**scale_for_samples(rows[x]))
     axes.set_yscale(**scale_for_samples(rows[y]))
     style = {"s": marker_size(len(rows)) ** 2, "rasterized": len(rows) > MANY_POINTS}
-    kinds, other_markers = rows["status"].str.partition(":")[0], iter(_OTHER_NULL_MARKERS * 2)
+    kinds, other_markers = rows["status"].map(kind_of), iter(_OTHER_NULL_MARKERS * 2)
     for kind in sorted(set(kinds) - {OK}):
         marker = _NULL_MARKERS.get(kind) or next(other_markers)
         _draw_grey(panel, rows[kinds == kind], marker, null_words(kind, figure.solved), style)

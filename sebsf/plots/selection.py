@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from sebsf.errors import InputError
+from sebsf.errors import InputError, StatusKind
 from sebsf.points.point import Masses
 from sebsf.points.settings import DEFAULTS, EMPTY
+from sebsf.results import kind_of
 from sebsf.scans.figures import EFFECTS, KINDS, Figure
 from sebsf.scans.limits import Limit
 from sebsf.scans.values import PARAMETER
@@ -63,7 +64,7 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
     frame = pa.table(columns).to_pandas()
     if "m_Y" not in frame or frame["m_Y"].dtype.kind != "f":
         return frame
-    is_inverted = (frame["m_Y"] < frame["m_X"]) & frame["status"].str.startswith("invalid")
+    is_inverted = (frame["m_Y"] < frame["m_X"]) & (frame["status"].map(kind_of) == StatusKind.INVALID)
     return frame[~is_inverted] if 0 < is_inverted.sum() < len(frame) else frame
 
 

@@ -109,16 +109,17 @@ def reheating_temperature(point: Point, m_Y: float) -> float:
 
 def filled(point: Point, value: float) -> Point:
     """The point with a value for its unknown."""
-    if point.between:
+    if point.unknown_is_a_parameter:
         return point._replace(parameters=tuple(sorted((dict(point.parameters) | {str(point.unknown): value}).items())))
     return point._replace(**{str(point.unknown): value})  # type: ignore[arg-type]
 
 
 def checked_point(given: Mapping[str, Any], model: Model) -> Point:
     """The point with the fields that a user gave, where None counts as not given."""
-    if given.get("between") is not None or _is_a_parameter(given.get("unknown"), model):
+    unknown, between = given.get("unknown"), given.get("between")
+    if _means_a_parameter(unknown, between, model):
         point = checked_point({name: given[name] for name in given if name not in ("unknown", "between")}, model)
-        return _searching_a_parameter(point, given.get("unknown"), given.get("between"), model)
+        return _searching_a_parameter(point, unknown, between, model)
     fields = {
         name: value
         for name in given
@@ -132,27 +133,46 @@ def checked_point(given: Mapping[str, Any], model: Model) -> Point:
     check_axes(axes | ({fields["unknown"]: [RELIC]} if "unknown" in fields else {}), model)
     if given.get("parameters") is not None:
         fields["parameters"] = checked_parameters(given["parameters"], model.parameters)
+    if between is not None:
+        fields["between"] = _range_of_a_setting(str(unknown), between)
     return Point(**fields)
 
 
-def _is_a_parameter(unknown: Any, model: Model) -> bool:
-    """Tell whether the unknown is one of the model's parameters. Without a range, our own names come first."""
-    return isinstance(unknown, str) and unknown in model.parameters and unknown not in _UNKNOWN_SPELLINGS
+def _means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
+    """Tell whether the unknown is meant as a model's parameter. Without a range, our own names come first."""
+    is_ours = isinstance(unknown, str) and unknown in _UNKNOWN_SPELLINGS
+    is_the_models = isinstance(unknown, str) and unknown in model.parameters
+    if between is None:
+        return is_the_models and not is_ours
+    return is_the_models or not is_ours
 
 
 def _searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model) -> Point:
     """Check a search for one of the model's parameters, which needs a range."""
     if not isinstance(unknown, str) or unknown not in model.parameters:
         raise InputError(
-            f"between is the range of a model's parameter, and {model.name} has no parameter {shown(unknown)}."
-            f" {suggestion(str(unknown), model.parameters)}"
+            f"between is the range of the unknown, and {model.name} has no parameter {shown(unknown)}."
+            f" {suggestion(str(unknown), [*_UNKNOWN.choices, *model.parameters])}"
         )
     if unknown in dict(point.parameters):
         raise InputError(f"{unknown} is given, but it is what you solve for. Leave it out, or solve for another.")
+    return point._replace(unknown=unknown, between=_ends(unknown, between), unknown_is_a_parameter=True)
+
+
+def _range_of_a_setting(spelling: str, between: Any) -> tuple[float, float]:
+    """Check the range in which λ, δ or m_X is looked for."""
+    name = _UNKNOWN_SPELLINGS[spelling]
+    if name == "delta" and spelling not in (name, *SETTINGS[name].aliases):
+        raise InputError(f"between cannot be a range of {spelling}. Write unknown='delta', and a range of m_Y/m_X − 1.")
+    low, high = (SETTINGS[name].kind.checked(f"between: {name}", end) for end in _ends(name, between))
+    return low, high
+
+
+def _ends(unknown: str, between: Any) -> tuple[float, float]:
     ends = [unwrapped(end) for end in islice(between, 3)] if isinstance(between, Iterable) else []
     if len(ends) != 2 or not all(is_number(end, numbers.Real) for end in ends) or not ends[0] < ends[1]:
         raise InputError(f"between must be the lowest and the highest {unknown} to try, as in (0.01, 3).")
-    return point._replace(unknown=unknown, between=(float(ends[0]), float(ends[1])))
+    return float(ends[0]), float(ends[1])
 
 
 def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:

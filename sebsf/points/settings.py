@@ -41,7 +41,8 @@ class Point(NamedTuple):
 
     parameters: tuple[tuple[str, float | complex], ...] = ()  # The model's other parameters, sorted by name.
     unknown: str | None = None  # What to solve for.
-    between: tuple[float, float] | None = None  # With this range, the unknown is one of the model's parameters.
+    between: tuple[float, float] | None = None  # This is the range of the search, if the user gave one.
+    unknown_is_a_parameter: bool = False  # Whether it is the model's own, which may have the name of a setting.
     prescription: Annotated[
         str,
         Setting(Choice(tuple(PRESCRIPTIONS)), "A named set of physics choices."),
@@ -154,7 +155,7 @@ class Point(NamedTuple):
     @property
     def solves_for_lam(self) -> bool:
         """Whether the unknown is λ, and not a model's parameter of that name."""
-        return self.unknown == "lam" and self.between is None
+        return self.unknown == "lam" and not self.unknown_is_a_parameter
 
     @property
     def is_coupled(self) -> bool:
@@ -169,11 +170,12 @@ SETTINGS: dict[str, Setting] = {
     if isinstance(detail, Setting)
 }
 DEFAULTS: dict[str, Any] = {name: Point._field_defaults[name] for name in SETTINGS}
-# What only the tables of one point take. A scan treats x as one more axis, the fastest.
+# What only some functions take. A scan treats x as one more axis, the fastest.
 ARGUMENTS = {
     "x": Setting(Real(1e-2, 1e12), "Values of m_X/T for the effective cross section.", "$x$", shares_work=True),
     "p_cm": Setting(Real(1e-9, 1e12, "GeV"), "The momentum in the centre-of-mass frame."),
     "alpha_s": Setting(Real(0.0, 10.0), "The strong coupling."),
+    "workers": Setting(Whole(1, 1024), "The number of processes that share a grid."),
 }
 AXES = SETTINGS | {"x": ARGUMENTS["x"]}
 AXIS_ORDER = tuple(AXES)

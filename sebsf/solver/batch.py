@@ -12,7 +12,7 @@ from sebsf.numerics.grouping import isolating_failures, places_by, taken
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled, shared_part
 from sebsf.points.settings import SOLVABLE, Point
-from sebsf.results import FIELDS, PASSING_FAILURE, Columns
+from sebsf.results import FIELDS, Columns, failure_status
 from sebsf.solver.detection import add_detection
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import omega_h2_of, outcomes
@@ -21,7 +21,6 @@ from sebsf.solver.search import FAR_ABOVE, Found, search
 from sebsf.solver.tasks import Workbench, mass_points_at_once
 from sebsf.solver.uncertainty import lam_band, omega_h2_band, rows_by_variation
 
-_LONGEST_STATUS = 500
 # Points that agree in this differ only in their masses, their parameters and λ.
 _settings = attrgetter(*(name for name in Point._fields if name not in (*SOLVABLE, "parameters")))
 
@@ -45,15 +44,6 @@ def evaluate(
                 _fill_in(columns, cells)
     add_detection(model, points, columns)
     return columns
-
-
-def failure_status(error: Exception) -> str:
-    """Return the status of a point at which this error was raised. A lack of memory is no fault of the point."""
-    if isinstance(error, MemoryError):
-        raise error
-    kind = PASSING_FAILURE if isinstance(error, OSError) else f"failed: {type(error).__name__}"
-    status = f"invalid: {error}" if isinstance(error, InputError) else f"{kind}: {error}"
-    return status[:_LONGEST_STATUS].encode(errors="replace").decode()
 
 
 def _batches(model: Model, points: Sequence[Point]) -> Iterator[tuple[list[int], int]]:

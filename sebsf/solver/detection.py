@@ -4,11 +4,11 @@ from collections.abc import Hashable, Sequence
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.detection.cross_sections import CrossSections, NucleonScattering
-from sebsf.errors import NoAnswerError
+from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.models.theory import Model
 from sebsf.points.point import filled, shared_part, theory_at
 from sebsf.points.settings import Point
-from sebsf.results import OK, Columns
+from sebsf.results import OK, Columns, kind_of
 
 _UNSOLVED = CrossSections(why_null="no_point: the search has no solution; see `status`")
 _REFUSED = CrossSections(why_null="no_point: the point is invalid or has failed; see `status`")
@@ -21,7 +21,7 @@ def add_detection(model: Model, points: Sequence[Point], columns: Columns) -> No
     for row, point in enumerate(points):
         if not point.direct_detection:
             continue
-        if columns["status"][row].startswith(("invalid", "failed")):
+        if kind_of(columns["status"][row]) in (StatusKind.INVALID, StatusKind.FAILED):
             _fill(columns, row, _REFUSED)
         elif (solved := _with_its_solution(point, columns, row)) is None:
             _fill(columns, row, _UNSOLVED)
@@ -36,7 +36,9 @@ def add_detection(model: Model, points: Sequence[Point], columns: Columns) -> No
 def _with_its_solution(point: Point, columns: Columns, row: int) -> Point | None:
     if point.unknown is None:
         return point
-    value = columns["parameters"][row].get(point.unknown) if point.between else columns[point.unknown][row]
+    value = (
+        columns["parameters"][row].get(point.unknown) if point.unknown_is_a_parameter else columns[point.unknown][row]
+    )
     return None if value is None or columns["status"][row] != OK else filled(point, value)
 
 

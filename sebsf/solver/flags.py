@@ -1,4 +1,4 @@
-"""The test of each flag. A flag names an assumption that may fail at a point; `reporting/flags.py` has its words."""
+"""The test of each flag. A flag names an assumption that may fail at a point; `results/flags.py` has its words."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ from sebsf.models.imported.quartics import scalars_without_quartic
 from sebsf.models.theory import LAM, Model
 from sebsf.numerics.grouping import taken
 from sebsf.points.settings import Point
-from sebsf.reporting.flags import FLAGS
+from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
 from sebsf.solver.mass_point import MassPoint

@@ -11,7 +11,7 @@ from sebsf.annihilation.averages import check_finite
 from sebsf.cosmology.timeline import Timeline
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.reach import EVERYTHING
-from sebsf.errors import InputError, NoAnswerError
+from sebsf.errors import InputError, NoAnswerError, StatusKind
 from sebsf.numerics.grouping import places_by, taken
 from sebsf.points.point import reheating_temperature
 from sebsf.solver.coupled import CoupledEquations
@@ -165,7 +165,7 @@ def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
 def _needs_a_wider_reach(outcome: Outcome) -> bool:
     """Tell whether the pairs beyond the reach could change the outcome. More pairs can only make freeze-out later."""
     if isinstance(outcome, NoAnswerError):
-        return outcome.kind == "never_in_equilibrium"
+        return outcome.kind == StatusKind.NEVER_IN_EQUILIBRIUM
     if (freeze_out := outcome.evolution.freeze_out) is None or not outcome.freezes_out:
         return False
     x = outcome.timeline.x[freeze_out.steps[outcome.case]]
@@ -178,14 +178,16 @@ def _judged(solution: Solution) -> Outcome:
         raise ArithmeticError("the Boltzmann equation gave no finite yield")
     if solution.origins is None and solution.relaxation < THERMALISED:
         return NoAnswerError(
-            "never_in_equilibrium",
+            StatusKind.NEVER_IN_EQUILIBRIUM,
             "annihilation is too slow to hold equilibrium even at x = 1; set `start` to `empty` for freeze-in",
         )
     if solution.freezes_out:
         return solution
     T_end = solution.timeline.T_end
     if solution.origins is None or solution.origins.is_still_coupled:
-        return NoAnswerError("no_freeze_out", f"X is still in equilibrium at T_end = {T_end:g} GeV; lower it")
+        return NoAnswerError(StatusKind.NO_FREEZE_OUT, f"X is still in equilibrium at T_end = {T_end:g} GeV; lower it")
     if solution.mass_point.sector.m_parent < _MEDIATOR_FROZEN_OUT * T_end:
-        return NoAnswerError("no_freeze_out", f"Y may still be in equilibrium at T_end = {T_end:g} GeV; lower it")
+        return NoAnswerError(
+            StatusKind.NO_FREEZE_OUT, f"Y may still be in equilibrium at T_end = {T_end:g} GeV; lower it"
+        )
     return solution

@@ -8,7 +8,7 @@ from bisect import bisect
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sebsf.errors import InputError, NoAnswerError
+from sebsf.errors import InputError, NoAnswerError, StatusKind
 from sebsf.numerics.grouping import isolating_failures
 from sebsf.numerics.roots import Samples, add_together, add_where_needed, first_roots
 from sebsf.points.extensions import Extensions
@@ -137,15 +137,20 @@ def _why_none(point: Point, log_ratios: dict[float, float]) -> NoAnswerError:
     symbol, unit = _SYMBOLS.get(str(point.unknown), point.unknown), " GeV" if point.unknown == "m_X" else ""
     span = f"for {symbol} from {min(log_ratios):.3g} to {max(log_ratios):.3g}{unit}"
     lowest, highest = min(log_ratios.values()), max(log_ratios.values())
-    if point.between and lowest == highest and len(log_ratios) > 1:
+    if point.unknown_is_a_parameter and lowest == highest and len(log_ratios) > 1:
         omega_h2 = point.target * math.exp(lowest)
-        return NoAnswerError("no_solution", f"{symbol} enters nothing, since Ωh² is {omega_h2:.3g} {span}")
+        return NoAnswerError(StatusKind.NO_SOLUTION, f"{symbol} enters nothing, since Ωh² is {omega_h2:.3g} {span}")
     if highest < 0:
-        advice = "; switch on `conversion` to reach smaller λ" if point.solves_for_lam and not point.is_coupled else ""
-        return NoAnswerError("underabundant", f"Ωh² is at most {point.target * math.exp(highest):.3g} {span}{advice}")
+        needs_conversion = point.solves_for_lam and not point.is_coupled and point.between is None
+        advice = "; switch on `conversion` to reach smaller λ" if needs_conversion else ""
+        return NoAnswerError(
+            StatusKind.UNDERABUNDANT, f"Ωh² is at most {point.target * math.exp(highest):.3g} {span}{advice}"
+        )
     if lowest > 0:
         limit = ", the perturbative limit" if point.solves_for_lam and max(log_ratios) == LARGEST_LAM else ""
         least = point.target * min(math.exp(lowest), FAR_ABOVE)
         advice = "; set `start` to `empty` to look for freeze-in" if limit and point.start != EMPTY else ""
-        return NoAnswerError("overabundant", f"Ωh² is at least {least:.3g} {span}{limit}{advice}")
-    return NoAnswerError("no_solution", f"Ωh² passes {point.target:g} only where it jumps or has no value, {span}")
+        return NoAnswerError(StatusKind.OVERABUNDANT, f"Ωh² is at least {least:.3g} {span}{limit}{advice}")
+    return NoAnswerError(
+        StatusKind.NO_SOLUTION, f"Ωh² passes {point.target:g} only where it jumps or has no value, {span}"
+    )

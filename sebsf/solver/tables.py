@@ -16,7 +16,7 @@ from sebsf.bound_states.sampling import Sampling
 from sebsf.cosmology.populations import log_pair_weights
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.reach import REACHES
-from sebsf.errors import NoAnswerError
+from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import Floats
 from sebsf.points.extensions import Extensions
@@ -55,7 +55,7 @@ def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Ext
             except NoAnswerError as error:
                 values[:, left] = np.nan
                 reasons |= dict.fromkeys(left, str(error))
-    overflow = "overflow: the rate is beyond 1e308 GeV⁻²"
+    overflow = f"{StatusKind.OVERFLOW}: the rate is beyond 1e308 GeV⁻²"
     status = [OK if is_finite else reasons.get(i, overflow) for i, is_finite in enumerate(np.isfinite(values[-1]))]
     values[~np.isfinite(values)] = np.nan
     return {"x": xs.tolist(), **dict(zip(RATE_COLUMNS, values.tolist(), strict=True)), "status": status}
@@ -111,7 +111,7 @@ def cross_section_columns(model: Model, point: Point, p_cm: float, alpha_s: floa
     names = [particle.name for particle in sector.rules.particles]
     every = every_cross_section(sector, p_cm, point.lam or 0.0, alpha_s)
     sigmas = dict(sorted((process, sigma) for process, sigma in every if not sigma <= 0))
-    on_shell = "divergent: the exchanged particle goes on shell"
+    on_shell = f"{StatusKind.DIVERGENT}: the exchanged particle goes on shell"
     return {
         "initial": [f"{names[a]} {names[b]}" for a, b, _, _ in sigmas],
         "final": [f"{names[c]} {names[d]}" for _, _, c, d in sigmas],

@@ -32,7 +32,7 @@ _LIGHTEST_MASSES = np.geomspace(1e-6, 1, 7).tolist()
 _HEAVIEST_SEARCHED = 1e7  # GeV, of the mediator
 _TYPICAL_MASS = _MASSES[len(_MASSES) // 2]
 _AROUND_A_POLE = (0.7, 0.85, 0.93, 0.97, 0.99, 1.0, 1.02, 1.1)  # 2m_X is sampled at these multiples of a resonance.
-_SAMPLES_OF_A_PARAMETER = 25
+_SAMPLES_OF_A_RANGE = 25
 _PER_LOG_MASS = 4.0
 # In these schemes Ωh² falls steeply as 2Δm nears the binding energy.
 _UNBOUNDED_SCHEMES = ("ionization_equilibrium", "efficient_transition")
@@ -50,7 +50,7 @@ class Trials(NamedTuple):
 def first_trials(model: Model, point: Point, has_extensions: bool) -> Trials:
     """The trials for the point's unknown."""
     values = _values(point)
-    theory = None if point.between or point.solves_for_lam else _typical_theory(model, point)
+    theory = None if point.unknown_is_a_parameter or point.solves_for_lam else _typical_theory(model, point)
     if theory is None:
         return Trials(values, None, [])
     particles = list(zip(theory.table.particles, theory.masses, strict=True))
@@ -58,16 +58,24 @@ def first_trials(model: Model, point: Point, has_extensions: bool) -> Trials:
     near_poles = _near_poles(point, visible) if point.unknown == "m_X" else []
     has_one_splitting = {mass for particle, mass in particles if particle.dark} == {_TYPICAL_MASS, 2 * _TYPICAL_MASS}
     is_simplified = has_one_splitting and not (model.is_imported or has_extensions)
-    if not is_simplified or point.is_coupled or point.scenario in _UNBOUNDED_SCHEMES:
+    if not is_simplified or point.between or point.is_coupled or point.scenario in _UNBOUNDED_SCHEMES:
         return Trials(values, None, near_poles)
     return Trials(values, _largest_changes(point, values, _CLEAR_OF_THRESHOLDS * max(visible)), near_poles)
 
 
 def _values(point: Point) -> list[float]:
+    if point.between is None:
+        return _usual_values(point)
+    low, high = point.between
+    spread = (np.geomspace if low * high > 0 else np.linspace)(low, high, _SAMPLES_OF_A_RANGE).tolist()
+    if point.unknown_is_a_parameter:
+        return spread
+    # A range that starts at 0 spans many decades, which only the usual values resolve.
+    return sorted({*spread, *(value for value in _usual_values(point) if low < value < high)})
+
+
+def _usual_values(point: Point) -> list[float]:
     is_empty = point.start == EMPTY
-    if point.between:
-        low, high = point.between
-        return (np.geomspace if low * high > 0 else np.linspace)(low, high, _SAMPLES_OF_A_PARAMETER).tolist()
     if point.solves_for_lam:
         return [*_FEEBLEST_LAMS * is_empty, *_FEEBLE_LAMS, *_LAMS] if point.is_coupled else [0.0, *_LAMS]
     if point.unknown == "delta":
@@ -93,7 +101,8 @@ def _near_poles(point: Point, visible_masses: set[float]) -> list[float]:
     """The values of m_X at the thresholds and around the poles of heavy visible particles."""
     heavy = {mass for mass in visible_masses if mass > 4 * _MASSES[0]}
     masses = {*heavy, *(mass / 2 * factor for mass in heavy for factor in _AROUND_A_POLE)}
-    return sorted(mass for mass in masses if point.m_Y is None or mass < point.m_Y)
+    low, high = point.between or (0.0, math.inf)
+    return sorted(mass for mass in masses if low < mass < min(high, point.m_Y or math.inf))
 
 
 def _largest_changes(point: Point, values: list[float], lightest_bounded: float) -> list[float]:

@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sebsf.results import OK
+from sebsf.results import OK, kind_of
 from sebsf.scans.scan import Scan
 from sebsf.store.lookup import StoredPoints
 
@@ -27,7 +27,7 @@ def first_words(column: pa.Array | pa.ChunkedArray) -> Counter[str]:
     texts = pc.list_flatten(column) if pa.types.is_list(column.type) else column
     counter: Counter[str] = Counter()
     for entry in pc.value_counts(texts.drop_null()).to_pylist():
-        counter[entry["values"].partition(":")[0]] += entry["counts"]
+        counter[kind_of(entry["values"])] += entry["counts"]
     return counter
 
 

@@ -20,7 +20,8 @@ from sebsf.store.remembered_sources import ParsedSource, RememberedSources
 _PACKAGE = Path(__file__).parent.parent
 _SOLVER = ("scans/requests.py", "models/loading.py", "workflow/rows.py")
 # The solver imports these for words and for file formats, never for a number.
-_WITHOUT_NUMBERS = ("__init__.py", "version.py", "errors.py", "collider", "reporting", "store")
+_WITHOUT_NUMBERS = ("__init__.py", "version.py", "errors.py", "collider", "store")
+_ONLY_WORDS = ("results/citations.py", "results/display.py", "results/flags.py")
 _QUOTED_FILE_NAME = re.compile(rb"""["']([\w/-]{1,200}\.\w{1,10})["']""")
 
 
@@ -54,7 +55,8 @@ def source_files(*parts: str) -> dict[Path, str]:
     while pending:
         seen.add(name := pending.pop())
         # Of thousands of names few are files, and making a Path of each would take most of the time.
-        if name.split("/")[0] in (*_WITHOUT_NUMBERS, "..", "") or not os.path.isfile(f"{_PACKAGE}/{name}"):  # noqa: PTH113
+        is_left_out = name in _ONLY_WORDS or name.split("/")[0] in (*_WITHOUT_NUMBERS, "..", "")
+        if is_left_out or not os.path.isfile(f"{_PACKAGE}/{name}"):  # noqa: PTH113
             continue
         content = (path := _PACKAGE / name).read_bytes()
         if path.suffix != ".py":

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from sebsf.errors import StatusKind
 from sebsf.numerics.arrays import Ints
 from sebsf.results import OK
 from sebsf.scans.grid import Grid
@@ -128,7 +129,7 @@ class StoredPoints:
 
 
 def row_states(rows: pa.Table) -> np.ndarray:
-    """Return the state of each row's point, from the word with which its stored status begins."""
+    """Return the state of each row's point, from the kind of its stored status."""
     is_answered = pc.equal(rows["status"], OK).to_numpy()
-    has_failed = pc.starts_with(rows["status"], "failed:").to_numpy()
+    has_failed = pc.starts_with(rows["status"], f"{StatusKind.FAILED}:").to_numpy()
     return np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)

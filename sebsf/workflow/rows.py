@@ -11,8 +11,8 @@ from sebsf.models.theory import Model
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled
 from sebsf.points.settings import Point
-from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, joined
-from sebsf.solver.batch import evaluate, failure_status
+from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, failure_status, joined
+from sebsf.solver.batch import evaluate
 from sebsf.solver.detection import add_detection
 from sebsf.solver.outputs import point_columns
 from sebsf.solver.tables import rate_columns, yield_columns

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import dblquad
+from sebsf.solver.shared_work import SharedWork
 
 import sebsf
 from sebsf.conversion.chemistry import Conversion
@@ -19,7 +20,6 @@ from sebsf.models.named import NAMED
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import checked_point
 from sebsf.solver import physics
-from sebsf.solver.shared_work import SharedWork
 
 few = settings(max_examples=8)
 

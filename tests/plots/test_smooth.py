@@ -10,9 +10,7 @@ from matplotlib.patches import PathPatch
 from scipy.interpolate import PchipInterpolator
 
 import sebsf
-from sebsf.plots import labels
 from sebsf.plots.smoothing import FineGrid
-from sebsf.results import FLAGS
 
 WHITE = (255, 255, 255)
 
@@ -124,7 +122,6 @@ def test_any_column_is_the_colour_and_its_gaps_are_named(plane, words):
 
 
 def test_flags_are_named_in_words_and_can_be_chosen(plane, words):
-    assert set(labels.FLAG_WORDS) == set(FLAGS)
     rows = plane(flags=lambda rows: np.where(rows["m_X"] < 500, "shallow_levels late_decay warm", "warm"))
     assert {"decays in nucleosynthesis", "everywhere: too warm for Lyman-α"} < set(words(sebsf.plot(rows)))
     hatches = [patch for patch in sebsf.plot(rows, flags="none").patches if isinstance(patch, PathPatch)]

@@ -51,8 +51,9 @@ def test_it_covers_every_module_that_a_job_computes_with():
     )
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     left_out = set(map(Path, imported.splitlines())) - identity.source_files(*identity._SOLVER).keys()
+    left_out -= {identity._PACKAGE / name for name in identity._ONLY_WORDS}
     parts = {path.relative_to(identity._PACKAGE).parts[0] for path in left_out}
-    assert parts <= {"relic.py", "errors.py", "version.py", "reporting", "store", "workflow"}  # Jobs skip relic.py.
+    assert parts <= {"relic.py", "grids", "errors.py", "version.py", "store", "workflow"}  # Jobs skip the first two.
 
 
 def test_every_edit_that_can_move_a_number_changes_it(package):
@@ -77,7 +78,7 @@ def test_words_and_stray_files_do_not_change_it(package):
     first = digest()
     edit(package / "cosmology/plasma.py", '"""', '"""More words. ')
     edit(package / "points/settings.py", "The dark-matter mass.", "The mass of X.")
-    edit(package / "reporting/flags.py", new="MORE = 'words'\n")
+    edit(package / "results/flags.py", new="MORE = 'words'\n")
     edit(package / "workflow/plan.py", new="X = 1\n")
     edit(package / "version.py", new="__version__ = '99'\n")
     (package / "solver/.ipynb_checkpoints").mkdir()

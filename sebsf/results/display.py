@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.reporting.flags import FLAGS
+from sebsf.results.flags import FLAGS
 
 Row = Mapping[str, Any]
 _POINT = (("m_X", "m_X", " GeV"), ("delta", "δ", ""), ("delta_m", "Δm", " GeV"), ("lam", "λ", ""))
@@ -51,7 +51,7 @@ def _lines(row: Row) -> list[tuple[str, str]]:
     lines += _detection(row)
     channels = [f"{share:6.1%}  {name}" for name, share in row["channels"].items() if share >= _SMALLEST_SHARE]
     lines += _under_one_label("channels", channels[:_CHANNELS_SHOWN])
-    return lines + _under_one_label("flags", [f"{flag}: {FLAGS[flag]}" for flag in row["flags"]])
+    return lines + _under_one_label("flags", [f"{flag}: {FLAGS[flag].message}" for flag in row["flags"]])
 
 
 def _point(row: Row) -> str:

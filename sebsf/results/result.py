@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args
 from sebsf.points.kinds import Choice, Real, Switch, Whole
 from sebsf.points.point import portable
 from sebsf.points.settings import DEFAULTS, SETTINGS
-from sebsf.reporting import citations, display
-from sebsf.reporting.flags import FLAGS as FLAGS
+from sebsf.results.citations import bibtex_for
+from sebsf.results.display import as_html, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,28 +20,6 @@ Columns = dict[str, list[Any]]  # By name, a value for each row. None is a null.
 OK = "ok"
 CARD = "card"  # A table has this column only if cards were given.
 
-# A `status` other than OK is one of these words, a colon and an explanation.
-STATUS_KINDS = (
-    "divergent",  # A dark pair fuses into one particle, and the tree level has no finite value.
-    "never_in_equilibrium",
-    "no_freeze_out",  # X is still in equilibrium at T_end, or ionization equilibrium annihilates without end.
-    "underabundant",  # Ωh² is below the target over the whole range of the unknown.
-    "overabundant",  # It is above the target; for λ, up to the perturbative limit.
-    "no_solution",  # It passes the target only where it jumps or has no value.
-    "overflow",  # ⟨σ_eff v⟩ is too large for a number, in ionization equilibrium at low T.
-    "invalid",  # In a scan, these values do not go together.
-    "failed",  # In a scan, a user's function or the solver raised an error.
-)
-# So is a `detection_status`, with these words. If σ_SI and σ_SD are null for different reasons, it has both.
-DETECTION_STATUS_KINDS = (
-    "no_point",  # The point is invalid or has failed, or its search has no solution.
-    "unsupported",  # The model has other vertices than the formulas allow.
-    "hadronic",  # The splitting is too small to expand in.
-    "dipole",  # A magnetic moment outweighs σ_SI.
-    "higher_order",  # What the formulas leave out may matter.
-)
-# A status that starts with this says nothing about the point: a file or a disk failed. It is never stored.
-PASSING_FAILURE = "failed: OSError"
 RATE_COLUMNS = ("annihilation", "bound_singlet", "bound_triplet", "total")  # of ⟨σ_eff v⟩, in GeV⁻²
 YIELD_COLUMNS = ("Y", "Y_eq", "Y_X", "Y_Y")  # n/s: in all, in equilibrium, of the colourless and of the coloured
 
@@ -139,14 +117,14 @@ class Result(_PointFields):
         return result
 
     def __repr__(self) -> str:
-        return display.as_text(vars(self))
+        return as_text(vars(self))
 
     def _repr_html_(self) -> str:
-        return display.as_html(vars(self))
+        return as_html(vars(self))
 
     def bibtex(self) -> str:
         """The BibTeX entries of the physics that this result used."""
-        return citations.bibtex_for([vars(self)])
+        return bibtex_for([vars(self)])
 
     def write_card(self, path: str | os.PathLike[str], format: str = "dmsimpt") -> None:
         """Write the point as a param_card for the UFO DMSimpt, or with format="slha" as an SLHA file for any model."""
@@ -182,6 +160,15 @@ def joined(parts: Sequence[Columns], names: Iterable[str]) -> Columns:
     }
 
 
+class FlagList(list[str]):
+    """The flags of one row. Unlike a plain list it has a hash, which `DataFrame.drop_duplicates` and `groupby` need."""
+
+    __slots__ = ()
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(tuple(self))
+
+
 def result_table(columns: Columns) -> "pd.DataFrame":
     """The solver's columns as a table. A parameter with complex values is a column of text, which Parquet can hold."""
     import pandas as pd
@@ -205,7 +192,7 @@ def _as_array(values: list[Any], dtype: Any) -> Any:
     import pandas as pd
 
     if dtype == "object":
-        return np.fromiter(values, dtype=object, count=len(values))
+        return np.fromiter(map(FlagList, values), dtype=object, count=len(values))
     if len(values) > 1 and values[0] is values[-1] and values.count(values[0]) == len(values):
         return _as_array(values[:1], dtype).repeat(len(values))
     return pd.Series(values, dtype=dtype).array if dtype == "str" else np.array(values, dtype=dtype)

@@ -1,0 +1,1 @@
+"""`sebsf.grid`: from its keywords to points, and from those to columns, in one process or in several."""

@@ -1,0 +1,123 @@
+"""The points of `sebsf.grid`: every combination of its axes, for each row of its list of points."""
+
+from collections.abc import Iterable, Mapping, Sized
+from itertools import islice, product
+from typing import Any
+
+from sebsf.errors import InputError, suggestion
+from sebsf.models.theory import Model
+from sebsf.points.point import check_axes, checked_or_none, checked_parameters
+from sebsf.points.settings import DEFAULTS, LISTED, RELIC, SETTINGS, SOLVABLE, Point
+from sebsf.results import Columns
+
+Axes = dict[str, list[Any]]  # By name, the values of a setting or of a parameter.
+Row = dict[str, Any]  # By title, the cells of one row of a list of points.
+_LARGEST_GRID = 10**6
+
+
+def axis_value(name: str, value: Any) -> Any:
+    """Check one value on the axis of a setting."""
+    return RELIC if name in SOLVABLE and _is_solved(value) else checked_or_none(name, value)
+
+
+def with_defaults(name: str, values: list[Any]) -> list[Any]:
+    """Put a setting's default in place of each None."""
+    return [DEFAULTS[name] if value is None else value for value in values]
+
+
+def listed_columns(points: Any) -> Columns:
+    """Return the columns of `points` as lists of one length."""
+    if points is None:
+        return {}
+    if not hasattr(points, "items") or not (columns := dict(points.items())):
+        raise InputError("points must be a DataFrame, or a mapping of columns such as {'m_X': [500, 900]}.")
+    listed = {str(name): values_of(f"points: {name}", values) for name, values in columns.items()}
+    if len(listed) < len(points.keys()) or len(set(map(len, listed.values()))) > 1:
+        raise InputError("the columns of points must have different names, and all the same length.")
+    return listed
+
+
+def rows_of(listed: Columns) -> list[Row]:
+    """Return the rows of a list of points. Without a list there is one row, which is empty."""
+    return [dict(zip(listed, cells, strict=True)) for cells in zip(*listed.values(), strict=True)] or [{}]
+
+
+def listed_points(model: Model, rows: list[Row], parameters: Axes, axes: Axes) -> list[Point]:
+    """Combine each row of the list with the axes. The rows vary most slowly."""
+    by_row = [_with_row(model, row, parameters, axes) for row in rows]
+    solves_some_rows = any(_is_solved(cell) for row in rows for cell in row.values())
+    # As on a grid, a row whose m_Y is below its m_X is an invalid point, and is no reason to refuse all the others.
+    mediator_masses = [mass for _, its_axes in by_row for mass in its_axes.get("m_Y", ()) if isinstance(mass, float)]
+    heaviest_mediator, points = max(mediator_masses, default=None), []
+    for its_parameters, its_axes in by_row:
+        if solves_some_rows and not any(RELIC in values for values in its_axes.values()):
+            its_axes.pop("target", None)
+        points += _grid_points(model, its_parameters, its_axes, heaviest_mediator)
+    return points
+
+
+def _is_solved(value: Any) -> bool:
+    return isinstance(value, str) and value == RELIC
+
+
+def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axes, Axes]:
+    """Return the parameters and the axes, with each cell of a row as a further axis that has one value."""
+    parameters, axes = dict(parameters), dict(axes)
+    for title, value in row.items():
+        name = "lam" if title == "lambda" else title.removeprefix("parameters.")
+        is_setting = name in LISTED and not title.startswith("parameters.")
+        if not is_setting and name not in model.parameters:
+            hint = suggestion(name, [*LISTED, *model.parameters])
+            raise InputError(f"points: the column '{title[:60]}' is no setting or parameter. Drop it. {hint}")
+        if name in (axes if is_setting else parameters):
+            raise InputError(f"{name} is given twice, once as a column of points. Keep one.")
+        if is_setting:
+            axes[name] = [axis_value(name, value)]
+        else:
+            parameters[name] = [value]
+    return parameters, axes
+
+
+def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: float | None) -> list[Point]:
+    """Every combination, with the parameters varying most slowly."""
+    solved = [name for name, values in axes.items() if RELIC in values]
+    if len(solved) > 1:
+        raise InputError(f"{' and '.join(solved)} are both '{RELIC}'. Only one can be solved for.")
+    if "target" in axes and not solved:
+        raise InputError(f"target needs something to solve for. Write lam='{RELIC}' or delta='{RELIC}'.")
+    if gaps := [name for name in SOLVABLE if None in axes.get(name, ())]:
+        raise InputError(f"{gaps[0]} is missing at some points. Give a number in place of None.")
+    axes = {name: with_defaults(name, axes[name]) for name in axes}
+    check_axes(
+        axes | {"m_Y": [*axes["m_Y"], heaviest_mediator]} if "m_Y" in axes and heaviest_mediator else axes, model
+    )
+    every_field = {name: axes.get(name, [default]) for name, default in Point._field_defaults.items()}
+    every_field["parameters"] = [
+        checked_parameters(dict(zip(parameters, values, strict=True)), model.parameters)
+        for values in product(*parameters.values())
+    ]
+    points = list(map(Point._make, product(*every_field.values())))
+    for name in solved:
+        as_unknown: dict[str, Any] = {name: None, "unknown": SETTINGS[name].solves_for}
+        points = [point._replace(**as_unknown) if getattr(point, name) == RELIC else point for point in points]
+    return points
+
+
+def values_of(name: str, given: Any) -> list[Any]:
+    """One value or many, as a list. Too many are refused before they are made, even if they have no end."""
+    is_single = isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable)
+    if is_single or getattr(given, "ndim", 1) == 0:
+        return [given]
+    if isinstance(given, Sized):
+        check_size(len(given[: _LARGEST_GRID + 1] if isinstance(given, range) else given), f"{name} has")
+    values = list(islice(given, _LARGEST_GRID + 1))
+    check_size(len(values), f"{name} has")
+    if not values:
+        raise InputError(f"{name} is an empty list. Give at least one value.")
+    return values
+
+
+def check_size(points: int, subject: str) -> None:
+    """Refuse more points than a table in memory should have."""
+    if points > _LARGEST_GRID:
+        raise InputError(f"{subject} more than the {_LARGEST_GRID:,} points that one process takes. Use a scan file.")

@@ -1,0 +1,80 @@
+"""Finds the points in a table of results, so that `sebsf.grid(model, points=table)` can compute them again.
+
+A row that was solved for is the point that was found. A row for which none was found is solved for again.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from sebsf.errors import InputError
+from sebsf.grids.combinations import Row, rows_of
+from sebsf.models.theory import Model
+from sebsf.points.point import COORDINATES, masses_of
+from sebsf.points.settings import RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
+from sebsf.results import CARD, COLUMNS, Columns
+
+# The δ that two spellings of a splitting give may differ by this much, since a file may have rounded them.
+_RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
+
+
+def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]]:
+    """Return for each model the settings and parameters of the rows that have its name and its card."""
+    import pandas as pd
+
+    numbers = {(model.name, model.card): number for number, model in enumerate(models)}
+    by_model: list[list[Row]] = [[] for _ in models]
+    needed = {title: cells for title, cells in table.items() if title not in COLUMNS.keys() - {"model", *SETTINGS}}
+    for row in rows_of(needed):
+        known = {title: cell for title, cell in row.items() if pd.isna(cell) is not True}
+        name, card = known.pop("model", None), known.pop(CARD, None)
+        if (name, card) not in numbers:
+            raise InputError(
+                f"points: the table has results of {name}{f' with the card {card}' if card else ''}, which is no model"
+                " of this grid. Give that model, or keep only the columns of the point, such as m_X, delta and lam."
+            )
+        number = numbers[name, card]
+        by_model[number].append(_point(known, models[number]))
+    return by_model
+
+
+def _point(known: Row, model: Model) -> Row:
+    """Keep of a row's cells those that say which point it is."""
+    point = {title: _number(cell) if title not in SETTINGS else cell for title, cell in known.items()}
+    for name in SOLVABLE:
+        if COORDINATES[SETTINGS[name].solves_for] not in model.coordinates:
+            point.pop(name, None)  # For this model it is a result.
+    if len(splittings := [name for name in SPLITTINGS if name in point]) > 1:
+        given = _given_splitting(point, splittings)
+        point = {title: cell for title, cell in point.items() if title == given or title not in splittings}
+    present = {SETTINGS[name].solves_for for name in SOLVABLE if name in point}
+    unsolved = [name for name, key in COORDINATES.items() if key in model.coordinates and name not in present]
+    if unsolved and "target" in point:
+        return point | {unsolved[0]: RELIC}
+    return {title: cell for title, cell in point.items() if title != "target"}
+
+
+def _number(cell: Any) -> Any:
+    """A parameter with complex values is a column of text."""
+    try:
+        return complex(cell) if isinstance(cell, str) else cell
+    except ValueError:
+        return cell
+
+
+def _given_splitting(point: Row, names: list[str]) -> str:
+    """Choose the one of delta, delta_m and m_Y from which the others follow, and refuse any that disagrees with it."""
+    if not all(isinstance(point.get(name), int | float) for name in ("m_X", *names)) or not point["m_X"] > 0:
+        raise InputError(f"points: {' and '.join(names)} say the same thing. Keep one of these columns.")
+    implied = {name: masses_of(Point(m_X=point["m_X"], **{name: point[name]}))._asdict() for name in names}
+    usable = [name for name in names if point[name] >= 0] or names  # Only m_Y can spell a mediator below X.
+    exact = [name for name in usable if all(implied[name][other] == point[other] for other in names)]
+    given = (exact or usable)[0]
+    for other in names:
+        deltas = implied[given]["delta"], implied[other]["delta"]
+        if not math.isclose(*deltas, rel_tol=_RELATIVE_ROUNDING, abs_tol=_ABSOLUTE_ROUNDING):
+            raise InputError(
+                f"points: at m_X = {point['m_X']:g} GeV, {given} = {point[given]:g} and {other} = {point[other]:g}"
+                " disagree. They say the same thing: keep one column."
+            )
+    return given

@@ -1,0 +1,111 @@
+"""Shares the points of a grid among processes.
+
+No result depends on the other points in its batch, so the columns are the same however the points are shared out.
+loky starts the processes without running the user's script again, and cloudpickle can send them lambdas and closures.
+They are new for each grid, so they never hold an old version of the user's code.
+"""
+
+import math
+import pickle
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
+
+from sebsf.errors import InputError, warn
+from sebsf.models.theory import Model
+from sebsf.numerics.arrays import with_numpy_defaults
+from sebsf.numerics.grouping import places_by, taken
+from sebsf.points.extensions import Extensions
+from sebsf.points.point import shared_part
+from sebsf.points.settings import Point
+from sebsf.results import CARD, Columns, joined
+from sebsf.solver.batch import evaluate
+
+Work = Sequence[tuple[Model, list[Point]]]
+_PIECES_PER_WORKER = 16  # Points differ in their cost. With many pieces, the workers still finish together.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_NOT_THE_SAME = (
+    "The first point has another Ωh² in a worker than in this process, so your function behaves differently there."
+    " A worker imports your modules anew, and does not see what you have set in them since."
+    " Use a closure, or workers=1."
+)
+
+
+class _Piece(NamedTuple):
+    """Some points of one model, and the rows that they have in the whole table."""
+
+    physics: bytes  # This is the model with the user's extensions, pickled.
+    points: list[Point]
+    rows: list[int]
+
+
+def columns_of(work: Work, extensions: Extensions, workers: int) -> Columns:
+    """Return the solver's columns for the points of each model, one after the other."""
+    if workers == 1:
+        parts = [_computed(model, extensions, points) for model, points in work]
+        return joined(parts, parts[0])
+    pieces = list(_pieces(work, extensions, workers * _PIECES_PER_WORKER))
+    # One point is also computed here. If the kernels have yet to be compiled, one process then does that for all.
+    model, points = work[0]
+    here = _computed(model, extensions, points[:1])
+    parts = _in_processes(pieces, min(workers, len(pieces)))
+    if parts[0]["omega_h2"][:1] != here["omega_h2"] and (extensions.sigma or extensions.extra_sigma_v):
+        warn([_NOT_THE_SAME])
+    columns, rows = joined(parts, parts[0]), list(chain.from_iterable(piece.rows for piece in pieces))
+    if rows == sorted(rows):
+        return columns
+    in_order = sorted(range(len(rows)), key=rows.__getitem__)
+    return {name: taken(values, in_order) for name, values in columns.items()}
+
+
+def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
+    """Cut the work into about so many pieces. Points with the same masses share work, and so are kept side by side."""
+    size, first_row = math.ceil(sum(len(points) for _, points in work) / count), 0
+    for model, points in work:
+        physics = _pickled(model, extensions)
+        places = list(chain.from_iterable(places_by(map(shared_part, points)).values()))
+        for start in range(0, len(places), size):
+            chosen = places[start : start + size]
+            yield _Piece(physics, taken(points, chosen), [first_row + place for place in chosen])
+        first_row += len(points)
+
+
+def _in_processes(pieces: list[_Piece], workers: int) -> list[Columns]:
+    from loky import ProcessPoolExecutor
+
+    executor = ProcessPoolExecutor(workers, env=_ONE_THREAD)
+    try:
+        futures = [executor.submit(_computed_in_a_worker, piece.physics, piece.points) for piece in pieces]
+        parts = [future.result() for future in futures]
+    except BaseException:  # After Ctrl-C, nobody waits for the other pieces.
+        executor.shutdown(kill_workers=True)
+        raise
+    executor.shutdown()
+    return parts
+
+
+def _pickled(model: Model, extensions: Extensions) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps((model, extensions))
+    except (pickle.PicklingError, TypeError) as error:
+        raise InputError(
+            f"workers: your function cannot be sent to another process ({error}). Let it open what it needs itself,"
+            " or use workers=1."
+        ) from None
+
+
+@lru_cache(maxsize=1)  # What is remembered of a model then serves the next piece too.
+def _unpickled(physics: bytes) -> tuple[Model, Extensions]:
+    return pickle.loads(physics)
+
+
+def _computed_in_a_worker(physics: bytes, points: list[Point]) -> Columns:
+    return _computed(*_unpickled(physics), points)
+
+
+@with_numpy_defaults
+def _computed(model: Model, extensions: Extensions, points: list[Point]) -> Columns:
+    return evaluate(model, points, extensions, strict=False) | {CARD: [model.card] * len(points)}
