@@ -165,7 +165,7 @@ def _range_of_a_setting(spelling: str, between: Any) -> tuple[float, float]:
     if name == "delta" and spelling not in (name, *SETTINGS[name].aliases):
         raise InputError(f"between cannot be a range of {spelling}. Write unknown='delta', and a range of m_Y/m_X − 1.")
     low, high = (SETTINGS[name].kind.checked(f"between: {name}", end) for end in _ends(name, between))
-    return low, high
+    return float(low), float(high)
 
 
 def _ends(unknown: str, between: Any) -> tuple[float, float]:

@@ -17,14 +17,14 @@ from sebsf.scans.values import PARAMETER, encoded
 
 IMAGINARY = ".imag"  # This ends the name of the column with a parameter's imaginary part.
 ABSENT = -1  # This is the place or the number of a point that is not there.
-AxisValues = dict[str, Floats]
+Columns = dict[str, Floats]
 
 
 @dataclass(frozen=True)
 class Axis:
     """Holds the values of one column, or of the several columns of a list, which move together."""
 
-    columns: AxisValues
+    columns: Columns
 
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> "Axis":
@@ -53,7 +53,7 @@ class Axis:
             return self.columns[name]
         return self.columns[name] + 1j * imaginary
 
-    def places(self, columns: AxisValues) -> Ints:
+    def places(self, columns: Columns) -> Ints:
         """Find where each row of `columns` lies on the axis, or return `ABSENT` for it."""
         keys, places = self._sorted_keys_and_places
         wanted = _row_keys(columns[name] for name in self.columns)
@@ -75,9 +75,9 @@ class Grid:
         self.size = math.prod(len(axis) for axis in self.axes)
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
-    def columns(self, indices: Ints) -> AxisValues:
+    def columns(self, indices: Ints) -> Columns:
         """Return the points with these numbers."""
-        columns: AxisValues = {}
+        columns: Columns = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
                 indices, places = np.divmod(indices, len(axis))
@@ -86,7 +86,7 @@ class Grid:
             columns |= {name: values[places] for name, values in axis.columns.items()}
         return columns
 
-    def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
+    def indices(self, stored: Columns, defaults: Mapping[str, complex]) -> Ints:
         """Return the number of each stored point, or `ABSENT` if it is not on the grid.
 
         A setting or parameter that only one side has a column for has its default on the other.
