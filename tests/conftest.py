@@ -49,6 +49,23 @@ def write(folder):
     return written
 
 
+@pytest.fixture(scope="session")
+def ladder_of():
+    """Makes the ladder of a pair at one mass point."""
+    import numpy as np
+
+    from sebsf.bound_states.ladder import Ladder
+    from sebsf.bound_states.levels import StrongCouplings
+    from sebsf.qcd.strong_coupling import running_table
+
+    def ladder(pair, masses, n_max, temperatures, couplings=None):
+        couplings = couplings or StrongCouplings.all_from(running_table(0.1184))
+        masses, T = tuple(np.array([float(mass)]) for mass in masses), np.array([temperatures], dtype=float)
+        return Ladder(pair, masses, couplings, n_max, T, np.array([T.size]), refine=1, dilated=False)
+
+    return ladder
+
+
 @pytest.fixture
 def write_scan(write):
     """Writes scan.yaml with one small scan, `s`. A key set to None is left out."""

@@ -8,28 +8,34 @@ import pytest
 
 from sebsf.numerics import compiled
 
-SCRIPT = """\
-from sebsf.cosmology.bessel import k1_scaled
-print(round(k1_scaled(3.0), 5), sum(k1_scaled.stats.cache_hits.values()))
-"""
-COMPILED, CACHED = "0.80656 0\n", "0.80656 1\n"  # e³ K₁(3), from SciPy
+SCRIPT = "from sebsf.cosmology.bessel import k1_scaled; print(round(k1_scaled(3.0), 5))"
+COMPILED, CACHED = "compiled", "cached"
 
 
 def outputs(count, **environment):
+    """Start some processes at once, and tell of each whether it said that it had to compile."""
     environment = os.environ | {name: str(value) for name, value in environment.items()}
-    started = [
-        subprocess.Popen([sys.executable, "-c", SCRIPT], env=environment, stdout=subprocess.PIPE, text=True)
-        for _ in range(count)
-    ]
-    return [process.communicate()[0] for process in started]
+    environment["NUMBA_DEBUG_CACHE"] = "1"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    started = [subprocess.Popen([sys.executable, "-c", SCRIPT], env=environment, **pipes) for _ in range(count)]
+    return [outcome(*process.communicate()) for process in started]
+
+
+def outcome(printed, told):
+    assert printed.splitlines()[-1] == "0.80656"  # e³ K₁(3), from SciPy
+    if not told:
+        return CACHED if "data loaded" in printed else "compiled without a word"
+    assert told.startswith("sebsf: compiling") and told.count("\n") == 1
+    return COMPILED
 
 
 def test_it_survives_a_race_and_damage(tmp_path):
-    assert set(outputs(5, SEBSF_CACHE_DIR=tmp_path)) <= {COMPILED, CACHED}
+    assert COMPILED in outputs(5, SEBSF_CACHE_DIR=tmp_path)
     assert outputs(1, SEBSF_CACHE_DIR=tmp_path) == [CACHED]
-    for path in tmp_path.rglob("*.nb?"):
-        path.write_bytes(path.read_bytes()[:40])
-    assert outputs(1, SEBSF_CACHE_DIR=tmp_path) + outputs(1, SEBSF_CACHE_DIR=tmp_path) == [COMPILED, CACHED]
+    for damaged in ("*.nbc", "*.nbi"):  # These are the machine code and its index.
+        for path in tmp_path.rglob(damaged):
+            path.write_bytes(path.read_bytes()[:40])
+        assert outputs(1, SEBSF_CACHE_DIR=tmp_path) + outputs(1, SEBSF_CACHE_DIR=tmp_path) == [COMPILED, CACHED]
 
 
 def test_it_moves_on_from_folders_that_cannot_be_written(tmp_path):
@@ -56,8 +62,9 @@ def test_it_moves_on_from_folders_that_cannot_be_written(tmp_path):
 def test_an_edit_to_an_imported_module_gives_a_new_cache(write, folder, monkeypatch, statement):
     def digest():
         compiled._source.cache_clear()
+        compiled._source_digest.cache_clear()
         compiled._imported_by.cache_clear()
-        return compiled._machine_code_digest("sebsf.layer.kernels")
+        return compiled._source_digest("sebsf.layer.kernels")
 
     monkeypatch.setattr(compiled, "_ABOVE_PACKAGE", folder)
     for name, source in {"__init__": "", "constants": "A = 1", "unused": "", "kernels": statement}.items():

@@ -64,16 +64,16 @@ def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | N
     """Load or compile a kernel by calling it. Return numba's form of it, and the result of the call."""
     if folder is None or not any(folder.rglob("*.nbi")):
         _tell_of_the_wait()
-    if folder is not None:
+    # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation: first
+    # into an emptied folder, and then without one. An error of the kernel's own is raised again at the end.
+    for writable in [folder, folder] if folder else []:
         try:
-            dispatcher = _cached_in(folder, function)
+            dispatcher = _cached_in(writable, function)
             return dispatcher, dispatcher(*arguments)
         except MemoryError:
             raise
         except Exception:
-            # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation.
-            # An error of the kernel's own is raised again below.
-            shutil.rmtree(folder, ignore_errors=True)
+            shutil.rmtree(writable, ignore_errors=True)
             _tell_of_the_wait()
     dispatcher = numba.njit(function, **_OPTIONS)
     return dispatcher, dispatcher(*arguments)

@@ -11,23 +11,22 @@ import pandas as pd
 import pytest
 
 import sebsf
-from sebsf.annihilation.averages import Annihilation
-from sebsf.annihilation.catalogue import Treatment, annihilations
-from sebsf.bound_states.formation import BoundStates
-from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.dark_sector.sector import DarkSector
-from sebsf.dark_sector.variations import COHERENT
+from sebsf.bound_states.sampling import Sampling
+from sebsf.dark_sector.batch import Cases
+from sebsf.dark_sector.variations import CENTRAL, COHERENT
 from sebsf.models.model_file import SimplifiedModel
-from sebsf.solver import physics
+from sebsf.points.extensions import Extensions
+from sebsf.points.settings import Point
+from sebsf.solver.effects import Effects
+from sebsf.solver.mass_point import MassPoint
+from sebsf.solver.pair_rates import PairRates
 
 POINTS = pd.read_csv(Path(__file__).with_name("flavour_symmetric.csv")).groupby(["model", "m_X", "delta", "lam"])
 
 
 def bound_states(model):
-    sector = DarkSector(sebsf.load_model(model).at(1000.0, 0.01, 0.0, {}), 0.0, PRESCRIPTIONS["standard"], 1)
-    thresholds = Annihilation(sector, annihilations(sector.rules, Treatment()), 1.0, 50.0).thresholds()
-    states = BoundStates(sector, thresholds, np.array([50.0, 1.0]), 3, None)
-    return states, states.varied(sector.varied(COHERENT))
+    mass_point = MassPoint(sebsf.load_model(model), Point(m_X=1000.0, delta=0.01, lam=0.0), Extensions())
+    return PairRates([mass_point], [np.array([50.0, 1.0])], np.array([50.0]), n_max=3).bound_states(Sampling.EVERY_T)
 
 
 def two_mediators(first, second, splitting=1.0):
@@ -48,12 +47,13 @@ def test_the_reference_table(key, rows, monkeypatch):
 
     assert bound() == pytest.approx(list(rows["bound_incoherent"]), rel=0.005, abs=0)
     with monkeypatch.context() as patch:
-        patch.setattr(physics, "DarkSector", lambda *given: DarkSector(*given).varied(COHERENT))
+        central = Effects.of
+        patch.setattr(Effects, "of", lambda point: central(point)._replace(variation=COHERENT))
         assert bound() == pytest.approx(list(rows["bound"]), rel=0.005, abs=0)
     # For fermions this close to X, the widths of order λ⁴ lower Ωh² by 9%. With λ = 0 they are left out here too.
     point |= {"lam": 0} if (model, point["delta"]) == ("F3Suni", 0.001) else {}
     result = sebsf.relic_density(model, **point, radiative=False, uncertainty=True)
-    assert result.variations[COHERENT.name] == pytest.approx(rows["omega_h2"].iloc[0], rel=0.01)
+    assert result.variations["coherent flavours"] == pytest.approx(rows["omega_h2"].iloc[0], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -72,12 +72,12 @@ def test_the_reference_table(key, rows, monkeypatch):
 )
 def test_which_flavours_are_degenerate(model, are_degenerate):
     """Coherence leaves ionization equilibrium as it is, at any λ, and lowers the rate of the network."""
-    (states, in_the_limit), lams = bound_states(model), np.array([0.0, 0.4, 2.0])
-    assert states.has_degenerate_flavours == are_degenerate
+    states, cases = bound_states(model), Cases.of_one_mass_point([0.0, 0.4, 2.0])
+    assert states.has_degenerate_flavours() == [are_degenerate]
 
     def ratio(scenario):
         plain, coherent = (
-            np.exp(each.log_sigma_v(scenario, 3, lams)).sum(axis=(0, 2)) for each in (states, in_the_limit)
+            np.exp(states.log_sigma_v(scenario, 3, cases, each)).sum(axis=(0, 2)) for each in (CENTRAL, COHERENT)
         )
         return coherent / plain
 

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 from sebsf.bound_states import ladder
-from sebsf.bound_states.levels import ColouredPair, StrongCouplings
-from sebsf.qcd.strong_coupling import running_table
+from sebsf.bound_states.levels import ColouredPair
 
-COUPLINGS = StrongCouplings.all_from(running_table(0.1184))
 # At the lowest of these, the equilibrium weights of the deep levels overflow.
 TEMPERATURES = 1000 / np.array([10, 1e3, 3e4, 1e6, 1e8])
 
@@ -23,14 +21,13 @@ TEMPERATURES = 1000 / np.array([10, 1e3, 3e4, 1e6, 1e8])
         ((6, -6), False, 0.001, 2),
     ],
 )
-def test_both_ways_to_remove_levels_agree(monkeypatch, n, colours, is_identical, photon_coupling, two_S):
-    pair = ColouredPair((1000.0, 1000.0), colours, is_identical)
+def test_both_ways_to_remove_levels_agree(monkeypatch, ladder_of, n, colours, is_identical, photon_coupling, two_S):
+    pair = ColouredPair(colours, is_identical)
     annihilation = np.full((2, len(pair.binding_channels), 1), 3e-8) * [[[1.0]], [[1e-6]]]
 
     def log_sigma_v(many_shells):
-        monkeypatch.setattr(ladder, "_FEW_SHELLS", 0)
         monkeypatch.setattr(ladder, "_MANY_SHELLS", many_shells)
-        levels = ladder.Ladder(pair, COUPLINGS, n, TEMPERATURES, 1, False)
-        return levels.with_transitions(n, annihilation, photon_coupling, two_S)
+        levels = ladder_of(pair, (1000.0, 1000.0), n, TEMPERATURES)
+        return levels.with_transitions(n, annihilation, np.array([0, 0]), (photon_coupling,), two_S)
 
     assert log_sigma_v(many_shells=1) == pytest.approx(log_sigma_v(many_shells=10**6), abs=1e-9)

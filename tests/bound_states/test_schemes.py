@@ -9,31 +9,31 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sebsf
-from sebsf.bound_states.capture import CaptureColours, capture_and_ionization
 from sebsf.bound_states.dipoles import transition_strengths
-from sebsf.bound_states.ladder import Ladder
-from sebsf.bound_states.levels import ColouredPair, StrongCouplings, bohr_momenta
+from sebsf.bound_states.levels import ColouredPair, bohr_momenta
 from sebsf.qcd.strong_coupling import alpha_s, running_table
 
 RUNNING = running_table(0.1184)
 
 
+def singlet_momenta(running, reduced_mass, n_max):
+    """κ of the levels of two triplets, for n = 1 … n_max."""
+    return bohr_momenta(running, np.array([float(reduced_mass)]), n_max, np.array([4 / 3])).ravel()
+
+
 @given(mass=st.floats(10, 1e6), n=st.integers(1, 100))
 def test_levels_solve_their_equation(mass, n):
-    kappa = bohr_momenta(RUNNING, mass, n, 4 / 3)[-1]
+    kappa = singlet_momenta(RUNNING, mass, n)[-1]
     assert kappa == pytest.approx(mass * 4 / 3 * alpha_s(RUNNING, kappa) / n, rel=1e-12)
 
 
 @pytest.mark.parametrize("x", [30, 3000, 1e5])
-def test_the_network_against_a_dense_solve_in_high_precision(x):
+def test_the_network_against_a_dense_solve_in_high_precision(x, ladder_of):
     n_max, mu, T, coupling, decay = 6, 500.0, 1000 / x, 0.003, 3e-8
-    kappa = bohr_momenta(RUNNING, mu, n_max, 4 / 3)
-    energy, strengths = kappa**2 / (2 * mu), transition_strengths(kappa)
-    pair, couplings = ColouredPair((2 * mu, 2 * mu), (3, -3), False), StrongCouplings.all_from(RUNNING)
-    colours = CaptureColours.of(pair, pair.binding_channels[0])
-    capture, ionization = (
-        each[:, 0] for each in capture_and_ionization(couplings, colours, mu, kappa, np.array([T]), 1)
-    )
+    kappa = singlet_momenta(RUNNING, mu, n_max)
+    energy, strengths = kappa**2 / (2 * mu), transition_strengths(kappa[None])[0]
+    ladder = ladder_of(ColouredPair((3, -3), is_identical=False), (2 * mu, 2 * mu), n_max, [T])
+    capture, ionization = (each.ravel() for each in ladder.capture_and_ionization)
     levels = [(n, ell) for n in range(n_max) for ell in range(n + 1)]
     with mp.workdps(60):
         decays = mp.matrix([decay * kappa[n] ** 3 / math.pi * (ell == 0) for n, ell in levels])
@@ -48,10 +48,9 @@ def test_the_network_against_a_dense_solve_in_high_precision(x):
                     )
                     matrix[i, i], matrix[i, j] = matrix[i, i] + rate, -rate
         expected = float(mp.fdot(capture.tolist(), mp.lu_solve(matrix, decays)))
-    ladder = Ladder(pair, couplings, n_max, np.array([T]), 1, False)
-    assert math.exp(ladder.with_transitions(n_max, np.array([[[decay]]]), coupling, 0)[0, 0]) == pytest.approx(
-        expected, rel=1e-10, abs=0
-    )
+    assert math.exp(
+        ladder.with_transitions(n_max, np.array([[[decay]]]), np.array([0]), (coupling,), 0)[0, 0]
+    ) == pytest.approx(expected, rel=1e-10, abs=0)
 
 
 @given(
@@ -72,7 +71,7 @@ def test_the_order_of_the_schemes(model, m_X, lam, n, prescription):
 def ground_state_widths(model, states, **settings):
     """Γ_dec/|ψ(0)|² of each tower, read back from ionization equilibrium through the Saha equation."""
     m, T = 1000.0, 10.0
-    kappa = bohr_momenta(running_table(0.1182 if settings else 0.1184), m / 2, 1, 4 / 3)[0]
+    kappa = singlet_momenta(running_table(0.1182 if settings else 0.1184), m / 2, 1)[0]
     row = sebsf.effective_cross_section(model, m_X=m, delta=0, lam=0, x=m / T, scenario=3, n=1, **settings).iloc[0]
     saha = kappa**3 / math.pi * math.exp(kappa**2 / m / T) / (states**2 * (m * T / (4 * math.pi)) ** 1.5)
     weight = 2 * states**2 / (2 * states + (1 if states == 6 else 2)) ** 2
@@ -101,7 +100,7 @@ def test_different_flavours_cannot_decay_without_lambda():
 
 
 def test_ionization_equilibrium_has_an_answer_only_where_the_splitting_exceeds_the_binding():
-    binding = bohr_momenta(RUNNING, 502.0, 1, 4 / 3)[0] ** 2 / 1004
+    binding = singlet_momenta(RUNNING, 502.0, 1)[0] ** 2 / 1004
     above, below = (
         sebsf.relic_density("F3SuR", m_X=1000, delta_m=f * binding, lam=0.1, scenario=3) for f in (0.51, 0.49)
     )

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import dblquad
-from sebsf.solver.shared_work import SharedWork
 
 import sebsf
-from sebsf.conversion.chemistry import Conversion
+from sebsf.conversion import chemistry
+from sebsf.conversion.chemistry import Scatterings
 from sebsf.conversion.crossings import thermal_excess
 from sebsf.conversion.head_start import head_start
 from sebsf.cosmology.plasma import PLANCK_MASS, degrees_of_freedom
@@ -19,7 +19,9 @@ from sebsf.models.model_file import SimplifiedModel
 from sebsf.models.named import NAMED
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import checked_point
-from sebsf.solver import physics
+from sebsf.solver.effects import Effects
+from sebsf.solver.outcomes import coupled_equations, outcomes
+from sebsf.solver.tasks import SharedWork, Task
 
 few = settings(max_examples=8)
 
@@ -36,7 +38,7 @@ def test_identical_mediators_give_the_merged_result(count, m_X, delta_m, lam):
     point = {"m_X": m_X, "delta_m": delta_m, "lam": lam, "conversion": True}
     apart = sebsf.relic_density(model, **point).omega_h2
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(physics, "gauge_multiplets", lambda rules: ((0,), tuple(range(1, count + 1))))
+        patch.setattr(chemistry, "gauge_multiplets", lambda rules: ((0,), tuple(range(1, count + 1))))
         assert sebsf.relic_density(model, **point).omega_h2 == pytest.approx(apart, rel=1e-6)
 
 
@@ -68,7 +70,7 @@ def test_freeze_in_by_decays_meets_its_closed_form(model, m_Y, ratio):
     mixed = channels[channels["initial"].str.fullmatch(r"X~? Y\w")]
     no_pairs = dict.fromkeys(mixed["initial"] + " -> " + mixed["final"], lambda v, tree, point: 0)  # nor q g → X Y
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Conversion, "_scatterings", lambda *given: iter(()))
+        patch.setattr(Scatterings, "_scatterings", lambda *given: iter(()))
         result = sebsf.relic_density(model, m_X=ratio * m_Y, m_Y=m_Y, lam=1e-11, start="empty", n=0, sigma=no_pairs)
     states = (6 if model[0] == "S" else 12) * (2 if model.endswith("1st") else 1)
     g_rho, g_s = degrees_of_freedom(m_Y / 3, True)
@@ -161,8 +163,9 @@ def test_without_lasting_levels_each_flavour_annihilates_by_itself(scenario):
     settings = {"m_X": 100, "m_Y": 1e6, "lam": 1e-13, "start": "empty", "scenario": scenario}
     three = sebsf.load_model("S3Muni")
     point = checked_point(settings, three)
-    work = SharedWork(three, point, Extensions(), point.n).varied(STABLE_LEVELS)
-    omega_h2 = work.coupled_equations(point, [point.lam]).omega_h2(X_share=0.0)
+    work = SharedWork(three, point, Extensions(), point.n)
+    effects = Effects.of(point)._replace(variation=STABLE_LEVELS)
+    omega_h2 = coupled_equations(work, effects, [point.lam]).omega_h2(X_share=0.0)
     assert omega_h2 == pytest.approx(3 * sebsf.relic_density("S3MuR", **settings).omega_h2, rel=0.02)
 
 
@@ -178,13 +181,13 @@ def test_the_flag_freeze_in_compares_with_the_empty_start(lam):
 def test_the_head_start_is_below_the_yield_of_the_empty_start(model, delta, lam):
     loaded = sebsf.load_model(model)
     point = checked_point({"m_X": 1000, "delta": delta, "lam": lam, "start": "empty"}, loaded)
-    (solution,) = SharedWork(loaded, point, Extensions(), 5).outcomes(point, [lam])
-    cooling, X = solution.cooling, solution.cooling.physics.sector.lightest
-    in_equilibrium = cooling.log_equilibrium + cooling.populations.log_fractions[X]
-    share = cooling.timeline.at(
-        1.0, solution.total * np.exp(solution.log_fractions[X]) / np.exp(in_equilibrium).clip(1e-99)
+    (solution,) = outcomes([Task(SharedWork(loaded, point, Extensions(), 5), lam)], Effects.of(point))
+    history, mass_point, X = solution.history, solution.mass_point, solution.mass_point.sector.lightest
+    in_equilibrium = np.exp(history.log_Y_eq[0] + history.populations.log_fractions[0, X]).clip(1e-99)
+    share = solution.timeline.at(1.0, solution.total * np.exp(solution.log_fractions[X]) / in_equilibrium)
+    assert (
+        0 < head_start(mass_point.sector, history.widths(1.0)[0], mass_point.scatterings(1.0, 1.0), lam) < share * 1.01
     )
-    assert 0 < head_start(cooling.physics.sector, cooling.physics.conversion, lam) < share * 1.01
 
 
 def test_a_point_outside_its_regime_names_the_setting():

@@ -9,7 +9,7 @@ import sebsf
 from sebsf.dark_sector import reach
 from sebsf.errors import InputError
 from sebsf.models.cards import parse_card
-from sebsf.solver import physics
+from sebsf.solver import mass_point
 
 # This is a Majorana fermion with a scalar partner of the up quark, in QCD alone.
 BASE = {
@@ -260,7 +260,7 @@ def test_heavy_states_count_by_their_contribution(base, monkeypatch):
     assert table["omega_h2"][7] == alone.omega_h2 and not any("~w" in channel for channel in alone.channels)
     assert sigma(model, "~w ~W", "g g", **POINT, parameters={"MW": 1400}) > 0
     rates = sebsf.effective_cross_section(model, **POINT, parameters={"MW": 1400}, x=[2, 10, 50])
-    monkeypatch.setattr(physics, "REACHES", (reach.EVERYTHING,))
+    monkeypatch.setattr(mass_point, "REACHES", (reach.EVERYTHING,))
     whole = sebsf.grid(model, lam=lams, **axes)
     assert list(table["status"]) == list(whole["status"])
     assert list(table["omega_h2"]) == pytest.approx(list(whole["omega_h2"]), rel=1e-4, nan_ok=True)

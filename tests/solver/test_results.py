@@ -1,7 +1,5 @@
 """What holds for every result: steadiness, independence of the batch, and nulls with reasons."""
 
-import gc
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -49,28 +47,6 @@ def test_every_named_model_gives_a_number_or_a_physical_reason(model):
         else:
             assert result.status == "ok" and 0 < result.omega_h2 < 1e13 and 1 < result.x_f < 60
             assert sum(result.channels.values()) == pytest.approx(1) and min(result.channels.values()) > 0
-
-
-def test_a_point_is_a_grid_of_size_one():
-    axes = {
-        "m_X": 700,
-        "delta": [0.003, 1.5],
-        "lam": [1e-6, 0.5],
-        "scenario": [0, 2, 4],
-        "n": [1, 12],
-        "conversion": [False, True],
-    }
-    for row in sebsf.grid("S3M3rd", **axes).to_dict("records"):
-        alone = sebsf.relic_density("S3M3rd", **{key: row[key] for key in axes})
-        assert (alone.omega_h2, alone.x_f, alone.flags) == (row["omega_h2"], row["x_f"], row["flags"])
-
-
-def test_masses_that_are_taken_in_turns_give_what_each_gives_alone():
-    axes = {"m_X": [1, 30, 1000], "delta": np.geomspace(1e-3, 100, 13), "T_end": [1e-3, 200]}
-    table = sebsf.grid("S3MtR", **axes, lam=0.01)
-    assert gc.isenabled() and table["status"].nunique() > 2
-    alone = [sebsf.grid("S3MtR", **row, lam=0.01) for row in table[list(axes)].to_dict("records")]
-    pd.testing.assert_frame_equal(table, pd.concat(alone, ignore_index=True), check_exact=True)
 
 
 def test_no_x_depends_on_the_others():

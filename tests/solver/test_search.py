@@ -6,7 +6,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import sebsf
-from sebsf.numerics.roots import Samples, largest_root
+from sebsf.numerics.roots import Samples, add_together, add_where_needed, first_roots
 from sebsf.points.point import checked_point
 from sebsf.solver.trials import first_trials
 
@@ -54,6 +54,14 @@ def test_the_search_spans_both_regimes():
     assert table["omega_h2_limit"][0] < 0.12 < table["omega_h2_limit"][1]
 
 
+def samples_of(function):
+    return Samples(lambda wanted: [function(x) for _, x in wanted], number=0)
+
+
+def largest_root(samples):
+    return first_roots([samples], from_below=False).get(samples, (None, False))
+
+
 @pytest.mark.parametrize(
     ("function", "expected"),
     [
@@ -63,14 +71,16 @@ def test_the_search_spans_both_regimes():
     ],
 )
 def test_roots_that_the_samples_hide(function, expected):
-    root, several = largest_root(Samples(lambda xs: [function(x) for x in xs], np.arange(1.0, 6).tolist()))
+    samples = samples_of(function)
+    add_together({samples: np.arange(1.0, 6).tolist()})
+    root, several = largest_root(samples)
     assert (root and round(root, 3), several) == expected
 
 
 def test_a_bound_on_the_slope_spares_samples_and_loses_no_root():
     grid = np.linspace(0, 40, 81).tolist()
-    samples = Samples(lambda xs: [min(abs(x - 5), abs(x - 31)) - 0.7 for x in xs], [])
-    samples.add_where_needed(grid, np.diff(grid).tolist())
+    samples = samples_of(lambda x: min(abs(x - 5), abs(x - 31)) - 0.7)
+    add_where_needed({samples: (grid, np.diff(grid).tolist())})
     assert len(samples.values) < 30
     assert largest_root(samples) == (pytest.approx(31.7, abs=1e-4), True)
 
@@ -104,3 +114,41 @@ def test_a_search_relies_on_no_bound_where_the_binding_energy_makes_a_cliff(scen
 def test_the_unknown_must_not_be_given():
     with pytest.raises(ValueError, match="lam is given, but it is what you solve for"):
         sebsf.solve("F3SuR", m_X=1000, delta=0.1, lam=1)
+
+
+def test_a_range_for_the_coupling_reaches_beyond_the_perturbative_limit():
+    point = {"m_X": 3000, "delta": 1}
+    assert sebsf.solve("S3MuR", **point).status.startswith("overabundant")
+    found = sebsf.solve("S3MuR", **point, between=(0, 12))
+    assert math.sqrt(4 * math.pi) < found.lam < 12 and "large_coupling" in found.flags and found.parameters == {}
+    assert sebsf.relic_density("S3MuR", **point, lam=found.lam).omega_h2 == pytest.approx(0.12, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("unknown", "given", "around", "beside"),
+    [
+        ("lam", {"m_X": 1000, "delta": 0.1}, (0, 12), (2, 3)),
+        ("lam", {"m_X": 500, "delta": 0.01, "conversion": True}, (0, 12), (0.1, 1)),
+        ("delta", {"m_X": 800, "lam": 0.3}, (0, 0.5), (0.001, 0.01)),
+        ("m_X", {"delta": 0.01, "lam": 0.3}, (500, 1e4), (300, 400)),
+    ],
+)
+def test_a_range_gives_the_solution_only_if_it_holds_it(unknown, given, around, beside):
+    usual, inside, outside = (
+        sebsf.solve("F3SuR", unknown=unknown, **given, between=between) for between in (None, around, beside)
+    )
+    assert getattr(inside, unknown) == pytest.approx(getattr(usual, unknown), rel=5e-4)
+    assert getattr(outside, unknown) is None and f"from {beside[0]:g} to {beside[1]:g}" in outside.status
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"delta": 0.1, "between": (-1, 3)}, "between: lam must be from 0"),
+        ({"delta": 0.1, "between": 3}, "between must be the lowest and the highest lam"),
+        ({"lam": 1, "unknown": "delta_m", "between": (1, 30)}, "Write unknown='delta'"),
+    ],
+)
+def test_a_bad_range_is_refused(keywords, message):
+    with pytest.raises(ValueError, match=message):
+        sebsf.solve("F3SuR", m_X=1000, **keywords)

@@ -3,8 +3,8 @@
 import pytest
 
 import sebsf
-from sebsf.dark_sector import sector
-from sebsf.qcd.strong_coupling import running_table
+from sebsf.dark_sector.variations import Variation
+from sebsf.solver.effects import Effects
 
 POINT = {"m_X": 1000, "delta": 0.02, "lam": 0.3}
 
@@ -35,13 +35,8 @@ def test_the_band_is_the_envelope_and_the_centre_stays(model, settings, parts):
 def test_a_variation_is_the_whole_calculation_with_that_scale(role, settings, monkeypatch):
     """So nothing that a variation shares with the central value depends on its scale."""
     varied = sebsf.relic_density("F3S3rd", **POINT | settings, uncertainty=True).variations[f"{role} scale × 2"]
-    running = sector.Running
-
-    def doubled(*tables):
-        return running(*tables)._replace(**{role: running_table(0.1184, 2.0)})
-
-    doubled._fields = running._fields
-    monkeypatch.setattr(sector, "Running", doubled)
+    central = Effects.of
+    monkeypatch.setattr(Effects, "of", lambda point: central(point)._replace(variation=Variation(**{role: 2.0})))
     assert sebsf.relic_density("F3S3rd", **POINT | settings).omega_h2 == pytest.approx(varied, rel=1e-12)
 
 
