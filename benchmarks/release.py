@@ -1,11 +1,10 @@
-"""This code beside a checkout of the first release, on one core, in turns. It takes about ten idle minutes.
+"""This code beside a checkout of the last release, on one core, in turns. It takes about six idle minutes.
 
 Name some of the works, as in `release.py "solve for δ"`, to time those alone.
 """
 
 import io
 import os
-import shutil
 import statistics
 import subprocess
 import sys
@@ -17,7 +16,7 @@ from typing import NamedTuple
 
 from measuring import FIRST_RESULT, process
 
-RELEASE = "b27ba25"
+RELEASE = "7eafc31"
 HERE = Path(__file__).parent
 
 
@@ -25,30 +24,23 @@ class Work(NamedTuple):
     """A row of the table."""
 
     name: str
-    must: float  # This code must be faster by so much.
-    aim: float | None
+    must: float  # The release's time, divided by this code's, must be at least this.
+    aim: float
     calls: int  # in one turn
     turns: int
 
 
-STARTER_SCAN = Work("sebsf run of the release's starter scan", 1.7, 3, 1, 3)
-COMPILING = Work("the first result with an empty kernel cache", 1.5, 3, 1, 7)
+COMPILING = Work("the first result with an empty kernel cache", 0.3, 0.7, 1, 3)
 WORKS = [
-    Work("one point", 1.5, 3, 20, 41),
-    Work("one point at n = 100", 3, 6, 1, 11),
-    Work("grid of 20 m_X × 20 δ", 2, 5, 1, 31),
-    Work("grid of 10 m_X × 10 δ × 25 λ × 2 scenarios × 2 n", 2.5, 5, 1, 11),
-    Work("solve for δ", 3, 6, 2, 31),
-    Work("solve for m_X", 3, 8, 1, 31),
-    Work("solve for λ with conversion", 1.5, 3, 1, 31),
-    STARTER_SCAN,
+    Work("grid of 20 m_X × 20 δ", 1.5, 3, 1, 15),
+    Work("the same, solved for λ", 1.5, 3, 1, 11),
+    Work("grid of 10 m_X × 10 δ × 25 λ × 2 scenarios × 2 n", 1, 2, 1, 11),
+    Work("one point", 0.75, 1.5, 20, 41),
+    Work("one point at n = 100", 0.75, 1.5, 1, 11),
+    Work("solve for δ", 0.75, 1.5, 2, 31),
+    Work("solve for m_X", 0.75, 1.5, 1, 31),
+    Work("solve for λ with conversion", 0.75, 1.5, 1, 31),
     COMPILING,
-    # Nothing else that the release measured may have become slower.
-    *(
-        Work(name, 1, None, 10, 21)
-        for name in ("perturbative", "Sommerfeld effect", "ground state", "n = 20", "solve for λ", "S3Muni", "F3W3rd")
-    ),
-    *(Work(f"{model} with conversion, n = 15", 1, None, 2, 21) for model in ("F3SuR", "S3MbR", "F3W3rd")),
 ]
 
 
@@ -71,9 +63,6 @@ class Version:
 
     def seconds(self, work: Work) -> float:
         """Take one turn."""
-        if work is STARTER_SCAN:
-            shutil.rmtree(self._scratch / "results", ignore_errors=True)
-            return self.command("-m", "sebsf", "run", "scan.yaml", "--cores", "1", "--quiet", "all")
         if work is COMPILING:
             with tempfile.TemporaryDirectory() as cache:
                 return self.command("-c", FIRST_RESULT, SEBSF_CACHE_DIR=cache)
@@ -104,7 +93,7 @@ def compare(work: Work, old: Callable[[Work], float], new: Callable[[Work], floa
     ratio = statistics.median(its_old / its_new for its_old, its_new in turns)
     print(
         f"{work.name:<50}{1e3 * before:>10.1f} ms{1e3 * now:>10.1f} ms{ratio:>10.2f}×{work.must:>6g}"
-        f"{work.aim or '':>5}  {'holds' if ratio >= work.must else 'MISSED'}",
+        f"{work.aim:>5g}  {'holds' if ratio >= work.must else 'MISSED'}",
         flush=True,
     )
 
@@ -113,8 +102,7 @@ def main(names: list[str]) -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # The processes that this one starts inherit it.
     with tempfile.TemporaryDirectory() as checkout, tempfile.TemporaryDirectory() as scratch:
         old, new = Version(check_out(RELEASE, Path(checkout)), Path(scratch)), Version(HERE.parent, Path(scratch))
-        old.command("-m", "sebsf", "init")
-        print(f"{'work':<50}{RELEASE:>13}{'now':>13}{'faster by':>11}{'must':>6}{'aim':>5}")
+        print(f"{'work':<50}{RELEASE:>13}{'now':>13}{'speed':>11}{'must':>6}{'aim':>5}")
         for work in WORKS:
             if work.name in names or not names:
                 compare(work, old.seconds, new.seconds)

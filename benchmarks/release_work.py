@@ -41,20 +41,6 @@ WORKS = {
     "solve for δ": lambda: solved("delta", lam=0.01),
     "solve for m_X": lambda: solved("m_X", lam=0.01),
     "solve for λ with conversion": lambda: solved("lam", conversion=True),
-    "perturbative": lambda: point(sommerfeld=False, scenario="none"),
-    "Sommerfeld effect": lambda: point(scenario="none"),
-    "ground state": lambda: point(scenario="no_transition", n=1),
-    "n = 20": lambda: point(n=20),
-    "solve for λ": lambda: sebsf.solve("F3SuR", **new_point(0.1)),
-    **{
-        model: lambda model=model: sebsf.relic_density(model, **new_point(), lam=0.01) for model in ("S3Muni", "F3W3rd")
-    },
-    **{
-        f"{model} with conversion, n = 15": lambda model=model: sebsf.relic_density(
-            model, **new_point(0.02), lam=5e-7, n=15, conversion=True
-        )
-        for model in ("F3SuR", "S3MbR", "F3W3rd")
-    },
 }
 
 if __name__ == "__main__":

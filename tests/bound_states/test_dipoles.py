@@ -35,12 +35,12 @@ def test_capture(n, ell):
 def test_transitions_with_a_running_coupling(ell, n, other):
     kappa = np.arange(1, 10) ** -0.85
     expected = (ell + 1) * dipole(radial(n, ell, kappa[n - 1]), radial(other, ell + 1, kappa[other - 1]), 250) ** 2
-    assert transition_strengths(kappa)[ell, n - 1, other - 1] == pytest.approx(expected, rel=1e-8)
+    assert transition_strengths(kappa[None])[0, ell, n - 1, other - 1] == pytest.approx(expected, rel=1e-8)
 
 
 def test_hydrogen_up_to_n_100():
     """I² from 1s to np (Bethe and Salpeter, eq. 63.4), and between circular levels, where I is a Γ function."""
-    strengths = transition_strengths(1 / np.arange(1.0, 101))
+    (strengths,) = transition_strengths(1 / np.arange(1.0, 101)[None])
     for n in (2, 10, 100):
         assert strengths[0, 0, n - 1] == pytest.approx(
             2**8 * n**7 * (n - 1) ** (2 * n - 5) / (n + 1) ** (2 * n + 5), rel=1e-9
