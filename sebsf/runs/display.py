@@ -75,6 +75,8 @@ class Display:
         elif record.levelno >= logging.WARNING or _WORTH_TELLING.match(message):
             if not (self._jobs and _ONCE_JOBS_HAVE_FAILED.search(message)):
                 self._tell(self._formatted(record))
+            if record.levelno >= logging.ERROR:
+                self._held.clear()
         elif not (self._verdict or self._is_quiet) and event != LogEvent.WORKFLOW_STARTED:
             self._held.append(self._formatted(record))
 

@@ -4,12 +4,13 @@ Each step has its own shards. The setting that switches it on is no part of a so
 computes no Ωh² again.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sebsf.scans.grid import Grid
-from sebsf.scans.scan import Scan
+if TYPE_CHECKING:  # A job takes its columns from here, and must not depend on how a scan file is read.
+    from sebsf.scans.grid import Grid
+    from sebsf.scans.scan import Scan
 
 
 class Step(NamedTuple):
@@ -28,17 +29,17 @@ DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 SOLVED_COLUMNS = ("status", "m_X", "delta", "lam")  # The steps read these columns of a solved point.
 
 
-def steps_of(scan: Scan) -> list[str]:
+def steps_of(scan: "Scan") -> list[str]:
     """Name the steps that any point of a scan asks for."""
     return [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]
 
 
-def grid_of(scan: Scan, table: str) -> Grid:
+def grid_of(scan: "Scan", table: str) -> "Grid":
     """Return the grid of one of a scan's tables, or of a step."""
     return scan.grid if table in DERIVED else scan.grids[table]
 
 
-def setting_at(grid: Grid, setting: str, indices: np.ndarray) -> np.ndarray:
+def setting_at(grid: "Grid", setting: str, indices: np.ndarray) -> np.ndarray:
     """Return the value of one setting at the points with these numbers."""
     values = grid.axis_of[setting].values(setting)
     return np.full(len(indices), values[0]) if len(values) == 1 else grid.columns(indices)[setting]

@@ -173,6 +173,8 @@ class Scans:
         if name not in self._plans:
             scan = self._scans[name]
             with _ending_plainly():
+                with suppress(FileNotFoundError):
+                    list(scan_folder(scan).iterdir())  # Snakemake has a traceback for a folder that cannot be read.
                 plan = Plan(scan, self._sizing())
                 with_functions = [each for each in self if each.user_code.functions]
                 self._plans[name] = plan, Request(replace(self._source, scans=with_functions), plan).write()

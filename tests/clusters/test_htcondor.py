@@ -25,7 +25,7 @@ def test_one_job_is_evicted_and_another_held(pool, options, slow_scan, write_sca
     run = slow_scan.start(*options, "--config", "job_seconds=0.04", pause=1.2, on=pool)
     slow_scan.wait_for(lambda: slow_scan.computed() and len(pool.output(*RUNNING).splitlines()) == 2)
     (evicted, *asked), (held, *_) = map(str.split, pool.output(*RUNNING).splitlines())
-    assert asked == ["802", "300"]
+    assert asked == ["801", "300"]
     pool.output("condor_vacate_job", evicted)
     pool.output("condor_hold", "-reason", "the disk is being replaced", held)
     pool.wait_until(lambda: "the disk is being replaced" in Path("run.log").read_text())

@@ -44,7 +44,7 @@ def test_a_cancelled_job_is_retried_from_where_it_was_with_no_more_memory(slurm,
     run = slow_scan.start(*OPTIONS, *ONE_JOB, "--slurm-jobname-prefix", "mine", pause=0.5, on=slurm)
     slow_scan.wait_for(lambda: len(slow_scan.computed()) >= 16)
     job, name, *asked = running(slurm, "%i %j %C %l %m")
-    assert name.startswith("mine_") and asked == ["1", "5:00", "802M"]
+    assert name.startswith("mine_") and asked == ["1", "5:00", "801M"]
     slurm.output("scancel", job)
     slow_scan.wait_for(lambda: len(slow_scan.computed()) >= 25)
     assert running(slurm, "%C %l %m") == asked

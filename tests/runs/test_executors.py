@@ -25,7 +25,8 @@ def test_a_limit_on_a_jobs_time_is_kept_however_many_jobs_that_takes(write_scan)
 
 def test_jobs_are_sized_for_a_cluster_whenever_the_executor_is_remote(write_scan, shell):
     write_scan(m_X={"from": 500, "to": 900, "points": 50_000}, conversion=True)  # It takes an estimated 2,500 s.
-    options = ("--dry-run", "--executor", "cluster-generic", "--jobs", "64", "--config", "job_seconds=3600")
+    options = ("--dry-run", "--executor", "cluster-generic", "--cluster-generic-submit-cmd", "true")
+    options += ("--jobs", "64", "--config", "job_seconds=3600")
     log = shell("run", "scan.yaml", *options, "--default-resources", "runtime=49", "mem_mb=1234").stdout
     assert re.search(r"solve +3\n", log) and set(re.findall(r"runtime=(\d+)", log)) <= {"46", "47", "49"}
     assert set(re.findall(r"htcondor_request_mem_mb=(\d+)", log)) == {"1234"}

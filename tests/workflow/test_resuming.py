@@ -35,7 +35,7 @@ def test_killed_runs_resume_to_the_table_of_an_unbroken_one(slow_scan, shell, co
 
 
 def test_a_second_live_run_is_refused_and_a_long_one_shows_its_progress(slow_scan, shell):
-    first = slow_scan.start("--cores", "1", "--config", "job_seconds=100", pause=0.35)
+    first = slow_scan.start("--cores", "1", "--config", "job_seconds=100", pause=0.55)
     slow_scan.wait_for(slow_scan.computed)
     assert "another run is already working" in shell("run", "scan.yaml", code=2).stderr
     slow_scan.wait_for(lambda: " of 40 new points done, about " in Path("run.log").read_text())

@@ -20,9 +20,11 @@ def extra(T, point):
 """
 SUBMIT = """\
 #!/bin/sh
-cd "$(mktemp -d "$NODES/job.XXXXXX")" && sh "$1" > job.out 2>&1 &
-echo $!
-"""
+node=$(mktemp -d "$NODES/job.XXXXXX")
+echo running > "$node.state"
+(cd "$node" && sh "$1" && echo success > "$node.end" || echo failed > "$node.end"; mv "$node.end" "$node.state") > "$node.out" 2>&1 &
+echo "$node.state"
+"""  # noqa: E501
 
 
 @pytest.fixture
@@ -30,7 +32,7 @@ def run_remotely(folder, write, shell):
     write("submit", SUBMIT).chmod(0o755)
     (folder / "nodes").mkdir()
     options = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", str(folder / "submit"), "--jobs", "2"]
-    options += ["--shared-fs-usage", "none", "--seconds-between-status-checks", "1"]
+    options += ["--cluster-generic-status-cmd", "cat", "--shared-fs-usage", "none", "--seconds-between-status-checks", "1"]
     options += ["--default-storage-provider", "fs", "--default-storage-prefix", str(folder / "storage")]
     places = {"CALLS": folder / "calls.log", "PROJECT": folder / "project", "NODES": folder / "nodes"}
     # A job first asks pip for the storage plugin, which it already has.
