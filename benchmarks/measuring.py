@@ -35,19 +35,18 @@ class ProcessCost(NamedTuple):
 
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
-def process(*arguments: str, cwd: Any = None, **environment: str) -> ProcessCost:
+def process(*arguments: str, cwd: Any = None, python: Any = sys.executable, **environment: str) -> ProcessCost:
     """Run a new Python with these arguments, and measure it."""
     began = time.perf_counter()
-    child = subprocess.Popen(
-        [sys.executable, *arguments], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
-    )
+    child = subprocess.Popen([python, *arguments], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode:
         sys.exit(f"{' '.join(arguments)} failed.")
-    return ProcessCost(time.perf_counter() - began, usage.ru_maxrss / 1024)
+    return ProcessCost(time.perf_counter() - began, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 
 
 def report(what: str, value: float, unit: str, *, at_most: float | None = None, at_least: float | None = None) -> None:

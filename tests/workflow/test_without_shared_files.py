@@ -32,7 +32,14 @@ def run_remotely(folder, write, shell):
     write("submit", SUBMIT).chmod(0o755)
     (folder / "nodes").mkdir()
     options = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", str(folder / "submit"), "--jobs", "2"]
-    options += ["--cluster-generic-status-cmd", "cat", "--shared-fs-usage", "none", "--seconds-between-status-checks", "1"]
+    options += [
+        "--cluster-generic-status-cmd",
+        "cat",
+        "--shared-fs-usage",
+        "none",
+        "--seconds-between-status-checks",
+        "1",
+    ]
     options += ["--default-storage-provider", "fs", "--default-storage-prefix", str(folder / "storage")]
     places = {"CALLS": folder / "calls.log", "PROJECT": folder / "project", "NODES": folder / "nodes"}
     # A job first asks pip for the storage plugin, which it already has.
