@@ -140,7 +140,7 @@ def test_snakemakes_own_commands_tell_the_truth(write_scan):
     whole, (shard,) = TABLE.read_bytes(), Path("results/s/shards").glob("relic-*/*")
     rows = [line.split("\t") for line in snakemake("--summary").splitlines() if line.startswith("results/")]
     assert str(shard) in [row[0] for row in rows] and {tuple(row[-2:]) for row in rows} == {("ok", "no update")}
-    # For `params`, Snakemake 9.27 lists an output of every job of any workflow. The summary has shown that none changed.
+    # For `params`, Snakemake 9.27 lists an output of each job of any workflow. The summary shows that none changed.
     assert all("results/" not in snakemake("--list-changes", kind) for kind in ("input", "code"))
     assert ".parquet" not in snakemake("--list-untracked")
     labels = set(re.findall(r'label = "(\w+)"', snakemake("--rulegraph")))
