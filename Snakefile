@@ -20,7 +20,7 @@ JOB_RESOURCES = {
     # HTCondor's plugin knows these two by other names. Its jobs are to use the installed Python in your environment.
     "classad_MaxRuntime": lambda wildcards: 60 * scans.minutes(wildcards),
     "htcondor_request_mem_mb": scans.memory_mb,
-    "htcondor_submit_transfer_executable": 0,
+    "classad_TransferExecutable": 0,
     "getenv": "True",
 }
 

@@ -25,6 +25,7 @@ _LINES_OF_A_LOG = 20  # Of a failed job's log, so many are shown from the end.
 _ONCE_JOBS_HAVE_FAILED = re.compile(
     r"CalledProcessError|Exiting because a job|At least one job did not|--keep-incomplete mode|Restored previous"
 )
+_OF_NO_CONCERN = "Unable to retrieve additional files from git"
 _WORTH_TELLING = re.compile(r"Trying to restart|Will exit after|Terminating processes|Waiting at most|Job .* is held")
 
 
@@ -73,7 +74,7 @@ class Display:
         elif message.startswith("Nothing to be done") and not self._is_dry_run:
             self._verdict = "nothing to be done"
         elif record.levelno >= logging.WARNING or _WORTH_TELLING.match(message):
-            if not (self._jobs and _ONCE_JOBS_HAVE_FAILED.search(message)):
+            if not (message.startswith(_OF_NO_CONCERN) or (self._jobs and _ONCE_JOBS_HAVE_FAILED.search(message))):
                 self._tell(self._formatted(record))
             if record.levelno >= logging.ERROR:
                 self._held.clear()

@@ -38,9 +38,11 @@ def launch(scan_file: Path, arguments: list[str], retry_failed: bool, verbose: b
         os.environ["XDG_CACHE_HOME"] = str(own_folder / "cache")
 
     shared = options.given.shared_fs_usage
-    snakefile = _copied(own_folder / "workflow") if shared and "sources" not in shared else SNAKEFILE
+    workflow = ["--snakefile", SNAKEFILE]
+    if shared and "sources" not in shared:
+        workflow = ["--snakefile", _copied(own_folder / "workflow"), "--job-deploy-sources"]
     display = [] if options.given.logger else ["--logger", "sebsf", *["--logger-sebsf-full-log"] * verbose]
-    command = [sys.executable, *_PYTHON_OPTIONS, "-m", "snakemake", *display, "--snakefile", snakefile, *arguments]
+    command = [sys.executable, *_PYTHON_OPTIONS, "-m", "snakemake", *display, *workflow, *arguments]
     os.execv(sys.executable, command)
 
 

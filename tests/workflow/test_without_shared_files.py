@@ -42,8 +42,7 @@ def run_remotely(folder, write, shell):
     ]
     options += ["--default-storage-provider", "fs", "--default-storage-prefix", str(folder / "storage")]
     places = {"CALLS": folder / "calls.log", "PROJECT": folder / "project", "NODES": folder / "nodes"}
-    # A job first asks pip for the storage plugin, which it already has.
-    environment = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "PIP_NO_INDEX": "1"}
+    environment = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     environment = os.environ | environment | {name: str(path) for name, path in places.items()}
     return lambda: shell("run", "scan.yaml", *options, cwd=folder / "project", env=environment, timeout=300).stderr
 
