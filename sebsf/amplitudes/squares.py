@@ -17,7 +17,7 @@ from sebsf.amplitudes.spins import DIRECT, FORM, MIRROR, OTHER_SPINS, SPINS, SWA
 from sebsf.amplitudes.states import COS, ENERGY, INPUTS, LEGS, K, P, set_inputs
 from sebsf.amplitudes.tape import TARGET, run
 from sebsf.numerics.arrays import Complexes, Floats, Ints
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import compiled, inlined
 
 # These are the columns of the tables in `Sums`.
 TOPOLOGY, EXCHANGED = range(2)
@@ -177,7 +177,7 @@ def _propagators(exchanges: Ints, numbers: Numbers, masses: Floats, values: Floa
     return result, has_width
 
 
-@compiled
+@inlined
 def _add(
     amplitudes: Floats, is_set: Ints, start: int, numerators: Numerators, structure: int, values: Floats, factor: Floats
 ) -> None:
@@ -196,7 +196,7 @@ def _add(
         is_set[target] = True
 
 
-@compiled
+@inlined
 def _multiply(
     result: Floats, row: int, amplitudes: Floats, is_set: Ints, first: int, second: int, numerators: Numerators
 ) -> None:

@@ -31,7 +31,7 @@ from sebsf.annihilation.spectrum import (
 )
 from sebsf.annihilation.thermal import EnergyRange
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import compiled, inlined
 
 _COUNT = len(NODES)
 _INVERSE_GAPS = 1 / (NODES[:, None] - NODES + np.eye(_COUNT))
@@ -110,7 +110,7 @@ def _weights(
     return weights
 
 
-@compiled
+@inlined
 def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: int, end: int, result: Floats) -> None:
     """Fill result[start:end] with Newton's polynomial through a panel's `values`, which become its coefficients."""
     for order in range(1, _COUNT):

@@ -133,25 +133,25 @@ def _thermal_integrals(
     sigma_v: Floats, velocities: Floats, step: float, reduced_mass: float, binding_energy: float, T: Floats
 ) -> Floats:
     """Return ∫ d³v e^(−μv²/2T) (σv)/(1 − e^(−ω/T)) as [ℓ, T]."""
-    nodes = len(velocities)
-    integrals, weights = np.empty((len(sigma_v), len(T))), np.empty(nodes)
-    kinetic, volume = np.empty(nodes), np.empty(nodes)
-    for i in range(nodes):
-        kinetic[i], volume[i] = reduced_mass * velocities[i] ** 2 / 2, 4 * math.pi * step * velocities[i] ** 3  # d³v
-    first = end = 0  # These are the nodes that count at one T.
-    for t in range(len(T) - 1, -1, -1):
-        coldness = 1 / T[t]
-        binding_boltzmann = exponential(-binding_energy * coldness)
-        while first < nodes and kinetic[first] * coldness <= _LOWEST_ENERGY:
-            first += 1
-        while end < nodes and kinetic[end] * coldness < _HIGHEST_ENERGY:
-            end += 1
-        for node in range(np.uint64(first), np.uint64(end)):  # An unsigned index lets the loop run on vector units.
-            boltzmann = exponential(-kinetic[node] * coldness)
-            weights[node] = volume[node] * boltzmann / (1 - boltzmann * binding_boltzmann)
+    temperatures = len(T)
+    integrals, weights = np.zeros((len(sigma_v), temperatures)), np.empty(temperatures)
+    coldness, binding_boltzmann = np.empty(temperatures), np.empty(temperatures)
+    for t in range(temperatures):
+        coldness[t] = 1 / T[t]
+        binding_boltzmann[t] = exponential(-binding_energy * coldness[t])
+    first = end = temperatures  # These are the temperatures at which one node counts.
+    for node in range(len(velocities)):
+        kinetic = reduced_mass * velocities[node] ** 2 / 2
+        volume = 4 * math.pi * step * velocities[node] ** 3  # d³v
+        while first and kinetic * coldness[first - 1] > _LOWEST_ENERGY:
+            first -= 1
+        while end and kinetic * coldness[end - 1] >= _HIGHEST_ENERGY:
+            end -= 1
+        for each in range(np.uint64(first), np.uint64(end)):  # An unsigned index lets the loop run on vector units.
+            boltzmann = exponential(-kinetic * coldness[each])
+            weights[each] = volume * boltzmann / (1 - boltzmann * binding_boltzmann[each])
         for ell in range(len(sigma_v)):
-            integral = 0.0
-            for node in range(np.uint64(first), np.uint64(end)):
-                integral += weights[node] * sigma_v[ell, node]
-            integrals[ell, t] = integral
+            cross_section = sigma_v[ell, node]
+            for each in range(np.uint64(first), np.uint64(end)):
+                integrals[ell, each] += weights[each] * cross_section
     return integrals

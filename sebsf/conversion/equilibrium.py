@@ -20,7 +20,7 @@ from sebsf.cosmology.timeline import Timelines
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import compiled, inlined
 from sebsf.qcd.colour import is_coloured
 
 _AT_FREEZE_OUT, _AFTERWARDS = 500.0, 30.0  # These are the least Γ/H.
@@ -115,14 +115,14 @@ def _shortfalls(
     return found[:count]
 
 
-@compiled
+@inlined
 def _note(found: Floats, count: int, place: int, source: int, step: int, shortfall: float) -> int:
     """Write the next row, and count it if something is lacking."""
     found[count, 0], found[count, 1], found[count, 2], found[count, 3] = place, source, step, shortfall
     return count + (shortfall > 0)
 
 
-@compiled
+@inlined
 def _rate(polynomial: Floats, mass_point: int, source: int, lam: float, step: int) -> float:
     """The sum over the links from one group to the lighter ones."""
     rate, first_link = 0.0, source * (source - 1) // 2

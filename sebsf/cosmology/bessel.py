@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import compiled, inlined
 
 _SERIES_BELOW, _SERIES_TERMS = 2.0, 10
 # Above that z, √z eᶻ K(z) is a polynomial in 2/z. The highest power comes first.
@@ -23,7 +23,7 @@ def k1_scaled(z: float) -> float:
     return k1_asymptotic(1 / z) / math.sqrt(z)
 
 
-@compiled
+@inlined
 def k1_asymptotic(inverse: float) -> float:
     """√z eᶻ K₁(z) for z = 1/inverse ≥ 2. It has no branch, so a loop over it runs on vector units."""
     return _polynomial(_K1, 2 * inverse)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sebsf.numerics.arrays import Floats
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import compiled, inlined
 from sebsf.numerics.exponential import exponential
 from sebsf.numerics.quadrature import LARGEST_OVERSHOOT, cubic
 
@@ -124,7 +124,7 @@ def _evolve(
     return yields
 
 
-@compiled
+@inlined
 def _extrapolate(Y: Floats, before: Floats, history: Floats) -> None:
     """Set the formula's history (4Y − before)/3, move Y to `before`, and put a first guess of the new yields in Y."""
     total = total_history = overdrawn = 0.0
@@ -139,7 +139,7 @@ def _extrapolate(Y: Floats, before: Floats, history: Floats) -> None:
     history[0] = max(history[0] + overdrawn + max(total / 2 - total_history, 0.0), 0.0)
 
 
-@compiled
+@inlined
 def _add_annihilation(
     matrix: Floats, column_sums: Floats, source: Floats, i: int, j: int, rate: float, Y: Floats, Y_eq: Floats
 ) -> None:
@@ -152,7 +152,7 @@ def _add_annihilation(
     source[j] += constant
 
 
-@compiled
+@inlined
 def _solve(matrix: Floats, column_sums: Floats, source: Floats) -> None:
     """Replace `source` by the solution. The matrix's diagonal is not read: it follows from the sums of its columns."""
     for k in range(len(source) - 1, -1, -1):
@@ -173,7 +173,7 @@ def _solve(matrix: Floats, column_sums: Floats, source: Floats) -> None:
             source[k] -= matrix[k, j] * source[j]
 
 
-@compiled
+@inlined
 def _accept(solution: Floats, Y: Floats) -> bool:
     """Move Y to Newton's next iterate, and tell whether it has settled."""
     total = 0.0

@@ -1,4 +1,4 @@
-"""The decorator `compiled`, which turns a function into a numba kernel, and the cache of the kernels' machine code.
+"""The decorators that turn a function into a numba kernel, and the cache of the kernels' machine code.
 
 numba notices that a kernel has changed only if the change is in the kernel's own file. So each kernel is cached in a
 folder whose name has a digest of its module and of every sebsf module that this imports.
@@ -42,6 +42,18 @@ def compiled(function: Function) -> Function:
     It is compiled when Python first calls it, and its machine code is kept for later processes. Inside another kernel
     it is compiled as a part of that one. With NUMBA_DISABLE_JIT=1 it runs as plain Python instead, for a debugger.
     """
+    return _kernel(function, inside_others=_OPTIONS)
+
+
+def inlined(function: Function) -> Function:
+    """Make a kernel that is copied into each kernel that calls it. Use it for the helpers of an inner loop.
+
+    A call would keep the loop from running on vector units, and would count a reference to each array that it passes.
+    """
+    return _kernel(function, inside_others=_OPTIONS | {"forceinline": True})
+
+
+def _kernel(function: Function, inside_others: dict[str, Any]) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, uncompiled(function))
     # The digest is taken now, since the files may be edited or upgraded before the first call.
@@ -56,7 +68,7 @@ def compiled(function: Function) -> Function:
         dispatcher, result = _first_call(function, arguments, _cache_folder(name))
         return result
 
-    overload(kernel, jit_options=_OPTIONS, strict=False)(lambda *arguments, **keywords: function)
+    overload(kernel, jit_options=inside_others, strict=False)(lambda *arguments, **keywords: function)
     return cast(Function, kernel)
 
 

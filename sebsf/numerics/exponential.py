@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import inlined
 
 _LOWEST, _HIGHEST = -708.0, 709.0
 _MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
@@ -19,7 +19,7 @@ _LN_2_HIGH, _LN_2_LOW = 0.693359375, -2.1219444005469057e-4  # The first is shor
 _PER_LN_2 = 1 / math.log(2)
 
 
-@compiled
+@inlined
 def exponential(x: float) -> float:
     """Return eˣ to 1e-14. It is 0 below x = −708, and infinite above x = 709."""
     bounded = _LOWEST if x < _LOWEST else _HIGHEST if x > _HIGHEST else x

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sebsf.numerics.arrays import Complexes, Floats
-from sebsf.numerics.compiled import compiled
+from sebsf.numerics.compiled import compiled, inlined
 from sebsf.numerics.exponential import exponential
 
 MOST_ANGLES = 96
@@ -128,7 +128,7 @@ def angular_rule(rapidities: Floats, angles: int) -> tuple[Floats, Floats]:
     return cosines, weights
 
 
-@compiled
+@inlined
 def _tanh(x: float) -> float:
     """This is tanh x for x ≥ 0, to 1e-12. It is several times quicker than that of `math`."""
     series, falling = x * (1 - x * x * (1 / 3 - x * x * (2 / 15))), exponential(-2 * x)
@@ -154,7 +154,7 @@ def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
     return result
 
 
-@compiled
+@inlined
 def interpolated_logarithm(values: Floats, row: int, nodes: int, position: float) -> float:
     """Return one value of `interpolated_logarithms`, from the first `nodes` entries of a row."""
     left = min(max(int(position), 0), nodes - 2)

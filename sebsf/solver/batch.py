@@ -36,12 +36,13 @@ def evaluate(
     columns: Columns = {name: [None] * len(points) for name in FIELDS}
     if not points:
         return columns
-    columns |= point_columns(model, points) | {"flags": [[] for _ in points], "channels": [{} for _ in points]}
+    columns |= point_columns(model, points) | {"channels": [{} for _ in points]}
     for rows, n_max in _batches(model, points):
         bench = Workbench(model, extensions, n_max, points[rows[0]].refine)
         for alike in places_by(map(_settings, taken(points, rows))).values():
             for cells in _Rows(bench, points, points[rows[alike[0]]], channels, strict).cells(taken(rows, alike)):
                 _fill_in(columns, cells)
+    columns["flags"] = [flags or [] for flags in columns["flags"]]  # A row that has failed has none yet.
     add_detection(model, points, columns)
     return columns
 

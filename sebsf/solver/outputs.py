@@ -1,6 +1,8 @@
 """The columns that follow from the outcomes of tasks: Ωh², the mediator's width, the flags and the channels' shares."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from sebsf.conversion.widths import Widths, decay_length, total_width, widths_of
@@ -28,9 +30,10 @@ class Cells(NamedTuple):
 
 def point_columns(model: Model, points: Sequence[Point]) -> Columns:
     """Return the columns that say which points these are."""
-    fields = dict(zip(Point._fields, zip(*points, strict=True), strict=True))
-    fields |= zip(Masses._fields, zip(*map(masses_of, points), strict=True), strict=True)
-    columns = {name: list(fields[name]) if name != "model" else [model.name] * len(points) for name in POINT_COLUMNS}
+    fields = {name: list(map(attrgetter(name), points)) for name in Point._fields}
+    masses = _masses_of_each(points)
+    fields |= {name: list(map(attrgetter(name), masses)) for name in Masses._fields}
+    columns = {name: fields[name] if name != "model" else [model.name] * len(points) for name in POINT_COLUMNS}
     if LAM not in model.coordinates:
         columns["lam"] = [None] * len(points)
     columns["conversion"] = [point.is_coupled for point in points]
@@ -39,6 +42,15 @@ def point_columns(model: Model, points: Sequence[Point]) -> Columns:
     columns["target"] = [point.target if point.unknown else None for point in points]
     columns["parameters"] = list(map(dict, fields["parameters"]))
     return columns
+
+
+def _masses_of_each(points: Sequence[Point]) -> list[Masses]:
+    """Complete the masses once for each run of points that have the same, as along an axis of λ."""
+    masses: list[Masses] = []
+    for _, run in groupby(points, key=attrgetter(*Masses._fields)):
+        first, *others = run
+        masses += [masses_of(first)] * (1 + len(others))
+    return masses
 
 
 def outcome_cells(
