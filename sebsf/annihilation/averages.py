@@ -72,8 +72,8 @@ class Annihilation:
         for initial, spectrum in self._spectra:
             for members, places in spectrum.by_opening().items():
                 mass_points = np.array(places)
-                m1, m2 = (batch.numbers.masses[:, leg].take(mass_points) for leg in initial.legs)
-                root_open = spectrum.families[:, members[0], ROOT_OPEN].take(mass_points)
+                m1, m2 = [batch.numbers.masses[mass_points, leg] for leg in initial.legs]
+                root_open = spectrum.families[mass_points, members[0], ROOT_OPEN]
                 energies = EnergyRange(thermal, mass_points, m1, m2, root_open)
                 self._openings.append(_Opening(initial, spectrum, initial.rows_of(members), energies))
 
@@ -120,6 +120,10 @@ class Annihilation:
         """Return α_s of the tree level as [mass point, T]. If it does not depend on T, that axis has one entry."""
         if self._batch.prescription.scale == "thermal":
             return self._batch.alpha_s((2 * self._batch.m_X[energies.mass_points, None] + T) / 3, hard_scale)
+        return self._alpha_s_at_the_masses(energies, hard_scale)
+
+    @remembered
+    def _alpha_s_at_the_masses(self, energies: EnergyRange, hard_scale: float) -> Floats:
         return self._batch.alpha_s((energies.m1 + energies.m2)[:, None] / 2, hard_scale)
 
     @remembered

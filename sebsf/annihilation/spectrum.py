@@ -55,12 +55,8 @@ class Spectrum(NamedTuple):
 
         For a heavy pair all channels are open at rest, and so there is one set.
         """
-        root_open = self.families[:, :, ROOT_OPEN]
-        # A family is labelled by the first one that opens together with it.
-        labels = (root_open[:, :, None] == root_open[:, None, :]).argmax(axis=2)
-        labels[root_open == 0] = _LEFT_OUT
         found: dict[tuple[int, ...], list[int]] = {}
-        for pattern, mass_points in places_by(map(tuple, labels.tolist())).items():
+        for pattern, mass_points in places_by(map(_opening_pattern, self.families[:, :, ROOT_OPEN].tolist())).items():
             for label, members in places_by(pattern).items():
                 if label != _LEFT_OUT:
                     found.setdefault(tuple(members), []).extend(mass_points)
@@ -70,6 +66,12 @@ class Spectrum(NamedTuple):
         """Return g₁g₂ σv as v → 0, as [binding state, mass point, total spin]."""
         tables = self.families, self.first_panels, self.table
         return _thresholds(*tables, rows.families, rows.places_in_family, rows.binding_counts, rows.spin_parts)
+
+
+def _opening_pattern(root_open: list[float]) -> tuple[int, ...]:
+    """Label each family with the first one that opens at the same √s."""
+    first_with = {0.0: _LEFT_OUT}
+    return tuple([first_with.setdefault(root_s, family) for family, root_s in enumerate(root_open)])
 
 
 class JoinedStates:

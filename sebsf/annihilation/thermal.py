@@ -62,10 +62,11 @@ class ThermalRange:
     def __init__(self, batch: SectorBatch, T: Floats, T_high: Floats) -> None:
         self.T, self.T_high, self.refine = T, T_high, batch.refine
         self._rules = [_Rule(row.tobytes(), highest, ()) for row, highest in zip(T, T_high.tolist(), strict=True)]
-        masses, widths = batch.numbers.masses, batch.numbers.widths
         self._resonances: dict[int, list[complex]] = {}  # These are the poles in √s, by mass point.
-        for i, particle in np.argwhere((masses > 2 * batch.m_X[:, None]) & (widths != 0)).tolist():
-            self._resonances.setdefault(i, []).append(complex(masses[i, particle], widths[i, particle] / 2))
+        masses, widths = batch.numbers.masses, batch.numbers.widths
+        for i, particle in zip(*(masses > 2 * batch.m_X[:, None]).nonzero(), strict=True):
+            if widths[i, particle]:
+                self._resonances.setdefault(int(i), []).append(complex(masses[i, particle], widths[i, particle] / 2))
 
     def rule(self, mass_point: int, root_open: float) -> _Rule:
         """Describe the nodes of the channels that open at √s = `root_open`."""
@@ -103,10 +104,8 @@ class EnergyRange:
 
     def average_at(self, weights: Floats, i: int, T: float) -> Floats:
         """Return g₁g₂ ⟨σv⟩ of each row for the i-th mass point, at any one temperature within its range."""
-        one, T_only = slice(i, i + 1), np.array([[T]])
-        K, measure = self.K[one], self._nodes.measure[None, self._rules[i]]
-        arguments = self.m1[one], self.m2[one], self._root_open[one], K, T_only, np.zeros(1, dtype=np.int64)
-        return _averages(weights[one], *arguments, *_boltzmann_factors(K, measure, T_only))[0, :, 0]
+        masses = self.m1.item(i), self.m2.item(i), self._root_open.item(i)
+        return _average_at(weights[i], *masses, self.K[i], self._nodes.measure[self._rules.item(i)], T)
 
 
 @compiled
@@ -165,6 +164,20 @@ def _averages(
         for row in range(rows):
             for t in range(temperatures):
                 result[i, row, t] *= kernel[t]
+    return result
+
+
+@compiled
+def _average_at(
+    weights: Floats, m1: float, m2: float, root_open: float, K: Floats, measure: Floats, T: float
+) -> Floats:
+    """Do the same sum for one mass point at one temperature, with w = weights[row, node]."""
+    result, norm = np.zeros(len(weights)), _norm(m1, m2, root_open, T)
+    for node in range(len(K)):
+        if _LOWEST_ENERGY <= K[node] / T < _NEGLIGIBLE_ENERGY and measure[node] > 0:
+            kernel = measure[node] * math.exp(-K[node] / T) * k1_scaled((root_open + K[node]) / T)
+            for row in range(len(weights)):
+                result[row] += norm * weights[row, node] * kernel
     return result
 
 

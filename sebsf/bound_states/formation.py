@@ -8,6 +8,7 @@ Everything is kept as a logarithm, since in ionization equilibrium the rate grow
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,7 @@ class BoundStates:
         return total
 
     def _for_any(self, by_pair: Iterable[NDArray[np.bool_]]) -> list[bool]:
-        return np.logical_or.reduce([np.zeros(len(self._batch), dtype=bool), *by_pair]).tolist()
+        return reduce(np.logical_or, by_pair, np.zeros(len(self._batch), dtype=bool)).tolist()
 
     def _by_tower(
         self, pair: BindingPair, scenario: str, n: int, cases: Cases, variation: Variation

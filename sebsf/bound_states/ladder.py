@@ -115,17 +115,17 @@ class Ladder:
         self, n: int, annihilation: Floats, mass_points: Ints, photon_couplings: tuple[float, ...], two_S: int
     ) -> Floats:
         """Return ln ⟨σv⟩_eff of the full network. `photon_couplings` has α Q² for each mass point."""
-        has_gluons = self._gluon_factors.any(axis=(1, 2))
-        has_transitions = np.logical_or(photon_couplings, has_gluons)[mass_points]
-        if n == 1 or not has_transitions.any():
+        has_transitions = self._has_transitions(photon_couplings)
+        if n == 1 or not any(has_transitions):
             return self.without_transitions(n, annihilation, mass_points)
         pattern = self._pair.level_pattern(two_S)
         network, s_channels = self._network(n, photon_couplings, pattern), self._colours.s_channels[pattern]
         rates = through_network(network, self.counts, s_channels, self._densities, annihilation, mass_points)
         logarithms = np.log(rates + NEGLIGIBLE)
-        if has_transitions.all():
+        if all(has_transitions):
             return logarithms
-        return np.where(has_transitions[:, None], logarithms, self.without_transitions(n, annihilation, mass_points))
+        without = self.without_transitions(n, annihilation, mass_points)
+        return np.where(np.take(has_transitions, mass_points)[:, None], logarithms, without)
 
     def in_ionization_equilibrium(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
         """Return ln Σ ⟨σv⟩ Γ_dec/Γ_ion, in which the capture rate cancels by Saha's equation."""
@@ -188,6 +188,12 @@ class Ladder:
         free_per_bound = np.tile(self._colours.free_per_bound_states, self._kappa.shape[1])
         free_density = free_per_bound[:, None] * self._thermal_density[:, None]
         return self._energies[:, :, None] / self.T[:, None] - np.log(free_density)
+
+    @remembered
+    def _has_transitions(self, photon_couplings: tuple[float, ...]) -> list[bool]:
+        """Tell for each mass point whether a photon or a gluon joins any levels."""
+        gluon_factors = self._gluon_factors.reshape(len(self.T), -1).tolist()
+        return [bool(photon) or any(gluons) for photon, gluons in zip(photon_couplings, gluon_factors, strict=True)]
 
     @remembered
     def _strengths(self) -> Floats:

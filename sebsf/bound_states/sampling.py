@@ -12,10 +12,11 @@ import numpy as np
 
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
-from sebsf.numerics.quadrature import interpolated_logarithm
+from sebsf.numerics.quadrature import LARGEST_OVERSHOOT, cubic_weights
 
 _STEP = 0.2  # The nodes are this far apart in ln T.
 _DEEPEST_SUPPRESSION = 45.0  # A pair is rare once its Boltzmann factor beside two X is e to minus this.
+_ONE = np.uint64(1)  # An unsigned index needs no test for counting from the end.
 
 
 class Sampling(Enum):
@@ -77,9 +78,20 @@ def _coarse_temperatures(T: Floats, m_X: Floats, rare_below: Floats, step: float
 def _interpolated(
     logarithms: Floats, mass_points: Ints, node_counts: Ints, positions: Floats, wanted_counts: Ints
 ) -> Floats:
-    wanted = np.zeros((len(logarithms), positions.shape[1]))
+    """Do what `interpolated_logarithm` does. The rows of a mass point share the weights of the four nodes."""
+    temperatures = positions.shape[1]
+    wanted, weights = np.zeros((len(logarithms), temperatures)), np.empty((temperatures, 4))
+    lefts = np.empty(temperatures, dtype=np.uint64)  # Each is the node before a wanted T. It is never the first.
     for row in range(len(logarithms)):
-        i = mass_points[row]
+        i, at_nodes = mass_points[row], logarithms[row]
+        if row == 0 or i != mass_points[row - 1]:
+            for t in range(wanted_counts[i]):
+                left = min(max(int(positions[i, t]), 1), node_counts[i] - 3)
+                lefts[t] = left
+                weights[t, 0], weights[t, 1], weights[t, 2], weights[t, 3] = cubic_weights(positions[i, t] - left)
         for t in range(wanted_counts[i]):
-            wanted[row, t] = interpolated_logarithm(logarithms, row, node_counts[i], positions[i, t])
+            a, b = at_nodes[lefts[t] - _ONE], at_nodes[lefts[t]]
+            c, d = at_nodes[lefts[t] + _ONE], at_nodes[lefts[t] + _ONE + _ONE]
+            value = (weights[t, 0] * a + weights[t, 1] * b) + (weights[t, 2] * c + weights[t, 3] * d)
+            wanted[row, t] = min(value, max(b, c) + LARGEST_OVERSHOOT)
     return wanted

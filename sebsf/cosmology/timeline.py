@@ -89,6 +89,7 @@ class Timelines:
         self.entropy = padded([timeline.entropy for timeline in timelines])
         self.hubble = padded([timeline.hubble for timeline in timelines])
         self.duration = padded([timeline.duration for timeline in timelines])
+        self.x_end = np.array([timeline.x_end for timeline in timelines])
         self._m_X = np.array([timeline.m_X for timeline in timelines])
         self._ends = np.array([timeline.end for timeline in timelines])
 

@@ -15,8 +15,12 @@ Answer = TypeVar("Answer")
 def places_by(keys: Iterable[Key]) -> dict[Key, list[int]]:
     """Return the places at which each key occurs. For the keys a, b, a this is {a: [0, 2], b: [1]}."""
     places: dict[Key, list[int]] = {}
+    previous: object = object()
+    run: list[int] = []
     for place, key in enumerate(keys):
-        places.setdefault(key, []).append(place)
+        if key != previous:  # Equal keys mostly come in runs, and comparing two is quicker than looking one up.
+            previous, run = key, places.setdefault(key, [])
+        run.append(place)
     return places
 
 
@@ -27,7 +31,10 @@ def taken(items: Sequence[Item], places: Iterable[int]) -> list[Item]:
 
 def padded(rows: Sequence[Floats], filler: float | None = None) -> Floats:
     """Stack rows of different lengths. A short row is filled up with `filler`, or else with its own last value."""
-    stack = np.empty((len(rows), max(map(len, rows))))
+    lengths = set(map(len, rows))
+    if len(lengths) == 1:
+        return np.array(rows)
+    stack = np.empty((len(rows), max(lengths)))
     for i, row in enumerate(rows):
         stack[i, : len(row)] = row
         if len(row) < stack.shape[1]:

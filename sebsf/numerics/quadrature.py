@@ -164,8 +164,15 @@ def interpolated_logarithm(values: Floats, row: int, nodes: int, position: float
     return min(value, max(values[row, left], values[row, left + 1]) + LARGEST_OVERSHOOT)
 
 
-@compiled
+@inlined
 def cubic(a: float, b: float, c: float, d: float, t: float) -> float:
     """Return Lagrange's polynomial through the values at t = −1, 0, 1 and 2."""
-    outer = t * (t - 1) * (1 / 6) * ((t + 1) * d - (t - 2) * a)
-    return outer + (t + 1) * (t - 2) / 2 * ((t - 1) * b - t * c)
+    of_a, of_b, of_c, of_d = cubic_weights(t)
+    return (of_a * a + of_b * b) + (of_c * c + of_d * d)
+
+
+@inlined
+def cubic_weights(t: float) -> tuple[float, float, float, float]:
+    """Return the weight that each of those four values has in `cubic`."""
+    outer, inner = t * (t - 1) * (1 / 6), (t + 1) * (t - 2) / 2
+    return -outer * (t - 2), inner * (t - 1), -inner * t, outer * (t + 1)

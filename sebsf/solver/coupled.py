@@ -62,6 +62,7 @@ class CoupledEquations:
                 lam=lams.item(i),
                 omega_h2=omega_h2.item(i),
                 x_f=x_f.item(i),
+                x_end=self._timeline.x_end,
                 relaxation=e_folds.item(i),
                 origins=origins(self.coefficients[i], yields) if starts_empty else None,
             )

@@ -229,16 +229,19 @@ def warm(effects: Effects, task: Task, solution: Solution) -> bool:
 def unitarity(evidence: Evidence) -> Verdict:
     if not (evidence.solutions and (bound_states := evidence.solutions[0].evolution.bound_states)):
         return False
-    are_degenerate = [each.sector.m_Y / each.sector.m_X - 1 < _UNITARY_DELTA for each in evidence.mass_points]
-    return [
-        is_degenerate and bound_states.binds_beyond_triplets()[solution.place]
-        for is_degenerate, solution in zip(are_degenerate, evidence.solutions, strict=True)
+    beyond_triplets = bound_states.binds_beyond_triplets()
+    return any(beyond_triplets) and [
+        beyond_triplets[solution.place] and each.sector.m_Y / each.sector.m_X - 1 < _UNITARY_DELTA
+        for each, solution in zip(evidence.mass_points, evidence.solutions, strict=True)
     ]
 
 
 @_flag
 def degenerate_flavours(evidence: Evidence) -> Verdict:
-    if not (rows := [row for row, solution in enumerate(evidence.solutions) if solution.has_degenerate_flavours]):
+    if not (evidence.solutions and (bound_states := evidence.solutions[0].evolution.bound_states)):
+        return False
+    has_any = bound_states.has_degenerate_flavours()
+    if not (rows := [row for row, solution in enumerate(evidence.solutions) if has_any[solution.place]]):
         return False
     verdict = [False] * len(evidence.solutions)
     coherent = outcomes(taken(evidence.tasks, rows), evidence.effects._replace(variation=COHERENT))

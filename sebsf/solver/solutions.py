@@ -45,6 +45,7 @@ class Solution(NamedTuple):
     lam: float
     omega_h2: float
     x_f: float  # It is infinite if the yield never leaves equilibrium.
+    x_end: float  # This is m_X/T_end.
     relaxation: float  # A departure of the total from equilibrium at the start has shrunk by so many e-folds.
     origins: Origins | None  # of the empty start
 
@@ -81,7 +82,7 @@ class Solution(NamedTuple):
     @property
     def freezes_out(self) -> bool:
         """Whether x_f means anything. A very light X decouples while it is relativistic, and has none."""
-        return self.x_f <= self.timeline.x_end and self.is_thermal
+        return self.x_f <= self.x_end and self.is_thermal
 
     @property
     def has_degenerate_flavours(self) -> bool:
@@ -100,5 +101,6 @@ def in_equilibrium(history: ThermalHistory, effects: Effects, cases: Cases) -> l
     x_f, steps = history.freeze_out(yields, places)
     log_fractions, freeze_out = history.populations.log_fractions, FreezeOut(steps, effective.by_pair(steps))
     evolution = Evolution(history, effects, bound.states, yields, log_fractions, effective.by_tower, freeze_out)
-    columns = places, cases.lams, history.timelines.omega_h2(yields, places), x_f, history.relaxation(rates, places)
+    omega_h2, x_end = history.timelines.omega_h2(yields, places), history.timelines.x_end[places]
+    columns = places, cases.lams, omega_h2, x_f, x_end, history.relaxation(rates, places)
     return list(map(Solution, repeat(evolution), count(), *[column.tolist() for column in columns], repeat(None)))

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from sebsf.errors import NoAnswerError
@@ -49,6 +50,11 @@ class SharedWork:
             self._mass_points[reach] = MassPoint(self.model, self.point, self.extensions, reach)
         return self._mass_points[reach]
 
+    @cached_property
+    def serves_any_lam(self) -> bool:
+        """Whether it also serves other values of λ than that of its point."""
+        return not self.mass_point().is_for_one_lam
+
 
 class Task(NamedTuple):
     """One mass point with one λ."""
@@ -75,8 +81,11 @@ class Workbench:
         start = 0
         tasks: list[Task] = []
         works: set[SharedWork] = set()
-        for point, lam in zip(points, lams, strict=True):
-            work = self._kept(point, lam)
+        previous = None
+        for point, shared, lam in zip(points, map(shared_part, points), lams, strict=True):
+            # Along an axis of λ, a point mostly has the work of the one before it.
+            work = tasks[-1].work if shared == previous and tasks[-1].work.serves_any_lam else self._kept(shared, lam)
+            previous = shared
             if len(tasks) == self._most_tasks or (len(works) == self.most_mass_points and work not in works):
                 yield slice(start, start + len(tasks)), tasks
                 start, tasks, works = start + len(tasks), [], set()
@@ -86,8 +95,7 @@ class Workbench:
         if tasks:
             yield slice(start, start + len(tasks)), tasks
 
-    def _kept(self, point: Point, lam: float) -> SharedWork | None:
-        shared = shared_part(point)
+    def _kept(self, shared: Hashable, lam: float) -> SharedWork | None:
         for key in ((shared, None), (shared, lam)):
             if work := self._works.get(key):
                 self._works.move_to_end(key)
@@ -99,5 +107,5 @@ class Workbench:
             self._works.popitem(last=False)
         at_lam = point if point.lam == lam else point._replace(lam=lam)
         work = SharedWork(self.model, at_lam, self.extensions, self._n_max)
-        self._works[shared_part(point), lam if work.mass_point().is_for_one_lam else None] = work
+        self._works[shared_part(point), None if work.serves_any_lam else lam] = work
         return work
