@@ -34,6 +34,7 @@ test-slurm: $(INSTALLED)
 benchmark: $(INSTALLED)
 	$(BIN)/python benchmarks/release.py
 	$(BIN)/python benchmarks/solver.py
+	$(BIN)/python benchmarks/batches.py
 	$(BIN)/python benchmarks/colour.py
 
 benchmark-workflow: $(INSTALLED)
