@@ -4,10 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from sebsf.models.cards import DECAY, Address, Entry
+from sebsf.models.cards import DECAY, MASS, Address, Entry
 from sebsf.models.theory import Particle
-
-MASS = "MASS"
 
 
 class Branching(NamedTuple):

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import sys
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -93,6 +94,25 @@ def solve(
     _answer(model, card, settings | {"between": between}, unknown, parameters or [], as_json)
 
 
+def assigned(assignments: list[str]) -> dict[str, Any]:
+    """Read the values of the options `--parameter NAME=VALUE`."""
+    from sebsf.scans.values import PARAMETER
+
+    parameters: dict[str, Any] = {}
+    for assignment in assignments:
+        parameter, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals or parameter in parameters:
+            raise InputError(f"--parameter takes NAME=VALUE, once for each name, not '{assignment}'.")
+        parameters[parameter] = _read(PARAMETER + parameter, text)
+    return parameters
+
+
+def _read(column: str, text: Any) -> Any:
+    from sebsf.scans.values import decoded, value_of
+
+    return decoded(column, value_of(column, text)) if isinstance(text, str) else text
+
+
 def _answer(
     name: str,
     card: list[str] | None,
@@ -104,20 +124,13 @@ def _answer(
     from sebsf.models.loading import load_model
     from sebsf.points.point import checked_point, portable
     from sebsf.results import OK, Result
-    from sebsf.scans.values import PARAMETER, decoded, value_of
 
-    def read(column: str, text: Any) -> Any:
-        return decoded(column, value_of(column, text)) if isinstance(text, str) else text
-
-    settings = {setting: read(setting, text) for setting, text in options.items()}
-    parameters: dict[str, Any] = {}
-    for assignment in assignments:
-        parameter, equals, text = (part.strip() for part in assignment.partition("="))
-        if not equals or parameter in parameters:
-            raise InputError(f"--parameter takes NAME=VALUE, once for each name, not '{assignment}'.")
-        parameters[parameter] = read(PARAMETER + parameter, text)
+    settings = {setting: _read(setting, text) for setting, text in options.items()}
+    parameters = assigned(assignments)
     model = load_model(name, card)
     checked = checked_point(settings | {"unknown": unknown, "parameters": parameters}, model)
+    for doubt in model.doubts([*parameters, *filter(None, [unknown])]):
+        print(f"Warning: {doubt}", file=sys.stderr)
 
     # The solver takes a second to import, so bad input is refused first.
     from sebsf.points.extensions import Extensions

@@ -4,6 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -33,15 +34,20 @@ def card_files(column: str | None) -> list[str]:
     return column.split(CARD_JOINER) if column else []
 
 
-def card_from(card: Any, folder: Path) -> Card:
-    """Read one card, or several in order. A relative path starts at `folder`."""
-    whole = NO_CARD
+def card_paths(card: Any, folder: Path) -> list[Path]:
+    """Find the files of one card, or of several that are read in order. A relative path starts at `folder`."""
+    paths = []
     for name in card_names(card):
         if (path := existing(name, folder)) is None:
             advice = "To take each match in turn, give the pattern as `cards`." if "*" in name else "Check the path."
             raise InputError(f"card: there is no file {str(folder / name)[:200]}. {advice}")
-        whole = whole.then(read_card(path))
-    return whole
+        paths.append(path)
+    return paths
+
+
+def read_cards(paths: Iterable[Path]) -> Card:
+    """Read files as one card, in which a later value replaces an earlier one."""
+    return reduce(Card.then, map(read_card, paths), NO_CARD)
 
 
 def card_choices(card: Any, cards: Any, folder: Path) -> list[list[str]]:

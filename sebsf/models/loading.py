@@ -1,17 +1,19 @@
 """From a model's name or path, and its cards, to the model."""
 
+import copy
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sebsf.errors import InputError, suggestion
-from sebsf.models.card_files import CARD_JOINER, card_from, card_names
+from sebsf.models.card_files import CARD_JOINER, card_names, card_paths, read_cards
 from sebsf.models.card_files import CardLike as CardLike
-from sebsf.models.cards import Card, read_card
+from sebsf.models.cards import NO_CARD, Card, read_card
 from sebsf.models.model_file import SimplifiedModel
 from sebsf.models.named import EVERY_NAMED
+from sebsf.models.refused import RefusedModel
 from sebsf.models.theory import Model
 from sebsf.models.ufo.files import is_ufo
 from sebsf.reading.documents import as_mapping, folded, keyed, located, read_yaml
@@ -20,7 +22,8 @@ from sebsf.reading.paths import existing as existing
 ModelLike = str | os.PathLike[str] | Model
 CALCHEP_KEYS = ("calchep", "card", "parameters")
 UFO_KEYS = ("ufo", "card", "dark_matter", "parameters")
-_BY_LOWER_CASE = {name.lower(): name for name in EVERY_NAMED}
+_BY_FOLDED_NAME = {folded(name): name for name in EVERY_NAMED}  # Papers write S3M_uR for S3MuR.
+_MOST_DOUBTS = 20
 _UNRESTRICTED = "full"  # MadGraph's Model-full is the model without any restriction.
 
 
@@ -33,62 +36,85 @@ def load_model(model: ModelLike, card: CardLike = None) -> Model:
     """
     if card is None and isinstance(model, str) and model in EVERY_NAMED:
         return _named(model)
-    return model_from(model, Path(), card)
-
-
-def model_from(model: ModelLike, folder: Path, card: CardLike = None) -> Model:
-    """Load a model by its name or its path, with its cards. Relative paths start at `folder`."""
-    loaded = _loaded(model, folder, card_from(card, folder))
-    if names := card_names(card):
-        earlier = [model.card] if isinstance(model, Model) and model.card else []
-        loaded.card = CARD_JOINER.join([*earlier, *names])
+    loaded = model_from(model, Path(), card)
+    if isinstance(loaded, RefusedModel):
+        raise InputError(loaded.reason)
     return loaded
 
 
-def _loaded(model: ModelLike, folder: Path, card: Card) -> Model:
+def model_from(model: ModelLike, folder: Path, card: CardLike = None) -> Model:
+    """Load a model by its name or its path, with its cards. Relative paths start at `folder`.
+
+    A card that is there but cannot be used gives a `RefusedModel`, so that in a scan it becomes a row with its reason.
+    """
+    paths, without_card = card_paths(card, folder), _loaded(model, folder)
+    if not paths:
+        return without_card
+    try:
+        loaded = copy.copy(_with_card(without_card, read_cards(paths)))
+    except InputError as error:
+        if not without_card.is_imported:
+            raise
+        loaded = RefusedModel(without_card, str(error))
+    loaded.card = CARD_JOINER.join([*filter(None, [without_card.card]), *card_names(card)])
+    return loaded
+
+
+def card_doubts(models: Iterable[Model], given: Collection[str]) -> list[str]:
+    """List the first warnings about the cards of a scan, in which the user sets the parameters `given`."""
+    doubts = list(dict.fromkeys(doubt for model in models for doubt in model.doubts(given)))
+    if (more := len(doubts) - _MOST_DOUBTS) > 0:
+        doubts[_MOST_DOUBTS:] = [
+            f"There are {more:,} more warnings about cards. `sebsf models --card` shows each card's."
+        ]
+    return doubts
+
+
+def _loaded(model: ModelLike, folder: Path) -> Model:
     if isinstance(model, Model):
-        return _with_card(model, card)
+        return model
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"model must be a name such as 'F3SuR' or the path of a model file, not {model!r:.60}.")
-    if isinstance(model, str) and model.strip().lower() in _BY_LOWER_CASE:
-        return _with_card(_named(_BY_LOWER_CASE[model.strip().lower()]), card)
     name = os.fspath(model)
     path = existing(name, folder)
+    named = _BY_FOLDED_NAME.get(folded(model)) if isinstance(model, str) else None
+    if named and (path is None or name.strip().lower() == named.lower()):  # A folder may be called S3M_uR, too.
+        return _named(named)
     if ufo := _ufo_folder(name, folder):
-        return _ufo(name, *ufo, card, {}, None)
+        return _ufo(name, *ufo, {}, None)
     if path is None:
         if "." in name or "/" in name:
             raise InputError(f"model: there is no file {str(folder / name)[:200]}. Check the path.")
         raise InputError(f"model: '{name[:60]}' is neither a named model nor a file. {suggestion(name, EVERY_NAMED)}")
-    return _calchep(name, path, {}, card) if path.is_dir() else _from_file(name, path, card)
+    return _calchep(name, path, {}) if path.is_dir() else _from_file(name, path)
 
 
 def _with_card(model: Model, card: Card) -> Model:
     return model.with_card(card) if card else model
 
 
-def _from_file(name: str, path: Path, card: Card) -> Model:
+def _from_file(name: str, path: Path) -> Model:
     """Read a model file, which either describes a model or points at a folder of CalcHEP or UFO files."""
     document = read_yaml(path)
     with located(path):
         document = as_mapping(document, "a model file", "'dark_matter: majorana'")
         keys = set(map(folded, document))
         if keys.isdisjoint({"ufo", "calchep"}):
-            return _with_card(SimplifiedModel(name, document), card)
+            return SimplifiedModel(name, document)
         given = keyed(document, UFO_KEYS if "ufo" in keys else CALCHEP_KEYS)
         parameters = as_mapping(given.get("parameters", {}), "parameters", "{MX: m_X}")
-        its_card = card_from(given.get("card"), path.parent)
+        card = read_cards(card_paths(given.get("card"), path.parent))
         if "ufo" in keys:
             ufo = _ufo_folder(given["ufo"], path.parent) if isinstance(given["ufo"], str) else None
             if ufo is None:
                 raise InputError(f"ufo: there is no UFO in {given['ufo']!r:.200}. Give its path from this file.")
             if not isinstance(given.get("dark_matter", ""), str):
                 raise InputError("dark_matter must be the name of one particle of the UFO.")
-            return _with_card(_ufo(name, *ufo, its_card, parameters, given.get("dark_matter")), card)
+            return _with_card(_ufo(name, *ufo, parameters, given.get("dark_matter")), card)
         files = existing(given["calchep"], path.parent) if isinstance(given["calchep"], str) else None
         if files is None:
             raise InputError(f"calchep: there is no folder {given['calchep']!r:.200}. Give its path from this file.")
-        return _with_card(_calchep(name, files, parameters, its_card), card)
+        return _with_card(_calchep(name, files, parameters), card)
 
 
 def _ufo_folder(name: str, folder: Path) -> tuple[Path, str] | None:
@@ -105,23 +131,22 @@ def _named(name: str) -> Model:
     return SimplifiedModel(name, EVERY_NAMED[name])
 
 
-def _ufo(
-    name: str, folder: Path, restriction: str, card: Card, parameters: Mapping[str, Any], dark_matter: str | None
-) -> Model:
+def _ufo(name: str, folder: Path, restriction: str, parameters: Mapping[str, Any], dark_matter: str | None) -> Model:
     from sebsf.models.ufo.model import UfoModel, ufo_setting  # Most runs never need the reader.
 
+    card = NO_CARD
     if restriction not in ("", _UNRESTRICTED):
         known = {path.stem.removeprefix("restrict_"): path for path in sorted(folder.glob("restrict_*.dat"))}
         if restriction not in known:
             hint = suggestion(restriction, [*known, _UNRESTRICTED])
             raise InputError(f"{folder} has no restriction '{restriction[:60]}'. {hint}")
-        card = read_card(known[restriction]).then(card)
+        card = read_card(known[restriction])
     setting = ufo_setting(folder, is_restricted=not restriction)
     with located(folder):
         return UfoModel(name, setting._replace(card=card, parameters=parameters, dark_matter=dark_matter))
 
 
-def _calchep(name: str, folder: Path, parameters: dict, card: Card) -> Model:
+def _calchep(name: str, folder: Path, parameters: dict) -> Model:
     from sebsf.models.calchep.model import CalchepModel  # Most runs never need the reader.
 
-    return CalchepModel(name, folder, parameters, card)
+    return CalchepModel(name, folder, parameters)

@@ -10,7 +10,7 @@ Conventions are those of CalcHEP (Belyaev, Christensen and Pukhov, arXiv:1207.60
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from sebsf.errors import InputError
 
 if TYPE_CHECKING:
+    from sebsf.models.card_use import CardUse
     from sebsf.models.cards import Card
 
 Number = float | complex
@@ -198,6 +199,15 @@ class Model(ABC):
     def with_card(self, card: "Card") -> "Model":
         """Return this model with a card read after its own."""
         raise InputError(f"card: {self.name} takes no card. Cards are for CalcHEP and UFO models.")
+
+    def card_use(self) -> "CardUse | None":
+        """Say which entries of the model's card are used and which inputs are not set, if it has a card."""
+        return None
+
+    def doubts(self, given: Collection[str] = ()) -> list[str]:
+        """List the warnings about the model's card, for a point at which the user sets the parameters `given`."""
+        use = self.card_use()
+        return use.doubts(given) if use else []
 
     def mass_name(self, particle: str) -> str:
         """Return what messages call the mass of the particle of this name."""

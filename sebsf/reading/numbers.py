@@ -26,6 +26,8 @@ _UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]{1,4})?"
 _REAL = re.compile(rf"(?P<digits>[+-]?{_UNSIGNED}) *(?P<unit>%|[A-Za-z]*)")
 _COMPLEX = re.compile(rf"(?P<real>[+-]?{_UNSIGNED}(?=[+-]))?(?P<imaginary>[+-]?{_UNSIGNED}) *(?:[ij]|\*?I)")
 _SEPARATED_DIGITS = re.compile(r"[0-9][,' ][0-9]")
+# Fortran writes an exponent with D, and leaves out the letter if the exponent has three digits.
+_FORTRAN = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eEdD]([+-]?[0-9]+)|([+-][0-9]{3}))?")
 _LEADING_ZERO = re.compile(r"[+-]?0[0-9]+")
 
 # Mathematica and papers write a power of ten as 1.*^-3, 1.5*10^-3, 1.5×10⁻³ or just 10^-3.
@@ -70,6 +72,16 @@ def real(text: Any, key: str, unit: Unit = "", power: int = 0) -> float:
     if not math.isfinite(value):
         raise InputError(f"{where} is too large.")
     return value
+
+
+def fortran_number(text: str) -> float | None:
+    """Read a number of a parameter card, such as 1.7D+02 or 1.0-100. Return None if it is no finite number."""
+    match = len(text) <= _LONGEST_NUMBER and _FORTRAN.fullmatch(text)
+    if not match:
+        return None
+    mantissa, exponent, bare_exponent = match.groups()
+    value = float(f"{mantissa}e{exponent or bare_exponent or 0}")
+    return value + 0.0 if math.isfinite(value) else None  # The sum turns −0 into 0.
 
 
 def power_of_unit(symbol: str, unit: Unit, where: str) -> int:

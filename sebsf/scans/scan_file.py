@@ -8,7 +8,8 @@ import numpy as np
 
 from sebsf.errors import InputError
 from sebsf.models.card_files import MOST_CARDS, card_choices
-from sebsf.models.loading import existing, model_from
+from sebsf.models.loading import card_doubts, existing, model_from
+from sebsf.models.refused import RefusedModel
 from sebsf.models.theory import Model
 from sebsf.points.extensions import doubts
 from sebsf.points.settings import DEFAULTS
@@ -129,7 +130,8 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     code = user_code.UserCode.read(given, folder)
     summaries = scan_models(models, code)
     for model in models:
-        code.outline().check(model.table)
+        if not isinstance(model, RefusedModel):
+            code.outline().check(model.table)
     names = list(dict.fromkeys(model.name for model in models))
     for model_name in names:
         checks.check_some_point_is_valid([model for model in models if model.name == model_name], grid)
@@ -138,6 +140,7 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     figures = chosen_figures(given.get("figures", "default"), scan_axes, folder)
 
     warnings = doubts(code.outline(), models, scan_axes.values)
+    warnings += card_doubts(models, [name.removeprefix(PARAMETER) for name in grid.axis_of if PARAMETER in name])
     scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings))
     if scan.points > _MOST_DETAILED_POINTS and scan.grids.keys() & {"yields", "channels"}:
         needs = f"a scan of at most {_MOST_DETAILED_POINTS} points"
@@ -161,7 +164,8 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
     cards = card_choices(given.get("card"), given.get("cards"), folder)
     if len(names) * len(cards) > MOST_CARDS:
         raise InputError(f"models times cards are more than {MOST_CARDS:,}, the limit. Split the scan.")
-    models = [model_from(name, folder, card) for name in names for card in cards]
+    without_cards = [model_from(name, folder) for name in names]
+    models = [model_from(model, folder, card) for model in without_cards for card in cards]
     return list({(model.name, model.card): model for model in models}.values())
 
 

@@ -184,7 +184,6 @@ def test_a_damaged_file_is_refused(new_ufo, folder, file, statement, message):
         ("BLOCK NMIX\n 1 1 1", "sets no parameter"),
         ("MXn 500", "Did you mean 'MX"),
         ("BLOCK MASS\n 52 scan:[1, 2]", "line 2: .* scan of MadGraph"),
-        ("BLOCK MASS\n 52 500\nBLOCK STOPMIX\n 1 1 1", "Convert it to SLHA2"),
         ("BLOCK SPINFO\n 1 SPheno\nBLOCK MASS\n 52 500", "lacks the UFO's blocks DMF3U"),
         ("BLOCK USQMIX\n 1 3 0.9", "no such mixing"),
     ],

@@ -1,6 +1,7 @@
 """What a model lacks at one point: the values of unknown functions, and entries of a card."""
 
 import cmath
+from collections.abc import Iterator
 from typing import Any
 
 from sebsf.errors import InputError
@@ -30,15 +31,8 @@ def check_nothing_is_missing(parsed: ParsedFiles, values: list[Any], card: Card)
             calls = [f"{name} ({variables.unknown_functions[name][0][:40]})" for name in others]
             text += f" So do these need one: {_listed(calls)}."
         messages.append(f"{text} Give each of these constraints a number under `parameters`, or in a data.par card.")
-    lacking = set()
-    for node in causes & variables.card_reads:
-        operation, numbers = arithmetic.operation_at(node, values)
-        try:
-            block, indices = library.card_address(operation, *numbers)
-        except (OverflowError, TypeError, ValueError):  # An index has no value, which has a cause of its own.
-            continue
-        if library.card_value(card, operation, *numbers) is None:
-            lacking.add(Address(block.upper(), tuple(indices)))
+    asked = entries_asked_for(parsed, values, causes)
+    lacking = {address for address, call in asked if library.card_value(card, *call) is None}
     if lacking and card.entries:
         messages.append(f"card: {card.name} lacks {_listed([str(each) for each in sorted(lacking)])}. Add them.")
     elif lacking:
@@ -46,6 +40,17 @@ def check_nothing_is_missing(parsed: ParsedFiles, values: list[Any], card: Card)
         messages.append(f"The model reads the blocks {_listed(blocks)} of an SLHA file. Give one as `card`.")
     if messages:
         raise InputError(" ".join(messages))
+
+
+def entries_asked_for(parsed: ParsedFiles, values: list[Any], nodes: set[int]) -> Iterator[tuple[Address, list[Any]]]:
+    """For each call of an slha function among the nodes, yield the entry that it reads, and its name and arguments."""
+    for node in nodes & parsed.variables.card_reads:
+        operation, numbers = parsed.variables.algebra.arithmetic.operation_at(node, values)
+        try:
+            block, indices = library.card_address(operation, *numbers)
+        except (OverflowError, TypeError, ValueError):  # An index has no value, which has a cause of its own.
+            continue
+        yield Address(block.upper(), tuple(indices)), [operation, *numbers]
 
 
 def _listed(names: list[str]) -> str:

@@ -10,7 +10,9 @@ QCD, only their limit for a heavy particle in the loop is kept.
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 from sebsf.models.theory import FERMION, SCALAR, VECTOR
 from sebsf.qcd import colour
@@ -22,6 +24,29 @@ _TINY_TAU = 1e-5  # Below it, the closed forms lose their digits.
 # These multiply α_s/π, for a heavy triplet in the loop of a CP-even boson.
 _QCD_FOR_GLUONS = {SCALAR: 9 / 2, FERMION: 11 / 4}
 _QCD_FOR_PHOTONS = {SCALAR: 8 / 3, FERMION: -1.0}
+
+
+class Loop(NamedTuple):
+    """This is a charged or coloured particle that has a vertex with a Higgs boson."""
+
+    two_spin: float
+    colour: float
+    charge: float
+    pole_mass: float
+    mass: float  # It is that in the vertex, which may run.
+    vertex: float  # It is the factor of 1, of g_μν or, for a CP-odd boson, of iγ₅.
+
+
+def summed_loops(to_gluons: bool, is_even: bool, m_h: float, a: float, *numbers: float) -> complex:
+    """Return λ for all of a model's loops, each of which is given by the numbers of a `Loop`."""
+    total: complex = 0.0
+    for start in range(0, len(numbers), len(Loop._fields)):
+        loop = Loop(*numbers[start : start + len(Loop._fields)])
+        if loop.mass:
+            coupling = loop.vertex / abs(loop.mass) ** (1 if loop.two_spin == FERMION else 2)
+            alone = loop_coupling(to_gluons, is_even, m_h, a, 1, loop.two_spin, loop.colour, loop.pole_mass, coupling)
+            total += alone * (1 if to_gluons else loop.charge**2)
+    return total if is_even else total / 2
 
 
 def loop_coupling(to_gluons: bool, is_even: bool, m_h: float, a: float, count: float, *loops: float) -> complex:
@@ -44,7 +69,7 @@ def _loop(to_gluons: bool, is_even: bool, m_h: float, a: float, numbers: Sequenc
     if to_gluons:  # This is the index of the representation, ½ for a triplet.
         factor *= colour.casimir(representation) / colour.dimension(colour.OCTET)
     if not is_even:
-        return factor * coupling * 2 * _f(tau) / tau
+        return factor * coupling * _odd_amplitude(tau)
     if colour.is_triplet(representation) and tau < 1:
         factor *= 1 + a * (_QCD_FOR_GLUONS if to_gluons else _QCD_FOR_PHOTONS).get(two_spin, 0.0)
     # The coupling is −d ln m/dh, but that of a vector is d ln m²/dh.
@@ -62,6 +87,26 @@ def _even_amplitude(two_spin: int, tau: float) -> complex:
     return -(2 * tau**2 + 3 * tau + 3 * (2 * tau - 1) * f) / tau**2
 
 
+def _odd_amplitude(tau: float) -> complex:
+    return 2 * _f(tau) / tau
+
+
 def _f(tau: float) -> complex:
     """Return arcsin² √τ, which is complex above the threshold τ = 1."""
     return cmath.asin(math.sqrt(tau)) ** 2
+
+
+def _if_heavy(correction: float, tau: float) -> float:
+    return correction if tau < 1 else 0.0
+
+
+# These are the functions A(τ), and the factors of α_s/π by which QCD corrects them for photons.
+LOOP_FUNCTIONS: dict[str, Callable[[float], complex]] = {
+    "HggS": partial(_even_amplitude, SCALAR),
+    "HggF": partial(_even_amplitude, FERMION),
+    "HggV": partial(_even_amplitude, VECTOR),
+    "HggA": _odd_amplitude,
+    "Hgam1S": partial(_if_heavy, _QCD_FOR_PHOTONS[SCALAR]),
+    "Hgam1F": partial(_if_heavy, _QCD_FOR_PHOTONS[FERMION]),
+    "Hgam1A": partial(_if_heavy, 0.0),
+}

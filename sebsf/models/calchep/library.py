@@ -5,7 +5,9 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
-from sebsf.models.calchep.higgs_loops import loop_coupling
+import numpy as np
+
+from sebsf.models.calchep.higgs_loops import LOOP_FUNCTIONS, loop_coupling, summed_loops
 from sebsf.models.cards import DECAY, Card
 from sebsf.qcd.running_masses import RunningMasses
 
@@ -33,8 +35,19 @@ _HIGGS_LOOPS = {
     for bosons in ("GG", "AA")
     for parity in ("even", "odd")
 }
+# These find their loops among the model's vertices.
+HIGGS_SUMS = {
+    f"l{bosons}{mark}higgs": partial(summed_loops, bosons == "GG", not mark)
+    for bosons in ("GG", "AA")
+    for mark in ("", "5")
+}
+DIAGONALISE = "rDiagonal"  # It takes the size of a real symmetric matrix, and then its upper triangle row by row.
+OF_A_MATRIX = {"MassArray": 1, "MixMatrix": 2}  # Each takes what `rDiagonal` gave, and so many indices.
 CARD_ENTRIES = ("slhaVal", "slhaValExists", "slhaWidth", "slhaDecayExists")
-NAMES = frozenset({*QCD_FUNCTIONS, *_HIGGS_LOOPS, *CARD_ENTRIES, "slhaRead", "access", "one"})
+_OF_NUMBERS_ALONE: dict[str, Callable[..., Any]] = {**_HIGGS_LOOPS, **HIGGS_SUMS, **LOOP_FUNCTIONS}
+NAMES = frozenset(
+    {*QCD_FUNCTIONS, *_OF_NUMBERS_ALONE, DIAGONALISE, *OF_A_MATRIX, *CARD_ENTRIES, "slhaRead", "access", "one"}
+)
 _qcd = lru_cache(maxsize=32)(RunningMasses)
 
 
@@ -43,8 +56,10 @@ def call(card: Card, operation: str, *numbers: Any) -> Any:
     name, _, _ = operation.partition(" ")
     if name in QCD_FUNCTIONS:
         return QCD_FUNCTIONS[name](_qcd(*numbers[: len(DEFAULT_QCD_INPUTS)]), *numbers[len(DEFAULT_QCD_INPUTS) :])
-    if name in _HIGGS_LOOPS:
-        return _HIGGS_LOOPS[name](*numbers)
+    if name in _OF_NUMBERS_ALONE:
+        return _OF_NUMBERS_ALONE[name](*numbers)
+    if name in OF_A_MATRIX:
+        return _of_a_matrix(numbers[: OF_A_MATRIX[name]], *numbers[OF_A_MATRIX[name] :])
     if name == "slhaRead":  # The card has been read, whichever file the model names. 0 is success.
         return 0.0
     if name == "access":
@@ -55,6 +70,20 @@ def call(card: Card, operation: str, *numbers: Any) -> Any:
     if name == "slhaDecayExists":
         return -1.0 if value is None else 1.0
     return math.nan if value is None else value
+
+
+def _of_a_matrix(indices: tuple[float, ...], size: float, *upper_triangle: float) -> float:
+    """Return the eigenvalue i, or the component j of its eigenvector. The eigenvalues rise in their absolute value."""
+    if len(upper_triangle) != size * (size + 1) / 2 or not all(1 <= index <= size for index in indices):
+        raise ValueError("The matrix has no such element.")
+    matrix = np.zeros((int(size), int(size)))
+    matrix[np.triu_indices(int(size))] = [float(element) for element in upper_triangle]
+    values, vectors = np.linalg.eigh(matrix, UPLO="U")
+    state = np.argsort(abs(values), kind="stable")[int(indices[0]) - 1]
+    if len(indices) == 1:
+        return float(values[state])
+    vector = vectors[:, state]
+    return float(vector[int(indices[1]) - 1] * np.sign(vector[abs(vector).argmax()]))  # The overall sign is free.
 
 
 def card_value(card: Card, operation: str, *numbers: float) -> float | None:

@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from sebsf.errors import InputError, suggestion
-from sebsf.models.calchep import library
+from sebsf.models.calchep import library, spectrum
 from sebsf.models.calchep.files import read_files
-from sebsf.models.calchep.gaps import check_nothing_is_missing
+from sebsf.models.calchep.gaps import check_nothing_is_missing, entries_asked_for
 from sebsf.models.calchep.parsing import parsed_files
 from sebsf.models.calchep.particles import NO_MASS, Field, ParticleColumns
 from sebsf.models.calchep.variables import SCALE, STRONG
-from sebsf.models.cards import NO_CARD, Card
+from sebsf.models.card_use import CardUse, check_imaginary_parts, check_same_particles
+from sebsf.models.cards import MASS, NO_CARD, Card
 from sebsf.models.imported.arithmetic import Term
 from sebsf.models.imported.checks import check_couplings, check_mass_and_width, check_ties, checked_dark_matter
 from sebsf.models.imported.ties import M_Y
@@ -28,10 +29,10 @@ from sebsf.reading.numbers import kind_of
 class CalchepModel(Model):
     """This is the model in a folder of CalcHEP files.
 
-    `settings` are a model file's `parameters`. They come before the `card`, and that before the files.
+    `settings` are a model file's `parameters`. They come before a card, and that before the files.
     """
 
-    def __init__(self, name: str, folder: Path, settings: Mapping[str, Any], card: Card = NO_CARD) -> None:
+    def __init__(self, name: str, folder: Path, settings: Mapping[str, Any]) -> None:
         for key, value in settings.items():
             if not isinstance(value, str):
                 raise InputError(f"parameters: {key} needs a number, m_X, m_Y or lambda, not {kind_of(value)}.")
@@ -41,9 +42,11 @@ class CalchepModel(Model):
         self.name, self.table, self.polynomial_in_lam = name, parsed.table, variables.lam_is_symbol
         self.describes_conversion = parsed.describes_conversion
         self.pdg_codes = {field.particle.name: field.pdg_code for field in parsed.fields if field.pdg_code}
-        self._settings = frozenset(settings)
-        nodes = arithmetic.sources(parsed.numbers)
-        used = {key for key, node in arithmetic.inputs.items() if node in nodes}
+        # A card cannot set these.
+        self._ignored = frozenset({STRONG, *settings, *([SCALE] if variables.scale_runs else [])})
+        self._needed_nodes = arithmetic.sources(parsed.numbers)
+        self._needed = used = frozenset(key for key, node in arithmetic.inputs.items() if node in self._needed_nodes)
+        self._sources = spectrum.variable_sources(parsed.fields, (used & variables.defaults.keys()) - self._ignored)
         coordinates = {
             M_X: not used.isdisjoint({M_X, M_Y, DELTA}),
             DELTA: not used.isdisjoint({M_Y, DELTA}),
@@ -56,8 +59,7 @@ class CalchepModel(Model):
         ties = sorted((key, text.replace(" ", "")) for key, text in variables.ties.items())
         rows = [[row.fields for row in table] for table in (files.constraints, files.particles, files.vertices)]
         self._content = repr((rows, sorted(variables.defaults.items()), ties, self._runs))
-        self._check_card(card)
-        self._read(card)
+        self._read(NO_CARD)
 
     def with_card(self, card: Card) -> "CalchepModel":
         """Return this model with a card read after its own. The files are not parsed again."""
@@ -80,20 +82,50 @@ class CalchepModel(Model):
                 f"card: {self.name} reads no SLHA block, so {card.name} would set nothing."
                 " Give its variables under `parameters`, or as a data.par."
             )
+        check_same_particles(card, self._pdg_numbers())
+
+    def _pdg_numbers(self) -> frozenset[int]:
+        """Return the codes of the model's particles, and of those whose masses it reads from a card."""
+        asked = entries_asked_for(self._parsed, self._arithmetic.values({}), self._parsed.variables.card_reads)
+        masses = [index for address, _ in asked if address.block == MASS for index in address.indices]
+        return frozenset(map(abs, [*self.pdg_codes.values(), *masses]))
 
     def _read(self, card: Card) -> None:
         """Take the defaults from the card."""
         variables = self._parsed.variables
-        ignored = {STRONG, *self._settings, *([SCALE] if variables.scale_runs else [])}
-        given = {name: value for name, value in card.variables.items() if name not in ignored}
-        self._card = card
+        from_card, taken = spectrum.variable_values(card, self._sources)
+        given = {name: value for name, value in from_card.items() if name not in self._ignored}
+        self._card, self._is_set = card, frozenset({*self._ignored, *given})
         self._arithmetic = variables.algebra.arithmetic.bound(given, partial(library.call, card))
         nodes = self._arithmetic.values({})
+        self._entries = taken | {address for address, _ in entries_asked_for(self._parsed, nodes, self._needed_nodes)}
+        check_imaginary_parts(card, self._entries)
         self.parameters = {name: given.get(name, default) for name, default in variables.defaults.items()}
         self.parameters |= {name: term.weight * nodes[term.node] for name, term in variables.replaceable.items()}
         if self._runs:  # It then has no one value.
             self.parameters[SCALE] = math.nan
-        self.digest = hashlib.sha256((self._content + card.digest).encode()).hexdigest()
+        self.digest = hashlib.sha256(repr((self._content, card.digest, sorted(given.items()))).encode()).hexdigest()
+
+    def card_use(self) -> CardUse | None:
+        """Compare the card with the entries and the variables that the model's expressions need."""
+        if not self._card:
+            return None
+        fields, variables = self._parsed.fields, self._parsed.variables.defaults
+        defaults = {name: value for name, value in variables.items() if name in self._needed - self._is_set}
+        nodes = self._arithmetic.values({})
+        masses = zip(fields, self._parsed.masses, strict=True)
+        dark_masses = [abs(weight * nodes[node]) for field, (weight, node) in masses if field.particle.dark]
+        return CardUse(
+            card=self._card,
+            read=frozenset(self._entries),
+            needed=self._needed - self._ignored,
+            defaults=defaults,
+            standard=spectrum.standard_variables(fields, variables),
+            codes=self._pdg_numbers(),
+            dark_codes=frozenset(abs(field.pdg_code) for field in fields if field.particle.dark),
+            m_X=math.inf if M_X in self.coordinates else min(filter(math.isfinite, dark_masses), default=math.inf),
+            warnings=spectrum.weak_boson_warnings(self._card, fields, defaults),
+        )
 
     def theory(self, values: Mapping[str, Number]) -> Theory:
         """Evaluate the model's expressions at one point, and check that m_X and δ describe it."""

@@ -12,6 +12,7 @@ from sebsf.models.calchep.interactions import (
     read_interactions,
     with_charges,
 )
+from sebsf.models.calchep.loop_particles import LoopParticles
 from sebsf.models.calchep.particles import Field, read_fields
 from sebsf.models.calchep.variables import Variables
 from sebsf.models.calchep.vertices import vertices_of
@@ -73,6 +74,7 @@ def _with_numbers(
         with located(row.where):
             return as_number(polynomial, text)
 
+    variables.higgs_loops = LoopParticles(fields, interactions, variables)
     kept = {name: field for name, field in fields.items() if field.particle.two_spin <= VECTOR}
     masses = {name: number(field.mass, field.row) for name, field in kept.items()}
     widths = [number(field.width, field.row) for field in kept.values()]

@@ -6,7 +6,7 @@ unknown one, is also a parameter: a number that a user or a card gives for it ta
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from sebsf.errors import InputError, suggestion
 from sebsf.models.calchep import library
@@ -39,6 +39,9 @@ class Variables:
         self.replaceable: dict[str, Term] = {}  # These constraints are needed, and are parameters too.
         self.unknown_functions: dict[str, list[str]] = {}  # Those of them that are here need a number.
         self.card_reads: set[int] = set()  # These nodes are calls of slha functions.
+        # For a Higgs boson's name, and whether it is even under CP, this lists the numbers of each `Loop`.
+        self.higgs_loops: Callable[[str, bool], list[Term]] = lambda name, is_even: []
+        self._matrices: dict[Term, list[Term]] = {}  # It maps each result of rDiagonal to its arguments.
         self._known: dict[str, Polynomial] = {STRONG: symbol(Powers(gs=1))}
         self._qcd_inputs = [Term(float(value)) for value in library.DEFAULT_QCD_INPUTS]
         self._running_alpha_s: Term | None = None
@@ -76,14 +79,28 @@ class Variables:
         """Tell whether something has needed this constraint."""
         return name in self._known
 
+    def qcd_value(self, function: str, *arguments: Term) -> Term:
+        """Call one of the functions of QCD, such as alphaQCD."""
+        return self.algebra.arithmetic.apply(f"{function} ", *self._qcd_inputs, *arguments)
+
+    def _unknown_functions(self, text: str) -> list[str]:
+        """List the functions in an expression that cannot be computed. MassArray can only for a matrix of rDiagonal."""
+        called = dict.fromkeys(functions_in(text))
+        known = FUNCTIONS.keys() | library.NAMES
+        if called.keys() & library.OF_A_MATRIX:
+            definitions = [_definition(self.constraints[name]) for name in names_in(text) if name in self.constraints]
+            if not any(library.DIAGONALISE in functions_in(each) for each in (text, *definitions)):
+                known -= library.OF_A_MATRIX.keys()
+        return [name for name in called if name not in known]
+
     def _constraint(self, name: str) -> Polynomial:
         text, arithmetic = _definition(self.constraints[name]), self.algebra.arithmetic
-        if unknown := _unknown_functions(text):
+        if unknown := self._unknown_functions(text):
             self.unknown_functions[name] = unknown
             self.replaceable[name] = arithmetic.input(name, math.nan)
             return constant(self.replaceable[name])
         polynomial = Parser(text, self.algebra, self._look_up, False, self._call).parse()
-        if library.NAMES.isdisjoint(functions_in(text)) or polynomial.keys() != {Powers()}:
+        if (library.NAMES - {library.DIAGONALISE}).isdisjoint(functions_in(text)) or polynomial.keys() != {Powers()}:
             return polynomial
         # α_s(Q) itself stays as it is, so that its root is still seen to be g_s.
         if self._running_alpha_s and arithmetic.without_factor(polynomial[Powers()], self._running_alpha_s):
@@ -97,11 +114,11 @@ class Variables:
         needed, pending = set(), names_in(text)
         while pending:
             name = pending.pop()
-            if name in library.QCD_FUNCTIONS and name not in library.QCD_STARTS:
+            if name in library.HIGGS_SUMS or (name in library.QCD_FUNCTIONS and name not in library.QCD_STARTS):
                 pending += self._qcd_starts
             if name in self.constraints and name not in self._known and name not in needed:
                 needed.add(name)
-                if not _unknown_functions(_definition(self.constraints[name])):
+                if not self._unknown_functions(_definition(self.constraints[name])):
                     pending += names_in(_definition(self.constraints[name]))
         return sorted(needed, key=self._order.__getitem__)
 
@@ -114,10 +131,18 @@ class Variables:
             return None
         if name == "one":  # SARAH only orders its constraints with it.
             return constant(Term(1.0))
+        if name == library.DIAGONALISE:
+            self._matrices[label := Term(len(self._matrices) + 1.0)] = arguments
+            return constant(label)
+        if name in library.OF_A_MATRIX and arguments:
+            arguments = [*arguments[1:], *self._matrices.get(arguments[0], [])]
+        if name in library.HIGGS_SUMS:
+            a = self.qcd_value("alphaQCD", *arguments).scaled(1 / math.pi)
+            arguments = [*arguments, a, *self.higgs_loops(text, "5" not in name)]
         if name in library.QCD_STARTS:
             self._qcd_inputs, arguments = [*arguments, Term(float(library.QCD_STARTS[name]))], []
         is_qcd = name in library.QCD_FUNCTIONS
-        result = arithmetic.apply(f"{name} {text}", *(self._qcd_inputs if is_qcd else ()), *arguments)
+        result = self.qcd_value(name, *arguments) if is_qcd else arithmetic.apply(f"{name} {text}", *arguments)
         if name == "alphaQCD" and self._has_scale and [*map(constant, arguments)] == [self._look_up(SCALE)]:
             self._running_alpha_s = result
         if name in library.CARD_ENTRIES:
@@ -165,10 +190,6 @@ class Variables:
         if name in _CONSTANTS:
             return constant(Term(_CONSTANTS[name]))
         raise InputError(f"'{name[:40]}' is not a variable. {suggestion(name, list(self.defaults)[:_MOST_SUGGESTED])}")
-
-
-def _unknown_functions(text: str) -> list[str]:
-    return [name for name in dict.fromkeys(functions_in(text)) if name not in FUNCTIONS and name not in library.NAMES]
 
 
 def _definition(row: Row) -> str:

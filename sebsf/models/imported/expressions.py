@@ -152,13 +152,14 @@ class Parser:
 
     def _arguments(self) -> tuple[str, list[Polynomial]]:
         """Read up to the closing bracket: a quoted text, if there is one, and the sums."""
-        text = ""
-        if _TEXT.fullmatch(self._tokens[-1]):
-            text = self._tokens.pop().strip('"')
-            self._take(",")
-        arguments = [] if self._tokens[-1] == ")" else [self._sum()]
-        while self._take(","):
-            arguments.append(self._sum())
+        text, arguments = "", []
+        has_more = self._tokens[-1] != ")"
+        while has_more:
+            if not text and _TEXT.fullmatch(self._tokens[-1]):
+                text = self._tokens.pop().strip('"')
+            else:
+                arguments.append(self._sum())
+            has_more = bool(self._take(","))
         self._expect(")")
         return text, arguments
 

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from sebsf.errors import InputError
@@ -46,6 +46,14 @@ class Content:
     rules: list[Rule]
     inverse_alpha: Term | None
     digest: str
+
+    @cached_property
+    def needed(self) -> frozenset[str]:
+        """Name the inputs on which a mass, a width or a coupling depends."""
+        terms = [rule.coupling for rule in self.rules]
+        terms += [term for each in self.fields.values() for term in (each.mass, each.width)]
+        nodes = self.arithmetic.sources(terms)
+        return frozenset(name for name, node in self.arithmetic.inputs.items() if node in nodes)
 
 
 class Selection(NamedTuple):

@@ -4,21 +4,18 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from sebsf.errors import InputError, suggestion
-from sebsf.models.cards import DECAY, Address, Card
+from sebsf.models.card_use import NEGLIGIBLE_MIXING, check_imaginary_parts
+from sebsf.models.cards import DECAY, GENERATOR, Address, Card
+from sebsf.models.ufo.slha1 import translated
 
 Value = TypeVar("Value")
-# SLHA1 gives a mixing matrix for each sfermion of the third generation, and SLHA2 one for all of a kind.
-_SLHA2_FOR_SLHA1 = {"STOPMIX": "USQMIX", "SBOTMIX": "DSQMIX", "STAUMIX": "SELMIX"}
-_HIGGS_MIXING = Address("FRALPHA", (1,))  # FeynRules needs an index, which the block ALPHA lacks.
-_NEGLIGIBLE_MIXING = 1e-4
 
 
 def card_values(card: Card, addresses: Mapping[str, Address]) -> dict[str, float]:
-    """Return the values by the parameters' names. Entries for which the UFO has no input are ignored."""
+    """Return the values by the parameters' names. Entries for which the UFO has no input are left out."""
     _check_mixings(card, set(addresses.values()))
+    check_imaginary_parts(card, set(addresses.values()))
     values = {name: card.value(address.block, *address.indices) for name, address in addresses.items()}
-    if "ALPHA" in card.blocks:
-        values |= {name: card.value("ALPHA") for name, address in addresses.items() if address == _HIGGS_MIXING}
     for name, value in card.variables.items():
         if name not in addresses:
             raise InputError(f"{card.name}: the model has no parameter {name[:40]}. {suggestion(name, addresses)}")
@@ -28,15 +25,18 @@ def card_values(card: Card, addresses: Mapping[str, Address]) -> dict[str, float
 
 def check_sets_something(card: Card, addresses: Mapping[str, Address]) -> None:
     """Refuse a card that is not meant for this UFO."""
-    if card and not card_values(card, addresses):
+    if card and not card_values(translated(card, set(addresses.values()))[0], addresses):
         raise InputError(f"{card.name} sets no parameter of this model. Check that it is the right card.")
 
 
-def check_whole_spectrum(card: Card, addresses: Mapping[str, Address]) -> None:
-    """Refuse a spectrum generator's output that leaves whole blocks at defaults, which are another spectrum's."""
-    given = card.blocks | {DECAY} | ({_HIGGS_MIXING.block} if "ALPHA" in card.blocks else set())
-    missing = sorted({address.block for address in addresses.values()} - given)
-    if "SPINFO" in card.blocks and missing:
+def check_whole_spectrum(card: Card, addresses: Mapping[str, Address], defaults: Mapping[str, float]) -> None:
+    """Refuse a spectrum generator's output that leaves whole blocks at defaults, which are another spectrum's.
+
+    A generator writes no block of imaginary parts if they are all 0.
+    """
+    blocks = {address.block for name, address in addresses.items() if defaults[name] or address.block[:2] != "IM"}
+    missing = sorted(blocks - card.blocks - {DECAY})
+    if GENERATOR in card.blocks and missing:
         raise InputError(
             f"{card.name} is a whole spectrum, but lacks the UFO's blocks {', '.join(missing[:20])}."
             " Add them, or list a card that has them before it."
@@ -74,10 +74,8 @@ def spread(values: Mapping[str, Value], merged: Mapping[str, list[str]]) -> dict
 def _check_mixings(card: Card, wanted: set[Address]) -> None:
     """Refuse mixings that the UFO would not see, since the card's masses would then belong to other states."""
     blocks = {address.block for address in wanted}
-    for old, new in _SLHA2_FOR_SLHA1.items():
-        if old in card.blocks - blocks and new in blocks - card.blocks:
-            raise InputError(f"{card.name} has the block {old} of SLHA1, but the UFO needs {new}. Convert it to SLHA2.")
     for address, by_scale in card.entries.items():
-        is_mixing = address.block.endswith("MIX") and address.block.removeprefix("IM") in blocks
-        if is_mixing and address not in wanted and max(map(abs, by_scale.values())) > _NEGLIGIBLE_MIXING:
+        is_matrix = len(address.indices) == 2  # In spite of its name, HMIX is a list of μ, tan β, v and m_A².
+        is_mixing = is_matrix and address.block.endswith("MIX") and address.block.removeprefix("IM") in blocks
+        if is_mixing and address not in wanted and max(map(abs, by_scale.values())) > NEGLIGIBLE_MIXING:
             raise InputError(f"{card.name}: {address} is not 0, but the UFO has no such mixing. Use one that has.")

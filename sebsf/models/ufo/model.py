@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
+from sebsf.models.card_use import WITHIN_REACH, CardUse, check_same_particles, is_standard
 from sebsf.models.cards import DECAY, NO_CARD, SWITCHED_OFF, Address, Card, Entry, read_card
 from sebsf.models.imported.checks import check_couplings, check_mass_and_width, check_ties, checked_dark_matter
 from sebsf.models.imported.ties import M_Y, is_tie, tied_to, tied_value
@@ -25,7 +26,9 @@ from sebsf.models.ufo.inputs import (
     spread,
 )
 from sebsf.models.ufo.parameters import STRONG, external_parameters
+from sebsf.models.ufo.particles import every_pdg_code
 from sebsf.models.ufo.sectors import listed
+from sebsf.models.ufo.slha1 import translated
 from sebsf.reading.documents import located
 from sebsf.reading.numbers import kind_of, number
 
@@ -56,9 +59,9 @@ class UfoModel(Model):
         self.name, self._setting = name, setting
         externals = {key: each for key, each in external_parameters(setting.sources).items() if key not in STRONG}
         self.addresses = {key: address for key, (address, _) in externals.items()}
-        check_sets_something(setting.card, self.addresses)
-        check_whole_spectrum(setting.card, self.addresses)
-        card = _whole_card(setting)
+        self._defaults = {key: default for key, (_, default) in externals.items()}
+        self._card, self._translated_from = translated(setting.card, set(self.addresses.values()))
+        card = _whole_card(setting.default_restriction, self._card)
         self._merged = merged_names(card, self.addresses)
         numbers, self.ties = self._numbers_and_ties(setting.parameters)
         from_card = card_values(card, self.addresses)
@@ -66,9 +69,11 @@ class UfoModel(Model):
         self._totals = sorted(key for key in from_card if self.addresses[key].block == DECAY)
         self._mixings = mixing_matrices(self.addresses)
         self._automatic = [key for key, address in self.addresses.items() if address in card.automatic]
-        defaults = {key: default for key, (_, default) in externals.items()} | given
+        defaults = self._defaults | given
         self.parameters = {key: value for key, value in defaults.items() if key not in self.ties}
         self.content = read_content(setting.sources, tuple(sorted(self.ties.items())))
+        needed = {key: address for key, address in self.addresses.items() if key in self.content.needed}
+        check_whole_spectrum(self._card, needed, self._defaults)
         self._arithmetic = self.content.arithmetic.bound(given, library=lambda *_: math.nan)
         self.pdg_codes = {key: each.field.pdg_code for key, each in self.content.fields.items()}
         self.polynomial_in_lam = self.content.polynomial_in_lam
@@ -103,8 +108,44 @@ class UfoModel(Model):
 
     def with_card(self, card: Card) -> "UfoModel":
         """Return this model with a card read after its own."""
+        codes = set(map(abs, self.pdg_codes.values()))
+        check_same_particles(card, codes, unphysical=every_pdg_code(self._setting.sources) - codes)
         check_sets_something(card, self.addresses)
         return UfoModel(self.name, self._setting._replace(card=self._setting.card.then(card)))
+
+    def card_use(self) -> CardUse | None:
+        """Compare the card with the UFO's inputs. The widths of dark particles are no inputs, but are computed."""
+        if not self._card:
+            return None
+        present = [self.content.fields[particle.name] for particle in self.table.particles]
+        dark = [each for each, particle in zip(present, self.table.particles, strict=True) if particle.dark]
+        nodes = self._nodes(_EXAMPLE_POINT)
+        masses = {each.mass_name: abs(each.mass.weight * nodes[each.mass.node]) for each in present}
+        m_X = math.inf if M_X in self.coordinates else min((masses[each.mass_name] for each in dark), default=math.inf)
+        needed = (self.content.needed & self.addresses.keys()) - {each.width_name for each in dark}
+        from_card = card_values(self._card, self.addresses)
+        is_set = {*from_card, *spread(dict.fromkeys(self._setting.parameters), self._merged)}
+        defaults = {key: value for key, value in self.parameters.items() if key in needed and key not in is_set}
+        moved = {key for key, value in from_card.items() if value != self._defaults[key]}
+        stale_widths = {
+            each.width_name: f"{self._card.name} sets the mass {each.mass_name}, but the width {each.width_name} keeps"
+            f" its default of {defaults[each.width_name]:g} GeV, which matters near that resonance."
+            f" Add 'DECAY {abs(each.field.pdg_code)} Auto' to have it computed."
+            for each in present
+            if not each.field.is_standard and each.mass_name in moved and defaults.get(each.width_name)
+            if masses[each.mass_name] < WITHIN_REACH * m_X
+        }
+        return CardUse(
+            card=self._setting.card,
+            read=frozenset({self.addresses[key] for key in needed} | self._translated_from),
+            needed=needed,
+            defaults=defaults,
+            standard=frozenset(key for key, address in self.addresses.items() if is_standard(address)),
+            codes=every_pdg_code(self._setting.sources),
+            dark_codes=frozenset(abs(each.field.pdg_code) for each in dark),
+            m_X=m_X,
+            warnings=stale_widths,
+        )
 
     @cached_property
     def table(self) -> Table:  # type: ignore[override]
@@ -137,6 +178,10 @@ class UfoModel(Model):
             theory = theory._replace(alpha_em=1 / inverse_alpha)
         self._check_dark_masses(theory, [each.mass_name for each in fields], values)
         return theory
+
+    def mass_name(self, particle: str) -> str:
+        """Return the parameter that is the particle's mass."""
+        return self.content.fields[particle].mass_name
 
     def card_entries(self, values: Mapping[str, Number]) -> dict[Address, Entry]:
         """List every external parameter at a point. Another stable sector is switched off."""
@@ -219,9 +264,8 @@ class UfoModel(Model):
         return description(self.content, selection, self.parameters, self.ties, self._merged)
 
 
-def _whole_card(setting: UfoSetting) -> Card:
+def _whole_card(default: Card, card: Card) -> Card:
     """Put the default restriction before the card. It merges no parameters that the card tells apart."""
-    default, card = setting.default_restriction, setting.card
     if card.restricts:
         return card
     merged = tuple(group for group in default.merged if sum(address in card.entries for address in group) < 2)

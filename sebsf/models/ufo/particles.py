@@ -89,3 +89,10 @@ def _field(record: Record) -> Field | None:
     return Field(
         particle, pdg_code, record.get("mass", Reference), record.get("width", Reference), problem, record.where
     )
+
+
+def every_pdg_code(sources: Sources) -> frozenset[int]:
+    """Return the codes of all particles without their signs. MadGraph's cards list ghosts and Goldstone bosons too."""
+    return frozenset(
+        abs(record.get("pdg_code", int)) for record in records(sources, "particles") if record.kind != ANTI
+    )

@@ -1,0 +1,25 @@
+"""What stands in for a model whose card was refused, so that a scan over many cards can go on."""
+
+import hashlib
+from collections.abc import Mapping
+
+from sebsf.errors import InputError
+from sebsf.models.theory import Model, Number, Theory
+
+
+class RefusedModel(Model):
+    """This has the parameters of the model without the card, and refuses every point for the card's `reason`."""
+
+    def __init__(self, without_card: Model, reason: str) -> None:
+        self.reason = reason
+        self.name, self.parameters, self.table = without_card.name, without_card.parameters, without_card.table
+        self.coordinates, self.describes_conversion = without_card.coordinates, without_card.describes_conversion
+        self.digest = hashlib.sha256((without_card.digest + reason).encode()).hexdigest()
+
+    def theory(self, values: Mapping[str, Number]) -> Theory:
+        """Refuse the point."""
+        raise InputError(self.reason)
+
+    def describe(self) -> str:
+        """Say why the card was refused."""
+        return f"Its card was refused: {self.reason}"
