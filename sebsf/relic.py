@@ -11,7 +11,7 @@ import numpy as np
 
 from sebsf.errors import InputError, suggestion, warn
 from sebsf.models.card_files import card_choices
-from sebsf.models.loading import ModelLike, load_model
+from sebsf.models.loading import ModelLike, card_doubts, load_model, model_from
 from sebsf.models.theory import Model
 from sebsf.points.extensions import Extensions, doubts
 from sebsf.points.point import check_axes, checked, checked_or_none, checked_parameters, checked_point
@@ -136,7 +136,7 @@ def grid(model: ModelLike | Iterable[ModelLike], **axes: Any) -> "pd.DataFrame":
     _check_keywords(axes, LISTED)
     parameters = {name: _values(name, parameters[name]) for name in sorted(parameters, key=str)}
     axes = {name: _values(name, axes[name]) for name in SETTINGS if name in axes}
-    models = [load_model(each, card) for each in _values("model", model) for card in cards]
+    models = [model_from(each, Path(), card) for each in _values("model", model) for card in cards]
     rows = max(map(len, listed.values()), default=1)
     _check_size(len(models) * rows * math.prod(map(len, [*parameters.values(), *axes.values()])), "This grid has")
     axes = {name: [_axis_value(name, value) for value in values] for name, values in axes.items()}
@@ -145,6 +145,7 @@ def grid(model: ModelLike | Iterable[ModelLike], **axes: Any) -> "pd.DataFrame":
     for loaded in models:
         extensions.check(loaded.table)
     warn(doubts(extensions, models, {name: _with_defaults(name, axes[name]) for name in axes}))
+    warn(card_doubts(models, [*parameters, *(title.removeprefix("parameters.") for title in listed)]))
     parts = [
         evaluate(each, points, extensions, strict=False) | {CARD: [each.card] * len(points)} for each, points in work
     ]
@@ -165,6 +166,7 @@ def _prepared(model: ModelLike, settings: dict[str, Any], **search: Any) -> tupl
     _check_keywords(settings, _KEYWORDS)
     loaded = load_model(model, card)
     point = checked_point(settings | search, loaded)
+    warn(loaded.doubts([*dict(point.parameters), str(point.unknown)]))
     if extensions is not _NO_EXTENSIONS:
         extensions.check(loaded.table)
         warn(doubts(extensions, [loaded], {"prescription": [point.prescription], "radiative": [point.radiative]}))
