@@ -1,4 +1,4 @@
-"""Reads curves from columns of numbers in text, with or without titles, and from HEPData's CSV."""
+"""Reads columns of numbers from text, with or without titles, and from HEPData's CSV."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,6 +17,7 @@ _LONGEST_LINE = 2000  # What follows in a longer line can only be prose.
 _LINES_TRIED = 400
 _DELIMITERS = (";", "\t", "|", ",", SPACE)  # Of two that fit equally well, the earlier is taken.
 _GAPS = ("nan", "na", "-", "--", "#n/a")  # A row has no point where it has one of these.
+_INFINITIES = ("inf", "+inf", "infinity")
 _NUMBER = re.compile(r"'?[+-]?(?:[0-9]|[.,][0-9])(?:[0-9.,'eEdD*^×x·+`{}()⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹-]| (?=[0-9]{3}\b|[×x*]|10\^))*")
 _STARTS_WITH_NUMBER = re.compile(r"[\s\"',;|]*[+-]?[.,]?[0-9]")
 _COMMENT_AT_END = re.compile(r"\s+(?:#(?!N/A)|!|//).*")
@@ -29,21 +30,26 @@ _HEPDATA_METADATA = re.compile(r"(?i)\"?#: (?:table_doi|name|description|data_fi
 _HEPDATA_ERROR_OR_EDGE = re.compile(r".* (?:[+-]|LOW|HIGH)")
 
 
-class Curve(NamedTuple):
-    """Holds two columns of a file as they are written, with NaN for a gap."""
+class Column(NamedTuple):
+    """Holds a column of a file as it is written, with NaN for a gap."""
 
-    titles: tuple[str, str]  # They are empty if the file has none.
-    x: np.ndarray
-    y: np.ndarray
-    places: list[str]  # For a refusal, these name where each point stands.
-    remarks: str  # This is all other text in the file, which may state the units.
-    qualifiers: str = ""  # HEPData tells columns of one title apart by these.
-    are_titles_a_comment: bool = False
+    title: str  # It is empty if the file has none.
+    values: np.ndarray
+    qualifiers: str = ""  # HEPData and WebPlotDigitizer tell columns of one title apart by these.
 
     @property
     def name(self) -> str:
-        """Name the curve among the others of its file."""
-        return f"{self.titles[1]} {self.qualifiers}".strip()
+        """Name the column among the others of its file."""
+        return f"{self.title} {self.qualifiers}".strip()
+
+
+class Block(NamedTuple):
+    """Holds columns that share their rows."""
+
+    columns: list[Column]
+    places: list[str]  # For a refusal, these name where each row stands.
+    remarks: str  # This is all other text in the file, which may state the units.
+    are_titles_a_comment: bool = False
 
 
 class _Row(NamedTuple):
@@ -53,11 +59,13 @@ class _Row(NamedTuple):
 
 def number_or_gap(cell: str, where: str) -> float:
     """Read a cell's number, or NaN if it marks a gap."""
-    return np.nan if cell.lower() in _GAPS else real(cell, where)
+    if cell.lower() in _INFINITIES:
+        return np.inf
+    return np.nan if not cell or cell.lower() in _GAPS else real(cell, where)
 
 
-def text_curves(text: str) -> Iterator[Curve]:
-    """Yield the curves of each block of rows. Only HEPData's CSV has several blocks, one for each variable."""
+def text_blocks(text: str) -> Iterator[Block]:
+    """Yield each block of rows. Only HEPData's CSV has several blocks, one for each variable."""
     lines, numbers = numbered_lines(text)
     lines = [line[:_LONGEST_LINE] for line in lines]
     is_hepdata = any(map(_HEPDATA_REMARK.match, lines))
@@ -86,7 +94,7 @@ def text_curves(text: str) -> Iterator[Curve]:
     if not blocks:
         raise InputError("it has no row of two numbers. Write one point to a line, as in '100 2.5e-47'.")
     for heading, rows in blocks:
-        yield from _block_curves(heading, rows, delimiter, "\n".join(remarks), is_hepdata)
+        yield _block(heading, _without_padding(heading, rows, delimiter), delimiter, "\n".join(remarks), is_hepdata)
 
 
 def _is_comment(line: str) -> bool:
@@ -98,7 +106,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) or cell.lower() in _GAPS
+    """A comma at the end is a delimiter, as in "100.0,<tab>1e-46"."""
+    return (bool(_NUMBER.fullmatch(cell)) and not cell.endswith(",")) or cell.lower() in _GAPS + _INFINITIES
 
 
 def _is_point(cells: list[str]) -> bool:
@@ -126,35 +135,64 @@ def _not_a_point(number: int, line: str) -> InputError:
     return InputError(f"line {number}, '{line.strip()[:60]}', is no point. {advice}")
 
 
-def _block_curves(
-    heading: list[str], rows: list[_Row], delimiter: str, remarks: str, is_hepdata: bool
-) -> Iterator[Curve]:
+def _without_padding(heading: list[str], rows: list[_Row], delimiter: str) -> list[_Row]:
+    """Drop the empty cells that arise where columns are lined up by eye, with one tab here and two there."""
+    compact = [row._replace(cells=list(filter(None, row.cells))) for row in rows]
+    counts = {len(row.cells) for row in compact}
+    most_titles = max((len(list(filter(None, split(line, delimiter)))) for line in heading[-2:]), default=0)
+    is_ragged = len({len(row.cells) for row in rows}) > 1
+    return compact if delimiter == "\t" and is_ragged and len(counts) == 1 and most_titles <= min(counts) else rows
+
+
+def _block(heading: list[str], rows: list[_Row], delimiter: str, remarks: str, is_hepdata: bool) -> Block:
     width = max(len(row.cells) for row in rows)
-    columns = [[row.cells[place] if place < len(row.cells) else "" for row in rows] for place in range(width)]
-    filled = [place for place in range(width) if any(columns[place])]
+    cells = [[row.cells[place] if place < len(row.cells) else "" for row in rows] for place in range(width)]
+    filled = [place for place in range(width) if any(cells[place])]
     titles, is_comment = _titles(heading, delimiter, filled)
-    numeric = filled[:2] + [place for place in filled[2:] if any(map(_is_number, columns[place]))]
+    numeric = filled[:2] + [place for place in filled[2:] if any(map(_is_number, cells[place]))]
     if len(numeric) > 2 and any(titles.values()) and _ROW_NUMBERS.fullmatch(titles[numeric[0]]):
         del numeric[0]  # pandas and R number the rows.
+    has_only_edges = is_hepdata and titles[numeric[0]].endswith(" LOW")
+    edges = numeric[:2] if has_only_edges else []
     if is_hepdata:
         numeric = [place for place in numeric if not _HEPDATA_ERROR_OR_EDGE.fullmatch(titles[place])]
     places = [f"line {row.number}" for row in rows]
-    table = TextTable([], columns.__getitem__, places.__getitem__, has_decimal_point=delimiter in (",", SPACE))
-    mark = decimal_mark(table, numeric)
-    values = {}
-    for place in numeric:
-        if "" in columns[place]:
+    table = TextTable([], cells.__getitem__, places.__getitem__, has_decimal_point=delimiter in (",", SPACE))
+    mark = decimal_mark(table, edges + numeric)
+
+    def values(place: int) -> np.ndarray:
+        # Curves of different lengths leave empty cells. But a row that is cut short may hide a decimal comma.
+        if short := [row for row in rows if place >= len(row.cells)]:
             advice = "With commas between the columns, a number needs a decimal point. For a gap, write nan."
-            raise InputError(f"{places[columns[place].index('')]} has fewer numbers than other lines. {advice}")
-        cells = zip(columns[place], places, strict=True)
-        values[place] = np.array([number_or_gap(plain_cell(cell, mark), where) for cell, where in cells])
-    qualifiers = [line for line in heading if _HEPDATA_REMARK.match(line) and not _HEPDATA_METADATA.match(line)]
-    qualified = " ".join(_cells(line.rstrip(",;\t"), delimiter)[-1] for line in qualifiers)
-    first = numeric[0]
-    for place in numeric[1:]:
-        yield Curve(
-            (titles[first], titles[place]), values[first], values[place], places, remarks, qualified, is_comment
-        )
+            raise InputError(f"line {short[0].number} has fewer numbers than other lines. {advice}")
+        pairs = zip(cells[place], places, strict=True)
+        return np.array([number_or_gap(plain_cell(cell, mark), where) for cell, where in pairs])
+
+    qualifiers = _hepdata_qualifiers(heading, delimiter, numeric) if is_hepdata else _datasets(heading, delimiter)
+    columns = [Column(titles[place], values(place), qualifiers.get(place, "")) for place in numeric]
+    if edges:
+        columns.insert(0, Column(titles[edges[0]].removesuffix(" LOW"), (values(edges[0]) + values(edges[1])) / 2))
+    if len(columns) < 2:
+        raise InputError(f"{places[0]} has only one number beside errors and the edges of bins.")
+    return Block(columns, places, remarks, is_comment)
+
+
+def _hepdata_qualifiers(heading: list[str], delimiter: str, places: list[int]) -> dict[int, str]:
+    """Join each column's qualifiers, from rows such as "#: Limit,,Observed". A row may have one value for each."""
+    found = dict.fromkeys(places, "")
+    for line in heading:
+        if _HEPDATA_REMARK.match(line) and not _HEPDATA_METADATA.match(line):
+            values = list(filter(None, split(line, delimiter)[1:]))
+            each = ["", *values] if len(values) == len(places) - 1 > 1 else [" ".join(values)] * len(places)
+            found = {place: f"{found[place]} {value}".strip() for place, value in zip(places, each, strict=True)}
+    return {place: text for place, text in found.items() if place}
+
+
+def _datasets(heading: list[str], delimiter: str) -> dict[int, str]:
+    """Return the name of each Y column's dataset, which WebPlotDigitizer writes above the titles X,Y,X,Y."""
+    if len(heading) < 2 or set(split(heading[-1], delimiter)) != {"X", "Y"}:
+        return {}
+    return {place + 1: name for place, name in enumerate(split(heading[-2], delimiter)) if name}
 
 
 def _titles(heading: list[str], delimiter: str, places: Sequence[int]) -> tuple[dict[int, str], bool]:

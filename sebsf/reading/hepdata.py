@@ -1,39 +1,39 @@
-"""Reads the curves of a table that HEPData gives as YAML."""
+"""Reads the columns of a table that HEPData gives as YAML."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from sebsf.errors import InputError
-from sebsf.reading.columns import Curve, number_or_gap
+from sebsf.reading.columns import Block, Column, number_or_gap
 
 
-def hepdata_curves(document: Any) -> Iterator[Curve]:
-    """Yield each dependent variable against the one independent variable."""
+def hepdata_block(document: Any) -> Block:
+    """Return the one independent variable, and then each dependent one."""
     try:
         independent, dependent = document["independent_variables"], document["dependent_variables"]
         if len(independent) != 1 or not dependent:
             counts = f"{len(independent)} independent and {len(dependent)} dependent variables"
             raise InputError(f"it has {counts}, and so is no curve. Choose the table with the limit itself.")
-        x = _values(independent[0])
-        for variable in dependent:
-            y = _values(variable)
-            if len(x) != len(y):
-                raise InputError(f"its variables have {len(x)} and {len(y)} values. Download it again.")
-            titles = (_title(independent[0]), _title(variable))
-            qualifiers = " ".join(str(each["value"]) for each in variable.get("qualifiers") or [])
-            yield Curve(titles, x, y, [f"value {place + 1}" for place in range(len(x))], qualifiers, qualifiers)
+        first, *others = columns = [_column(variable) for variable in (*independent, *dependent)]
     except (KeyError, TypeError, AttributeError):
         needs = "independent_variables and dependent_variables, each with a header and with a `value` for each point"
         raise InputError(f"it is no table of HEPData, which has {needs}.") from None
+    for other in others:
+        if len(other.values) != len(first.values):
+            counts = f"{len(first.values)} and {len(other.values)}"
+            raise InputError(f"its variables have {counts} values. Download it again.")
+    return Block(columns, [f"value {place + 1}" for place in range(len(first.values))], remarks="")
 
 
-def _title(variable: dict[str, Any]) -> str:
+def _column(variable: dict[str, Any]) -> Column:
     name, units = variable["header"]["name"] or "", variable["header"].get("units")
-    return f"{name} [{units}]" if units else str(name)
+    values = [_value(entry, f"value {place}") for place, entry in enumerate(variable["values"], start=1)]
+    qualifiers = " ".join(str(each["value"]) for each in variable.get("qualifiers") or [])
+    return Column(f"{name} [{units}]" if units else str(name), np.array(values), qualifiers)
 
 
-def _values(variable: dict[str, Any]) -> np.ndarray:
-    entries = enumerate(variable["values"], start=1)
-    return np.array([number_or_gap(entry["value"] or "-", f"value {place}") for place, entry in entries])
+def _value(entry: dict[str, Any], where: str) -> float:
+    """A bin that has only its edges stands for its centre."""
+    keys = ["value"] if "value" in entry else ["low", "high"]
+    return sum(number_or_gap(entry[key] or "-", where) for key in keys) / len(keys)

@@ -95,7 +95,16 @@ def unit_of_column(title: str, remarks: str, given: Any, key: str, quantity: Qua
     return by_user._replace(is_logarithm=by_user.is_logarithm or in_title.is_logarithm)
 
 
-def _plain(text: str) -> str:
+def without_units(text: str, quantity: Quantity) -> str:
+    """Return a title without its markup and without the units of this quantity."""
+    text = plain_text(text)
+    for match, _, _ in _units_in(text, quantity):
+        text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
+    return text
+
+
+def plain_text(text: str) -> str:
+    """Return a text without its LaTeX or HTML, and with ^ for a superscript."""
     text = _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_FROM_SUPERSCRIPT), text.replace("**", "^"))
     text = _MARKUP.sub("", text.replace(r"\times", "×").replace("<sup>", "^"))
     return _SPACES.sub(" ", text)
@@ -112,7 +121,7 @@ def _units_in(text: str, quantity: Quantity) -> list[tuple[re.Match[str], str, f
 
 def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: bool = False) -> Unit:
     """Read the unit, the factor and the logarithm in a title. What is unclear is refused, unless it is overruled."""
-    text, logarithms = _COMMON_LOGARITHM.subn(" ", _plain(text))
+    text, logarithms = _COMMON_LOGARITHM.subn(" ", plain_text(text))
     found = [each for each in _units_in(text, quantity) if not re.search(r"[2-9] ?$", text[: each[0].start()])]
     factors = list(_FACTOR.finditer(text))
     found += [each for each in _units_in(text, quantity) if any(0 <= each[0].start() - f.end() <= 3 for f in factors)]
@@ -122,6 +131,8 @@ def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: b
     problem = ""
     if _OTHER_LOGARITHM.search(text):
         problem = "has a logarithm without its base, where only log10 is read"
+    elif quantity is AREA and re.search(r"(?i)cm\^?2[ _*×]*[kmg]ev", text):
+        problem = "is a cross section times a power of a mass"
     elif len(sizes) > 1:
         problem = f"has several units, {' and '.join(sizes)}"
     elif len(factors) > 1 or (factors and not _DIVIDED_BY.search(text[: factors[0].start()].strip())):
@@ -141,7 +152,7 @@ def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: b
 def _in_remarks(remarks: str, quantity: Quantity, key: str, in_title: Unit) -> Unit:
     """Take the unit that the remarks state. One after a number, as in "13 TeV", belongs to that number."""
     sizes = {}
-    for line in map(_plain, remarks.split("\n")):
+    for line in map(plain_text, remarks.split("\n")):
         for match, name, size in _units_in(line, quantity) if quantity.base != RATIO.base else []:
             before = line[: match.start()].rstrip()
             factor = re.search(rf"(?:(?<=[\[(/])|(?<=in )|(?<=units of ))(?:{_POWER_OF_TEN})$", before)
@@ -160,7 +171,7 @@ def _in_remarks(remarks: str, quantity: Quantity, key: str, in_title: Unit) -> U
 
 def has_logarithm(text: str) -> bool:
     """Tell whether a text speaks of a common logarithm."""
-    return bool(_COMMON_LOGARITHM.search(_plain(text)))
+    return bool(_COMMON_LOGARITHM.search(plain_text(text)))
 
 
 def _example(quantity: Quantity) -> str:

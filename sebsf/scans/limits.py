@@ -8,27 +8,24 @@ from typing import Any
 import numpy as np
 
 from sebsf.errors import InputError
-from sebsf.numerics.arrays import Floats
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.points.settings import OBSERVED_OMEGA_H2
-from sebsf.reading.columns import Curve
-from sebsf.reading.curves import read_curve
+from sebsf.reading.curves import Curve, read_columns
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.numbers import truth
 from sebsf.reading.units import AREA, ENERGY, has_logarithm, unit_of_column
 from sebsf.scans.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
+from sebsf.scans.limit_columns import check_kind, limit_curve
 
 # A spin-independent limit assumes equal couplings to protons and neutrons, so it is compared with the mean over xenon.
 COMPARED = {"SI": "sigma_si_xe", "SD_p": "sigma_sd_p", "SD_n": "sigma_sd_n"}
-KEYS = ("file", "kind", "label", "column", "unit", "mass_unit", "rescale", "colour")
+KEYS = ("file", "kind", "label", "column", "mass_column", "unit", "mass_unit", "rescale", "colour")
 _KIND_ALIASES = {"sdproton": "SD_p", "sdneutron": "SD_n", "spinindependent": "SI"}
 # In cm², no limit on a nucleon lies outside this range, and none that is written in pb, zb or GeV⁻² lies inside it.
 _LEAST_SIGMA, _LARGEST_SIGMA = 1e-53, 1e-23
 _LEAST_MASS, _LARGEST_MASS = 1e-9, 1e20  # GeV
 _JITTER = 0.02  # The mass of a curve that was read off a figure may step back by this share, where the curve is steep.
-_MASS_TITLE = re.compile(r"(?i)mass|^\W*m(?![a-z])|ev\b")
-# A title with these words is that of another kind of limit.
-_SD, _SI = r"(?<![a-z])sd(?![a-z])|spin.dependent", r"(?<![a-z])si(?![a-z])|spin.independent"
-_CONTRADICTIONS = {"SI": _SD, "SD_p": f"{_SI}|neutron", "SD_n": f"{_SI}|proton"}
+_PLACEHOLDER_JUMP = 1e4  # A round number that is this far above its neighbour is no limit, in any unit.
 
 
 @dataclass(frozen=True)
@@ -69,14 +66,10 @@ def read_limit(entry: Any, folder: Path) -> Limit:
         raise InputError("a limit needs its `kind`: SI, SD_p for protons or SD_n for neutrons.")
     kind = one_of(given["kind"], COMPARED, "kind of limit", _KIND_ALIASES)
     path = file_of(given, folder)
-    curve = read_curve(path, given.get("column"))
-    if _MASS_TITLE.search(curve.titles[1]) and not _MASS_TITLE.search(curve.titles[0]) and curve.x[0] < curve.y[0]:
-        curve = curve._replace(titles=curve.titles[::-1], x=curve.y, y=curve.x)
+    columns = read_columns(path)
     with located(path):
-        if re.search(_CONTRADICTIONS[kind], curve.name, re.IGNORECASE):
-            raise InputError(
-                f"the title '{curve.name[:80]}' is not that of the kind {kind}. Check `kind` and `column`."
-            )
+        curve = limit_curve(columns, given.get("column"), given.get("mass_column"))
+        check_kind(kind, curve, path)
         masses = _masses(curve, given.get("mass_unit"))
         masses, sigmas = _rising(curve, masses, _sigmas(curve, masses, given.get("unit")))
     return Limit(
@@ -96,7 +89,7 @@ def _masses(curve: Curve, given: Any) -> Floats:
     masses = unit.applied(curve.x)
     if (is_absurd := (masses < _LEAST_MASS) | (masses > _LARGEST_MASS) | (np.isnan(masses) & ~np.isnan(curve.y))).any():
         row = int(is_absurd.argmax())
-        advice = "The first column is the mass, and the second the cross section."
+        advice = "Say which column has the masses with `mass_column`, or their unit with `mass_unit`."
         raise InputError(f"{curve.places[row]}: {curve.x[row]:g} cannot be a mass in {unit.name or 'GeV'}. {advice}")
     return masses
 
@@ -104,16 +97,38 @@ def _masses(curve: Curve, given: Any) -> Floats:
 def _sigmas(curve: Curve, masses: Floats, given: Any) -> Floats:
     unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", AREA)
     sigmas = unit.applied(curve.y)
-    for end, next_ in ((0, 1), (-1, -2)) if len(sigmas) > 2 else ():
-        # A curve that was saved for shading often starts and ends straight up, far above the figure.
-        if sigmas[end] > _LARGEST_SIGMA > sigmas[next_] and abs(masses[end] / masses[next_] - 1) < _JITTER:
-            sigmas[end] = np.nan
-    if (is_absurd := (sigmas < _LEAST_SIGMA) | (sigmas > _LARGEST_SIGMA)).any():
+    is_absurd = (sigmas < _LEAST_SIGMA) | (sigmas > _LARGEST_SIGMA)
+    advice = "State the unit in the column's title, or with `unit`, as in 'unit: pb' or 'unit: log10 cm2'."
+    if np.count_nonzero(~is_absurd & ~np.isnan(sigmas)) > 1:
+        rows = np.flatnonzero(~np.isnan(sigmas))
+        for from_one_end in (rows, rows[::-1]):
+            sigmas[_placeholders(from_one_end, curve.y, masses, sigmas)] = np.nan
+        is_absurd &= ~np.isnan(sigmas)
+        advice = (
+            "Correct it. If the experiment has no reach there, write nan at an end of the curve, or make two files of"
+            " the masses on either side."
+        )
+    if is_absurd.any():
         row = int(is_absurd.argmax())
         reading = f"{'log10 of ' * unit.is_logarithm}a limit in {unit.name or 'cm²'}"
-        advice = "State the unit in the column's title, or with `unit`, as in 'unit: pb' or 'unit: log10 cm2'."
         raise InputError(f"{curve.places[row]}: {curve.y[row]:g} cannot be {reading}. {advice}")
     return sigmas
+
+
+def _placeholders(rows: Ints, written: Floats, masses: Floats, sigmas: Floats) -> Ints:
+    """Return the first of these rows, if they only say that there is no limit, with a number such as 1, 1e10 or 0."""
+    value = written[rows[0]]
+    count = int((written[rows] != value).argmax())
+    if not count:
+        return rows[:0]
+    last, neighbour = rows[count - 1], rows[count]
+    is_round = bool(re.fullmatch(r"-?(?:[019]|9\.9+)e.*|inf", np.format_float_scientific(value, trim="-")))
+    if _LEAST_SIGMA <= sigmas[last] <= _LARGEST_SIGMA:  # In pb, 1 could be a limit.
+        is_flat_and_high = count > 1 and sigmas[last] > _PLACEHOLDER_JUMP * sigmas[neighbour]
+        return rows[:count] if is_round and value >= 1 and is_flat_and_high else rows[:0]
+    # A curve that was saved for shading often starts and ends straight up, far above the figure.
+    goes_straight_up = sigmas[last] > _LARGEST_SIGMA and abs(masses[last] / masses[neighbour] - 1) < _JITTER
+    return rows[:count] if is_round or count > 1 or goes_straight_up else rows[:0]
 
 
 def _rising(curve: Curve, masses: Floats, sigmas: Floats) -> tuple[Floats, Floats]:

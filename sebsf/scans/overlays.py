@@ -11,8 +11,7 @@ import numpy as np
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats
 from sebsf.points.point import Masses
-from sebsf.reading.columns import Curve
-from sebsf.reading.curves import read_curve
+from sebsf.reading.curves import Curve, read_curve
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.titles import read_title
 from sebsf.reading.units import AREA, ENERGY, RATIO, Quantity, has_logarithm, unit_of_column

@@ -1,0 +1,148 @@
+"""Finds the masses and the limit among a file's columns, and checks that the file is of the kind that the user says."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sebsf.errors import InputError
+from sebsf.reading import curves
+from sebsf.reading.columns import Column
+from sebsf.reading.curves import Curve, Numbered
+from sebsf.reading.units import AREA, plain_text, without_units
+
+_MASS = re.compile(r"(?i)mass|^\W*(?:log_?10\W*_?)?m[\W_]*(?:[12]?$|[\W_]|chi|χ|dm|x|wimp|[kmgt]ev)")
+_ENERGY = re.compile(r"(?i)(?<![a-z])[kmgt]?ev(?![a-z])")
+_CROSS_SECTION = re.compile(r"(?i)sig(?:ma)?(?![a-z])|σ|limit|cross|xs(?:ec)?(?![a-z])")
+# These columns stand beside a limit in data releases, and are none.
+_OTHER_QUANTITY = re.compile(r"(?i)^\W*n(?:[\W_]|obs|exp)|event|count|number|p[\W_]?val|signif|^(?:bin|i|n|run|step)$")
+_FAR_APART = 6  # Two columns whose sizes differ by so many powers of ten are not the same quantity.
+
+# For each kind that a text can name, this is how. A capital N is any nucleon, and Si is silicon.
+_BEFORE = r"(?i:sigma|σ|(?<![a-z])(?:sd|chi|dm|wimp|xsec)|χ|sigmasd)[\W_]*"
+_NAMES = {
+    "SI": r"(?i:spin.?independent|sigma[\W_]*si(?![a-z]))|(?<![A-Za-z])(?:SI|si)(?![A-Za-z])",
+    "SD": r"(?i)spin.?dependent|(?:(?<![a-z])|sigma)sd[np]?(?![a-z])",
+    "proton": rf"(?i:proton)|{_BEFORE}[pP](?![A-Za-z0-9])|(?<![A-Za-z])p[\W_]*(?i:sd)",
+    "neutron": rf"(?i:neutron)|{_BEFORE}n(?![A-Za-z0-9])|(?<![A-Za-z])n[\W_]*(?i:sd)",
+    "nucleon": r"(?i)nucle|proton|neutron",
+    "electron": rf"{_BEFORE}(?i:e|electron)(?![A-Za-z0-9])",
+}
+_MEANT_AND_OTHER = {
+    "SI": [("SI", "SD")],
+    "SD_p": [("SD", "SI"), ("proton", "neutron")],
+    "SD_n": [("SD", "SI"), ("neutron", "proton")],
+}
+
+
+def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve:
+    """Choose the limit and its masses, as the values of these two keys say, or else as the titles do."""
+    if mass_column is None:
+        masses = _mass_columns(columns)
+    else:
+        firsts = [each for each in columns if each.block is columns[0].block or each.number > 1]
+        number = curves.named(mass_column, "mass_column", firsts).number
+        masses = [each for each in columns if each.number == number]
+    others = [each for each in columns if not any(each is mass for mass in masses)]
+    limit = _main_limit(others) if column is None else curves.named(column, "column", others)
+    beside = [each for each in masses if each.block is limit.block]
+    if not beside:
+        raise InputError("`mass_column` and `column` are in different blocks of rows. Correct one of them.")
+    return limit.curve_over(beside[0] if mass_column is not None else _masses_of(limit, beside, columns))
+
+
+def check_kind(kind: str, curve: Curve, path: Path) -> None:
+    """Refuse a limit of another kind. Its title decides, or if that is silent its remarks, or else the file's name."""
+    texts = {f"the title '{curve.name[:80]}'": curve.name, "its description": curve.remarks, "its name": path.stem}
+    for meant, other in (*_MEANT_AND_OTHER[kind], ("nucleon", "electron")):
+        for subject, text in texts.items():
+            says_meant, says_other = (re.search(_NAMES[name], plain_text(text)) for name in (meant, other))
+            if says_other and not says_meant:
+                raise InputError(
+                    f"{subject} is not that of the kind {kind}, since it has '{says_other[0]}'."
+                    " Check `kind` and `column`, or correct the file."
+                )
+            if says_meant:
+                break
+
+
+def _has_area_unit(column: Column) -> bool:
+    return without_units(column.title, AREA) != plain_text(column.title)
+
+
+def _is_called_a_cross_section(column: Column) -> bool:
+    return _has_area_unit(column) or bool(_CROSS_SECTION.search(column.title))
+
+
+def _mass_columns(columns: list[Numbered]) -> list[Numbered]:
+    """List the columns that are titled as masses or have a unit of energy, or else the first of each curve."""
+    possible = [each for each in columns if not _is_called_a_cross_section(each.column)]
+    titled = [each for each in possible if _MASS.search(plain_text(each.column.title))]
+    if not any(each.number == 1 for each in titled):
+        titled = [
+            each for each in possible if any(each is mass for mass in titled) or _ENERGY.search(each.column.title)
+        ]
+    first, second = columns[0].block.columns[:2]
+    # A comment's words need not stand over their columns, and the masses are far larger than the cross sections.
+    may_be_prose = columns[0].block.are_titles_a_comment and len(columns) == 2 and first.values[0] > second.values[0]
+    if titled and len(titled) < len(columns) and not may_be_prose:
+        return titled
+    return [each for each in columns if curves.starts_a_curve(each)]
+
+
+def _main_limit(choices: list[Numbered]) -> Numbered:
+    """Choose the limit, once columns of other quantities, such as counts of events, are set aside."""
+    cross_sections = [each.column for each in choices if _is_called_a_cross_section(each.column)]
+
+    def is_another_quantity(column: Column) -> bool:
+        if _has_area_unit(column) or curves.is_the_limit(column):
+            return False
+        if _OTHER_QUANTITY.search(column.title):
+            return True
+        is_unlike = _is_whole(column) or all(_are_far_apart(column, other) for other in cross_sections)
+        return bool(cross_sections) and not _is_called_a_cross_section(column) and is_unlike
+
+    left = [each for each in choices if not is_another_quantity(each.column)]
+    if len(left) < len(choices) > 1 and all(curves.is_varied(each.column) for each in left):
+        raise curves.undecided("none of its columns is plainly the observed limit", "column", choices)
+    return curves.main_curve(left or choices)
+
+
+def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered]) -> Numbered:
+    """Choose the masses of one limit. Where curves stand side by side, they are the nearest on its left."""
+    of_the_block = [each for each in columns if each.block is limit.block and each is not limit]
+    on_the_left = [each for each in masses if each.number < limit.number]
+    chosen = on_the_left[-1] if on_the_left else masses[0]
+    numbers = [each.number for each in masses]
+    is_side_by_side = numbers[0] == 1 and min(np.diff([*numbers, len(of_the_block) + 2])) > 1
+    rivals = [] if is_side_by_side else masses
+    if not _MASS.search(plain_text(chosen.column.title)) and not _ENERGY.search(chosen.column.title):
+        between = [each for each in of_the_block if chosen.number < each.number < limit.number]
+        rivals = [*rivals, *(each for each in between if _could_be_masses(each.column, chosen.column, limit.column))]
+    if any(not np.array_equal(each.column.values, chosen.column.values, equal_nan=True) for each in rivals):
+        raise curves.undecided("several of its columns could be the masses", "mass_column", of_the_block)
+    return chosen
+
+
+def _could_be_masses(column: Column, first: Column, limit: Column) -> bool:
+    """Judge by its numbers whether a column without a telling title, and not the first, may hold the masses."""
+    steps = np.diff(column.values[np.isfinite(column.values)])
+    first_counts_the_rows = first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()
+    is_unlike_the_limit = _are_far_apart(column, limit) or _size(column) * _size(limit) < 0
+    return bool(is_sorted and steps.any() and (is_unlike_the_limit or first_counts_the_rows))
+
+
+def _is_whole(column: Column) -> bool:
+    values = column.values[np.isfinite(column.values)]
+    return bool((values == values.round()).all())
+
+
+def _size(column: Column) -> float:
+    values = column.values[np.isfinite(column.values) & (column.values != 0)]
+    return float(np.sort(values)[len(values) // 2]) if len(values) else 1.0
+
+
+def _are_far_apart(first: Column, second: Column) -> bool:
+    return abs(np.log10(abs(_size(first))) - np.log10(abs(_size(second)))) > _FAR_APART
