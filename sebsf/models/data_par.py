@@ -4,13 +4,13 @@ import re
 
 from sebsf.errors import InputError
 from sebsf.reading.numbers import fortran_number
+from sebsf.reading.titles import units_in_prose
 
 _ROW = re.compile(r"(?P<name>[A-Za-z_]\w*)(?:\s*=\s*|\s+)(?P<value>[^\s#]+)\s*(?P<rest>.*)")
 _OTHER_UNIT = r"(?i:[kmtp]?ev)\b"  # Any unit of energy but GeV.
 # Each of these, right after a value, would change it for a human reader: a unit, a factor, or an exponent.
 _CHANGES_THE_VALUE = re.compile(rf"[\[(*]? *(?:in +)?{_OTHER_UNIT}|%$|(?i:per ?cent)|[*/^×x] *[0-9]|[eE][+-]?[0-9]+\b")
 _THOUSANDS = re.compile(r"[+-]?[0-9]{1,3} [0-9]{3}\b")
-_UNIT_IN_A_COMMENT = re.compile(rf"(?:^|[^0-9. ]) *\b(?P<unit>{_OTHER_UNIT})")  # "1.6 TeV" is only a remark.
 
 
 def read_variables(text: str, name: str) -> tuple[dict[str, float], list[str]]:
@@ -21,9 +21,12 @@ def read_variables(text: str, name: str) -> tuple[dict[str, float], list[str]]:
     variables: dict[str, float] = {}
     warnings = []
     for line_number, line in enumerate(map(str.strip, text.split("\n")), start=1):
+        where = f"{name}, line {line_number}"
+        row = _ROW.fullmatch(line)
+        if unit := units_in_prose(row["rest"] if row else line).get("energy"):
+            warnings.append(f"{where}: a comment names the unit {unit}, but every value is taken to be in GeV.")
         if not line or line.startswith(("#", "%", "//")):
             continue
-        row, where = _ROW.fullmatch(line), f"{name}, line {line_number}"
         if not row or (value := fortran_number(row["value"])) is None:
             raise InputError(
                 f"{where}: '{line[:60]}' is not a name with a number, such as 'MX 500.5',"
@@ -34,8 +37,6 @@ def read_variables(text: str, name: str) -> tuple[dict[str, float], list[str]]:
                 f"{where}: micrOMEGAs would skip '{row['rest'][:30]}' and take {row['name']} = {value:g}."
                 " Write one plain number, in GeV if it is a mass, and start a comment with #."
             )
-        if comment := _UNIT_IN_A_COMMENT.search(row["rest"]):
-            warnings.append(f"{where}: the comment says {comment['unit']}, but {row['name']} is taken as {value:g}.")
         if variables.get(row["name"], value) != value:
             warnings.append(f"{where}: {row['name']} is given again, and this last value counts.")
         variables[row["name"]] = value

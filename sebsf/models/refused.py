@@ -14,6 +14,7 @@ class RefusedModel(Model):
         self.reason = reason
         self.name, self.parameters, self.table = without_card.name, without_card.parameters, without_card.table
         self.coordinates, self.describes_conversion = without_card.coordinates, without_card.describes_conversion
+        self.addresses = without_card.addresses
         self.digest = hashlib.sha256((without_card.digest + reason).encode()).hexdigest()
 
     def theory(self, values: Mapping[str, Number]) -> Theory:

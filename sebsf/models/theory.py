@@ -19,7 +19,7 @@ from sebsf.errors import InputError
 
 if TYPE_CHECKING:
     from sebsf.models.card_use import CardUse
-    from sebsf.models.cards import Card
+    from sebsf.models.cards import Address, Card
 
 Number = float | complex
 SCALAR, FERMION, VECTOR = 0, 1, 2  # These are the values of `Particle.two_spin`.
@@ -173,6 +173,7 @@ class Model(ABC):
     digest: str  # It hashes what decides the numbers: neither comments nor the file's name or place.
     parameters: Mapping[str, Number]  # These are the names that a user may set, with their defaults.
     card: str | None = None  # The `card` column shows it: the cards given beside the model's name.
+    addresses: Mapping[str, "Address"] = {}  # For a parameter that an SLHA file can set, this is its entry.
     pdg_codes: Mapping[str, int] = {}  # They go by our names of the particles.
     table: Table  # It is that of the defaults. The particles are the same at every point.
     # These are those of m_X, δ and λ that are parameters of this model. Otherwise m_X and δ are

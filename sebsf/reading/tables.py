@@ -10,16 +10,18 @@ from typing import NamedTuple
 from sebsf.errors import InputError
 from sebsf.reading import dialects
 from sebsf.reading.dialects import COMMENT, Dialect, Vocabulary
-from sebsf.reading.documents import located
+from sebsf.reading.documents import folded, located
 from sebsf.reading.parquet import MARK, ParquetColumns
 from sebsf.reading.text import check_readable, read_start, read_text
 from sebsf.reading.titles import Title, as_units, read_title, with_underscores
 
 _LARGEST_TEXT = 100_000_000  # bytes
 _LONGEST_LINE = 100_000
+_MOST_TITLES = 1000
 _LINES_PER_ROW = 3  # A file may have this many lines for each row allowed, counting the empty ones.
 RULE = re.compile(r"[\s|:+,;]*[-=_]{3}[-=_\s|:+,;]*$|```")  # A table that is meant for the eye has such lines.
 _FIRST_BRACE = re.compile(r"^ *\{", re.MULTILINE)
+_NUMBERED_TITLE = re.compile(r"# *\[(?P<number>[0-9]+)\] *: *(?P<title>.+)")  # MadDM gives each title a line.
 _BRACED_ROW = re.compile(r"\{([^{}]*)\}")
 _BETWEEN_BRACED_ROWS = re.compile(r"(?:[{},;\s]|\(\*.*?\*\))*+", re.DOTALL)
 
@@ -31,6 +33,9 @@ class TextTable(NamedTuple):
     cells: Callable[[int], list[str]]  # This takes the place of a title.
     where: Callable[[int], str]  # This takes the place of a row, and names it for a refusal.
     has_decimal_point: bool  # Whether the format alone shows that 1.500 is one and a half.
+    remarks: Sequence[
+        tuple[int, str]
+    ] = ()  # These are the comments and the lines above the titles, with their numbers.
 
 
 def read_table(path: Path, vocabulary: Vocabulary, most_rows: int) -> TextTable:
@@ -46,7 +51,7 @@ def read_table(path: Path, vocabulary: Vocabulary, most_rows: int) -> TextTable:
         if (count := max(text.count("\n"), text.count("},"))) > _LINES_PER_ROW * most_rows:
             raise _wrong_length(f"about {count:,}", most_rows)
         lines, numbers = numbered_lines(text)
-        return _read_lines(lines, numbers, vocabulary, most_rows)
+        return _read_lines(_with_titles_in_a_row(lines), numbers, vocabulary, most_rows)
 
 
 def _wrong_length(count: str, most_rows: int) -> InputError:
@@ -73,6 +78,15 @@ def numbered_lines(text: str) -> tuple[list[str], Sequence[int]]:
     return lines, numbers
 
 
+def _with_titles_in_a_row(lines: list[str]) -> list[str]:
+    """Turn a list of titles such as "# [01] : run", "# [02] : mass#52" into one line above the rows."""
+    found = {place: match for place, line in enumerate(lines[:_MOST_TITLES]) if (match := _NUMBERED_TITLE.match(line))}
+    if len(found) < 2 or [int(match["number"]) for match in found.values()] != list(range(1, len(found) + 1)):
+        return lines
+    replaced = dict.fromkeys(found, "") | {max(found): "\t".join(match["title"].strip() for match in found.values())}
+    return [replaced.get(place, line) for place, line in enumerate(lines)]
+
+
 def _read_lines(lines: list[str], numbers: Sequence[int], vocabulary: Vocabulary, most_rows: int) -> TextTable:
     if len(longest := max(lines, key=len)) > _LONGEST_LINE:
         number = numbers[lines.index(longest)]
@@ -80,9 +94,15 @@ def _read_lines(lines: list[str], numbers: Sequence[int], vocabulary: Vocabulary
     dialect = dialects.find_dialect(lines, numbers, vocabulary)
     start = dialect.title_line.place
     titles = [read_title(check_readable(title, f"line {numbers[start]}")) for title in dialect.titles]
-    if units := _row_of_units(lines[start + 1 : start + 2], dialect):
-        titles = [title._replace(unit=title.unit or unit) for title, unit in zip(titles, units, strict=True)]
-        start += 1
+    remarks = []
+    for place in range(min(start + 2, len(lines))):
+        if place != start and (units := _units_of_the_columns(lines[place], titles, dialect, vocabulary)):
+            titles = [_with_unit(title, unit, numbers[place]) for title, unit in zip(titles, units, strict=True)]
+            start = max(start, place)
+        elif place < start:
+            remarks.append((numbers[place], lines[place]))
+    below = zip(numbers[start + 1 :], lines[start + 1 :], strict=True)
+    remarks += [(number, line) for number, line in below if "#" in line or COMMENT.match(line)]
     rows: list[tuple[str, ...]] = []
     row_numbers: list[int] = []
     for number, cells in _RowReader(lines, numbers, dialect, vocabulary).rows_after(start):
@@ -97,17 +117,28 @@ def _read_lines(lines: list[str], numbers: Sequence[int], vocabulary: Vocabulary
         cells=lambda place: [row[place] for row in rows],
         where=lambda row: f"line {row_numbers[row]}",
         has_decimal_point=dialect.delimiter in (",", dialects.SPACE) or len(titles) == 1,
+        remarks=remarks,
     )
 
 
-def _row_of_units(lines: list[str], dialect: Dialect) -> list[str] | None:
-    """Some programs write the units in a row of their own, under the titles."""
-    for line in lines:
-        for delimiter in (dialect.delimiter, dialect.title_line.delimiter):
-            cells = dialect.fitted(dialects.split(line.lstrip("# "), delimiter))
-            if cells and (units := as_units(cells)):
-                return units
+def _units_of_the_columns(line: str, titles: list[Title], dialect: Dialect, vocabulary: Vocabulary) -> list[str] | None:
+    """Return each column's unit, if the line is a row of units, or repeats the titles with their units."""
+    for delimiter in (dialect.delimiter, dialect.title_line.delimiter):
+        cells = dialect.fitted(dialects.split(line.lstrip("# "), delimiter))
+        if cells and (units := as_units(cells)):
+            return units
+    repeated = [read_title(text) for text in dialects.read_as_titles(0, line, vocabulary).named]
+    names = [folded(title.name) for title in titles]
+    if any(title.unit for title in repeated) and all(folded(title.name) in names for title in repeated):
+        by_name = {folded(title.name): title.unit for title in repeated}
+        return [by_name.get(name, "") for name in names]
     return None
+
+
+def _with_unit(title: Title, unit: str, line_number: int) -> Title:
+    if title.unit and unit and title.unit.lower() != unit.lower():
+        raise InputError(f"line {line_number} gives '{title.text[:60]}' another unit, {unit[:20]}. Keep one.")
+    return title._replace(unit=title.unit or unit)
 
 
 class _RowReader:

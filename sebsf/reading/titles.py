@@ -42,6 +42,13 @@ _SPACED_TITLE = re.compile(
 )
 
 
+# In prose, these name a unit other than GeV. After a number, as in "13 TeV", a unit belongs to that number.
+_UNIT_IN_PROSE = re.compile(
+    r"(?:^|[^0-9. ]) *(?<![A-Za-z])(?:(?P<energy>(?i:[kmtp]?ev))(?![A-Za-z]|[ -](?i:scale|range))"
+    r"|(?P<ratio>in %|[\[(]%[\])]|(?i:per ?cent))|(?P<factor>(?i:units? of) [0-9][^\s,]*|(?i:log_?10)))"
+)
+
+
 class Title(NamedTuple):
     """Holds a column's title as it is written, and its two parts."""
 
@@ -94,6 +101,11 @@ def as_units(cells: list[str]) -> list[str] | None:
     matches = [_UNIT_ALONE.fullmatch(cell) for cell in cells]
     units = [match["unit"].strip("-") for match in matches if match]
     return units if len(units) == len(cells) and any(cells) else None
+
+
+def units_in_prose(text: str) -> dict[str, str]:
+    """Find the units that a comment names. The keys say what each is for: an `energy`, a `ratio`, or a `factor`."""
+    return {kind: unit for match in _UNIT_IN_PROSE.finditer(text) for kind, unit in match.groupdict().items() if unit}
 
 
 def _power_of_factor(text: str) -> int | None:

@@ -29,14 +29,20 @@ class Axis:
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> "Axis":
         """Make an axis with each distinct row once, in the order given."""
+        parts = cls.parts(columns)
+        _, first_rows = np.unique(_row_keys(parts.values()), return_index=True)
+        first_rows.sort()
+        return cls({name: values[first_rows] for name, values in parts.items()})
+
+    @staticmethod
+    def parts(columns: Mapping[str, np.ndarray]) -> Columns:
+        """Return the columns as an axis holds them, with each parameter's imaginary part as a column of its own."""
         # Adding 0.0 turns −0.0 into 0.0, which has other bytes.
         parts = {name: np.real(values) + 0.0 for name, values in columns.items()}
         for name, values in columns.items():
             if name.startswith(PARAMETER):
                 parts[name + IMAGINARY] = np.imag(values) + 0.0
-        _, first_rows = np.unique(_row_keys(parts.values()), return_index=True)
-        first_rows.sort()
-        return cls({name: values[first_rows] for name, values in parts.items()})
+        return parts
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -85,6 +91,11 @@ class Grid:
                 places = np.zeros_like(indices)
             columns |= {name: values[places] for name, values in axis.columns.items()}
         return columns
+
+    def places_on(self, column: str, indices: Ints) -> Ints:
+        """Return the place of each of these points on the axis that has this column."""
+        own = next(place for place, axis in enumerate(self.axes) if column in axis.columns)
+        return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
     def indices(self, stored: Columns, defaults: Mapping[str, complex]) -> Ints:
         """Return the number of each stored point, or `ABSENT` if it is not on the grid.

@@ -3,21 +3,24 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from sebsf.errors import InputError
+from sebsf.errors import InputError, suggestion
+from sebsf.models.cards import DECAY
 from sebsf.models.theory import Model
 from sebsf.points.settings import RELIC, SETTINGS, SPLITTINGS
 from sebsf.reading.cells import decimal_mark, plain_cell, simple_floats
 from sebsf.reading.dialects import Vocabulary
-from sebsf.reading.documents import folded, located
-from sebsf.reading.numbers import real
+from sebsf.reading.documents import as_list, folded, located
+from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.tables import TextTable, read_table
 from sebsf.reading.text import check_readable
-from sebsf.reading.titles import Title, read_title
+from sebsf.reading.titles import Title, read_title, units_in_prose
 from sebsf.results import CARD, COLUMNS, RATE_COLUMNS, YIELD_COLUMNS
 from sebsf.scans import listed_results
+from sebsf.scans.kept_columns import NULLS, KeptColumns, check_kept_names
 from sebsf.scans.names import column_named, refuse_large_capital_delta
 from sebsf.scans.values import (
     ALIASES,
@@ -32,38 +35,90 @@ from sebsf.scans.values import (
     value_of,
 )
 
-# Only the columns named here are ignored, so that a mistyped title cannot go unnoticed.
+KEYS = ("keep", "ignore")
+# Unless a scan file names others, only these columns are ignored, so that a mistyped title cannot go unnoticed.
 _NOTES = ("note", "comment", "remark", "label", "name", "id")
 _ROW_NUMBERS = re.compile(r"unnamed:[0-9]+|(?:index)?level[0-9]+|\.\.\.1|index|row|point|no\.|#")
 _RESULTS = [name for name in COLUMNS if name not in SETTINGS and name != "model"] + [CARD]
 _DETAILED_RESULTS = ("x", "channel", "share", *RATE_COLUMNS, *YIELD_COLUMNS)  # of our other tables
-_NULLS = ("", "NA", "nan", "NaN")
+# MadGraph and MadDM title a scan's first column so, and each scanned parameter as its block and code: mass#52.
+_RUN_TITLES = ("run", "run_name")
+_BLOCK_AND_CODE = re.compile(r"(?P<block>\w+)#(?P<indices>-?[0-9]+(?:_[0-9]+)*)")
 _ENDS_IN_UNIT = re.compile(r"[0-9.] *(?:%|[A-Za-z]?e[Vv])$", re.IGNORECASE)
 _DECIMAL_NUMBER = re.compile(r"[+-]?[0-9]*[.,][0-9]")
 
 _CellReader = Callable[[str, str, int], complex]  # It has the arguments of `value_of`.
 
 
-def read_point_list(path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Read a CSV or Parquet file, and return its points by column.
+def read_point_list(
+    path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray], given: Mapping[str, Any]
+) -> tuple[dict[str, np.ndarray], KeptColumns | None]:
+    """Read a CSV or Parquet file, and return its points by column, and the columns to keep.
 
-    `keys` are the columns that the scan file gives beside the list.
+    `keys` are the columns that the scan file gives beside the list. `given` are its keys, with `keep` and `ignore`.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
-    table = read_table(path, _vocabulary(parameters), MOST_VALUES)
+    keep, ignore = (_titles_under(key, given) for key in KEYS)
+    check_kept_names(keep, [*COLUMNS, *AXIS_KEYS, CARD, *_DETAILED_RESULTS, *parameters])
+    table = read_table(path, _vocabulary(parameters, [*keep, *ignore]), MOST_VALUES)
     with located(path):
-        return _PointList(table, parameters).points(models, keys)
+        kept = {name: _places_titled(name, table, "keep")[0] for name in keep}
+        skipped = {*kept.values(), *(place for name in ignore for place in _places_titled(name, table, "ignore"))}
+        table = _with_parameter_names(table, models, skipped)
+        columns = _PointList(table, parameters, skipped).points(models, keys)
+        return columns, KeptColumns(table, kept, columns) if kept else None
 
 
-def _vocabulary(parameters: Collection[str]) -> Vocabulary:
+def _titles_under(key: str, given: Mapping[str, Any]) -> list[str]:
+    titles = as_list(given.get(key, []))
+    for title in titles:
+        if not (title and isinstance(title, str)):
+            raise InputError(f"{key} needs titles of columns, as in '{key}: [name, logL]', not {kind_of(title)}.")
+    return list(dict.fromkeys(titles))
+
+
+def _places_titled(name: str, table: TextTable, key: str) -> list[int]:
+    """Find the columns that have this title, as it is written, or else without its unit and whatever its case."""
+    places = [place for place, title in enumerate(table.titles) if title.text == name]
+    places = places or [place for place, title in enumerate(table.titles) if folded(title.name) == folded(name)]
+    if not places:
+        hint = suggestion(name, [title.text for title in table.titles])
+        raise InputError(f"{key}: it has no column '{name[:60]}'. {hint}")
+    if key == "keep" and len(places) > 1:
+        raise InputError(f"keep: it has several columns '{name[:60]}'. Give them different titles.")
+    return places
+
+
+def _with_parameter_names(table: TextTable, models: Collection[Model], skipped: Collection[int]) -> TextTable:
+    """Replace each title such as mass#52 or dms3u#1_1 by the parameter that has this place in a card."""
+    names = {str(address): name for model in models for name, address in model.addresses.items()}
+    titles = list(table.titles)
+    for place, title in enumerate(titles):
+        if place not in skipped and (match := _BLOCK_AND_CODE.fullmatch(title.name)):
+            block = match["block"].upper()
+            address = " ".join([DECAY if block == "WIDTH" else block, *match["indices"].split("_")])
+            if address not in names:
+                advice = "Check the model, or list that column under `ignore`."
+                raise InputError(
+                    f"its column {title.name} is {address} of a card, which is no parameter here. {advice}"
+                )
+            titles[place] = title._replace(name=PARAMETER + names[address])
+    return table._replace(titles=titles)
+
+
+def _vocabulary(parameters: Collection[str], skipped: Collection[str] = ()) -> Vocabulary:
     prefixed = [PARAMETER + name for name in parameters]
     names = {folded(name) for name in (*AXIS_KEYS, *ALIASES, *COLUMNS, *parameters, *prefixed)}
+    others = set(map(folded, skipped))
 
     def is_title(text: str) -> bool:
-        return folded(read_title(text).name) in names or is_note(text)
+        return folded(read_title(text).name) in names or is_note(text) or bool(_BLOCK_AND_CODE.fullmatch(text))
 
     def is_note(text: str) -> bool:
-        return folded(text).removesuffix("s") in _NOTES and text not in parameters
+        is_skipped = bool(others) and not others.isdisjoint({folded(text), folded(read_title(text).name)})
+        return is_skipped or (
+            (folded(text).removesuffix("s") in _NOTES or text in _RUN_TITLES) and text not in parameters
+        )
 
     return Vocabulary(is_title, is_note)
 
@@ -71,17 +126,22 @@ def _vocabulary(parameters: Collection[str]) -> Vocabulary:
 class _PointList:
     """Sorts a table's columns into settings and parameters, results, and those without a meaning."""
 
-    def __init__(self, table: TextTable, parameters: Collection[str]) -> None:
+    def __init__(self, table: TextTable, parameters: Collection[str], skipped: Collection[int]) -> None:
         self._table = table
         self._parameters = parameters
         self._fixed_titles = listed_results.fixed_titles(table, parameters)
         self._places: dict[str, int] = {}  # of the settings and parameters
         self._results: dict[str, int] = {}  # The column `model` counts as one.
-        is_note = _vocabulary(parameters).is_note
+        vocabulary = _vocabulary(parameters)
+        texts = [title.text for title in table.titles]
+        # In a scan of MadGraph or MadDM, the columns that are no parameters are that program's results.
+        has_foreign_results = texts[0] in _RUN_TITLES and any(map(_BLOCK_AND_CODE.fullmatch, texts))
         for place, title in enumerate(table.titles):
+            if place in skipped or (has_foreign_results and not vocabulary.is_title(title.text)):
+                continue
             if result := self._result_named(title):
                 self._results[result] = place
-            elif not is_note(title.text) and not self._numbers_the_rows(place):
+            elif not vocabulary.is_note(title.text) and not self._numbers_the_rows(place):
                 column = self._column_named(title)
                 if column in self._places:
                     raise InputError(f"the column {title.name} is repeated. Keep one.")
@@ -89,6 +149,7 @@ class _PointList:
         if not self._places:
             raise InputError("none of its columns is a setting or a parameter, such as m_X.")
         self._mark = decimal_mark(table, self._places.values())
+        self._check_remarks()
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Return the values of each setting and parameter."""
@@ -109,6 +170,28 @@ class _PointList:
             if key in self._results:
                 listed_results.check_naming(key, self._table.cells(self._results[key]), columns, names)
         return columns
+
+    def _check_remarks(self) -> None:
+        """Refuse a comment that names a unit, such as "masses in TeV", while a column that it may mean has none."""
+        titles = {column: self._table.titles[place] for column, place in self._places.items() if column not in CHOICES}
+        for number, line in self._table.remarks:
+            if not (units := units_in_prose(line)):
+                continue
+            words = set(re.findall(r"\w+", line))
+            for kind, unit in units.items():
+                is_explained = any(title.unit and title.unit in unit for title in titles.values())
+                for column, title in titles.items():
+                    may_be_meant = (kind, unit_of(column)) in (("energy", "GeV"), ("ratio", "%"))
+                    if column.startswith(PARAMETER) and is_explained:  # It may well be a coupling.
+                        may_be_meant = False
+                    if kind != "energy" and title.name in words:
+                        may_be_meant = True
+                    cells = self._table.cells(self._places[column]) if may_be_meant and not title.unit else []
+                    if not all(map(_ENDS_IN_UNIT.search, cells)):
+                        raise InputError(
+                            f"line {number} says '{unit}', but the title {title.text} has no unit. Put the unit in the"
+                            " title, as in 'm_X [TeV]', 'm_X [GeV]', 'delta [%]' or 'lambda [1]', or reword that line."
+                        )
 
     def _result_named(self, title: Title) -> str | None:
         if title.text in self._fixed_titles:
@@ -137,7 +220,7 @@ class _PointList:
             title = Title(title.text, title.text, unit="")
         # Where `parameters.m_Y` is a title too, m_Y can only be the setting.
         preferred = [other.name.removeprefix(PARAMETER) for other in self._table.titles if PARAMETER in other.name]
-        hint = "A column called `notes` is ignored."
+        hint = "To carry it into the results, list it under `keep`, and to skip it, under `ignore`."
         return column_named(title.name, AXIS_KEYS.values(), self._parameters, "column", preferred=preferred, hint=hint)
 
     def _redundant_splittings(self) -> list[str]:
@@ -158,7 +241,7 @@ class _PointList:
         if not power and (floats := self._simple_values(column, cells, read)) is not None:
             return floats
         may_be_null = bool(self._results) or column == "target" or read is not value_of
-        value_of_cell: dict[str, complex] = dict.fromkeys(_NULLS if may_be_null else (), np.nan)
+        value_of_cell: dict[str, complex] = dict.fromkeys(NULLS if may_be_null else (), np.nan)
         for cell in dict.fromkeys(cells):
             if cell in value_of_cell:
                 continue

@@ -1,7 +1,7 @@
 """A scan as its scan file describes it, checked: plain data from which every job can be made."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sebsf.models.theory import Model
 from sebsf.scans.figures import KINDS, Figure
 from sebsf.scans.grid import Axis, Grid
+from sebsf.scans.kept_columns import KeptColumns
 from sebsf.scans.user_code import UserCode
 
 TABLES = ("relic", "effective_cross_section", "yields", "channels")
@@ -31,15 +32,15 @@ class ScanModel(NamedTuple):
         return f"{self.name} with {self.card}" if self.card else self.name
 
 
-def scan_models(models: Sequence[Model], user_code: UserCode) -> list[ScanModel]:
-    """Describe each of a scan's models. A model counts once for each card."""
+def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[str] = ()) -> list[ScanModel]:
+    """Describe each model of a scan that sets the parameters `given`. A model counts once for each card."""
     code_digest = user_code.digest()
     return [
         ScanModel(
             name=model.name,
             digest=joint_digest(model.digest, code_digest),
             defaults=dict(model.parameters),
-            description=model.describe(),
+            description="\n".join([model.describe(), *(f"Warning: {doubt}" for doubt in model.doubts(given))]),
             dark_particles=sum(particle.dark for particle in model.table.particles),
             card=model.card,
             model_digest=model.digest,
@@ -64,6 +65,7 @@ class Scan:
     user_code: UserCode
     figures: list[Figure]
     doubts: tuple[str, ...] = ()  # What a run warns of.
+    kept: KeptColumns | None = None  # The columns of its list of points that go into its tables as they are.
 
     @property
     def points(self) -> int:

@@ -16,12 +16,12 @@ from sebsf.points.settings import DEFAULTS
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import files_read
-from sebsf.scans import checks, samples, user_code
+from sebsf.scans import checks, point_list, samples, user_code
 from sebsf.scans.figure_choice import chosen_figures
 from sebsf.scans.figures import FILE_NAME, ScanAxes
 from sebsf.scans.grid import Axis, Columns, Grid
+from sebsf.scans.kept_columns import KeptColumns
 from sebsf.scans.names import refuse_capital, refuse_large_capital_delta
-from sebsf.scans.point_list import read_point_list
 from sebsf.scans.scan import Scan, scan_models
 from sebsf.scans.values import (
     ALIASES,
@@ -42,6 +42,7 @@ KEYS = (
     *AXIS_KEYS,
     "parameters",
     "points",
+    *point_list.KEYS,
     *samples.KEYS,
     "x",
     *SINGLE_KEYS,
@@ -120,7 +121,7 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     checks.check_size(lengths | {"x": count_values("x", given.get("x"))})
 
     models = _models(given, folder)
-    grid = _grid(given, axes, sampled, models, folder)
+    grid, kept = _grid(given, axes, sampled, models, folder)
     if "Delta" in document:
         refuse_large_capital_delta("Delta", grid.axis_of["delta"].values("delta"))
     x = Axis.of({"x": axis_values("x", given["x"])}) if "x" in given else None
@@ -128,7 +129,8 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     checks.check_size(lengths | {"model": len(models), "x": len(x) if x else 1})
 
     code = user_code.UserCode.read(given, folder)
-    summaries = scan_models(models, code)
+    parameters = [spelling(name) for name in grid.axis_of if name.startswith(PARAMETER)]
+    summaries = scan_models(models, code, parameters)
     for model in models:
         if not isinstance(model, RefusedModel):
             code.outline().check(model.table)
@@ -140,8 +142,8 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     figures = chosen_figures(given.get("figures", "default"), scan_axes, folder)
 
     warnings = doubts(code.outline(), models, scan_axes.values)
-    warnings += card_doubts(models, [name.removeprefix(PARAMETER) for name in grid.axis_of if PARAMETER in name])
-    scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings))
+    warnings += card_doubts(models, parameters)
+    scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings), kept)
     if scan.points > _MOST_DETAILED_POINTS and scan.grids.keys() & {"yields", "channels"}:
         needs = f"a scan of at most {_MOST_DETAILED_POINTS} points"
         raise InputError(f"figures: yield and channels need {needs}. Add a small one.")
@@ -171,12 +173,15 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
 
 def _grid(
     given: Mapping[str, Any], axes: Mapping[str, Any], sampled: Columns, models: list[Model], folder: Path
-) -> Grid:
+) -> tuple[Grid, KeptColumns | None]:
     """Join the keys that are axes, the samples, the list of points, and the defaults of all other settings."""
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled
-    listed = {}
+    listed: dict[str, np.ndarray] = {}
+    kept = None
     if "points" in given:
-        listed = read_point_list(_list_path(given["points"], folder), models, keys=columns)
+        listed, kept = point_list.read_point_list(_list_path(given["points"], folder), models, columns, given)
+    elif idle := [key for key in point_list.KEYS if key in given]:
+        raise InputError(f"{idle[0]} names columns of a list of points. Give one as `points`, or remove {idle[0]}.")
     if twice := [column for column in listed if column in columns]:
         raise InputError(f"{spelling(twice[0])} is both a key and a column of {given['points']}. Keep one.")
     checks.check_columns(columns | listed, models)
@@ -184,7 +189,7 @@ def _grid(
         if column not in columns and column not in listed:
             columns[column] = np.array([value], dtype=float)
     grid_axes = [Axis.of({column: values}) for column, values in columns.items() if column not in sampled]
-    return Grid([*(Axis.of(joint) for joint in (listed, sampled) if joint), *grid_axes])
+    return Grid([*(Axis.of(joint) for joint in (listed, sampled) if joint), *grid_axes]), kept
 
 
 def _list_path(name: Any, folder: Path) -> Path:

@@ -69,7 +69,13 @@ _RANGE = _record(_RANGE_KEYS | {"sample": {"const": True}}, "from", "to") | {
 _CARD = _one_or_many(_TEXT, "An SLHA file, a param_card or a data.par, or several that are read in order.")
 _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
-_LIMIT = _CURVE | {"kind": {"enum": list(COMPARED)}, "unit": _TEXT, "mass_unit": _TEXT, "rescale": {"type": "boolean"}}
+_LIMIT = _CURVE | {
+    "kind": {"enum": list(COMPARED)},
+    "mass_column": _NUMBER,
+    "unit": _TEXT,
+    "mass_unit": _TEXT,
+    "rescale": {"type": "boolean"},
+}
 _OVERLAY = _CURVE | {"fill": {"enum": list(FILLS)}, "axes": _PAIR, "units": _PAIR}
 _FIGURE_KEYS = {
     "kind": {"enum": list(KINDS)},
@@ -101,6 +107,8 @@ _SCAN = {
     **{AXES[name].key or name: _setting(name) for name in LISTED},
     "parameters": _table(_numeric_axis("A parameter's values."), "The model's own parameters."),
     "points": {"description": "A CSV or Parquet file of points.", **_TEXT},
+    "keep": _one_or_many(_TEXT, "Columns of the list of points that are carried into the results."),
+    "ignore": _one_or_many(_TEXT, "Columns of the list of points that are skipped."),
     "samples": {"description": "How many points to draw from the ranges with sample: true.", **_NUMBER},
     "seed": {"description": "Chooses another sequence of samples.", **_NUMBER},
     "x": _setting("x"),

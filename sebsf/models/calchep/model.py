@@ -59,6 +59,7 @@ class CalchepModel(Model):
         ties = sorted((key, text.replace(" ", "")) for key, text in variables.ties.items())
         rows = [[row.fields for row in table] for table in (files.constraints, files.particles, files.vertices)]
         self._content = repr((rows, sorted(variables.defaults.items()), ties, self._runs))
+        self.addresses = {name: entries[0] for name, entries in self._sources.items() if entries}
         self._read(NO_CARD)
 
     def with_card(self, card: Card) -> "CalchepModel":

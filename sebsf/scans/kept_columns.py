@@ -1,0 +1,85 @@
+"""The columns of a list of points that `keep` carries into the table of results, such as a name or a likelihood."""
+
+import hashlib
+import re
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sebsf.errors import InputError
+from sebsf.numerics.arrays import Ints
+from sebsf.reading.cells import decimal_mark, plain_cell
+from sebsf.reading.numbers import real
+from sebsf.reading.tables import TextTable
+from sebsf.reading.text import check_readable
+from sebsf.scans.grid import Axis, Grid
+
+NULLS = ("", "NA", "nan", "NaN")
+_INFINITY = re.compile(r"(?i)[+-]?inf(?:inity)?")
+_WHOLE = re.compile(r"-?(?:0|[1-9][0-9]*)")
+_LARGEST_WHOLE = 2**63 - 1
+
+
+class KeptColumns:
+    """Holds a value of each kept column for each distinct point of the list. They decide no number."""
+
+    def __init__(self, table: TextTable, places: Mapping[str, int], points: Mapping[str, np.ndarray]) -> None:
+        """`places` says where each kept column stands in the table, and `points` are the list's other columns."""
+        axis = Axis.of(points)
+        self._on_the_axis = axis.names[0]
+        point_of_row = axis.places(Axis.parts(points))
+        _, first_rows = np.unique(point_of_row, return_index=True)
+        self._columns = {}
+        for name, place in places.items():
+            values = _values(table, place, name)
+            for row, first in enumerate(first_rows[point_of_row].tolist()):
+                if values[row] != values[first]:
+                    raise InputError(
+                        f"{table.where(first)} and {table.where(row)} are the same point, which gets one row of"
+                        f" results, but they differ in {name}. Remove one of them, or take {name} out of `keep`."
+                    )
+            is_empty = all(value is None for value in values)
+            self._columns[name] = pa.array(values, pa.string() if is_empty else None).take(first_rows)
+
+    @cached_property
+    def digest(self) -> str:
+        """Return a digest of the names and the values."""
+        content = [(name, column.to_pylist()) for name, column in self._columns.items()]
+        return hashlib.sha256(ascii(content).encode()).hexdigest()
+
+    def at(self, grid: Grid, indices: Ints) -> dict[str, pa.Array]:
+        """Return the kept columns at the points of a grid that have these numbers."""
+        places = grid.places_on(self._on_the_axis, indices)
+        return {name: column.take(places) for name, column in self._columns.items()}
+
+
+def check_kept_names(names: Collection[str], taken: Collection[str]) -> None:
+    """Refuse a name that the table of results has already. Some programs that read it ignore the case."""
+    seen = {name.lower(): name for name in taken}
+    for name in names:
+        if name.lower() in seen:
+            problem = f"the results have a column {seen[name.lower()]} already"
+            raise InputError(f"keep: {problem}. Rename {name} in the list, or take it out of `keep`.")
+        seen[name.lower()] = name
+
+
+def _values(table: TextTable, place: int, name: str) -> list[Any]:
+    """Read a column as whole numbers if all its cells are such, or else as real numbers, or else as text."""
+    cells = [check_readable(cell, f"the column {name}") for cell in table.cells(place)]
+    distinct = [cell for cell in dict.fromkeys(cells) if cell not in NULLS]
+    value_of: dict[str, Any] = {cell: cell for cell in cells if cell}
+    if all(map(_WHOLE.fullmatch, distinct)):
+        if all(len(cell) < 20 and abs(int(cell)) <= _LARGEST_WHOLE for cell in distinct):
+            value_of = {cell: int(cell) for cell in distinct}
+    else:
+        with suppress(InputError):
+            mark = decimal_mark(table, [place])
+            value_of = {
+                cell: float(cell) if _INFINITY.fullmatch(cell) else real(plain_cell(cell, mark), name)
+                for cell in distinct
+            }
+    return [value_of.get(cell) for cell in cells]
