@@ -35,9 +35,10 @@ def physics_digest(model_digest: str) -> str:
 
 
 def content_digest(scan: Scan, table: str) -> str:
-    """Return a digest of a table's points, their order, and their physics."""
+    """Return a digest of a table's points, their order, their physics, and the columns that it keeps."""
     models = [(model.label, physics_digest(model.digest)) for model in scan.models]
-    return hashlib.sha256(ascii((table, models, scan.grids[table].digest)).encode()).hexdigest()
+    kept = [scan.kept.digest] if scan.kept else []
+    return hashlib.sha256(ascii((table, models, scan.grids[table].digest, *kept)).encode()).hexdigest()
 
 
 @cache

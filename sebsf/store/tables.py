@@ -100,6 +100,8 @@ class _ModelRows:
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
         columns |= _parameter_columns(self._grid, indices)
+        if self._scan.kept:
+            columns |= self._scan.kept.at(self._grid, indices)
         if lists := [field.name for field in rows.schema if pa.types.is_list(field.type) and field.name != "flags"]:
             parents = pc.list_parent_indices(rows[lists[0]])
             for name, column in columns.items():
