@@ -1,26 +1,31 @@
 """One row of results as the text of a card."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sebsf.collider import dmsimpt
-from sebsf.collider.slha import card_text
+from sebsf.collider.slha import State, card_text
 from sebsf.collider.spectrum import dark_states, every_code
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.dark_sector.sector import DarkSector
-from sebsf.errors import InputError
+from sebsf.errors import InputError, warn
 from sebsf.models.card_files import card_files
 from sebsf.models.cards import DECAY, Address, Entry
 from sebsf.models.loading import model_from
 from sebsf.models.model_file import SimplifiedModel
 from sebsf.models.theory import DELTA, LAM, M_X, Model
 from sebsf.models.ufo.model import UfoModel
+from sebsf.qcd.colour import is_coloured
 from sebsf.reading.documents import one_of
 from sebsf.version import __version__
 
 DMSIMPT, SLHA = FORMATS = ("dmsimpt", "slha")
 _COLUMNS = {M_X: "m_X", DELTA: "delta", LAM: "lam"}
+_FOR_SMODELS = (
+    "For SModelS, leave `model` out of [particles] in its parameters.ini, so that it reads the QNUMBERS of this card.",
+    "With its default list of particles, the MSSM's, it does not know X, and takes the partners to be stable.",
+)
 
 
 def reloaded(name: str, card: str | None, folder: Path, digest: str | None) -> Model:
@@ -57,7 +62,23 @@ def card_of(model: Model, row: Mapping[str, Any], card_format: str) -> str:
         # A card's width is the total, so it takes in the decays into the dark sector.
         if given and (address := Address(DECAY, (abs(code),))) in inputs:
             inputs[address] = inputs[address]._replace(value=total)
-    return card_text(_heading(model, row, coordinates), inputs, dark_states(sector, lam, codes))
+    states = dark_states(sector, lam, codes)
+    unknown_widths = _unknown_widths(states)
+    warn(unknown_widths)
+    heading = [*_heading(model, row, coordinates), *(f"WARNING: {text}" for text in unknown_widths), *_FOR_SMODELS]
+    return card_text(heading, inputs, states)
+
+
+def _unknown_widths(states: Sequence[State]) -> list[str]:
+    """Warn of the partners for which sebsf has no decay. The format has no way to say that but a width of 0."""
+    X = min(states, key=lambda state: (state.mass, is_coloured(state.particle.colour), bool(state.particle.charge)))
+    names = [f"{state.particle.name} ({state.pdg_code})" for state in states if state is not X and not state.width]
+    if not names:
+        return []
+    return [
+        f"the width of {', '.join(names)} is unknown, since no decay that sebsf computes is open. The card has 0,"
+        " which SModelS and event generators take for a stable particle. Put in the true width and decays."
+    ]
 
 
 def _heading(model: Model, row: Mapping[str, Any], coordinates: Mapping[str, float]) -> list[str]:
@@ -67,4 +88,5 @@ def _heading(model: Model, row: Mapping[str, Any], coordinates: Mapping[str, flo
         f"Written by sebsf {__version__} for the model {model.name}{f' with {model.card}' if model.card else ''}",
         *(f"{name} = {value:g}" for name, value in point.items()),
         f"{answer}, with scenario = {row['scenario']}, n = {row['n']} and prescription = {row['prescription']}",
+        *([f"Flags of this result: {', '.join(row['flags'])}"] if row["flags"] else []),
     ]

@@ -1,12 +1,14 @@
 """The command that writes rows of a table as cards."""
 
+import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from sebsf.commands.tables import Table, checked_table
-from sebsf.errors import InputError
+from sebsf.errors import InputError, InputWarning
 
 
 def card(
@@ -33,7 +35,10 @@ def card(
     from sebsf.store.files import replacing
 
     card_format = one_of(card_format, FORMATS, "format")
-    texts = cards_of_rows(checked_table(table), rows, card_format)
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        texts = cards_of_rows(checked_table(table), rows, card_format)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        print(f"Warning: {message}", file=sys.stderr)
     is_one_file = str(destination) == "-" or destination.suffix in (".dat", ".slha")
     if is_one_file and len(texts) > 1:
         raise InputError(f"{len(texts)} rows need a folder. Give one, or choose a row with --row.")

@@ -8,7 +8,9 @@ import typer
 
 from sebsf.commands.scans import Directory, scans_in
 from sebsf.errors import InputError
+from sebsf.version import __version__
 
+_TEXT_SUFFIXES = ("", ".csv", ".txt", ".dat")
 Table = Annotated[
     Path, typer.Argument(help="A Parquet table, or a scan's folder for its relic.parquet.", show_default=False)
 ]
@@ -82,6 +84,8 @@ def export(
             write_csv(parts, path, byte_order_mark=not plain)
     if csv_file.parent.resolve() == table.parent.resolve() and (table.parent / "shards").is_dir():
         OwnFiles(table.parent).claim([csv_file.name])  # So it moves with its table when that is outdated.
+    if csv_file.suffix.lower() not in _TEXT_SUFFIXES:
+        print(f"Warning: {csv_file} is CSV, in spite of its name. Give it a name that ends in .csv.", file=sys.stderr)
     print(csv_file)
 
 
@@ -93,19 +97,22 @@ def cite(table: Table) -> None:
     """
     import pyarrow.parquet as pq
 
-    from sebsf.reporting.citations import SETTINGS, bibtex_for
+    from sebsf.reporting.citations import NEEDED, SETTINGS, bibtex_for
+    from sebsf.store.export import provenance_if_any
 
-    with checked_table(table).open("rb") as file:
+    path = checked_table(table)
+    version = (provenance_if_any(path, NEEDED) or {}).get("sebsf_version", __version__)
+    with path.open("rb") as file:
         stored = pq.ParquetFile(file)
         names = [name for name in SETTINGS if name in stored.schema_arrow.names]  # An older table has fewer.
         settings = stored.read(names)
-    print(bibtex_for(settings.group_by(names).aggregate([]).to_pylist()))
+    print(bibtex_for(settings.group_by(names).aggregate([]).to_pylist(), version))
 
 
 def checked_table(table: Path) -> Path:
-    """Return the path of a table, given as that or as its scan's folder."""
-    from sebsf.store.files import read_provenance
+    """Return the path of a Parquet table, given as that or as its scan's folder."""
+    from sebsf.store.export import provenance_if_any
 
     path = table / "relic.parquet" if table.is_dir() else table
-    read_provenance(path)
+    provenance_if_any(path)
     return path

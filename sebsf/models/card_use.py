@@ -22,8 +22,19 @@ _ABOUT_THE_PROGRAMS = (GENERATOR, "DCINFO", "MODSEL")
 _GRAVITINO = 1000039
 _GAUGE_MEDIATION = 2  # This value of MODSEL 1 implies a light gravitino, whether or not the card lists it.
 WITHIN_REACH = 3.0  # Up to this multiple of m_X, a particle can coannihilate with X or be a resonance.
+_FIRST_BOSON_WITH_MASS = 23  # The masses of the quarks run, so that those of a card are not compared.
+_NOTICEABLE = 0.01
 _MOST_NAMED = 8
 _WIDTH = 100
+
+
+class ModelMass(NamedTuple):
+    """This is a particle's mass in a model that has read its card."""
+
+    name: str  # It is that of the parameter or the constraint.
+    value: float
+    is_dark: bool
+    is_overridden: bool  # A model file or a data.par sets it, on purpose.
 
 
 class CardUse(NamedTuple):
@@ -33,17 +44,29 @@ class CardUse(NamedTuple):
     read: frozenset[Address]  # The model takes these entries from a card that has them.
     needed: frozenset[str]  # A mass, a width or a coupling depends on each of these parameters.
     defaults: Mapping[str, Number]  # These are the needed parameters that neither the card nor a model file sets.
-    standard: frozenset[str]  # These parameters are the Standard Model's, so that their defaults are measured values.
+    safe_defaults: frozenset[str]  # The defaults of these parameters hold for any card, as the Standard Model's do.
     codes: frozenset[int]  # These are the PDG codes of all the model's particles, without their signs.
-    dark_codes: frozenset[int]
-    m_X: float  # It is infinite if each point has its own.
+    masses: Mapping[int, ModelMass]  # They go by PDG code.
+    has_ties: bool  # If so, `masses` are not those of any point.
     warnings: Mapping[str, str] = {}  # Each holds unless the user sets the parameter that is its key.
+
+    @property
+    def m_X(self) -> float:
+        """Return the mass of the lightest dark particle, or infinity if it is not known before a point is."""
+        dark = [mass.value for mass in self.masses.values() if mass.is_dark and math.isfinite(mass.value)]
+        return math.inf if self.has_ties else min(dark, default=math.inf)
 
     def doubts(self, given: Collection[str]) -> list[str]:
         """List what may make a result differ from the one that the card describes. The user sets `given`."""
         remarks = [text for text, address in self.card.remarks if address is None or address in self.read]
         warnings = [text for name, text in self.warnings.items() if name not in given]
-        return [*remarks, *warnings, *self._left_at_defaults(given), *self._missing_physics()]
+        return [
+            *remarks,
+            *warnings,
+            *self._other_masses(given),
+            *self._left_at_defaults(given),
+            *self._missing_physics(),
+        ]
 
     def report(self) -> dict[str, list[str]]:
         """List the entries of the card that are used, those that are not, and the inputs that it does not set."""
@@ -66,11 +89,25 @@ class CardUse(NamedTuple):
         lines.append(f"Not set by it, and so at their defaults: {defaults or 'nothing'}")
         return "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="  ") for line in lines)
 
+    def _other_masses(self, given: Collection[str]) -> Iterator[str]:
+        """Name the masses of the card that the model does not take, since it computes them or keeps its own."""
+        for code, mass in self.masses.items():
+            address = Address(MASS, (code,))
+            is_meant = self.has_ties or mass.is_overridden or mass.name in given
+            if code >= _FIRST_BOSON_WITH_MASS and address in self.card.entries and address not in self.read:
+                in_card = _size(self.card, address)
+                if not is_meant and abs(in_card - mass.value) > _NOTICEABLE * in_card:
+                    yield (
+                        f"{self.card.name} has {address} = {in_card:g}, but the model does not read that entry, and"
+                        f" has {mass.name} = {mass.value:g}. Set that mass, or its inputs, under `parameters`."
+                    )
+
     def _left_at_defaults(self, given: Collection[str]) -> Iterator[str]:
+        dark_widths = {Address(DECAY, (code,)) for code, mass in self.masses.items() if mass.is_dark}
         unset = [
             f"{name} = {value:g}"
             for name, value in self.defaults.items()
-            if name not in self.standard and name not in given and name not in self.warnings
+            if name not in self.safe_defaults and name not in given and name not in self.warnings
         ]
         unused = [
             address
@@ -78,7 +115,7 @@ class CardUse(NamedTuple):
             if address not in self.read
             and address.block not in _ABOUT_THE_PROGRAMS
             and not is_standard(address)
-            and not (address.block == DECAY and address.indices[0] in self.dark_codes)
+            and address not in dark_widths
         ]
         if unset and (unused or GENERATOR in self.card.blocks):
             entries = _some(_by_block(self.card, unused), "; ")

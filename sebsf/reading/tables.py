@@ -96,7 +96,12 @@ def _read_lines(lines: list[str], numbers: Sequence[int], vocabulary: Vocabulary
     titles = [read_title(check_readable(title, f"line {numbers[start]}")) for title in dialect.titles]
     remarks = []
     for place in range(min(start + 2, len(lines))):
-        if place != start and (units := _units_of_the_columns(lines[place], titles, dialect, vocabulary)):
+        is_empty_comment = place < start and not lines[place].strip("%,; \t")  # That % is no unit.
+        if (
+            place != start
+            and not is_empty_comment
+            and (units := _units_of_the_columns(lines[place], titles, dialect, vocabulary))
+        ):
             titles = [_with_unit(title, unit, numbers[place]) for title, unit in zip(titles, units, strict=True)]
             start = max(start, place)
         elif place < start:
@@ -129,8 +134,8 @@ def _units_of_the_columns(line: str, titles: list[Title], dialect: Dialect, voca
             return units
     repeated = [read_title(text) for text in dialects.read_as_titles(0, line, vocabulary).named]
     names = [folded(title.name) for title in titles]
-    if any(title.unit for title in repeated) and all(folded(title.name) in names for title in repeated):
-        by_name = {folded(title.name): title.unit for title in repeated}
+    if any(title.has_symbol for title in repeated) and all(folded(title.name) in names for title in repeated):
+        by_name = {folded(title.name): title.unit for title in repeated if title.has_symbol or title.has_factor}
         return [by_name.get(name, "") for name in names]
     return None
 

@@ -45,7 +45,8 @@ _SPACED_TITLE = re.compile(
 # In prose, these name a unit other than GeV. After a number, as in "13 TeV", a unit belongs to that number.
 _UNIT_IN_PROSE = re.compile(
     r"(?:^|[^0-9. ]) *(?<![A-Za-z])(?:(?P<energy>(?i:[kmtp]?ev))(?![A-Za-z]|[ -](?i:scale|range))"
-    r"|(?P<ratio>in %|[\[(]%[\])]|(?i:per ?cent))|(?P<factor>(?i:units? of) [0-9][^\s,]*|(?i:log_?10)))"
+    r"|(?P<ratio>in %|[\[(]%[\])]|(?i:per ?cent))|(?P<factor>(?i:units? of) [0-9][^\s,]*|(?i:log_?10)"
+    r"|\[(?:1[eE]|10\^)[^\]]*\]))"
 )
 
 
@@ -67,6 +68,11 @@ class Title(NamedTuple):
             advice = "Write a unit or a power of ten, as in [TeV], [%], [1e-3] or [100 GeV]."
             raise InputError(f"{where} has a unit that cannot be read one way only. {advice}")
         return factor + power_of_unit(match["symbol"], allowed, where)
+
+    @property
+    def has_symbol(self) -> bool:
+        """Return whether the unit ends in one of energy or in %. What else stands in brackets may be a remark."""
+        return bool(re.search(rf"(?<![A-Za-z]){_ENERGY}$|%$", self.unit))
 
     @property
     def has_factor(self) -> bool:

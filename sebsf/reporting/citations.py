@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.models.named import NAMED, QCD_ONLY
+from sebsf.version import __version__
 
 Row = Mapping[str, Any]
+_ARXIV_DOI = "10.48550/arXiv."
 SETTINGS = (
     "scenario",
     "n",
@@ -17,6 +19,17 @@ SETTINGS = (
     "radiative",
     "direct_detection",
 )  # The columns that decide what is cited.
+NEEDED = SETTINGS[:5]  # Tables of the first format lack the others.
+
+
+class Journal(NamedTuple):
+    """Where a paper was published."""
+
+    journal: str
+    volume: str
+    pages: str
+    year: int
+    doi: str
 
 
 class Paper(NamedTuple):
@@ -29,19 +42,24 @@ class Paper(NamedTuple):
     arxiv: str
     is_used: Callable[[Row], bool] = lambda row: True
     former_key: str = ""  # Earlier releases printed this one, and biblatex still resolves it.
+    published: Journal | None = None  # It is given only where it has been checked against a published reference.
 
     def bibtex(self) -> str:
-        """Its entry. The title's second braces keep its capitals."""
+        """Its entry. The title's second braces keep its capitals. Without a journal, the DOI is that of arXiv."""
         fields = {
             "ids": self.former_key,
             "author": self.authors,
             "title": f"{{{self.title}}}",
-            "year": self.year,
+            **(self.published._asdict() if self.published else {"year": self.year, "doi": _ARXIV_DOI + self.arxiv}),
             "eprint": self.arxiv,
             "archivePrefix": "arXiv",
         }
-        lines = ",\n".join(f"  {name} = {{{value}}}" for name, value in fields.items() if value)
-        return f"@article{{{self.key},\n{lines}\n}}\n"
+        return _entry("article", self.key, fields)
+
+
+def _entry(kind: str, key: str, fields: Mapping[str, Any]) -> str:
+    lines = ",\n".join(f"  {name} = {{{value}}}" for name, value in fields.items() if value)
+    return f"@{kind}{{{key},\n{lines}\n}}\n"
 
 
 def _levels(row: Row) -> int:
@@ -97,6 +115,7 @@ _PAPERS = (
         "Neutralino relic density including coannihilations",
         1997,
         "hep-ph/9704361",
+        published=Journal("Phys. Rev. D", "56", "1879", 1997, "10.1103/PhysRevD.56.1879"),
     ),
     Paper(
         "Saikawa2018",
@@ -104,6 +123,7 @@ _PAPERS = (
         "Primordial gravitational waves, precisely: The role of thermodynamics in the Standard Model",
         2018,
         "1803.01038",
+        published=Journal("JCAP", "05", "035", 2018, "10.1088/1475-7516/2018/05/035"),
     ),
     Paper(
         "Herren2017",
@@ -111,6 +131,7 @@ _PAPERS = (
         "Version 3 of RunDec and CRunDec",
         2017,
         "1703.03751",
+        published=Journal("Comput. Phys. Commun.", "224", "333--345", 2018, "10.1016/j.cpc.2017.11.014"),
     ),
     Paper(
         "Garny:2021qsr",
@@ -144,6 +165,7 @@ _PAPERS = (
         "Coannihilation without chemical equilibrium",
         2017,
         "1705.09292",
+        published=Journal("Phys. Rev. D", "96", "103521", 2017, "10.1103/PhysRevD.96.103521"),
         is_used=lambda row: row["conversion"],
         former_key="Garny2017",
     ),
@@ -161,6 +183,7 @@ _PAPERS = (
         "Lyman-$\\alpha$ constraints on freeze-in and superWIMPs",
         2021,
         "2111.09321",
+        published=Journal("JCAP", "03", "041", 2022, "10.1088/1475-7516/2022/03/041"),
         is_used=_starts_empty,
     ),
     Paper(
@@ -203,6 +226,7 @@ _PAPERS = (
         "Neutralino-nucleon scattering revisited",
         1993,
         "hep-ph/9307208",
+        published=Journal("Phys. Rev. D", "48", "3483--3501", 1993, "10.1103/PhysRevD.48.3483"),
         is_used=lambda row: _scatters(row, "S3M", "S3D"),
     ),
     Paper(
@@ -211,6 +235,7 @@ _PAPERS = (
         "Effective Theories for Dark Matter Nucleon Scattering",
         2015,
         "1502.02244",
+        published=Journal("JHEP", "05", "037", 2015, "10.1007/JHEP05(2015)037"),
         is_used=_scatters,
     ),
     Paper(
@@ -233,7 +258,13 @@ _PAPERS = (
 )
 
 
-def bibtex_for(rows: Iterable[Row]) -> str:
-    """The BibTeX entries of the papers that any of these rows rests on."""
+def bibtex_for(rows: Iterable[Row], version: str = __version__) -> str:
+    """The BibTeX entries of the `version` of sebsf that computed these rows, and of the papers that any rests on."""
     rows = list(rows)
-    return "\n".join(paper.bibtex() for paper in _PAPERS if any(map(paper.is_used, rows)))
+    software = {
+        "author": "{The sebsf developers}",
+        "title": "{sebsf: Dark-matter relic density with the Sommerfeld effect and QCD bound states}",
+        "note": f"Version {version}",
+    }
+    papers = [paper.bibtex() for paper in _PAPERS if any(map(paper.is_used, rows))]
+    return "\n".join([_entry("misc", "sebsf", software), *papers])

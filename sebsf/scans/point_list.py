@@ -174,24 +174,24 @@ class _PointList:
     def _check_remarks(self) -> None:
         """Refuse a comment that names a unit, such as "masses in TeV", while a column that it may mean has none."""
         titles = {column: self._table.titles[place] for column, place in self._places.items() if column not in CHOICES}
+        without_unit = {column: title for column, title in titles.items() if not title.unit}
         for number, line in self._table.remarks:
-            if not (units := units_in_prose(line)):
-                continue
-            words = set(re.findall(r"\w+", line))
-            for kind, unit in units.items():
-                is_explained = any(title.unit and title.unit in unit for title in titles.values())
-                for column, title in titles.items():
-                    may_be_meant = (kind, unit_of(column)) in (("energy", "GeV"), ("ratio", "%"))
-                    if column.startswith(PARAMETER) and is_explained:  # It may well be a coupling.
-                        may_be_meant = False
-                    if kind != "energy" and title.name in words:
-                        may_be_meant = True
-                    cells = self._table.cells(self._places[column]) if may_be_meant and not title.unit else []
-                    if not all(map(_ENDS_IN_UNIT.search, cells)):
-                        raise InputError(
-                            f"line {number} says '{unit}', but the title {title.text} has no unit. Put the unit in the"
-                            " title, as in 'm_X [TeV]', 'm_X [GeV]', 'delta [%]' or 'lambda [1]', or reword that line."
-                        )
+            for kind, unit in units_in_prose(line).items():
+                # If a title has that unit, the remark is about it, and the model's other parameters may be couplings.
+                is_explained = any(title.unit == unit for title in titles.values())
+                for column, title in list(without_unit.items()):
+                    fits = (kind, unit_of(column)) in (("energy", "GeV"), ("ratio", "%"))
+                    is_named = kind != "energy" and title.name in re.findall(r"\w+", line)
+                    if is_named or (fits and not (is_explained and column.startswith(PARAMETER))):
+                        self._check_cells_have_units(column, f"line {number} says '{unit}'")
+                        del without_unit[column]
+
+    def _check_cells_have_units(self, column: str, reason: str) -> None:
+        if not all(map(_ENDS_IN_UNIT.search, self._table.cells(self._places[column]))):
+            raise InputError(
+                f"{reason}, but the title {self._table.titles[self._places[column]].text} has no unit. Put the unit in"
+                " the title, as in 'm_X [TeV]', 'm_X [GeV]', 'delta [%]' or 'lambda [1]', or reword that line."
+            )
 
     def _result_named(self, title: Title) -> str | None:
         if title.text in self._fixed_titles:

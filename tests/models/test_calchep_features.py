@@ -282,3 +282,45 @@ def test_a_fusion_diverges_only_within_reach(base):
     assert omega(model, conversion=True) == pytest.approx(omega(model), rel=0.005)
     rates = sebsf.effective_cross_section(model, parameters={"MH": 2500}, x=[1, 25])
     assert [status.split(":")[0] for status in rates["status"]] == ["divergent", "ok"]
+
+
+def test_a_gauge_symmetry_that_only_heavy_masses_show_to_be_broken_is_named(base, cli):
+    """With these defaults a Z cannot be made at all."""
+    light = {"vars": lambda text: text.replace("MX|500\nMY|525", "MX|20\nMY|21") + WITH_Z["vars"]}
+    assert "gauge_dependent" not in sebsf.relic_density(base(**WITH_Z | light)).flags
+    assert "At MX = 1000, MY = 1050, these channels break" in cli("models base").out
+    assert "~x ~y -> Z u" in cli("models base -p MX=500 -p MY=525").out
+    assert "break" not in cli("models base -p MX=500 -p MY=525 -p c=1").out
+
+
+def test_a_mass_matrix_is_diagonalised(base):
+    """The matrix [[a, b], [b, a]] has the eigenvalues a ∓ b, and the eigenvectors (1, ∓1)/√2."""
+    rows = (
+        "id|rDiagonal(2,a,b,a)\nMX|MassArray(id,1)\nMY|MassArray(id,2)\nhalf|-y*MixMatrix(id,1,1)*MixMatrix(id,1,2)\n"
+    )
+    inputs = {"vars": lambda text: text.replace("MX|500\nMY|525", "a|512.5\nb|12.5")}
+    expected, model = omega(base()), base(func=lambda _: rows, **inputs)
+    assert omega(model) == pytest.approx(expected, rel=1e-9)
+    assert sebsf.relic_density(model, parameters={"a": 612.5}).m_X == pytest.approx(600)
+    with pytest.raises(InputError, match="MX: 'MassArray' is an external C function"):
+        omega(base(func=lambda _: rows.replace("rDiagonal", "cDiagonalH"), **inputs))
+
+
+def test_the_loops_of_a_higgs_boson_are_found_among_the_vertices(base):
+    """In the heavy limit, A is 4/3 for a fermion, 1/3 for a scalar and −7 for a vector (hep-ph/0503172)."""
+    model = base(
+        vars="Mh|1\nMF|1000\nMV|800\n",
+        prtcls="|h|h|25|0|Mh|0|1|\n|f|F|8|1|MF|0|3|2\n|v|V|34|2|MV|0|1|3\n",
+        func=lambda text: (
+            text + 'gg|cabs(lGGhiggs(Mh,"h"))\naa|creal(lAAhiggs(Mh,"h"))\nodd|cabs(lGG5higgs(Mh,"h"))\n'
+            "a|alphaQCD(Mh)/pi\nsums|creal(HggF(1e-9)+10*HggS(1e-9)+100*HggV(1e-9)+HggA(1)+Hgam1F(0.1))\n"
+        ),
+        lgrng="F|f|h||-MF/200|1+i*G5\n~Y|~y|h||-MY^2/100|1\nV|v|h||MV^2/50|m1.m2\nh|h|h||gg+aa+odd+a+sums|1\n",
+    )
+    gg, aa, odd, a, sums = (model.parameters[name] for name in ("gg", "aa", "odd", "a", "sums"))
+    fermion, scalar = 4 / 3 / 200, 1 / 3 / 100
+    assert gg == pytest.approx(a / 16 * (fermion * (1 + 11 / 4 * a) + scalar * (1 + 9 / 2 * a)), rel=1e-5)
+    quarks = 3 * (2 / 3) ** 2 * (fermion * (1 - a) + scalar * (1 + 8 / 3 * a))
+    assert aa == pytest.approx((7 / 100 - quarks) / (8 * math.pi * 137.036), rel=1e-5)
+    assert odd == pytest.approx(a / 16 / 200, rel=1e-5)
+    assert sums == pytest.approx(4 / 3 + 10 / 3 - 700 + math.pi**2 / 2 - 1)

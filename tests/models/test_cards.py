@@ -49,12 +49,40 @@ def test_a_later_card_wins():
     assert card.variables == {"MX": 600, "lam": 0.1}
 
 
-@pytest.mark.parametrize("row", ["25 1,5", "25 125 GeV", "25", "23 92", "25 NaN", "25 1e999"])
+@pytest.mark.parametrize("row", ["25 125 GeV", "25", "2x 1", "23 92"])
 def test_a_damaged_block_is_refused_when_it_is_needed(row):
     card = parse_card(f"BLOCK MASS\n 23 91\n {row}\nBLOCK OTHER\n 1 2\n", "card.dat")
     assert card.value("OTHER", 1) == 2
     with pytest.raises(InputError, match=r"card\.dat, line 3"):
         card.value("MASS", 23)
+
+
+@pytest.mark.parametrize("value", ["1,5", "NaN", "-nan", "Infinity", "1e999", "*********"])
+def test_a_damaged_value_spoils_only_its_own_entry(value):
+    card = parse_card(f"BLOCK MASS\n 25 {value}\n 23 91\nDECAY 25 {value}\nDECAY 23 2.5\n", "card.dat")
+    assert (card.value("MASS", 23), card.width(23)) == (91, 2.5)
+    for block, line in (("MASS", 2), ("DECAY", 4)):
+        with pytest.raises(InputError, match=f"line {line}"):
+            card.value(block, 25)
+    assert card.then(parse_card("BLOCK MASS\n 25 125", "later.dat")).value("MASS", 25) == 125
+
+
+def test_only_the_slha_section_of_a_banner_is_the_card():
+    before = "<MG5ProcCard>\ndecay t > w+ b\n</MG5ProcCard>\n"
+    after = "<madspin>\ndecay t > w+ b\ndecay 6 9\nblock mass\n 25 1\n</madspin>"
+    assert parse_card(before + SLHA + after, "banner.txt") == parse_card(SLHA, "card.dat")
+
+
+@pytest.mark.parametrize("value", ["1.6 TeV", "1.6 [TeV]", "16 MeV # light", "5 %", "1.6 e3", "1.6 *10^3", "1 600"])
+def test_what_would_change_a_value_of_a_data_par_is_refused(value):
+    with pytest.raises(InputError, match="line 2: micrOMEGAs would skip"):
+        parse_card(f"MY 1700 GeV, or 1.7 TeV\nMX {value}", "data.par")
+
+
+@pytest.mark.parametrize("text", ["MX 1.6 # TeV", "# masses in TeV\nMX 1.6", "MX 1.6 mass (TeV)", "MX 1\nMX 1.6"])
+def test_a_doubtful_data_par_has_a_remark(text):
+    card = parse_card(text + "\nMY 1700 % 1.7 TeV", "data.par")
+    assert (card.variables["MX"], len(card.remarks)) == (1.6, 1)
 
 
 def test_a_pattern_gives_each_file_with_its_par(write):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import sebsf
-from sebsf.errors import InputError
+from sebsf.errors import InputError, InputWarning
 from sebsf.models.cards import read_card
 
 POINT = {"m_X": 700, "delta": 0.08, "lam": 0.45}
@@ -107,7 +107,61 @@ def test_what_dmsimpt_cannot_hold_is_written_as_slha_only(folder):
     result = sebsf.relic_density("F8", m_X=2000, delta=0.02)
     with pytest.raises(InputError, match=r'has partners\. Use the format "slha"'):
         result.write_card("card.dat")
-    result.write_card("card.dat", format="slha")
+    with pytest.warns(InputWarning, match=r"width of \w+ \(9000001\) is unknown"):
+        result.write_card("card.dat", format="slha")
+    assert "# WARNING: the width of" in Path("card.dat").read_text()
     assert read_card(Path("card.dat")).value("MASS", 9000001) == pytest.approx(2040)
     with pytest.raises(InputError, match="not found"):
         sebsf.solve("F3SuR", m_X=100, delta=0.001).write_card("card.dat")
+
+
+def test_a_cards_heading_has_the_flags_and_the_setting_for_smodels(folder, cli):
+    table = sebsf.grid("S3MbR", m_X=500, delta_m=[2, 50], lam=0.5)  # The first is below the threshold of the b quark.
+    table.to_parquet("t.parquet")
+    assert cli("card t.parquet").err.count("is unknown") == 1
+    closed, prompt = (Path(f"cards/row_{row}.dat").read_text() for row in (0, 1))
+    assert "decay_closed" in closed.partition("BLOCK")[0] and "WARNING" in closed and "WARNING" not in prompt
+    assert "leave `model` out of [particles]" in prompt
+
+
+def test_a_table_that_pandas_saved_gives_cards_citations_and_csv(ufo, cli):
+    table = sebsf.grid(ufo, parameters={"MYS3u1": [850, 900]})
+    table.iloc[::-1].to_parquet("t.parquet")
+    assert "as it is now" in cli("card t.parquet").err
+    assert read_card(Path("cards/row_0.dat")).value("MASS", 2000002) == 900
+    entries = cli("cite t.parquet").out
+    assert f"Version {sebsf.__version__}" in entries.partition("@article")[0]
+    assert entries.count("@article") == entries.count("  doi = ") and "10.1016/j.cpc.2017.11.014" in entries
+    assert cli("export t.parquet t.csv").err == ""
+    assert pd.read_csv("t.csv").omega_h2.tolist() == pytest.approx(table.omega_h2[::-1].tolist(), rel=1e-15)
+    for suffix in ("yaml", "json", "h5", "xlsx"):
+        assert "is CSV" in cli(f"export t.parquet t.{suffix}").err
+    table.drop(columns=["n", "lam"]).to_parquet("short.parquet")
+    assert "needs: n." in cli("cite short.parquet", code=2).err
+    assert "needs: lam, n." in cli("card short.parquet", code=2).err
+    assert "damaged" in cli("cite t.csv", code=2).err
+
+
+def test_bad_cards_of_a_scan_are_rows_with_their_reasons(ufo, write, write_scan, compute):
+    reasons = {
+        "BLOCK SPINFO\n 1 Generator\n 4 # no EWSB\n" + spectrum(850): "invalid: 'no EWSB'",
+        "BLOCK SPINFO\n 1 Generator\nBLOCK MINPAR\n 1 100\n": "generator has failed",
+        "": "holds no values",
+        "\0\0\0\1\1\0": "not a text file",
+        spectrum("NaN"): "line 2",
+        "BLOCK MASS\n 1000022 100\n": "no new particle of this model",
+    }
+    for number, text in enumerate([*reasons, spectrum(850)]):
+        write(f"spectra/{number}.slha", text)
+    write_scan(model=ufo, cards="spectra/*.slha", **NO_COORDINATES)
+    assert (compute(), compute()) == ({"relic": 7}, {})
+    for table in (pd.read_parquet(TABLE), sebsf.grid(ufo, cards="spectra/*.slha")):
+        for status, reason in zip(table.status[:6], reasons.values(), strict=True):
+            assert status.startswith("invalid: ") and reason in status
+        assert table.omega_h2.isna().tolist() == [True] * 6 + [False]
+    write("spectra/0.slha", spectrum(900))
+    assert compute() == {"relic": 1}
+    for cards, message in (("spectra/[12].slha", "generator has failed"), (["spectra/6.slha", "typo"], "no file")):
+        write_scan(model=ufo, cards=cards, **NO_COORDINATES)
+        with pytest.raises(InputError, match=message):
+            compute()

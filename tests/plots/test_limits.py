@@ -11,6 +11,7 @@ import sebsf
 from sebsf.commands.tables import plot
 from sebsf.errors import InputError
 from sebsf.plots import manifest
+from sebsf.reading.curves import read_curve
 from sebsf.scans.limits import read_limit
 from sebsf.scans.scan_file import read_scan_file
 
@@ -201,3 +202,89 @@ def test_a_limit_needs_the_cross_sections(write, write_scan):
     write("si.txt", SAME_LIMIT[0])
     with pytest.raises(InputError, match="only with 'direct_detection: true'"):
         read_scan_file(write_scan(figures=[{"kind": "line", "x": "m_X", "limits": {"file": "si.txt", "kind": "SI"}}]))
+
+
+# Each of these has the limit 1e-46 cm² at 100 GeV and 1e-45 cm² at 1 TeV.
+TWO_DATASETS = "first,,second,\nX,Y,X,Y\n10,1e-47,100,1e-46\n20,1e-48,1000,1e-45\n30,1e-48,,\n"
+AMONG_OTHER_COLUMNS = [
+    (TWO_DATASETS, {"column": "4"}),
+    (TWO_DATASETS, {"column": "second"}),
+    ("m_LZ,LZ,m_PandaX,PandaX\n10,1e-47,100,1e-46\n20,1e-48,1000,1e-45\n", {"column": "PandaX"}),
+    ("10 1e-47 100 1e-46\n20 1e-48 1000 1e-45\n", {"column": "4", "mass_column": "3"}),
+    ("bin mass limit\n1 100 1e-46\n2 1000 1e-45\n", {}),
+    ("step mchi sigma\n1 100 1e-46\n2 1000 1e-45\n", {}),
+    ("index,median_cm2,dm_mass_gev,upper_limit_cm2\n0,1e-47,100,1e-46\n1,1e-47,1000,1e-45\n", {}),
+    ("m_med,m_chi,limit\n300,100,1e-46\n3000,1000,1e-45\n", {"mass_column": "m_chi"}),
+    ("mass_gev,limit_zb,n_observed\n100,0.1,3\n1000,1.0,4\n", {}),
+    ("mass,sigma [zb],observed\n100,0.1,3\n1000,1.0,4\n", {}),
+    ("mass,upper_limit_cm2,observed p-value\n100,1e-46,0.3\n1000,1e-45,0.4\n", {}),
+    ("mass,expected limit [cm2],observed\n100,2e-46,1e-46\n1000,2e-45,1e-45\n", {}),
+    ("100.0,\t1e-46\n1000.0,\t1e-45\n", {}),
+    ("mass\t\tsigma\n100\t\t1e-46\n1000.00000\t1e-45\n", {}),
+    ("# m [GeV]  sigma [cm^2]\n1 1.0\n3 1.0\n100 1e-46\n1000 1e-45\n2000 1e10\n", {}),
+    ("1 0\n100 1e-46\n1000 1e-45\n2000 inf\n", {}),
+    ("m,sigma [pb]\n1,1e10\n3,1e10\n100,1e-10\n1000,1e-9\n", {}),
+    ("#: name: t\n#: Limit,,Observed, 90% CL\nm,sigma\n100,1e-46\n1000,1e-45\n\nm,sigma\n100,1e-47\n9e3,1e-47\n", {}),
+    ('#: name: t\n"#: a, b",,"Expected, 90%","Observed, 90%"\nm,sigma,sigma\n100,1e-47,1e-46\n1000,1e-47,1e-45\n', {}),
+    ("#: name: t\nm [GeV] LOW,m [GeV] HIGH,sigma\n50,150,1e-46\n500,1500,1e-45\n", {}),
+    (
+        "independent_variables: [{header: {name: m}, values: [{low: 50, high: 150}, {low: 500, high: 1500}]}]\n"
+        "dependent_variables:\n"
+        "- {header: {name: s}, qualifiers: [{name: a, value: Expected}], values: [{value: 1e-47}, {value: 1e-47}]}\n"
+        "- header: {name: s}\n"
+        "  qualifiers: [{name: a, value: Observed}, {name: b, value: full exposure}]\n"
+        "  values: [{value: 1e-46}, {value: 1e-45}]\n",
+        {},
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "keys"), AMONG_OTHER_COLUMNS, ids=range(len(AMONG_OTHER_COLUMNS)))
+def test_a_limit_and_its_masses_are_found_among_other_columns_and_rows(read, text, keys):
+    limit = read(text, **keys)
+    assert limit.masses == [100, 1000] and limit.sigmas == pytest.approx([1e-46, 1e-45], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "message"),
+    [
+        (TWO_DATASETS, {}, "several curves. Give `column`"),
+        ("10 1e-47 100 1e-46\n20 1e-48 1000 1e-45\n", {"column": "4"}, "Give `mass_column`"),
+        ("1 100 1e-46\n2 1000 1e-45\n", {"column": "3"}, "Give `mass_column`"),
+        ("m_med,m_chi,limit\n300,100,1e-46\n3000,1000,1e-45\n", {}, "Give `mass_column`"),
+        ("m,limit\n100,1e-46\n1000,1e-45\n", {"mass_column": "mX"}, "mass_column: 'mX' names no single column"),
+        ("mass,expected [zb],observed\n100,0.5,3\n1000,1.5,4\n", {}, "plainly the observed limit"),
+        ("10 1e-45\n20 1\n30 1e-45\n", {}, "line 2: 1 cannot be a limit.*write nan"),
+        ("10 2.5\n20 1e-45\n30 1e-45\n", {}, "line 1: 2.5 cannot be a limit"),
+        ("m,limit_cm2_mev4\n10,1e-45\n20,1e-45\n", {}, "times a power of a mass"),
+    ],
+)
+def test_a_limit_with_two_readings_names_the_key(read, text, keys, message):
+    with pytest.raises(InputError, match=message):
+        read(text, **keys)
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "kind"),
+    [
+        ("limit", "# m [GeV]   sigma_n_SD [cm^2]", "SD_n"),
+        ("limit", "m sigma_SDp", "SD_p"),
+        ("limit", r"m,$\sigma^{\rm SD}_{\chi n}$", "SD_n"),
+        ("limit", "# The spin-dependent limit on protons, from 2019", "SD_p"),
+        ("XENON_SDn.csv", "mass,upper_limit", "SD_n"),
+        ("SD_and_SI.txt", "m sigma_SI_n", "SI"),
+        ("limit", "m sigma_e", None),
+    ],
+)
+def test_a_limit_serves_only_the_kind_that_its_file_names(write, name, heading, kind):
+    path = str(write(name, f"{heading}\n100,1e-42\n1000,1e-41\n"))
+    for tried in ("SI", "SD_p", "SD_n"):
+        if tried == kind:
+            assert read_limit({"file": path, "kind": tried}, Path()).masses == [100, 1000]
+        else:
+            with pytest.raises(InputError, match=f"not that of the kind {tried}"):
+                read_limit({"file": path, "kind": tried}, Path())
+
+
+def test_an_overlay_takes_the_x_of_its_own_dataset(write):
+    assert read_curve(write("curves.csv", TWO_DATASETS), "second").x[:2].tolist() == [100, 1000]

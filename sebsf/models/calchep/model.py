@@ -17,7 +17,7 @@ from sebsf.models.calchep.gaps import check_nothing_is_missing, entries_asked_fo
 from sebsf.models.calchep.parsing import parsed_files
 from sebsf.models.calchep.particles import NO_MASS, Field, ParticleColumns
 from sebsf.models.calchep.variables import SCALE, STRONG
-from sebsf.models.card_use import CardUse, check_imaginary_parts, check_same_particles
+from sebsf.models.card_use import CardUse, ModelMass, check_imaginary_parts, check_same_particles
 from sebsf.models.cards import MASS, NO_CARD, Card
 from sebsf.models.imported.arithmetic import Term
 from sebsf.models.imported.checks import check_couplings, check_mass_and_width, check_ties, checked_dark_matter
@@ -114,18 +114,23 @@ class CalchepModel(Model):
         fields, variables = self._parsed.fields, self._parsed.variables.defaults
         defaults = {name: value for name, value in variables.items() if name in self._needed - self._is_set}
         nodes = self._arithmetic.values({})
-        masses = zip(fields, self._parsed.masses, strict=True)
-        dark_masses = [abs(weight * nodes[node]) for field, (weight, node) in masses if field.particle.dark]
+        overridden = {*self._ignored, *self._card.variables}
+        masses = {
+            abs(field.pdg_code): ModelMass(
+                field.mass, abs(weight * nodes[node]), field.particle.dark, field.mass in overridden
+            )
+            for field, (weight, node) in zip(fields, self._parsed.masses, strict=True)
+            if field.particle.role == "physical"
+        }
         return CardUse(
             card=self._card,
             read=frozenset(self._entries),
             needed=self._needed - self._ignored,
             defaults=defaults,
-            standard=spectrum.standard_variables(fields, variables),
+            safe_defaults=spectrum.standard_variables(fields, variables),
             codes=self._pdg_numbers(),
-            dark_codes=frozenset(abs(field.pdg_code) for field in fields if field.particle.dark),
-            m_X=math.inf if M_X in self.coordinates else min(filter(math.isfinite, dark_masses), default=math.inf),
-            warnings=spectrum.weak_boson_warnings(self._card, fields, defaults),
+            masses=masses,
+            has_ties=bool(self.coordinates - {LAM}),
         )
 
     def theory(self, values: Mapping[str, Number]) -> Theory:

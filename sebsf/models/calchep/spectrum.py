@@ -27,10 +27,8 @@ _IN_THE_MSSM: Sources = {
 }
 _TOP_MASS = [Address("SMINPUTS", (6,)), Address(MASS, (6,))]
 _IN_ANY_MODEL: Sources = {"alfSMZ": [Address("SMINPUTS", (3,))], "MbMb": [Address("SMINPUTS", (5,))], "Mtp": _TOP_MASS}
+# W and Z are not here, since a model may get its weak angle from their masses, for which the pole masses will not do.
 _STANDARD_MASSES = {6: _TOP_MASS, 15: [Address("SMINPUTS", (7,)), Address(MASS, (15,))], 25: [Address(MASS, (25,))]}
-# A model may get its weak angle from the masses of W and Z, for which their pole masses will not do. So they are kept.
-_WEAK_BOSONS = (23, 24)
-_NOTICEABLE = 0.01
 _STANDARD_NAME = re.compile(
     r"(?i)EE|[SC]W|Q|GF|aS|aEWM1|al(?:f|pha)_?(?:S|E).*|M[cb]M[cb]|M[cbt]p|s[12][23]|cabi|ym\w+"
 )
@@ -71,17 +69,3 @@ def standard_variables(fields: Sequence[Field], variables: Collection[str]) -> f
     ]
     names = {name for field in known for name in (field.mass, field.width)}
     return frozenset(name for name in variables if name in names or _STANDARD_NAME.fullmatch(name))
-
-
-def weak_boson_warnings(card: Card, fields: Sequence[Field], defaults: Mapping[str, complex]) -> dict[str, str]:
-    """Warn, by variable, of a mass of W or Z that keeps its default although the card's is far from that."""
-    warnings = {}
-    for field in fields:
-        if field.pdg_code in _WEAK_BOSONS and (default := defaults.get(field.mass)):
-            for mass in card.entries.get(Address(MASS, (field.pdg_code,)), {}).values():
-                if abs(mass / default - 1) > _NOTICEABLE:
-                    warnings[field.mass] = (
-                        f"{card.name} has MASS {field.pdg_code} = {mass:g}, but {field.mass} keeps its default of"
-                        f" {default:g} GeV. Set it under `parameters` or in a data.par."
-                    )
-    return warnings

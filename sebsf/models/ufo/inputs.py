@@ -29,12 +29,14 @@ def check_sets_something(card: Card, addresses: Mapping[str, Address]) -> None:
         raise InputError(f"{card.name} sets no parameter of this model. Check that it is the right card.")
 
 
-def check_whole_spectrum(card: Card, addresses: Mapping[str, Address], defaults: Mapping[str, float]) -> None:
-    """Refuse a spectrum generator's output that leaves whole blocks at defaults, which are another spectrum's.
+def is_left_out_if_zero(address: Address, default: float) -> bool:
+    """Tell whether an input is an imaginary part whose default is 0. Generators write those only if they are not."""
+    return address.block.startswith("IM") and not default
 
-    A generator writes no block of imaginary parts if they are all 0.
-    """
-    blocks = {address.block for name, address in addresses.items() if defaults[name] or address.block[:2] != "IM"}
+
+def check_whole_spectrum(card: Card, addresses: Mapping[str, Address], defaults: Mapping[str, float]) -> None:
+    """Refuse a spectrum generator's output that leaves whole blocks at defaults, which are another spectrum's."""
+    blocks = {address.block for name, address in addresses.items() if not is_left_out_if_zero(address, defaults[name])}
     missing = sorted(blocks - card.blocks - {DECAY})
     if GENERATOR in card.blocks and missing:
         raise InputError(

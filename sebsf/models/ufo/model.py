@@ -2,14 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
-from sebsf.models.card_use import WITHIN_REACH, CardUse, check_same_particles, is_standard
+from sebsf.models.card_use import WITHIN_REACH, CardUse, ModelMass, check_same_particles, is_standard
 from sebsf.models.cards import DECAY, NO_CARD, SWITCHED_OFF, Address, Card, Entry, read_card
 from sebsf.models.imported.checks import check_couplings, check_mass_and_width, check_ties, checked_dark_matter
 from sebsf.models.imported.ties import M_Y, is_tie, tied_to, tied_value
@@ -21,6 +21,7 @@ from sebsf.models.ufo.inputs import (
     card_values,
     check_sets_something,
     check_whole_spectrum,
+    is_left_out_if_zero,
     merged_names,
     mixing_matrices,
     spread,
@@ -117,35 +118,44 @@ class UfoModel(Model):
         """Compare the card with the UFO's inputs. The widths of dark particles are no inputs, but are computed."""
         if not self._card:
             return None
-        present = [self.content.fields[particle.name] for particle in self.table.particles]
-        dark = [each for each, particle in zip(present, self.table.particles, strict=True) if particle.dark]
-        nodes = self._nodes(_EXAMPLE_POINT)
-        masses = {each.mass_name: abs(each.mass.weight * nodes[each.mass.node]) for each in present}
-        m_X = math.inf if M_X in self.coordinates else min((masses[each.mass_name] for each in dark), default=math.inf)
-        needed = (self.content.needed & self.addresses.keys()) - {each.width_name for each in dark}
-        from_card = card_values(self._card, self.addresses)
-        is_set = {*from_card, *spread(dict.fromkeys(self._setting.parameters), self._merged)}
-        defaults = {key: value for key, value in self.parameters.items() if key in needed and key not in is_set}
-        moved = {key for key, value in from_card.items() if value != self._defaults[key]}
-        stale_widths = {
-            each.width_name: f"{self._card.name} sets the mass {each.mass_name}, but the width {each.width_name} keeps"
-            f" its default of {defaults[each.width_name]:g} GeV, which matters near that resonance."
-            f" Add 'DECAY {abs(each.field.pdg_code)} Auto' to have it computed."
-            for each in present
-            if not each.field.is_standard and each.mass_name in moved and defaults.get(each.width_name)
-            if masses[each.mass_name] < WITHIN_REACH * m_X
-        }
-        return CardUse(
+        nodes, overridden = self._nodes(_EXAMPLE_POINT), {*self._setting.parameters, *self._card.variables}
+        masses, dark_widths = {}, set()
+        for particle in self.table.particles:
+            each = self.content.fields[particle.name]
+            mass = abs(each.mass.weight * nodes[each.mass.node])
+            masses[abs(each.field.pdg_code)] = ModelMass(
+                each.mass_name, mass, particle.dark, each.mass_name in overridden
+            )
+            dark_widths |= {each.width_name} if particle.dark else set()
+        needed = (self.content.needed & self.addresses.keys()) - dark_widths
+        is_set = {*card_values(self._card, self.addresses), *spread(dict.fromkeys(overridden), self._merged)}
+        use = CardUse(
             card=self._setting.card,
             read=frozenset({self.addresses[key] for key in needed} | self._translated_from),
             needed=needed,
-            defaults=defaults,
-            standard=frozenset(key for key, address in self.addresses.items() if is_standard(address)),
+            defaults={key: value for key, value in self.parameters.items() if key in needed and key not in is_set},
+            safe_defaults=frozenset(
+                key
+                for key, address in self.addresses.items()
+                if is_standard(address) or is_left_out_if_zero(address, self._defaults[key])
+            ),
             codes=every_pdg_code(self._setting.sources),
-            dark_codes=frozenset(abs(each.field.pdg_code) for each in dark),
-            m_X=m_X,
-            warnings=stale_widths,
+            masses=masses,
+            has_ties=bool(self.coordinates - {LAM}),
         )
+        return use._replace(warnings=dict(self._stale_widths(use)))
+
+    def _stale_widths(self, use: CardUse) -> Iterator[tuple[str, str]]:
+        """Yield the name and a warning for each new resonance that the card has moved, but left its default width."""
+        for particle in self.table.particles:
+            each = self.content.fields[particle.name]
+            mass, width, code = each.mass_name, each.width_name, abs(each.field.pdg_code)
+            is_moved = mass in self.parameters and self.parameters[mass] != self._defaults[mass]
+            is_near = use.masses[code].value < WITHIN_REACH * use.m_X
+            if is_moved and is_near and use.defaults.get(width) and not each.field.is_standard:
+                problem = f"{mass} has changed, but the width {width} keeps its default of {use.defaults[width]:g} GeV"
+                advice = f"Add 'DECAY {code} Auto' to have it computed."
+                yield width, f"{use.card.name}: {problem}, which matters near that resonance. {advice}"
 
     @cached_property
     def table(self) -> Table:  # type: ignore[override]
