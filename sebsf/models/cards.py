@@ -179,7 +179,8 @@ def parse_card(text: str, name: str) -> Card:
     else:
         variables, warnings = read_variables(text, name)
         card = Card(variables=variables, remarks=tuple(map(Remark, warnings)), name=name)
-    if not card and not name.lower().endswith(".par"):  # micrOMEGAs comes with data.par files that set nothing.
+    is_only_a_comment = name.lower().endswith(".par") and bool(text.strip())  # micrOMEGAs comes with such files.
+    if not card and not is_only_a_comment:
         raise InputError(f"{name} holds no values. A card has blocks such as BLOCK MASS, or rows such as 'MX 500'.")
     if GENERATOR in card.blocks and card.blocks.isdisjoint({MASS, DECAY}):
         raise InputError(f"{name} has the block {GENERATOR} but no masses, so its generator has failed. Run it again.")

@@ -33,6 +33,7 @@ class TextTable(NamedTuple):
     cells: Callable[[int], list[str]]  # This takes the place of a title.
     where: Callable[[int], str]  # This takes the place of a row, and names it for a refusal.
     has_decimal_point: bool  # Whether the format alone shows that 1.500 is one and a half.
+    is_text: bool = True  # Otherwise a column may hold lists, which have no cells of text.
     remarks: Sequence[
         tuple[int, str]
     ] = ()  # These are the comments and the lines above the titles, with their numbers.
@@ -172,7 +173,7 @@ class _RowReader:
     def _uncommented(self, start: int) -> Iterator[str]:
         for self._place in range(start, len(self._lines)):  # noqa: B020
             line = self._lines[self._place]
-            yield "" if RULE.match(line) or (COMMENT.match(line) and self._is_comment(line)) else line
+            yield "" if RULE.match(line) or (COMMENT.match(line) and self._is_comment(line)) else line + "\n"
 
     def _is_comment(self, line: str) -> bool:
         """Decide about a line that starts as a comment does."""
@@ -218,4 +219,5 @@ def _read_parquet(path: Path, most_rows: int) -> TextTable:
         cells=lambda place: columns.cells(columns.names[place]),
         where=lambda row: f"row {row + 1}",
         has_decimal_point=True,
+        is_text=False,
     )

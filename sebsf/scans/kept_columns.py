@@ -45,6 +45,11 @@ class KeptColumns:
             is_empty = all(value is None for value in values)
             self._columns[name] = pa.array(values, pa.string() if is_empty else None).take(first_rows)
 
+    @property
+    def numeric(self) -> list[str]:
+        """Name the columns of numbers, which a figure can show."""
+        return [name for name, column in self._columns.items() if not pa.types.is_string(column.type)]
+
     @cached_property
     def digest(self) -> str:
         """Return a digest of the names and the values."""

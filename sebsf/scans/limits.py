@@ -87,7 +87,9 @@ def _masses(curve: Curve, given: Any) -> Floats:
     if given is None and has_logarithm(curve.remarks) and not any(map(has_logarithm, curve.titles)):
         raise InputError("its remarks speak of log10. Say what the masses are with `mass_unit`: GeV, or log10 GeV.")
     masses = unit.applied(curve.x)
-    if (is_absurd := (masses < _LEAST_MASS) | (masses > _LARGEST_MASS) | (np.isnan(masses) & ~np.isnan(curve.y))).any():
+    if (has_none := ~np.isfinite(curve.x) & ~np.isnan(curve.y)).any():
+        raise InputError(f"{curve.places[has_none.argmax()]} has a limit, but no finite mass. Correct or remove it.")
+    if (is_absurd := (masses < _LEAST_MASS) | (masses > _LARGEST_MASS)).any():
         row = int(is_absurd.argmax())
         advice = "Say which column has the masses with `mass_column`, or their unit with `mass_unit`."
         raise InputError(f"{curve.places[row]}: {curve.x[row]:g} cannot be a mass in {unit.name or 'GeV'}. {advice}")

@@ -44,6 +44,7 @@ _DETAILED_RESULTS = ("x", "channel", "share", *RATE_COLUMNS, *YIELD_COLUMNS)  # 
 # MadGraph and MadDM title a scan's first column so, and each scanned parameter as its block and code: mass#52.
 _RUN_TITLES = ("run", "run_name")
 _BLOCK_AND_CODE = re.compile(r"(?P<block>\w+)#(?P<indices>-?[0-9]+(?:_[0-9]+)*)")
+_SUMS = ("total", "grand total", "sum")
 _ENDS_IN_UNIT = re.compile(r"[0-9.] *(?:%|[A-Za-z]?e[Vv])$", re.IGNORECASE)
 _DECIMAL_NUMBER = re.compile(r"[+-]?[0-9]*[.,][0-9]")
 
@@ -150,6 +151,11 @@ class _PointList:
             raise InputError("none of its columns is a setting or a parameter, such as m_X.")
         self._mark = decimal_mark(table, self._places.values())
         self._check_remarks()
+        for place, title in enumerate(table.titles):
+            is_label = place in skipped or vocabulary.is_note(title.text)
+            if is_label and table.is_text and (cells := table.cells(place))[-1].lower() in _SUMS:
+                where = table.where(len(cells) - 1)
+                raise InputError(f"{where} is labelled '{cells[-1]}', as a spreadsheet's sum is. Remove or rename it.")
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Return the values of each setting and parameter."""

@@ -138,7 +138,7 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     for model_name in names:
         checks.check_some_point_is_valid([model for model in models if model.name == model_name], grid)
     cards = list(dict.fromkeys(model.card for model in models if model.card))
-    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards)
+    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards, results=kept.numeric if kept else ())
     figures = chosen_figures(given.get("figures", "default"), scan_axes, folder)
 
     warnings = doubts(code.outline(), models, scan_axes.values)

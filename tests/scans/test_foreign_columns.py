@@ -105,6 +105,11 @@ def test_keep_and_ignore_are_checked(points_in, keys, message):
         points_in("m_X,delta,lambda,logL\n500,0.1,1,-3\n500,0.1,1,-4\n", **keys)
 
 
+def test_a_row_of_sums_is_no_point(points_in):
+    with pytest.raises(InputError, match="line 4 is labelled 'Total'"):
+        points_in("name,m_X,delta,lambda\na,500,0.1,1\nb,600,0.1,1\nTotal,1100,0.2,2\n")
+
+
 def test_keep_needs_a_list(write_scan, compute):
     write_scan(keep="name")
     with pytest.raises(InputError, match="Give one as `points`"):
