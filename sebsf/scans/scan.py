@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 from sebsf.models.theory import Model
@@ -66,6 +67,7 @@ class Scan:
     figures: list[Figure]
     doubts: tuple[str, ...] = ()  # What a run warns of.
     kept: KeptColumns | None = None  # The columns of its list of points that go into its tables as they are.
+    results: Path = Path("results")  # The scan's own folder lies in this one.
 
     @property
     def points(self) -> int:
