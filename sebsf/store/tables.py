@@ -71,7 +71,7 @@ class _ModelRows:
     """One model's part of a table that is written into `folder`."""
 
     def __init__(self, scan: Scan, table: str, model: ScanModel, folder: Path) -> None:
-        self._model, self._grid = model, scan.grids[table]
+        self._model, self._grid, self._kept = model, scan.grids[table], scan.kept
         self.stored = StoredPoints(scan, table, model, also_in=folder)
         steps = steps_of(scan) if table == "relic" else []
         self._derived = {step: StoredPoints(scan, step, model, also_in=folder) for step in steps}
@@ -88,8 +88,8 @@ class _ModelRows:
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
         columns |= _parameter_columns(self._grid, indices)
-        if self._scan.kept:
-            columns |= self._scan.kept.at(self._grid, indices)
+        if self._kept:
+            columns |= self._kept.at(self._grid, indices)
         if lists := [field.name for field in rows.schema if pa.types.is_list(field.type) and field.name != "flags"]:
             parents = pc.list_parent_indices(rows[lists[0]])
             for name, column in columns.items():
