@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from measuring import process, report
 
+from sebsf.figure_specs.figures import Figure
 from sebsf.plots import manifest
-from sebsf.scans.figures import Figure
 from sebsf.store.files import metadata, schema
 
 

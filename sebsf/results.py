@@ -150,7 +150,7 @@ class Result(_PointFields):
 
     def write_card(self, path: str | os.PathLike[str], format: str = "dmsimpt") -> None:
         """Write the point as a param_card for the UFO DMSimpt, or with format="slha" as an SLHA file for any model."""
-        from sebsf.collider.writing import card_of, reloaded
+        from sebsf.card_writing.writing import card_of, reloaded
 
         text = card_of(reloaded(self.model, self.card, Path(), self.model_digest), vars(self), format)
         Path(path).write_text(text, encoding="utf-8")

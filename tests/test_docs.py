@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from sebsf.figure_specs import figure_choice, figures, limits, overlays
 from sebsf.results import FLAGS, STATUS_KINDS
-from sebsf.scans import figure_choice, figures, limits, overlays, scan_file
+from sebsf.scans import scan_file
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

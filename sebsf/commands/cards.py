@@ -29,7 +29,7 @@ def card(
       sebsf card results/my-scan
       sebsf card results/my-scan point.slha --row 12 --format slha
     """
-    from sebsf.collider.writing import DMSIMPT, FORMATS
+    from sebsf.card_writing.writing import DMSIMPT, FORMATS
     from sebsf.reading.documents import one_of
     from sebsf.store.cards import cards_of_rows
     from sebsf.store.files import replacing

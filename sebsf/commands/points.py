@@ -96,7 +96,7 @@ def solve(
 
 def assigned(assignments: list[str]) -> dict[str, Any]:
     """Read the values of the options `--parameter NAME=VALUE`."""
-    from sebsf.scans.values import PARAMETER
+    from sebsf.axes.values import PARAMETER
 
     parameters: dict[str, Any] = {}
     for assignment in assignments:
@@ -108,7 +108,7 @@ def assigned(assignments: list[str]) -> dict[str, Any]:
 
 
 def _read(column: str, text: Any) -> Any:
-    from sebsf.scans.values import decoded, value_of
+    from sebsf.axes.values import decoded, value_of
 
     return decoded(column, value_of(column, text)) if isinstance(text, str) else text
 

@@ -10,12 +10,12 @@ import pyarrow as pa
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
+from sebsf.figure_specs.figures import KINDS, Figure, over_masses
 from sebsf.plots import curves, layout, manifest, maps, one_point, rates, scatter
 from sebsf.plots.overlays import draw_overlays
 from sebsf.plots.panel import Panel
 from sebsf.plots.selection import as_frame, rows_of
 from sebsf.plots.style import styled
-from sebsf.scans.figures import KINDS, Figure, over_masses
 from sebsf.store.export import write_csv
 from sebsf.store.files import read_provenance, replacing
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sebsf.figure_specs.figures import EFFECTS
 from sebsf.plots.labels import SCENARIO_NAMES
-from sebsf.scans.figures import EFFECTS
 
 
 class Physics(NamedTuple):

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_rgba
 
+from sebsf.figure_specs.limits import Limit
 from sebsf.plots.labels import symbol_of, typeset
 from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import Regime
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import distance
 from sebsf.plots.style import BLUE, GREEN, ORANGE, PURPLE, VERMILION, joined
-from sebsf.scans.limits import Limit
 
 # Each limit has its own hatch and marker, so that limits differ in grey too.
 _COLOURS = (VERMILION, BLUE, PURPLE, GREEN, ORANGE)

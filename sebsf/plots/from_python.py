@@ -11,17 +11,17 @@ import pandas as pd
 import pyarrow as pa
 from matplotlib.axes import Axes
 
+from sebsf.axes.values import ALIASES, AXIS_KEYS
 from sebsf.errors import InputError
+from sebsf.figure_specs import figure_looks
+from sebsf.figure_specs.default_figures import default_figures
+from sebsf.figure_specs.figure_choice import axis_named, listed_figure
+from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
 from sebsf.plots.drawing import draw
 from sebsf.plots.selection import as_frame, selected, with_ratios
 from sebsf.plots.table_axes import axes_of
 from sebsf.reading.documents import keyed, one_of
 from sebsf.results import COLUMNS, OK, POINT_COLUMNS
-from sebsf.scans import figure_looks
-from sebsf.scans.default_figures import default_figures
-from sebsf.scans.figure_choice import axis_named, listed_figure
-from sebsf.scans.figures import KINDS, Figure, ScanAxes
-from sebsf.scans.values import ALIASES, AXIS_KEYS
 from sebsf.store.files import read_provenance
 
 # Each table other than `relic` is known by a column of its own.

@@ -10,11 +10,11 @@ from typing import Any
 
 from matplotlib.mathtext import MathTextParser
 
+from sebsf.axes.values import spelling
+from sebsf.figure_specs.figures import EFFECTS, NAMING
 from sebsf.points.kinds import Choice, Switch
 from sebsf.points.settings import DEFAULTS, RELIC, SETTINGS, SOLVABLE
 from sebsf.results import COLUMNS
-from sebsf.scans.figures import EFFECTS, NAMING
-from sebsf.scans.values import spelling
 
 OMEGA = r"$\Omega h^2$"
 X_LABEL = "$x = m_X/T$"

@@ -17,11 +17,11 @@ from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, ScaledTranslation
 
+from sebsf.figure_specs.figures import Figure
 from sebsf.plots.labels import unbroken, visible_length, wrapped
 from sebsf.plots.line_labels import draw_labelled
 from sebsf.plots.panel import Panel
 from sebsf.plots.style import label_log_axes
-from sebsf.scans.figures import Figure
 
 # Lengths are in inches.
 COLUMN_WIDTH = 3.4

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from sebsf.errors import InputError
+from sebsf.figure_specs.figure_looks import Looks
+from sebsf.figure_specs.figures import FILE_NAME, KINDS, Figure
+from sebsf.figure_specs.limits import Limit
+from sebsf.figure_specs.overlays import Overlay
 from sebsf.reading.documents import as_list
-from sebsf.scans.figure_looks import Looks
-from sebsf.scans.figures import FILE_NAME, KINDS, Figure
-from sebsf.scans.limits import Limit
-from sebsf.scans.overlays import Overlay
 from sebsf.scans.scan import Scan
 from sebsf.store.identity import content_digest, source_digest
 from sebsf.store.layout import figures_folder

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 
+from sebsf.figure_specs.figures import EFFECTS, NO_COLOUR
 from sebsf.plots import colours
 from sebsf.plots.boundaries import draw_boundaries, draw_observed
 from sebsf.plots.colours import ColourScale, colour_scale, is_logarithmic, round_levels
@@ -19,7 +20,6 @@ from sebsf.plots.line_labels import LabelledLine
 from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import Regime, Smoothed, partition
 from sebsf.plots.sheet import NULLS_ORDER, Region, Sheet
-from sebsf.scans.figures import EFFECTS, NO_COLOUR
 
 _NULL_COLOURS = {"underabundant": "0.86", "overabundant": "0.62"}
 _OTHER_NULL_COLOURS = ("#d9c7dd", "#a78fae", "#e8d5c4", "#b9a28c", "#7f7086")

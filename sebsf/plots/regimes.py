@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sebsf.figure_specs.figures import Figure
+from sebsf.figure_specs.limits import COMPARED
 from sebsf.models.named import NAMED
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import Mask
 from sebsf.points.settings import EMPTY
 from sebsf.results import OK
-from sebsf.scans.figures import Figure
-from sebsf.scans.limits import COMPARED
 
 FEEBLE = 1e-4  # A smaller λ is of the other regime.
 _LARGEST_LAM = math.sqrt(4 * math.pi)  # The search ends here.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sebsf.figure_specs.figures import NO_COLOUR
 from sebsf.plots import colours
 from sebsf.plots.colours import colour_scale
 from sebsf.plots.exclusions import draw_limit_curves, verdicts_of_points
@@ -15,7 +16,6 @@ from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import FEEBLE
 from sebsf.plots.style import MANY_POINTS, colours_for, marker_size, scale_for_samples
 from sebsf.results import OK
-from sebsf.scans.figures import NO_COLOUR
 
 _NULL_MARKERS = {"underabundant": "v", "overabundant": "^"}
 _OTHER_NULL_MARKERS = "sD<>ph"

@@ -9,12 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError
+from sebsf.figure_specs.figures import EFFECTS, KINDS, Figure
+from sebsf.figure_specs.limits import Limit
 from sebsf.points.point import Masses
 from sebsf.points.settings import DEFAULTS, EMPTY
-from sebsf.scans.figures import EFFECTS, KINDS, Figure
-from sebsf.scans.limits import Limit
-from sebsf.scans.values import PARAMETER
 from sebsf.store.files import read_provenance
 
 # A row that had no use for such a setting, as a model without λ has none for that, has a null.

@@ -8,12 +8,12 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from sebsf.axes.grid import Axis, Grid
+from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, WHOLE, encoded
+from sebsf.figure_specs.figures import ScanAxes
 from sebsf.models.named import EVERY_NAMED
 from sebsf.points.settings import SETTINGS, SOLVABLE, SPLITTINGS
 from sebsf.results import CARD, OK, parameter_column
-from sebsf.scans.figures import ScanAxes
-from sebsf.scans.grid import Axis, Grid
-from sebsf.scans.values import CHOICES, PARAMETER, SOLVE, WHOLE, encoded
 
 _FOLLOWING = ("radiative", "T_R")  # Unless they are given, the prescription and m_Y decide these.
 

@@ -1,1 +1,1 @@
-"""From a scan file to a grid of points."""
+"""From a scan file to a checked scan: its models, its points and its figures."""

@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 
+from sebsf.axes.grid import Grid
+from sebsf.axes.values import MOST_VALUES, PARAMETER, SOLVE, decoded, spelling
 from sebsf.errors import InputError
 from sebsf.models.theory import Model
 from sebsf.points.point import COORDINATES, check_axes, checked_parameters, filled, model_values
 from sebsf.points.settings import SETTINGS, SOLVABLE
-from sebsf.scans.grid import Grid
 from sebsf.scans.requests import points_of
-from sebsf.scans.values import MOST_VALUES, PARAMETER, SOLVE, decoded, spelling
 
 MOST_POINTS = 10**8
 _EXAMPLES = {"m_X": "1000", "delta": "0.01", "lam": "0.1"}

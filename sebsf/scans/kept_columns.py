@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from sebsf.axes.grid import Axis, Grid
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Ints
 from sebsf.reading.cells import decimal_mark, plain_cell
 from sebsf.reading.numbers import real
 from sebsf.reading.tables import TextTable
 from sebsf.reading.text import check_readable
-from sebsf.scans.grid import Axis, Grid
 
 NULLS = ("", "NA", "nan", "NaN")
 _INFINITY = re.compile(r"(?i)[+-]?inf(?:inity)?")

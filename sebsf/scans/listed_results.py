@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, encoded
 from sebsf.errors import InputError
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import Floats
@@ -14,7 +15,6 @@ from sebsf.points.settings import DEFAULTS, SETTINGS, SOLVABLE, Point
 from sebsf.reading.tables import TextTable
 from sebsf.results import CARD, COLUMNS, parameter_column
 from sebsf.scans.checks import solved_columns
-from sebsf.scans.values import CHOICES, PARAMETER, SOLVE, encoded
 
 # The δ that two spellings of a splitting give may differ by this much, as they may be rounded.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12

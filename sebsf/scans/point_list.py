@@ -7,6 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from sebsf.axes.names import column_named, refuse_large_capital_delta
+from sebsf.axes.values import (
+    ALIASES,
+    AXIS_KEYS,
+    CHOICES,
+    MOST_VALUES,
+    PARAMETER,
+    SOLVE,
+    WHOLE,
+    spelling,
+    unit_of,
+    value_of,
+)
 from sebsf.errors import InputError, suggestion
 from sebsf.models.cards import DECAY
 from sebsf.models.theory import Model
@@ -21,19 +34,6 @@ from sebsf.reading.titles import Title, read_title, units_in_prose
 from sebsf.results import CARD, COLUMNS, RATE_COLUMNS, YIELD_COLUMNS
 from sebsf.scans import listed_results
 from sebsf.scans.kept_columns import NULLS, KeptColumns, check_kept_names
-from sebsf.scans.names import column_named, refuse_large_capital_delta
-from sebsf.scans.values import (
-    ALIASES,
-    AXIS_KEYS,
-    CHOICES,
-    MOST_VALUES,
-    PARAMETER,
-    SOLVE,
-    WHOLE,
-    spelling,
-    unit_of,
-    value_of,
-)
 
 KEYS = ("keep", "ignore")
 # Unless a scan file names others, only these columns are ignored, so that a mistyped title cannot go unnoticed.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from sebsf.axes.grid import IMAGINARY, Columns
+from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, WHOLE
 from sebsf.points.settings import SETTINGS, SOLVABLE, Point
-from sebsf.scans.grid import IMAGINARY, Columns
-from sebsf.scans.values import CHOICES, PARAMETER, SOLVE, WHOLE
 
 
 def points_of(columns: Columns) -> list[Point]:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from sebsf.axes.values import MOST_VALUES, WHOLE, range_ends, rounded, spelling
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats
 from sebsf.reading.documents import folded, keyed, located
 from sebsf.reading.numbers import kind_of, real, truth
-from sebsf.scans.values import MOST_VALUES, WHOLE, range_ends, rounded, spelling
 
 KEYS = ("samples", "seed")
 _RANGE_KEYS = ("from", "to", "sample", "spacing")

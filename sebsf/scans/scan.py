@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from sebsf.axes.grid import Axis, Grid
+from sebsf.figure_specs.figures import KINDS, Figure
 from sebsf.models.theory import Model
-from sebsf.scans.figures import KINDS, Figure
-from sebsf.scans.grid import Axis, Grid
 from sebsf.scans.kept_columns import KeptColumns
 from sebsf.scans.user_code import UserCode
 

@@ -6,24 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sebsf.errors import InputError
-from sebsf.models.card_files import MOST_CARDS, card_choices
-from sebsf.models.loading import card_doubts, existing, model_from
-from sebsf.models.refused import RefusedModel
-from sebsf.models.theory import Model
-from sebsf.points.extensions import doubts
-from sebsf.points.settings import DEFAULTS
-from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
-from sebsf.reading.numbers import kind_of, real
-from sebsf.reading.paths import files_read
-from sebsf.scans import checks, point_list, samples, user_code
-from sebsf.scans.figure_choice import chosen_figures
-from sebsf.scans.figures import FILE_NAME, ScanAxes
-from sebsf.scans.grid import Axis, Columns, Grid
-from sebsf.scans.kept_columns import KeptColumns
-from sebsf.scans.names import refuse_capital, refuse_large_capital_delta
-from sebsf.scans.scan import Scan, scan_models
-from sebsf.scans.values import (
+from sebsf.axes.grid import Axis, Columns, Grid
+from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
+from sebsf.axes.values import (
     ALIASES,
     AXIS_KEYS,
     PARAMETER,
@@ -34,6 +19,21 @@ from sebsf.scans.values import (
     spelling,
     value_of,
 )
+from sebsf.errors import InputError
+from sebsf.figure_specs.figure_choice import chosen_figures
+from sebsf.figure_specs.figures import FILE_NAME, ScanAxes
+from sebsf.models.card_files import MOST_CARDS, card_choices
+from sebsf.models.loading import card_doubts, existing, model_from
+from sebsf.models.refused import RefusedModel
+from sebsf.models.theory import Model
+from sebsf.points.extensions import doubts
+from sebsf.points.settings import DEFAULTS
+from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
+from sebsf.reading.numbers import kind_of, real
+from sebsf.reading.paths import files_read
+from sebsf.scans import checks, point_list, samples, user_code
+from sebsf.scans.kept_columns import KeptColumns
+from sebsf.scans.scan import Scan, scan_models
 
 KEYS = (
     "model",

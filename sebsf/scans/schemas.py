@@ -5,16 +5,16 @@ They describe the plain spelling of each key. The readers take more spellings, a
 
 from typing import Any
 
+from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
+from sebsf.figure_specs.figures import FILE_NAME, KINDS
+from sebsf.figure_specs.limits import COMPARED
+from sebsf.figure_specs.overlays import FILLS
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
 from sebsf.models.named import EVERY_NAMED
 from sebsf.points.kinds import Choice, Switch
 from sebsf.points.settings import AXES, LISTED, described
 from sebsf.results import FLAGS
-from sebsf.scans.figure_looks import LEGENDS, SCALES
-from sebsf.scans.figures import FILE_NAME, KINDS
-from sebsf.scans.limits import COMPARED
-from sebsf.scans.overlays import FILLS
 
 Schema = dict[str, Any]
 # A number may be text, such as 1e-3, 1 TeV, relic or a parameter's name.

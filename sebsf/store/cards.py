@@ -10,13 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from sebsf.collider.writing import card_of, reloaded
+from sebsf.axes.values import PARAMETER
+from sebsf.card_writing.writing import card_of, reloaded
 from sebsf.errors import InputError, warn
 from sebsf.models.named import EVERY_NAMED
 from sebsf.models.theory import Model
 from sebsf.reading.documents import located
 from sebsf.results import CARD, OK, parameter_column
-from sebsf.scans.values import PARAMETER
 from sebsf.store.export import provenance_if_any
 from sebsf.store.identity import solver_digest
 from sebsf.store.origin import SCAN_FILE_COPY, paths_start_at

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.scans.grid import Grid
+from sebsf.axes.grid import Grid
 from sebsf.scans.scan import Scan
 
 

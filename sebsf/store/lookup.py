@@ -12,9 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from sebsf.axes.grid import Grid
 from sebsf.numerics.arrays import Ints
 from sebsf.results import OK
-from sebsf.scans.grid import Grid
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.derived import DERIVED_SETTINGS, grid_of
 from sebsf.store.files import schema

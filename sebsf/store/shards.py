@@ -16,7 +16,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sebsf.scans.grid import Columns
+from sebsf.axes.grid import Columns
 from sebsf.store.checksums import checksummed_writer, is_whole
 from sebsf.store.files import metadata
 

@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sebsf.axes.grid import IMAGINARY, Grid
+from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Ints
 from sebsf.points.point import portable
 from sebsf.results import CARD, parameter_column
-from sebsf.scans.grid import IMAGINARY, Grid
 from sebsf.scans.scan import Scan, ScanModel
-from sebsf.scans.values import PARAMETER
 from sebsf.store.checksums import checksummed_writer, is_whole
 from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, setting_at, steps_of
 from sebsf.store.files import metadata, read_provenance, schema

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sebsf.axes.grid import Columns
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.scans.grid import Columns
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.derived import DERIVED, grid_of, setting_at, steps_of
 from sebsf.store.lookup import POINTS_AT_ONCE, State, StoredPoints

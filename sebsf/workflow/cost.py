@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
+from sebsf.axes.grid import Columns
+from sebsf.axes.values import SOLVE
 from sebsf.numerics.arrays import Floats
 from sebsf.points.settings import SHARING_WORK, SOLVABLE
-from sebsf.scans.grid import Columns
 from sebsf.scans.scan import Scan, ScanModel
-from sebsf.scans.values import SOLVE
 from sebsf.store.derived import DERIVED
 
 # The work that the points with one set of masses share.

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sebsf.errors import InputError
+from sebsf.figure_specs.figures import Figure
 from sebsf.plots import manifest
-from sebsf.scans.figures import Figure
 from sebsf.scans.scan import TABLES, Scan
 from sebsf.store.files import read_provenance
 from sebsf.store.layout import scan_folder

@@ -10,9 +10,9 @@ import yaml
 import sebsf
 from sebsf.commands.tables import plot
 from sebsf.errors import InputError
+from sebsf.figure_specs.limits import read_limit
 from sebsf.plots import manifest
 from sebsf.reading.curves import read_curve
-from sebsf.scans.limits import read_limit
 from sebsf.scans.scan_file import read_scan_file
 
 MASSES, SIGMAS = [10, 100, 1500], [2e-45, 1.5e-46, 3e-45]

@@ -1,7 +1,7 @@
 import pytest
 
+from sebsf.axes.values import decoded, spelling
 from sebsf.scans.scan_file import read_scan_file
-from sebsf.scans.values import decoded, spelling
 
 
 @pytest.fixture

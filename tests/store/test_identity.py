@@ -61,7 +61,7 @@ def test_every_edit_that_can_move_a_number_changes_it(package):
     (package / "cosmology/added.py").write_text("TABLE = 'table.dat'\n")
     for name, addition in (
         ("scans/requests.py", "X = 1"),
-        ("scans/values.py", "X = 1"),
+        ("axes/values.py", "X = 1"),
         ("numerics/compiled.py", "X = 1"),
         ("reading/numbers.py", "X = 1"),
         ("cosmology/plasma.py", "def late():\n    from . import added"),

@@ -7,7 +7,7 @@ and MadGraph skips those that it does not know, so the card has those of all thr
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sebsf.collider.slha import MASS
+from sebsf.card_writing.slha import MASS
 from sebsf.errors import InputError
 from sebsf.models.cards import DECAY, SWITCHED_OFF, Address, Entry
 from sebsf.models.dmsimpt import DOUBLET, QUARKS, FieldContent, Mediator, mediator_two_spin

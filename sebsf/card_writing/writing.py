@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sebsf.collider import dmsimpt
-from sebsf.collider.slha import State, card_text
-from sebsf.collider.spectrum import dark_states, every_code
+from sebsf.card_writing import dmsimpt
+from sebsf.card_writing.slha import State, card_text
+from sebsf.card_writing.spectrum import dark_states, every_code
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.errors import InputError, warn

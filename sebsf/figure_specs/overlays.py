@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from sebsf.axes.values import spelling
 from sebsf.errors import InputError
+from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
 from sebsf.numerics.arrays import Floats
 from sebsf.points.point import Masses
 from sebsf.reading.curves import Curve, read_curve
@@ -16,8 +18,6 @@ from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.titles import read_title
 from sebsf.reading.units import AREA, ENERGY, RATIO, Quantity, has_logarithm, unit_of_column
 from sebsf.results import COLUMNS
-from sebsf.scans.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
-from sebsf.scans.values import spelling
 
 KEYS = ("file", "label", "fill", "axes", "column", "units", "colour")
 FILLS = ("none", "inside", "above", "below", "left", "right")

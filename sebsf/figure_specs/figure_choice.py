@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sebsf.axes.names import column_named
+from sebsf.axes.values import PARAMETER, decoded, spelling, value_of
 from sebsf.errors import InputError
+from sebsf.figure_specs import figure_looks
+from sebsf.figure_specs.default_figures import default_figures
+from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, FILE_NAME, KINDS, NAMING, NO_COLOUR, Figure, ScanAxes
+from sebsf.figure_specs.limits import Limit, read_limit
+from sebsf.figure_specs.overlays import read_overlay
 from sebsf.points.settings import RELIC
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, one_of
 from sebsf.reading.numbers import truth
 from sebsf.results import COLUMNS
-from sebsf.scans import figure_looks
-from sebsf.scans.default_figures import default_figures
-from sebsf.scans.figures import BY_EFFECTS, EFFECTS, FILE_NAME, KINDS, NAMING, NO_COLOUR, Figure, ScanAxes
-from sebsf.scans.limits import Limit, read_limit
-from sebsf.scans.names import column_named
-from sebsf.scans.overlays import read_overlay
-from sebsf.scans.values import PARAMETER, decoded, spelling, value_of
 
 _CONTENT_KEYS = ("x", "y", "lines", "colour", "contours", "cells", "limits", "overlays")
 KEYS = ("kind", "name", *_CONTENT_KEYS, "at", *figure_looks.KEYS)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import count
 
-from sebsf.collider.slha import Branching, State
+from sebsf.card_writing.slha import Branching, State
 from sebsf.conversion.widths import TopPartner, Widths
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.models.imported.standard import STANDARD_PDG_CODES

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from sebsf.axes.values import ALIASES, PARAMETER, SOLVE, spelling
 from sebsf.errors import InputError
 from sebsf.points.settings import SETTINGS
 from sebsf.reading.documents import folded, one_of
-from sebsf.scans.values import ALIASES, PARAMETER, SOLVE, spelling
 
 # Case does not count in a key, but these capitals are other symbols than their small letters.
 _CAPITALS = {

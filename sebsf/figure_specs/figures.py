@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from sebsf.axes.grid import Grid
+from sebsf.axes.values import CHOICES, PARAMETER, SINGLE_KEYS, SOLVE, decoded, spelling
 from sebsf.errors import InputError
+from sebsf.figure_specs.figure_looks import Looks
+from sebsf.figure_specs.limits import Limit
+from sebsf.figure_specs.overlays import Overlay
 from sebsf.points.point import portable
 from sebsf.points.settings import DEFAULTS, RELIC, SOLVABLE, SPLITTINGS
 from sebsf.results import COLUMNS
-from sebsf.scans.figure_looks import Looks
-from sebsf.scans.grid import Grid
-from sebsf.scans.limits import Limit
-from sebsf.scans.overlays import Overlay
-from sebsf.scans.values import CHOICES, PARAMETER, SINGLE_KEYS, SOLVE, decoded, spelling
 
 # This maps each kind of figure to the table that it is drawn from.
 KINDS = {

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from sebsf.errors import InputError
+from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
+from sebsf.figure_specs.limit_columns import check_kind, limit_curve
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.points.settings import OBSERVED_OMEGA_H2
 from sebsf.reading.curves import Curve, read_columns
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.numbers import truth
 from sebsf.reading.units import AREA, ENERGY, has_logarithm, unit_of_column
-from sebsf.scans.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
-from sebsf.scans.limit_columns import check_kind, limit_curve
 
 # A spin-independent limit assumes equal couplings to protons and neutrons, so it is compared with the mean over xenon.
 COMPARED = {"SI": "sigma_si_xe", "SD_p": "sigma_sd_p", "SD_n": "sigma_sd_n"}

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, islice
 
+from sebsf.figure_specs.figures import EFFECTS, FILE_NAME, Figure, ScanAxes
 from sebsf.points.settings import LISTED
-from sebsf.scans.figures import EFFECTS, FILE_NAME, Figure, ScanAxes
 
 _MOST_MODELS = 6
 _MOST_CURVES = 7

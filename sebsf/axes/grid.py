@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from sebsf.axes.values import PARAMETER, encoded
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.points.settings import AXIS_ORDER, DEFAULTS
-from sebsf.scans.values import PARAMETER, encoded
 
 IMAGINARY = ".imag"  # This ends the name of the column with a parameter's imaginary part.
 ABSENT = -1  # This is the place or the number of a point that is not there.
