@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from sebsf.errors import InputError
 from sebsf.models.cards import DECAY, GENERATOR, MASS, SWITCHED_OFF, Address, Card
-from sebsf.models.theory import Number
 
 NEGLIGIBLE_MIXING = 1e-4
 LAST_STANDARD_CODE = 25  # The PDG codes up to that of the Higgs boson are the Standard Model's.
@@ -43,7 +42,7 @@ class CardUse(NamedTuple):
     card: Card
     read: frozenset[Address]  # The model takes these entries from a card that has them.
     needed: frozenset[str]  # A mass, a width or a coupling depends on each of these parameters.
-    defaults: Mapping[str, Number]  # These are the needed parameters that neither the card nor a model file sets.
+    defaults: Mapping[str, complex]  # These are the needed parameters that neither the card nor a model file sets.
     safe_defaults: frozenset[str]  # The defaults of these parameters hold for any card, as the Standard Model's do.
     codes: frozenset[int]  # These are the PDG codes of all the model's particles, without their signs.
     masses: Mapping[int, ModelMass]  # They go by PDG code.
