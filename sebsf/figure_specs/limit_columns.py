@@ -13,19 +13,30 @@ from sebsf.reading.curves import Curve, Numbered
 from sebsf.reading.units import AREA, plain_text, without_units
 
 _MASS = re.compile(r"(?i)mass|^\W*(?:log_?10\W*_?)?m[\W_]*(?:[12]?$|[\W_]|chi|χ|dm|x|wimp|[kmgt]ev)")
+_OTHER_MASS = re.compile(r"(?i)med|target|fiducial|nucle|squark")
 _ENERGY = re.compile(r"(?i)(?<![a-z])[kmgt]?ev(?![a-z])")
-_CROSS_SECTION = re.compile(r"(?i)sig(?:ma)?(?![a-z])|σ|limit|cross|xs(?:ec)?(?![a-z])")
+_CROSS_SECTION = re.compile(r"(?i)sig(?:ma)?(?![a-z])|σ|limit|cross|xs(?:ec)?(?![a-z])|(?<![a-z])ul(?![a-z])")
 # These columns stand beside a limit in data releases, and are none.
-_OTHER_QUANTITY = re.compile(r"(?i)^\W*n(?:[\W_]|obs|exp)|event|count|number|p[\W_]?val|signif|^(?:bin|i|n|run|step)$")
+_OTHER_QUANTITY = re.compile(
+    r"(?i)^\W*n(?:[\W_]|obs|exp)|event|count|number|candidate|background|(?<![a-z])(?:rate|bkg)|p[\W_]?val|signif"
+    r"|^(?:bin|i|n|run|step)$"
+)
+# In cm², no limit on a nucleon lies outside this range, and none that is written in pb, zb or GeV⁻² lies inside it.
+LEAST_SIGMA, LARGEST_SIGMA = 1e-53, 1e-23
 _FAR_APART = 6  # Two columns whose sizes differ by so many powers of ten are not the same quantity.
 
 # For each kind that a text can name, this is how. A capital N is any nucleon, and Si is silicon.
 _BEFORE = r"(?i:sigma|σ|(?<![a-z])(?:sd|chi|dm|wimp|xsec)|χ|sigmasd)[\W_]*"
+_BEFORE_A_NUCLEON = rf"(?:{_BEFORE}|(?i:section|limit|(?<![a-z])(?:xs|ul|a))_|(?i:(?<![a-z])xs))"
+_OF_THE_DETECTOR = r"(?![ -](?:veto|background|calibration|source|beam))"
 _NAMES = {
     "SI": r"(?i:spin.?independent|sigma[\W_]*si(?![a-z]))|(?<![A-Za-z])(?:SI|si)(?![A-Za-z])",
     "SD": r"(?i)spin.?dependent|(?:(?<![a-z])|sigma)sd[np]?(?![a-z])",
-    "proton": rf"(?i:proton)|{_BEFORE}[pP](?![A-Za-z0-9])|(?<![A-Za-z])p[\W_]*(?i:sd)",
-    "neutron": rf"(?i:neutron)|{_BEFORE}n(?![A-Za-z0-9])|(?<![A-Za-z])n[\W_]*(?i:sd)",
+    **{
+        name: rf"(?i:{name}{_OF_THE_DETECTOR})|{_BEFORE_A_NUCLEON}(?:{symbol}|{name[:4]})(?![A-Za-z0-9])"
+        rf"|(?<![A-Za-z]){name[0]}[\W_]*(?i:sd|only)"
+        for name, symbol in {"proton": "[pP]", "neutron": "n"}.items()
+    },
     "nucleon": r"(?i)nucle|proton|neutron",
     "electron": rf"{_BEFORE}(?i:e|electron)(?![A-Za-z0-9])",
 }
@@ -49,7 +60,19 @@ def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve
     beside = [each for each in masses if each.block is limit.block]
     if not beside:
         raise InputError("`mass_column` and `column` are in different blocks of rows. Correct one of them.")
-    return limit.curve_over(beside[0] if mass_column is not None else _masses_of(limit, beside, columns))
+    mass = beside[0] if mass_column is not None else _masses_of(limit, beside, columns)
+    curve = limit.curve_over(mass)
+    unread = [each.column for each in columns if each is not mass and each is not limit]
+    return curve._replace(remarks=_without_other_titles(curve.remarks, unread))
+
+
+def _without_other_titles(remarks: str, unread: list[Column]) -> str:
+    """Drop the titles of other quantities: "threshold [keV]" has no unit of the masses, and "n_obs" no neutron."""
+    for column in unread:
+        is_energy = _ENERGY.search(column.title) and not _MASS.search(plain_text(column.title))
+        if not _has_area_unit(column) and (is_energy or _OTHER_QUANTITY.search(column.title)):
+            remarks = re.sub(rf'(?<![^\s,;|"#]){re.escape(column.title)}(?![^\s,;|"])', "", remarks)
+    return remarks
 
 
 def check_kind(kind: str, curve: Curve, path: Path) -> None:
@@ -100,13 +123,24 @@ def _main_limit(choices: list[Numbered]) -> Numbered:
             return False
         if _OTHER_QUANTITY.search(column.title):
             return True
-        is_unlike = _is_whole(column) or all(_are_far_apart(column, other) for other in cross_sections)
-        return bool(cross_sections) and not _is_called_a_cross_section(column) and is_unlike
+        if _is_called_a_cross_section(column) or not column.title:
+            return False
+        if not cross_sections:
+            return _is_whole(column) and not all(_is_whole(each.column) for each in choices)
+        return _is_whole(column) or all(_are_far_apart(column, other) for other in cross_sections)
 
     left = [each for each in choices if not is_another_quantity(each.column)]
+    undecided = curves.undecided("none of its columns is plainly the observed limit", "column", choices)
     if len(left) < len(choices) > 1 and all(curves.is_varied(each.column) for each in left):
-        raise curves.undecided("none of its columns is plainly the observed limit", "column", choices)
-    return curves.main_curve(left or choices)
+        raise undecided
+    chosen = curves.main_curve(left or choices)
+    # Beside "limit_zb", a column such as "mu_obs" may be anything, unless its numbers can only be in cm².
+    is_unnamed = not _is_called_a_cross_section(chosen.column) and abs(_size(chosen.column)) > LARGEST_SIGMA
+    if is_unnamed and any(
+        _is_called_a_cross_section(each.column) and not curves.is_varied(each.column) for each in left
+    ):
+        raise undecided
+    return chosen
 
 
 def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered]) -> Numbered:
@@ -120,6 +154,10 @@ def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered])
     if not _MASS.search(plain_text(chosen.column.title)) and not _ENERGY.search(chosen.column.title):
         between = [each for each in of_the_block if chosen.number < each.number < limit.number]
         rivals = [*rivals, *(each for each in between if _could_be_masses(each.column, chosen.column, limit.column))]
+    first, title = of_the_block[0], plain_text(chosen.column.title)
+    is_doubtful = _OTHER_MASS.search(title) or not _MASS.search(title)
+    if is_doubtful and not is_side_by_side and not _is_called_a_cross_section(first.column):
+        rivals = [*rivals, *([] if _counts_the_rows(first.column) else [first])]
     if any(not np.array_equal(each.column.values, chosen.column.values, equal_nan=True) for each in rivals):
         raise curves.undecided("several of its columns could be the masses", "mass_column", of_the_block)
     return chosen
@@ -128,10 +166,13 @@ def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered])
 def _could_be_masses(column: Column, first: Column, limit: Column) -> bool:
     """Judge by its numbers whether a column without a telling title, and not the first, may hold the masses."""
     steps = np.diff(column.values[np.isfinite(column.values)])
-    first_counts_the_rows = first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
     is_sorted = (steps >= 0).all() or (steps <= 0).all()
     is_unlike_the_limit = _are_far_apart(column, limit) or _size(column) * _size(limit) < 0
-    return bool(is_sorted and steps.any() and (is_unlike_the_limit or first_counts_the_rows))
+    return bool(is_sorted and steps.any() and (is_unlike_the_limit or _counts_the_rows(first)))
+
+
+def _counts_the_rows(column: Column) -> bool:
+    return bool(column.values[0] in (0, 1) and (np.diff(column.values) == 1).all())
 
 
 def _is_whole(column: Column) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
-from sebsf.figure_specs.limit_columns import check_kind, limit_curve
+from sebsf.figure_specs.limit_columns import LARGEST_SIGMA, LEAST_SIGMA, check_kind, limit_curve
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.points.settings import OBSERVED_OMEGA_H2
 from sebsf.reading.curves import Curve, read_columns
@@ -21,11 +21,10 @@ from sebsf.reading.units import AREA, ENERGY, has_logarithm, unit_of_column
 COMPARED = {"SI": "sigma_si_xe", "SD_p": "sigma_sd_p", "SD_n": "sigma_sd_n"}
 KEYS = ("file", "kind", "label", "column", "mass_column", "unit", "mass_unit", "rescale", "colour")
 _KIND_ALIASES = {"sdproton": "SD_p", "sdneutron": "SD_n", "spinindependent": "SI"}
-# In cm², no limit on a nucleon lies outside this range, and none that is written in pb, zb or GeV⁻² lies inside it.
-_LEAST_SIGMA, _LARGEST_SIGMA = 1e-53, 1e-23
 _LEAST_MASS, _LARGEST_MASS = 1e-9, 1e20  # GeV
 _JITTER = 0.02  # The mass of a curve that was read off a figure may step back by this share, where the curve is steep.
-_PLACEHOLDER_JUMP = 1e4  # A round number that is this far above its neighbour is no limit, in any unit.
+# In any unit, a round number is no limit if it is this many times its neighbours: in one row, and in several.
+_JUMP_OF_ONE_ROW, _JUMP_OF_SEVERAL = 1e8, 1e4
 
 
 @dataclass(frozen=True)
@@ -97,15 +96,18 @@ def _masses(curve: Curve, given: Any) -> Floats:
 
 
 def _sigmas(curve: Curve, masses: Floats, given: Any) -> Floats:
+    """Return the limit in cm², with NaN at the ends where the file only says that there is none."""
     unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", AREA)
     sigmas = unit.applied(curve.y)
-    is_absurd = (sigmas < _LEAST_SIGMA) | (sigmas > _LARGEST_SIGMA)
+    is_absurd = (sigmas < LEAST_SIGMA) | (sigmas > LARGEST_SIGMA)
     advice = "State the unit in the column's title, or with `unit`, as in 'unit: pb' or 'unit: log10 cm2'."
     if np.count_nonzero(~is_absurd & ~np.isnan(sigmas)) > 1:
         rows = np.flatnonzero(~np.isnan(sigmas))
-        for from_one_end in (rows, rows[::-1]):
-            sigmas[_placeholders(from_one_end, curve.y, masses, sigmas)] = np.nan
-        is_absurd &= ~np.isnan(sigmas)
+        runs = np.split(rows, np.flatnonzero(curve.y[rows[1:]] != curve.y[rows[:-1]]) + 1)
+        placeholders = [place for place in range(len(runs)) if _is_placeholder(runs, place, curve.y, masses, sigmas)]
+        for place in placeholders:
+            is_at_an_end = place in (0, len(runs) - 1)
+            sigmas[runs[place]], is_absurd[runs[place]] = np.nan, not is_at_an_end
         advice = (
             "Correct it. If the experiment has no reach there, write nan at an end of the curve, or make two files of"
             " the masses on either side."
@@ -117,20 +119,21 @@ def _sigmas(curve: Curve, masses: Floats, given: Any) -> Floats:
     return sigmas
 
 
-def _placeholders(rows: Ints, written: Floats, masses: Floats, sigmas: Floats) -> Ints:
-    """Return the first of these rows, if they only say that there is no limit, with a number such as 1, 1e10 or 0."""
-    value = written[rows[0]]
-    count = int((written[rows] != value).argmax())
-    if not count:
-        return rows[:0]
-    last, neighbour = rows[count - 1], rows[count]
-    is_round = bool(re.fullmatch(r"-?(?:[019]|9\.9+)e.*|inf", np.format_float_scientific(value, trim="-")))
-    if _LEAST_SIGMA <= sigmas[last] <= _LARGEST_SIGMA:  # In pb, 1 could be a limit.
-        is_flat_and_high = count > 1 and sigmas[last] > _PLACEHOLDER_JUMP * sigmas[neighbour]
-        return rows[:count] if is_round and value >= 1 and is_flat_and_high else rows[:0]
+def _is_placeholder(runs: list[Ints], place: int, written: Floats, masses: Floats, sigmas: Floats) -> bool:
+    """Tell whether a run of rows with one value only says that there is no limit, as 1, 1e10 or 0 may."""
+    run = runs[place]
+    before = [(run[0], runs[place - 1][-1])] if place else []
+    edges = before + [(run[-1], after[0]) for after in runs[place + 1 : place + 2]]  # Each has a row and its neighbour.
+    if not edges:
+        return False
+    value, sigma = written[run[0]], sigmas[run[0]]
+    is_round = bool(re.fullmatch(r"-?(?:[019]|9\.9+)\.?e.*|inf", np.format_float_scientific(value, trim="-")))
+    if LEAST_SIGMA <= sigma <= LARGEST_SIGMA:  # In pb, 1 could be a limit.
+        jump = _JUMP_OF_SEVERAL if len(run) > 1 else _JUMP_OF_ONE_ROW
+        return is_round and value >= 1 and all(sigma > jump * sigmas[neighbour] for _, neighbour in edges)
     # A curve that was saved for shading often starts and ends straight up, far above the figure.
-    goes_straight_up = sigmas[last] > _LARGEST_SIGMA and abs(masses[last] / masses[neighbour] - 1) < _JITTER
-    return rows[:count] if is_round or count > 1 or goes_straight_up else rows[:0]
+    is_steep = any(abs(masses[row] / masses[neighbour] - 1) < _JITTER for row, neighbour in edges)
+    return is_round or len(run) > 1 or (sigma > LARGEST_SIGMA and is_steep)
 
 
 def _rising(curve: Curve, masses: Floats, sigmas: Floats) -> tuple[Floats, Floats]:

@@ -84,6 +84,7 @@ def text_blocks(text: str) -> Iterator[Block]:
             above.append(_Row(number, [line]))
             remarks.append(line)
             continue
+        remarks += _COMMENT_AT_END.findall(line)
         plain = [row for row in above if not _is_comment(row.cells[0])]
         if not blocks or (is_hepdata and plain):
             blocks.append(([row.cells[0] for row in above], []))
@@ -174,7 +175,10 @@ def _block(heading: list[str], rows: list[_Row], delimiter: str, remarks: str, i
         columns.insert(0, Column(titles[edges[0]].removesuffix(" LOW"), (values(edges[0]) + values(edges[1])) / 2))
     if len(columns) < 2:
         raise InputError(f"{places[0]} has only one number beside errors and the edges of bins.")
-    return Block(columns, places, remarks, is_comment)
+    # A column of words may say what the numbers are, as "TeV" or "neutron" does.
+    of_words = [place for place in filled[2:] if not any(map(_is_number, cells[place]))]
+    words = [f"{titles[place]} {cell}" for place in of_words for cell in dict.fromkeys(cells[place]) if cell]
+    return Block(columns, places, "\n".join(filter(None, [remarks, *words])), is_comment)
 
 
 def _hepdata_qualifiers(heading: list[str], delimiter: str, places: list[int]) -> dict[int, str]:
@@ -199,6 +203,7 @@ def _titles(heading: list[str], delimiter: str, places: Sequence[int]) -> tuple[
     """Find a title for each column among the last lines above the rows, and say whether they are a comment."""
     plain = [line for line in heading if not _is_comment(line)]
     comments = [_COMMENT_MARKS.sub("", line) for line in heading if _is_comment(line)]
+    comments = [line for line in comments if not _is_point(_cells(line, delimiter))]  # A row may be commented out.
     for lines in (plain, comments):
         readings = [titles for line in lines[-2:] if (titles := _as_titles(line, delimiter, places))]
         if len(readings) == 2 and all(map(_UNITS_ALONE.fullmatch, readings[1])):  # The units have a row of their own.

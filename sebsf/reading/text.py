@@ -29,6 +29,7 @@ _TO_PLAIN = str.maketrans(
         **dict.fromkeys(_INVISIBLE, None),
         **dict.fromkeys(_MINUS_SIGNS, "-"),
         "\u2206": "Δ",  # The sign for an increment is what a Mac's keyboard gives for it.
+        "\u02c6": "^",  # Text that is copied from a PDF has this accent, as in "cmˆ2".
         **dict.fromkeys("\u201c\u201d", '"'),
         **dict.fromkeys("\u2018\u2019", "'"),
         **{chr(code + _FULL_WIDTH_OFFSET): chr(code) for code in range(ord("!"), ord("~") + 1)},

@@ -59,6 +59,7 @@ RATIO = Quantity("1", {r"%(?! ?C\.?L)|(?i:per ?cent)": ("%", 0.01)}, "% or a pow
 
 _MARKUP = re.compile(r"\\(?:mathrm|text|textrm|mbox|rm|left|right)\b|[${}]|\\(?=%|log|ln)|</?su[pb]>")
 _SPACES = re.compile(r"\\[,; !]|~|\s+")
+_BEFORE_A_JOINED_UNIT = re.compile(r"(?<=[A-Za-z])(?=[MGT]eV)")  # Programs write titles such as massTeV.
 _SUPERSCRIPT = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FROM_SUPERSCRIPT = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _POWER_OF_TEN = r"10\^\(?[+-]?[0-9]+\)?|1(?:\.0*)?[eE][+-]?[0-9]+|10+"
@@ -107,7 +108,7 @@ def plain_text(text: str) -> str:
     """Return a text without its LaTeX or HTML, and with ^ for a superscript."""
     text = _SUPERSCRIPT.sub(lambda raised: "^" + raised[0].translate(_FROM_SUPERSCRIPT), text.replace("**", "^"))
     text = _MARKUP.sub("", text.replace(r"\times", "×").replace("<sup>", "^"))
-    return _SPACES.sub(" ", text)
+    return _SPACES.sub(" ", _BEFORE_A_JOINED_UNIT.sub(" ", text))
 
 
 def _units_in(text: str, quantity: Quantity) -> list[tuple[re.Match[str], str, float]]:

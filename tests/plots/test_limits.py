@@ -219,6 +219,14 @@ AMONG_OTHER_COLUMNS = [
     ("mass,sigma [zb],observed\n100,0.1,3\n1000,1.0,4\n", {}),
     ("mass,upper_limit_cm2,observed p-value\n100,1e-46,0.3\n1000,1e-45,0.4\n", {}),
     ("mass,expected limit [cm2],observed\n100,2e-46,1e-46\n1000,2e-45,1e-45\n", {}),
+    ("mass,limit_zb,observed_rate\n100,0.1,3.2\n1000,1.0,4.1\n", {}),
+    ("mass,UL,observed\n100,0.1,3\n1000,1.0,4\n", {"unit": "zb"}),
+    ("mass,expected [pb],observed\n100,2e-10,1e-10\n1000,2e-9,1e-9\n", {}),
+    ("mass,E_thr [keV],limit\n100,1,1e-46\n1000,2,1e-45\n", {}),
+    ("massTeV,limit [cm\u02c62]\n0.1,1e-46\n1,1e-45\n", {}),
+    ("mass,limit,mass unit,unit\n0.1,0.1,TeV,zb\n1,1,TeV,zb\n", {}),
+    ("#1 1e10\n100 1e-46\n1000 1e-45\n", {}),
+    ("m,sigma [pb]\n1,1e10\n100,1e-10\n1000,1e-9\n2000,1\n", {}),
     ("100.0,\t1e-46\n1000.0,\t1e-45\n", {}),
     ("mass\t\tsigma\n100\t\t1e-46\n1000.00000\t1e-45\n", {}),
     ("# m [GeV]  sigma [cm^2]\n1 1.0\n3 1.0\n100 1e-46\n1000 1e-45\n2000 1e10\n", {}),
@@ -255,6 +263,11 @@ def test_a_limit_and_its_masses_are_found_among_other_columns_and_rows(read, tex
         ("m,limit\n100,1e-46\n1000,1e-45\n", {"mass_column": "mX"}, "mass_column: 'mX' names no single column"),
         ("mass,expected [zb],observed\n100,0.5,3\n1000,1.5,4\n", {}, "plainly the observed limit"),
         ("10 1e-45\n20 1\n30 1e-45\n", {}, "line 2: 1 cannot be a limit.*write nan"),
+        ("m,sigma [pb]\n100,1e-10\n200,1\n300,1\n1000,1e-9\n", {}, "line 3: 1 cannot be a limit in pb"),
+        ("mass,limit_zb,mu_obs\n100,0.1,3.2\n1000,1.0,4.1\n", {}, "plainly the observed limit"),
+        ("DM,limit,mediator mass\n100,1e-46,300\n1000,1e-45,3000\n", {}, "Give `mass_column`"),
+        ("0.1,1e-46 # TeV\n1,1e-45\n", {}, "Say so with `mass_unit`"),
+        ("0.1,1e-46,TeV\n1,1e-45,TeV\n", {}, "Say so with `mass_unit`"),
         ("10 2.5\n20 1e-45\n30 1e-45\n", {}, "line 1: 2.5 cannot be a limit"),
         ("m,limit_cm2_mev4\n10,1e-45\n20,1e-45\n", {}, "times a power of a mass"),
     ],
@@ -269,6 +282,8 @@ def test_a_limit_with_two_readings_names_the_key(read, text, keys, message):
     [
         ("limit", "# m [GeV]   sigma_n_SD [cm^2]", "SD_n"),
         ("limit", "m sigma_SDp", "SD_p"),
+        ("SD.txt", "m cross_section_n", "SD_n"),
+        ("SD.txt", "# With the neutron veto, and p-only couplings", "SD_p"),
         ("limit", r"m,$\sigma^{\rm SD}_{\chi n}$", "SD_n"),
         ("limit", "# The spin-dependent limit on protons, from 2019", "SD_p"),
         ("XENON_SDn.csv", "mass,upper_limit", "SD_n"),
@@ -284,6 +299,11 @@ def test_a_limit_serves_only_the_kind_that_its_file_names(write, name, heading, 
         else:
             with pytest.raises(InputError, match=f"not that of the kind {tried}"):
                 read_limit({"file": path, "kind": tried}, Path())
+
+
+def test_a_count_of_events_beside_sigma_is_no_neutron(write):
+    path = str(write("limit.csv", "mass,sigma,n_observed\n100,1e-42,3\n1000,1e-41,4\n"))
+    assert read_limit({"file": path, "kind": "SD_p"}, Path()).sigmas == [1e-42, 1e-41]
 
 
 def test_an_overlay_takes_the_x_of_its_own_dataset(write):
