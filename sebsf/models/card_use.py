@@ -60,7 +60,7 @@ class CardUse(NamedTuple):
         remarks = [text for text, address in self.card.remarks if address is None or address in self.read]
         warnings = [text for name, text in self.warnings.items() if name not in given]
         return [
-            *remarks,
+            *dict.fromkeys(remarks),
             *warnings,
             *self._other_masses(given),
             *self._left_at_defaults(given),
@@ -145,6 +145,9 @@ class CardUse(NamedTuple):
         }
         if violating:
             yield f"{card.name} breaks R parity ({_some(sorted(violating))}), but in the model X is stable."
+        for code, mass in self.masses.items():
+            if mass.is_dark and mass.value == m_X and Address(DECAY, (code,)) in card.decaying:
+                yield f"{card.name} lists decays of the dark matter (DECAY {code}), but in the model it is stable."
 
 
 def is_standard(address: Address) -> bool:

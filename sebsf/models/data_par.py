@@ -11,6 +11,8 @@ _OTHER_UNIT = r"(?i:[kmtp]?ev)\b"  # Any unit of energy but GeV.
 # Each of these, right after a value, would change it for a human reader: a unit, a factor, or an exponent.
 _CHANGES_THE_VALUE = re.compile(rf"[\[(*]? *(?:in +)?{_OTHER_UNIT}|%$|(?i:per ?cent)|[*/^×x] *[0-9]|[eE][+-]?[0-9]+\b")
 _THOUSANDS = re.compile(r"[+-]?[0-9]{1,3} [0-9]{3}\b")
+# What follows a value may be a comment, but not if it is only another value, with or without its name.
+_ANOTHER_VALUE = re.compile(r"(?:[A-Za-z_]\w*(?: *= *| +)|[+-] *)?[+-]?\.?[0-9][0-9.eEdDij+ -]*")
 
 
 def read_variables(text: str, name: str) -> tuple[dict[str, float], list[str]]:
@@ -37,6 +39,8 @@ def read_variables(text: str, name: str) -> tuple[dict[str, float], list[str]]:
                 f"{where}: micrOMEGAs would skip '{row['rest'][:30]}' and take {row['name']} = {value:g}."
                 " Write one plain number, in GeV if it is a mass, and start a comment with #."
             )
+        if _ANOTHER_VALUE.fullmatch(rest := " ".join(row["rest"].partition("#")[0].split())):
+            warnings.append(f"{where}: '{rest[:30]}' is skipped, as in micrOMEGAs, so that {row['name']} = {value:g}.")
         if variables.get(row["name"], value) != value:
             warnings.append(f"{where}: {row['name']} is given again, and this last value counts.")
         variables[row["name"]] = value

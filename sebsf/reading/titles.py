@@ -44,9 +44,18 @@ _SPACED_TITLE = re.compile(
 
 # In prose, these name a unit other than GeV. After a number, as in "13 TeV", a unit belongs to that number.
 _UNIT_IN_PROSE = re.compile(
-    r"(?:^|[^0-9. ]) *(?<![A-Za-z])(?:(?P<energy>(?i:[kmtp]?ev))(?![A-Za-z]|[ -](?i:scale|range))"
-    r"|(?P<ratio>in %|[\[(]%[\])]|(?i:per ?cent))|(?P<factor>(?i:units? of) [0-9][^\s,]*|(?i:log_?10)"
-    r"|\[(?:1[eE]|10\^)[^\]]*\]))"
+    r"""
+      (?P<energy>
+          (?i: units?[ ]of | \bin(?=[ ]\S+[ ]\S+[ ]units) ) [ ][0-9][^\s,]*[ ]? (?i:[kmgtp]?ev)\b
+        | (?<![0-9.]) (?<![0-9.][ ]) (?: (?<![A-Za-z])(?i:[kmtp]?ev) | [MT]eV ) (?![A-Za-z] | [ -](?i:scale|range))
+      )
+    | (?P<ratio> (?:\bin[ ] | [:/=][ ]?)% | [\[(]%[\])] | (?<![0-9.][ ])\b(?i:per[ ]?cent) )
+    | (?P<factor>
+          (?i:\bunits?[ ]of)[ ][0-9][^\s,]* | (?<![A-Za-z])(?i:log_?10) | \[(?:1[eE]|10\^)[^\]]*\]
+        | (?<=[A-Za-z]) (?:[ ]?[*/×] | [ ]x) [ ]? (?:10\^|1[eE]|100)[-+0-9]*
+      )
+    """,
+    re.VERBOSE,
 )
 
 
@@ -111,7 +120,8 @@ def as_units(cells: list[str]) -> list[str] | None:
 
 def units_in_prose(text: str) -> dict[str, str]:
     """Find the units that a comment names. The keys say what each is for: an `energy`, a `ratio`, or a `factor`."""
-    return {kind: unit for match in _UNIT_IN_PROSE.finditer(text) for kind, unit in match.groupdict().items() if unit}
+    matches = _UNIT_IN_PROSE.finditer(" ".join(text.split()))
+    return {kind: unit for match in matches for kind, unit in match.groupdict().items() if unit}
 
 
 def _power_of_factor(text: str) -> int | None:

@@ -20,6 +20,7 @@ from sebsf.reading.text import check_readable
 
 NULLS = ("", "NA", "nan", "NaN")
 _INFINITY = re.compile(r"(?i)[+-]?inf(?:inity)?")
+_NAN = re.compile(r"(?i)[+-]?nan")
 _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]*)")
 _LARGEST_WHOLE = 2**63 - 1
 
@@ -75,7 +76,7 @@ def check_kept_names(names: Collection[str], taken: Collection[str]) -> None:
 def _values(table: TextTable, place: int, name: str) -> list[Any]:
     """Read a column as whole numbers if all its cells are such, or else as real numbers, or else as text."""
     cells = [check_readable(cell, f"the column {name}") for cell in table.cells(place)]
-    distinct = [cell for cell in dict.fromkeys(cells) if cell not in NULLS]
+    distinct = [cell for cell in dict.fromkeys(cells) if cell not in NULLS and not _NAN.fullmatch(cell)]
     value_of: dict[str, Any] = {cell: cell for cell in cells if cell}
     if all(map(_WHOLE.fullmatch, distinct)):
         if all(len(cell) < 20 and abs(int(cell)) <= _LARGEST_WHOLE for cell in distinct):

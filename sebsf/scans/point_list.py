@@ -20,19 +20,26 @@ from sebsf.axes.values import (
     unit_of,
     value_of,
 )
-from sebsf.errors import InputError, suggestion
-from sebsf.models.cards import DECAY
+from sebsf.errors import InputError
 from sebsf.models.theory import Model
 from sebsf.points.settings import RELIC, SETTINGS, SPLITTINGS
 from sebsf.reading.cells import decimal_mark, plain_cell, simple_floats
 from sebsf.reading.dialects import Vocabulary
-from sebsf.reading.documents import as_list, folded, located
-from sebsf.reading.numbers import kind_of, real
+from sebsf.reading.documents import folded, located
+from sebsf.reading.numbers import real
 from sebsf.reading.tables import TextTable, read_table
 from sebsf.reading.text import check_readable
 from sebsf.reading.titles import Title, read_title, units_in_prose
 from sebsf.results import CARD, COLUMNS, RATE_COLUMNS, YIELD_COLUMNS
 from sebsf.scans import listed_results
+from sebsf.scans.foreign_titles import (
+    BLOCK_AND_CODE,
+    RUN_TITLES,
+    check_no_input_is_kept,
+    places_titled,
+    titles_under,
+    with_parameter_names,
+)
 from sebsf.scans.kept_columns import NULLS, KeptColumns, check_kept_names
 
 KEYS = ("keep", "ignore")
@@ -41,9 +48,6 @@ _NOTES = ("note", "comment", "remark", "label", "name", "id")
 _ROW_NUMBERS = re.compile(r"unnamed:[0-9]+|(?:index)?level[0-9]+|\.\.\.1|index|row|point|no\.|#")
 _RESULTS = [name for name in COLUMNS if name not in SETTINGS and name != "model"] + [CARD]
 _DETAILED_RESULTS = ("x", "channel", "share", *RATE_COLUMNS, *YIELD_COLUMNS)  # of our other tables
-# MadGraph and MadDM title a scan's first column so, and each scanned parameter as its block and code: mass#52.
-_RUN_TITLES = ("run", "run_name")
-_BLOCK_AND_CODE = re.compile(r"(?P<block>\w+)#(?P<indices>-?[0-9]+(?:_[0-9]+)*)")
 _SUMS = ("total", "grand total", "sum")
 _ENDS_IN_UNIT = re.compile(r"[0-9.] *(?:%|[A-Za-z]?e[Vv])$", re.IGNORECASE)
 _DECIMAL_NUMBER = re.compile(r"[+-]?[0-9]*[.,][0-9]")
@@ -59,52 +63,16 @@ def read_point_list(
     `keys` are the columns that the scan file gives beside the list. `given` are its keys, with `keep` and `ignore`.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
-    keep, ignore = (_titles_under(key, given) for key in KEYS)
+    keep, ignore = (titles_under(key, given) for key in KEYS)
     check_kept_names(keep, [*COLUMNS, *AXIS_KEYS, CARD, *_DETAILED_RESULTS, *parameters])
     table = read_table(path, _vocabulary(parameters, [*keep, *ignore]), MOST_VALUES)
     with located(path):
-        kept = {name: _places_titled(name, table, "keep")[0] for name in keep}
-        skipped = {*kept.values(), *(place for name in ignore for place in _places_titled(name, table, "ignore"))}
-        table = _with_parameter_names(table, models, skipped)
+        kept = {name: places_titled(name, table, "keep")[0] for name in keep}
+        skipped = {*kept.values(), *(place for name in ignore for place in places_titled(name, table, "ignore"))}
+        check_no_input_is_kept([table.titles[place] for place in kept.values()], models, parameters)
+        table = with_parameter_names(table, models, skipped)
         columns = _PointList(table, parameters, skipped).points(models, keys)
         return columns, KeptColumns(table, kept, columns) if kept else None
-
-
-def _titles_under(key: str, given: Mapping[str, Any]) -> list[str]:
-    titles = as_list(given.get(key, []))
-    for title in titles:
-        if not (title and isinstance(title, str)):
-            raise InputError(f"{key} needs titles of columns, as in '{key}: [name, logL]', not {kind_of(title)}.")
-    return list(dict.fromkeys(titles))
-
-
-def _places_titled(name: str, table: TextTable, key: str) -> list[int]:
-    """Find the columns that have this title, as it is written, or else without its unit and whatever its case."""
-    places = [place for place, title in enumerate(table.titles) if title.text == name]
-    places = places or [place for place, title in enumerate(table.titles) if folded(title.name) == folded(name)]
-    if not places:
-        hint = suggestion(name, [title.text for title in table.titles])
-        raise InputError(f"{key}: it has no column '{name[:60]}'. {hint}")
-    if key == "keep" and len(places) > 1:
-        raise InputError(f"keep: it has several columns '{name[:60]}'. Give them different titles.")
-    return places
-
-
-def _with_parameter_names(table: TextTable, models: Collection[Model], skipped: Collection[int]) -> TextTable:
-    """Replace each title such as mass#52 or dms3u#1_1 by the parameter that has this place in a card."""
-    names = {str(address): name for model in models for name, address in model.addresses.items()}
-    titles = list(table.titles)
-    for place, title in enumerate(titles):
-        if place not in skipped and (match := _BLOCK_AND_CODE.fullmatch(title.name)):
-            block = match["block"].upper()
-            address = " ".join([DECAY if block == "WIDTH" else block, *match["indices"].split("_")])
-            if address not in names:
-                advice = "Check the model, or list that column under `ignore`."
-                raise InputError(
-                    f"its column {title.name} is {address} of a card, which is no parameter here. {advice}"
-                )
-            titles[place] = title._replace(name=PARAMETER + names[address])
-    return table._replace(titles=titles)
 
 
 def _vocabulary(parameters: Collection[str], skipped: Collection[str] = ()) -> Vocabulary:
@@ -113,12 +81,12 @@ def _vocabulary(parameters: Collection[str], skipped: Collection[str] = ()) -> V
     others = set(map(folded, skipped))
 
     def is_title(text: str) -> bool:
-        return folded(read_title(text).name) in names or is_note(text) or bool(_BLOCK_AND_CODE.fullmatch(text))
+        return folded(read_title(text).name) in names or is_note(text) or bool(BLOCK_AND_CODE.fullmatch(text))
 
     def is_note(text: str) -> bool:
         is_skipped = bool(others) and not others.isdisjoint({folded(text), folded(read_title(text).name)})
         return is_skipped or (
-            (folded(text).removesuffix("s") in _NOTES or text in _RUN_TITLES) and text not in parameters
+            (folded(text).removesuffix("s") in _NOTES or text in RUN_TITLES) and text not in parameters
         )
 
     return Vocabulary(is_title, is_note)
@@ -136,7 +104,7 @@ class _PointList:
         vocabulary = _vocabulary(parameters)
         texts = [title.text for title in table.titles]
         # In a scan of MadGraph or MadDM, the columns that are no parameters are that program's results.
-        has_foreign_results = texts[0] in _RUN_TITLES and any(map(_BLOCK_AND_CODE.fullmatch, texts))
+        has_foreign_results = texts[0] in RUN_TITLES and any(map(BLOCK_AND_CODE.fullmatch, texts))
         for place, title in enumerate(table.titles):
             if place in skipped or (has_foreign_results and not vocabulary.is_title(title.text)):
                 continue
@@ -242,8 +210,8 @@ class _PointList:
         """Read a column, with NaN for each null where a table of results can have those."""
         place = self._places[column]
         title, cells = self._table.titles[place], self._table.cells(place)
-        has_unit = column not in CHOICES and title.text not in self._parameters
-        power = title.power(unit_of(column)) if has_unit else 0
+        only_ends_as_a_unit = title.text in self._parameters and title.text != title.name  # M_TeV may be a name.
+        power = 0 if column in CHOICES or only_ends_as_a_unit else title.power(unit_of(column))
         if not power and (floats := self._simple_values(column, cells, read)) is not None:
             return floats
         may_be_null = bool(self._results) or column == "target" or read is not value_of

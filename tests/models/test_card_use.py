@@ -96,6 +96,8 @@ def test_an_input_that_a_card_may_mean_but_does_not_set_is_warned_of(bino, write
         ("BLOCK RVLAMLQD\n 1 1 1 0\nBLOCK IMNMIX\n 1 1 0", None),
         (GENERATOR + " 3 poor convergence", "warns: 'poor convergence'"),
         ("DECAY 2000002 1\nDECAY 2000002 2", None),
+        ("DECAY 1000022 1e-12\n 1.0 2 1000039 22", r"decays of the dark matter \(DECAY 1000022\)"),
+        ("DECAY 1000022 1e-6\nDECAY 2000002 1\n 1.0 2 1000022 2", None),
     ],
 )
 def test_physics_of_the_card_that_the_model_lacks_is_warned_of(bino, rows, doubt):
@@ -115,6 +117,22 @@ def test_physics_of_the_card_that_the_model_lacks_is_warned_of(bino, rows, doubt
 def test_a_spectrum_that_the_model_cannot_describe_is_refused(bino, card, message):
     with pytest.raises(InputError, match=message):
         bino(card)
+
+
+@pytest.mark.parametrize(
+    ("card", "doubt"),
+    [
+        (WITH_MU.replace("MASS", "MASS # in TeV"), "line 1 names the unit TeV"),
+        (WITH_MU.replace("2000\n", "2 # mu [TeV]\n"), "line 7 names the unit TeV"),
+        (WITH_MU.replace("MASS", "MASS # for the LHC at 13 TeV") + "BLOCK UNREAD\n 1 2 # eV", None),
+        ("mu 500\n" + WITH_MU, "line 1: 'mu 500' is in no BLOCK"),
+        (WITH_MU + "DECAY 6 1.5\nmu = 500", "line 9: 'mu = 500' is in no BLOCK"),
+        (SPECTRUM + "DECAY 6 1.5\nBLOK HMIX\n 1 2000", "line 7: 'BLOK HMIX' is no BLOCK"),
+    ],
+)
+def test_what_a_card_says_beside_its_entries_is_warned_of(bino, card, doubt):
+    doubts = bino(card).doubts()
+    assert len(doubts) == bool(doubt) and all(doubt in each for each in doubts)
 
 
 def test_a_ufo_refuses_or_doubts_another_models_card(ufo, write):

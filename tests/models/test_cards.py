@@ -71,6 +71,8 @@ def test_only_the_slha_section_of_a_banner_is_the_card():
     before = "<MG5ProcCard>\ndecay t > w+ b\n</MG5ProcCard>\n"
     after = "<madspin>\ndecay t > w+ b\ndecay 6 9\nblock mass\n 25 1\n</madspin>"
     assert parse_card(before + SLHA + after, "banner.txt") == parse_card(SLHA, "card.dat")
+    on_one_line = '<header><slha version="1"><![CDATA[\nBLOCK MASS\n 25 125\n]]></slha>\n'
+    assert parse_card(on_one_line + after, "banner.txt") == parse_card("BLOCK MASS\n 25 125", "card.dat")
 
 
 @pytest.mark.parametrize("value", ["1.6 TeV", "1.6 [TeV]", "16 MeV # light", "5 %", "1.6 e3", "1.6 *10^3", "1 600"])
@@ -79,7 +81,10 @@ def test_what_would_change_a_value_of_a_data_par_is_refused(value):
         parse_card(f"MY 1700 GeV, or 1.7 TeV\nMX {value}", "data.par")
 
 
-@pytest.mark.parametrize("text", ["MX 1.6 # TeV", "# masses in TeV\nMX 1.6", "MX 1.6 mass (TeV)", "MX 1\nMX 1.6"])
+@pytest.mark.parametrize(
+    "text",
+    ["MX 1.6 + 2", "MX 1.6 lam 2", "MX 1.6 # TeV", "# masses in TeV\nMX 1.6", "MX 1.6 mass (TeV)", "MX 1\nMX 1.6"],
+)
 def test_a_doubtful_data_par_has_a_remark(text):
     card = parse_card(text + "\nMY 1700 % 1.7 TeV", "data.par")
     assert (card.variables["MX"], len(card.remarks)) == (1.6, 1)

@@ -165,3 +165,21 @@ def test_bad_cards_of_a_scan_are_rows_with_their_reasons(ufo, write, write_scan,
         write_scan(model=ufo, cards=cards, **NO_COORDINATES)
         with pytest.raises(InputError, match=message):
             compute()
+
+
+def test_a_run_has_kept_columns_and_the_rows_of_refused_cards(ufo, write, write_scan, shell):
+    write("spectra/good.slha", spectrum(850))
+    write("spectra/invalid.slha", "BLOCK SPINFO\n 4 no EWSB\n" + spectrum(900))
+    write("list.csv", "name,MXm,logL,weight\na,780,-1.5,1\nb,800,-2.5,1\n")
+    figure = {"kind": "scatter", "x": "MXm", "y": "omega_h2", "colour": "logL", "name": "f"}
+    keys = {"points": "list.csv", "keep": ["name", "logL"], "ignore": "weight", "figures": [figure]}
+    write_scan(model=ufo, cards="spectra/*.slha", scenario="none", **keys, **NO_COORDINATES)
+    shell("run", "scan.yaml")
+    table = pd.read_parquet(TABLE)
+    assert (table.name.tolist(), table.logL.tolist()) == (["a", "b"] * 2, [-1.5, -2.5] * 2)
+    assert table.m_X[:2].tolist() == [780, 800] and table.omega_h2.isna().tolist() == [False, False, True, True]
+    assert all("invalid: 'no EWSB'" in status for status in table.status[2:])
+    write("list.csv", "name,MXm,logL,weight\na,780,-7,1\nb,800,-2.5,1\n")
+    shell("run", "scan.yaml")
+    assert pd.read_parquet(TABLE).logL.tolist() == [-7, -2.5] * 2
+    assert -7 in pd.read_csv("results/s/figures/f.csv").logL.tolist()

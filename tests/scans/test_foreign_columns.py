@@ -24,6 +24,10 @@ def test_units_above_the_titles_count(points_in, above):
     ("text", "message"),
     [
         ("# All masses are in TeV.\n" + ROWS, "line 1 says 'TeV', but the title m_X has no unit"),
+        ("# masses in units of 100 GeV\n" + ROWS, "says 'units of 100 GeV', but the title m_X"),
+        ("# mXTeV\n" + ROWS, "says 'TeV', but the title m_X"),
+        ("# splitting: %\n" + ROWS, "the title delta has no unit"),
+        ("# delta x 100\n" + ROWS, "the title delta has no unit"),
         ("Splittings in percent\n" + ROWS, "the title delta has no unit"),
         (ROWS + "# lambda in units of 1e-3\n", "line 3 says 'units of 1e-3', but the title lambda"),
         ("# lambda [1e-3]\n" + ROWS, "the title lambda has no unit"),
@@ -40,6 +44,7 @@ def test_a_unit_that_only_a_remark_names_is_refused(points_in, text, message):
     "text",
     [
         "# For the LHC at 13 TeV, with TeV-scale masses and 95% CL\nm_X,delta,lambda\n1500,0.05,0.3\n",
+        "# A 100 x 100 grid of m_X and delta, good to 5 percent\nm_X,delta,lambda\n1500,0.05,0.3\n",
         "%,,\n# m_X (of the dark matter)\nm_X,delta,lambda\n1500,0.05,0.3\n",
         "# masses in TeV\nm_X [TeV],delta,lambda\n1.5,0.05,0.3\n",
         "# masses in TeV\nm_X,delta,lambda\n1.5 TeV,0.05,0.3\n",
@@ -64,9 +69,17 @@ def test_a_scan_of_maddm_or_madgraph(points_in, write, text):
     write("bino/vars1.mdl", (bino / "vars1.mdl").read_text() + "MNE1|100|\n")
     keys = {"model": "bino", "card": write("card.slha", "BLOCK MASS\n 2000002 700\nBLOCK NMIX\n 1 1 1\n").name}
     assert points_in(text, **keys) == {"parameters.MNE1": [500, 600], "parameters.mu": [550, 650]}
+    with pytest.raises(InputError, match="mass#1000022 is an input"):
+        points_in(text, keep="mass#1000022", **keys)
     with pytest.raises(InputError, match=r"mass#52 is MASS 52 of a card.*`ignore`"):
         points_in(text.replace("1000022", "52"), **keys)
     assert points_in(text.replace("1000022", "52"), ignore="mass#52", **keys) == {"parameters.mu": [550, 650]}
+
+
+@pytest.mark.parametrize("heading", ["# MX [TeV], MY [TeV]\nMX,MY", "MX,MY\nTeV,TeV", "TeV,TeV\nMX,MY"])
+def test_units_beside_the_titles_count_for_a_models_parameters(points_in, heading):
+    toy = str(Path(__file__).parents[1] / "models" / "toy")
+    assert points_in(f"{heading}\n1.5,1.6\n", model=toy) == {"parameters.MX": [1500], "parameters.MY": [1600]}
 
 
 def test_kept_columns_reach_the_table_and_an_edit_computes_nothing(write, write_scan, compute):
@@ -97,6 +110,7 @@ def test_kept_columns_reach_the_table_and_an_edit_computes_nothing(write, write_
         ({"ignore": ["logL", "weight"]}, "ignore: it has no column 'weight'"),
         ({"keep": "Omega_h2"}, "the results have a column omega_h2 already"),
         ({"keep": "logL"}, "line 2 and line 3 are the same point.*differ in logL"),
+        ({"keep": "mX", "ignore": "logL"}, "the column m_X is an input"),
         ({"keep": {"a": "b"}}, "keep needs titles"),
     ],
 )
