@@ -31,6 +31,7 @@ FUNCTIONS = (*_OF_ONE_NUMBER, *_OF_SEVERAL_NUMBERS, "isnull")
 _KEYWORDS = ("and", "or", "not", "in", "if", "else")
 _CONSTANTS = {"pi": math.pi, "true": True, "false": False, "True": True, "False": False}
 _OTHER_SPELLINGS = {"lambda": "lam", "λ": "lam", "δ": "delta"}
+RESERVED_WORDS = (*_KEYWORDS, *_CONSTANTS, *_OTHER_SPELLINGS)  # No column of a user can have such a name.
 _TOKEN = re.compile(
     r"""(?P<kept>"[^"]*"|'[^']*'|[\d.]+(?:[eE][-+]?\d+)?)|`(?P<quoted>[^`]+)`|(?P<name>[^\W\d][\w.]*)|(?P<power>\^)|\s"""
 )

@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 
 from sebsf.plots import manifest
 from sebsf.results import OK
+from sebsf.scans.own_columns import STATUS
 from sebsf.scans.scan import Scan
 from sebsf.store.counts import first_words, listed
 from sebsf.store.layout import figures_folder, table_path
@@ -17,17 +18,20 @@ _COUNTED = ("status", "detection_status", "flags")
 
 def summary(scan: Scan, new_points: int, shown: Callable[[Path], Path]) -> str:
     """Describe a scan whose tables are current. `shown` spells a path for the user."""
-    counts: dict[str, Counter[str]] = {name: Counter() for name in _COUNTED}
+    own = {column.name: column.name + STATUS for column in scan.columns}
+    counts: dict[str, Counter[str]] = {name: Counter() for name in (*_COUNTED, *own.values())}
     with table_path(scan, "relic").open("rb") as file:
-        for part in pq.ParquetFile(file).iter_batches(columns=list(_COUNTED), use_threads=False):
-            for name in _COUNTED:
+        for part in pq.ParquetFile(file).iter_batches(columns=list(counts), use_threads=False):
+            for name in counts:
                 counts[name] += first_words(part[name])
     answered = counts["status"].pop(OK, 0)
-    counts["detection_status"].pop(OK, 0)
+    for counted in counts.values():
+        counted.pop(OK, 0)
     lines = {
         "points": f"{scan.points:,} done ({new_points:,} new), {answered:,} with a result",
         "nulls": listed(counts["status"]),
         "null σ": listed(counts["detection_status"]),
+        **{f"null {name}": listed(counts[status]) for name, status in own.items()},
         "flags": listed(counts["flags"]),
         "tables": ", ".join(table_path(scan, table).name for table in scan.grids if table != "relic"),
     }
@@ -35,4 +39,4 @@ def summary(scan: Scan, new_points: int, shown: Callable[[Path], Path]) -> str:
     if scan.figures and manifest.are_current(scan):
         lines["figures"] = f"{len(scan.figures)} in {shown(figures_folder(scan))}"
     title = f"sebsf: the results of {scan.name} are in {shown(table_path(scan, 'relic'))}"
-    return "\n".join([title, *(f"  {label:<9}{text}" for label, text in lines.items() if text)])
+    return "\n".join([title, *(f"  {label:<8} {text}" for label, text in lines.items() if text)])

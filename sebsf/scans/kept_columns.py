@@ -51,6 +51,11 @@ class KeptColumns:
         """Name the columns of numbers, which a figure can show."""
         return [name for name, column in self._columns.items() if not pa.types.is_string(column.type)]
 
+    @property
+    def types(self) -> dict[str, pa.DataType]:
+        """Give the type of each column."""
+        return {name: column.type for name, column in self._columns.items()}
+
     @cached_property
     def digest(self) -> str:
         """Return a digest of the names and the values."""

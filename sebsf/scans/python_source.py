@@ -3,7 +3,8 @@
 import ast
 import hashlib
 import re
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from sebsf.errors import InputError
 # These parts of a syntax tree have no effect on what the code computes.
 _IDLE_FIELDS = {"ctx", "kind", "type_comment", "type_ignores", "returns"}
 _BLOCKS = ("body", "orelse", "finalbody", "handlers", "cases")  # The fields of a statement that hold others.
+# Code that has one of these words may reach a function without spelling its name.
+_FINDS_FUNCTIONS = {"globals", "locals", "vars", "getattr", "eval", "exec", "modules", "inspect", "__dict__"}
 _WRITING_MODE = re.compile(r"[wax][bt]?\+?")
 _WRITES_ITS_OWNER = ("write_text", "write_bytes", "touch", "unlink")
 _WRITES_ITS_FIRST_ARGUMENT = ("save", "remove", "to_csv", "to_parquet", "to_hdf", "FileHandler")
@@ -78,6 +81,41 @@ def names_defined(tree: ast.Module) -> Iterator[str]:
             yield node.asname or node.name
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             yield node.id
+
+
+def words_in(tree: ast.AST) -> set[str]:
+    """Return the names, the attributes and the texts in the code."""
+    kinds = {ast.Name: "id", ast.Attribute: "attr", ast.alias: "name"}
+    return _texts(tree) | {getattr(node, kinds[type(node)]) for node in ast.walk(tree) if type(node) in kinds}
+
+
+def without_unused_parts(trees: Mapping[Path, ast.Module], functions: Collection[str]) -> dict[Path, ast.Module]:
+    """Leave out what these functions cannot reach: plain functions, and imports of the standard library.
+
+    Several of a user's functions can then share a file, and an edit of one leaves the others' results standing.
+    """
+    statements = [statement for tree in trees.values() for statement in tree.body]
+    used = {statement for statement in statements if not _sole_effect(statement)}
+    words = {*functions, *(word for statement in used for word in words_in(statement))}
+    while reached := [each for each in statements if each not in used and words & _sole_effect(each)]:
+        used.update(reached)
+        words.update(*map(words_in, reached))
+    if words & _FINDS_FUNCTIONS:
+        return dict(trees)
+    return {path: ast.Module([each for each in tree.body if each in used], []) for path, tree in trees.items()}
+
+
+def _sole_effect(statement: ast.stmt) -> set[str]:
+    """Return the names that a statement defines, if it does nothing else."""
+    if isinstance(statement, ast.FunctionDef):
+        runs_code = statement.decorator_list or any(isinstance(node, ast.Call) for node in ast.walk(statement.args))
+        return set() if runs_code else {statement.name}
+    if isinstance(statement, ast.Import | ast.ImportFrom):
+        modules = [getattr(statement, "module", alias.name) or "" for alias in statement.names]
+        names = {(alias.asname or alias.name).partition(".")[0] for alias in statement.names}
+        is_standard = all(module.partition(".")[0] in sys.stdlib_module_names for module in modules)
+        return names if is_standard and "*" not in names and "__future__" not in modules else set()
+    return set()
 
 
 def imported_paths(tree: ast.Module) -> Iterator[str]:

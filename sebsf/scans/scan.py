@@ -1,6 +1,5 @@
 """A scan as its scan file describes it, checked: plain data from which every job can be made."""
 
-import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,8 @@ from sebsf.axes.grid import Axis, Grid
 from sebsf.figure_specs.figures import KINDS, Figure
 from sebsf.models.theory import Model
 from sebsf.scans.kept_columns import KeptColumns
-from sebsf.scans.user_code import UserCode
+from sebsf.scans.own_columns import OwnColumn
+from sebsf.scans.user_code import UserCode, joint_digest
 
 TABLES = ("relic", "effective_cross_section", "yields", "channels")
 
@@ -50,11 +50,6 @@ def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[
     ]
 
 
-def joint_digest(*digests: str) -> str:
-    """Return a digest that changes whenever one of these does."""
-    return hashlib.sha256(" ".join(digests).encode()).hexdigest()
-
-
 @dataclass(frozen=True)
 class Scan:
     """One entry under `scans:` in a scan file."""
@@ -67,12 +62,24 @@ class Scan:
     figures: list[Figure]
     doubts: tuple[str, ...] = ()  # What a run warns of.
     kept: KeptColumns | None = None  # The columns of its list of points that go into its tables as they are.
+    columns: tuple[OwnColumn, ...] = ()  # These are the user's own columns of relic.parquet.
     results: Path = Path("results")  # The scan's own folder lies in this one.
 
     @property
     def points(self) -> int:
         """Count the points of all its models."""
         return len(self.models) * self.grid.size
+
+    @property
+    def column_functions(self) -> dict[str, OwnColumn]:
+        """Give the columns that call a function, by the name of their step."""
+        return {column.step: column for column in self.columns if column.code}
+
+    @property
+    def codes(self) -> list[UserCode]:
+        """List the user's own physics and the functions of the columns, as far as they have any code."""
+        codes = [self.user_code, *(column.code for column in self.columns)]
+        return [code for code in codes if code and code.functions]
 
     @cached_property
     def grids(self) -> dict[str, Grid]:

@@ -1,10 +1,12 @@
 """Reads a scan file, and refuses a bad one before anything large is made."""
 
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from sebsf.axes.grid import Axis, Columns, Grid
 from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
@@ -31,8 +33,10 @@ from sebsf.points.settings import DEFAULTS
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import files_read
+from sebsf.results import CARD, parameter_column
 from sebsf.scans import checks, point_list, samples, user_code
 from sebsf.scans.kept_columns import KeptColumns
+from sebsf.scans.own_columns import OwnColumn, given_by, read_own_columns
 from sebsf.scans.scan import Scan, scan_models
 
 KEYS = (
@@ -47,6 +51,7 @@ KEYS = (
     "x",
     *SINGLE_KEYS,
     *user_code.KEYS,
+    "columns",
     "figures",
 )
 _ALIASES = ALIASES | {"colorweights": "colour_weights"}
@@ -138,16 +143,31 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     for model_name in names:
         checks.check_some_point_is_valid([model for model in models if model.name == model_name], grid)
     cards = list(dict.fromkeys(model.card for model in models if model.card))
-    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards, results=kept.numeric if kept else ())
+    columns = _own_columns(given, folder, grid, models, kept)
+    results = [*(kept.numeric if kept else ()), *(column.name for column in columns)]
+    results += given_by(columns, re.findall(r"\w+", str(given.get("figures"))))  # A mapping's keys are not yet known.
+    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards, results=list(dict.fromkeys(results)))
     figures = chosen_figures(given.get("figures", "default"), scan_axes, folder)
 
     warnings = doubts(code.outline(), models, scan_axes.values)
     warnings += card_doubts(models, parameters)
-    scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings), kept)
+    scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings), kept, columns)
     if scan.points > _MOST_DETAILED_POINTS and scan.grids.keys() & {"yields", "channels"}:
         needs = f"a scan of at most {_MOST_DETAILED_POINTS} points"
         raise InputError(f"figures: yield and channels need {needs}. Add a small one.")
     return scan
+
+
+def _own_columns(
+    given: Mapping[str, Any], folder: Path, grid: Grid, models: list[Model], kept: KeptColumns | None
+) -> tuple[OwnColumn, ...]:
+    kept_types = kept.types if kept else {}
+    types = {CARD: pa.string()} if any(model.card for model in models) else {}
+    for name in (name for name in grid.axis_of if name.startswith(PARAMETER)):
+        is_text = np.iscomplexobj(grid.axis_of[name].values(name))
+        types[parameter_column(name.removeprefix(PARAMETER))] = pa.string() if is_text else pa.float64()
+    parameters = {name for model in models for name in model.parameters}
+    return read_own_columns(given, folder, types | kept_types, kept_types, parameters)
 
 
 def _given_axes(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -98,6 +98,11 @@ _FIGURE_KEYS = {
     "legend": {"enum": list(LEGENDS)},
 }
 _FIGURE = {"anyOf": [{"enum": ["default", "none", *KINDS]}, _record(_FIGURE_KEYS, "kind")]}
+_COLUMN_FUNCTION = {
+    "function": _TEXT,
+    "seconds": {"description": "The time of one call, by which the jobs are cut.", **_NUMBER},
+    "depends_on": _one_or_many(_TEXT, "Files that this function reads."),
+}
 _SCAN = {
     "model": _one_or_many(
         {"type": "string", "examples": list(EVERY_NAMED)}, "A named model, or the path of a model file or folder."
@@ -116,6 +121,10 @@ _SCAN = {
     "sigma": _table(_TEXT, "For a channel, file.py:function that replaces its cross section."),
     "extra_sigma_v": {"description": "file.py:function that adds to the effective cross section.", **_TEXT},
     "depends_on": _one_or_many(_TEXT, "Files that the functions read."),
+    "columns": _table(
+        {"anyOf": [_NUMBER, _record(_COLUMN_FUNCTION, "function")]},
+        "Your own columns: each is an expression, or file.py:function.",
+    ),
     "figures": _one_or_many(_FIGURE, "Which figures to draw."),
 }
 _MEDIATOR = {

@@ -1,8 +1,10 @@
 """The extensions that a scan file names. A function is written "file.py:name", from the scan file's folder."""
 
+import ast
 import hashlib
 import importlib.util
 import os
+import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -14,20 +16,22 @@ from sebsf.points.extensions import Extensions
 from sebsf.reading.documents import as_list, as_mapping, located
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import note_as_read
-from sebsf.scans.python_source import code_digest, imported_paths, names_defined, syntax
+from sebsf.scans.python_source import code_digest, imported_paths, names_defined, syntax, without_unused_parts
 
 KEYS = ("colour_weights", "sigma", "extra_sigma_v", "depends_on")
 Function = Callable[..., Any]
 
 
 class UserCode(NamedTuple):
-    """A scan's own physics, as plain data. Nothing of the user's is run until `load`."""
+    """A scan's own physics, or the function of one of its columns, as plain data. Nothing is run until it is loaded."""
 
     folder: str  # Where its paths start.
     colour_weights: dict[str, dict[str, float]]
     sigma: dict[str, str]
     extra_sigma_v: str | None
     depends_on: list[str]
+    column: str | None = None  # This is the function of a column.
+    columns_above: dict[str, str] = {}  # These are the definitions of the columns that it reads.  # noqa: RUF012
 
     @classmethod
     def read(cls, given: Mapping[str, Any], folder: Path) -> "UserCode":
@@ -38,19 +42,25 @@ class UserCode(NamedTuple):
         for channel, shares in channels.items():
             shares = as_mapping(shares, channel, example)
             weights[channel] = {colour: real(share, "colour_weights") for colour, share in shares.items()}
-        return cls(
+        code = cls(
             folder=str(folder.resolve()),
             colour_weights=weights,
             sigma=as_mapping(given.get("sigma", {}), "sigma", "{Yu Yu~ -> g g: mine.py:sigma}"),
             extra_sigma_v=given.get("extra_sigma_v"),
             depends_on=as_list(given.get("depends_on", [])),
         )
+        # Files that only the columns' functions can read have no say in Ωh².
+        return code._replace(depends_on=[]) if "columns" in given and not code.functions else code
 
     @property
     def functions(self) -> dict[str, Any]:
         """Give each "file.py:name", by the key under which the scan file has it."""
-        extra = {} if self.extra_sigma_v is None else {"extra_sigma_v": self.extra_sigma_v}
-        return {f"sigma: {channel}": name for channel, name in self.sigma.items()} | extra
+        single = {"extra_sigma_v": self.extra_sigma_v, "function": self.column}
+        return (
+            {f"sigma: {channel}": name for channel, name in self.sigma.items()}
+            | {key: name for key, name in single.items() if name is not None}
+            | {f"columns: {key}": text for key, text in self.columns_above.items() if names_a_function(text)}
+        )
 
     def outline(self) -> Extensions:
         """Return extensions with stand-ins for the functions, which are enough to check the channels' names."""
@@ -59,14 +69,15 @@ class UserCode(NamedTuple):
 
     def load(self, wrapped: Callable[[Function], Function]) -> Extensions:
         """Import the functions, and pass each through `wrapped`."""
-        sigma = {channel: wrapped(self._function(name)) for channel, name in self.sigma.items()}
-        extra = None if self.extra_sigma_v is None else wrapped(self._function(self.extra_sigma_v))
+        sigma = {channel: wrapped(self.function(name)) for channel, name in self.sigma.items()}
+        extra = None if self.extra_sigma_v is None else wrapped(self.function(self.extra_sigma_v))
         return Extensions(self.colour_weights, sigma, extra)
 
-    def modules(self) -> list[Path]:
-        """List the functions' files, and the modules beside them that they import."""
-        files = (self._place(reference)[0] for reference in self.functions.values())
-        return sorted({module for file in files for module in _with_its_imports(file)})
+    def used_code(self) -> dict[Path, ast.Module]:
+        """Parse the functions' files and the modules beside them that they import, less what they cannot reach."""
+        places = list(map(self._place, self.functions.values()))
+        modules = sorted({module for file, _ in places for module in _with_its_imports(file)})
+        return without_unused_parts({module: syntax(module) for module in modules}, [name for _, name in places])
 
     def digest(self) -> str:
         """Return a digest of the weights, the functions' code and the files under `depends_on`.
@@ -79,14 +90,16 @@ class UserCode(NamedTuple):
                 path, name = self._place(reference)
                 if name not in (names := set(names_defined(syntax(path)))):
                     raise InputError(f"{path.name} does not define '{name}'. {suggestion(name, sorted(names))}")
-                functions[key] = (path.name, name, _contents(path))
-        listed = []
+                functions[key] = (path, name)
+        used, listed = self.used_code(), []
+        code = sorted((key, path.name, name, _contents(path, used)) for key, (path, name) in functions.items())
         for name in self.depends_on:
             if not isinstance(name, str) or not (found := existing(name, Path(self.folder))) or not found.is_file():
                 raise InputError(f"depends_on: there is no file {kind_of(name)}. Give its path from the scan file.")
-            listed.append(_contents(found))
+            listed.append(_contents(found, {}))
+        above = [(name, text) for name, text in self.columns_above.items() if not names_a_function(text)]
         weights = sorted((channel, sorted(shares.items())) for channel, shares in self.colour_weights.items())
-        return hashlib.sha256(ascii((weights, sorted(functions.items()), sorted(listed))).encode()).hexdigest()
+        return hashlib.sha256(ascii((weights, code, sorted(listed), above)).encode()).hexdigest()
 
     def _place(self, reference: Any) -> tuple[Path, str]:
         file, _, name = reference.rpartition(":") if isinstance(reference, str) else ("", "", "")
@@ -98,7 +111,8 @@ class UserCode(NamedTuple):
             raise InputError(f"there is no file {file[:200]}. Give its path from the scan file.")
         return path.resolve(), name.strip()
 
-    def _function(self, reference: str) -> Function:
+    def function(self, reference: str) -> Function:
+        """Import one of the functions."""
         path, name = self._place(reference)
         module_name = f"sebsf_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
         if module_name not in sys.modules:
@@ -106,6 +120,16 @@ class UserCode(NamedTuple):
         if not callable(function := getattr(sys.modules[module_name], name, None)):
             raise InputError(f"{name} in {path} is not a function.")
         return function
+
+
+def joint_digest(*digests: str) -> str:
+    """Return a digest that changes whenever one of these does."""
+    return hashlib.sha256(" ".join(digests).encode()).hexdigest()
+
+
+def names_a_function(text: Any) -> bool:
+    """Tell "file.py:name", or an attempt at it, from an expression."""
+    return isinstance(text, str) and bool(re.search(r"\.py(:|$)", text))
 
 
 def file_digest(path: Path) -> str:
@@ -116,12 +140,13 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _contents(path: Path) -> list[tuple[str, str]]:
-    """Pair the name of a file, and of each module that it imports, with its digest."""
+def _contents(path: Path, used: Mapping[Path, ast.Module]) -> list[tuple[str, str]]:
+    """Pair the name of a file, and of each module that it imports, with the digest of its `used` code."""
     files = _with_its_imports(path) if path.suffix == ".py" else [path]
     for file in files:
         note_as_read(file)
-    return sorted((os.path.relpath(file, path.parent), file_digest(file)) for file in files)
+    digests = {file: code_digest(used[file]) if file in used else file_digest(file) for file in files}
+    return sorted((os.path.relpath(file, path.parent), digest) for file, digest in digests.items())
 
 
 def _with_its_imports(path: Path) -> list[Path]:

@@ -1,12 +1,15 @@
 """The columns that follow from a solved point, and are computed in a step of their own after it.
 
 Each step has its own shards. The setting that switches it on is no part of a solved point, so that switching it on
-computes no Ωh² again.
+computes no Ωh² again. Each function under a scan's `columns` is a step too, whose name starts with "column".
 """
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+from sebsf.results import COLUMNS
 
 if TYPE_CHECKING:  # A job takes its columns from here, and must not depend on how a scan file is read.
     from sebsf.axes.grid import Grid
@@ -26,17 +29,37 @@ DERIVED = {
     ),
 }
 DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
-SOLVED_COLUMNS = ("status", "m_X", "delta", "lam")  # The steps read these columns of a solved point.
+
+
+def is_step(table: str) -> bool:
+    """Tell a step after `solve` from a table that the solver fills."""
+    return table in DERIVED or calls_a_function(table)
+
+
+def calls_a_function(table: str) -> bool:
+    """Tell whether a step fills one of the user's own columns."""
+    return table.startswith("column")
+
+
+def solved_columns(step: str) -> Sequence[str]:
+    """Name the columns of a solved point that a step reads."""
+    return list(COLUMNS) if calls_a_function(step) else ("status", "m_X", "delta", "lam")
 
 
 def steps_of(scan: "Scan") -> list[str]:
     """Name the steps that any point of a scan asks for."""
-    return [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]
+    ours = [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]
+    return [*ours, *scan.column_functions]
+
+
+def asks_for(step: str, grid: "Grid", indices: np.ndarray) -> np.ndarray:
+    """Tell for each of the points with these numbers whether it takes a step."""
+    return setting_at(grid, DERIVED[step].setting, indices) != 0 if step in DERIVED else np.ones(len(indices), bool)
 
 
 def grid_of(scan: "Scan", table: str) -> "Grid":
     """Return the grid of one of a scan's tables, or of a step."""
-    return scan.grid if table in DERIVED else scan.grids[table]
+    return scan.grid if is_step(table) else scan.grids[table]
 
 
 def setting_at(grid: "Grid", setting: str, indices: np.ndarray) -> np.ndarray:

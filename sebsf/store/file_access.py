@@ -29,6 +29,8 @@ class Access(Enum):
 
     READS = auto()  # It opens the file, or lists the folder. Neither need exist.
     WRITES = auto()
+    OVERWRITES = auto()  # It empties the file, and writes it anew.
+    MAKES_TEMPORARY = auto()
     MENTIONS = auto()  # It passes this word to another program.
 
 
@@ -87,10 +89,14 @@ def _accesses(event: str, arguments: tuple[Any, ...]) -> Iterator[tuple[Access, 
         if isinstance(name, str) and name.endswith(".pyc"):
             with suppress(ValueError):
                 yield Access.READS, source_from_cache(name)
+        elif flags & os.O_TRUNC:
+            yield Access.OVERWRITES, name
         else:
             yield Access.WRITES if flags & _WRITING_FLAGS else Access.READS, name
     elif event in ("os.listdir", "os.scandir", "sqlite3.connect"):
         yield Access.READS, arguments[0]
+    elif event in ("tempfile.mkdtemp", "tempfile.mkstemp"):
+        yield Access.MAKES_TEMPORARY, arguments[0]
     elif event == "ctypes.dlopen":
         yield Access.MENTIONS, arguments[0]
     elif event == "import":  # A compiled module of the user's comes with its path.

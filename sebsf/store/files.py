@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from sebsf.errors import InputError
 from sebsf.results import COLUMNS, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Column
-from sebsf.store.derived import DERIVED
+from sebsf.store.derived import DERIVED, calls_a_function
 from sebsf.version import __version__
 
 FORMAT_VERSION = 2
@@ -36,19 +36,26 @@ _COLUMNS = {
     "yields": POINT_COLUMNS | _YIELDS | _STATUS,
     "channels": POINT_COLUMNS | _CHANNELS | _STATUS,
     **{name: {column: COLUMNS[column] for column in step.columns} | _STATUS for name, step in DERIVED.items()},
+    # This is for each function of the user's own columns. A plain number has the key "".
+    "column": {"keys": Column("list<string>"), "values": Column("list<float64>"), "column_status": Column("string")}
+    | _STATUS,
 }
+
+
+def _columns_of(table: str) -> dict[str, Column]:
+    return _COLUMNS["column" if calls_a_function(table) else table]
 
 
 @cache
 def schema(table: str) -> pa.Schema:
     """Return a table's columns. Those of a later format come after those of an earlier one, which keep their places."""
-    columns = sorted(_COLUMNS[table].items(), key=lambda named: named[1].since)
+    columns = sorted(_columns_of(table).items(), key=lambda named: named[1].since)
     return pa.schema([(name, _TYPES[column.type]) for name, column in columns])
 
 
 def metadata(provenance: dict[str, Any]) -> dict[str, str]:
     """Return what a Parquet file is to say about itself."""
-    units = {name: column.unit for name, column in _COLUMNS[provenance["table"]].items() if column.unit}
+    units = {name: column.unit for name, column in _columns_of(provenance["table"]).items() if column.unit}
     versions = {"format_version": FORMAT_VERSION, "sebsf_version": __version__}
     content: dict[str, Any] = versions | provenance | {"units": units}
     if inputs := content.pop("inputs", None):

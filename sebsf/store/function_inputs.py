@@ -4,6 +4,7 @@ A job notes each file that the functions open in Python, pass to another program
 make it themselves. Its shards record the files' digests, and a shard counts only while the files still have them.
 """
 
+import ast
 import hashlib
 import os
 import re
@@ -11,7 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from sebsf.scans.python_source import possible_inputs, syntax
 from sebsf.scans.user_code import Function, UserCode, file_digest
 from sebsf.store.file_access import Access, absolute, accesses_reported, is_users
 from sebsf.store.origin import folder_of_copies, work_folder
+from sebsf.store.turns import Turns
 
 # By a file's name its digest, or None if it was looked for and was not there. A relative name starts at the working
 # directory, or after this prefix at the scan file, so that a project can be moved as a whole.
@@ -50,9 +52,9 @@ class InputFiles:
         return [self.path(name) for name, digest in recorded.items() if self._digests[name] != digest]
 
 
-def named_files(user_code: UserCode, module: Path) -> Iterator[Path]:
+def named_files(user_code: UserCode, module: Path, tree: ast.Module) -> Iterator[Path]:
     """Yield the paths that a module's texts may stand for: those that are files, or look as if they could be."""
-    for text in possible_inputs(syntax(module)):
+    for text in possible_inputs(tree):
         if "\0" not in text:
             for folder in (Path(), Path(user_code.folder), module.parent):
                 path = folder / os.path.expanduser(text)  # noqa: PTH111
@@ -66,8 +68,8 @@ class InputRecorder:
     def __init__(self, user_code: UserCode) -> None:
         self._code, self._files = user_code, InputFiles(user_code)
         self._functions_folder = self._files.work_folder
-        self._modules = set(user_code.modules())  # These are in the digest that the shards are filed under.
-        texts = (text for module in self._modules for text in possible_inputs(syntax(module)))
+        self._modules = user_code.used_code()  # These are in the digest that the shards are filed under.
+        texts = (text for tree in self._modules.values() for text in possible_inputs(tree))
         self._fixed_prefixes = tuple(
             os.path.expanduser(text)  # noqa: PTH111
             for text in texts
@@ -77,6 +79,8 @@ class InputRecorder:
         self._digests: dict[Path, str | None] = {}
         self._signatures: dict[Path, Any] = {}
         self._outputs: set[Path] = set()
+        self._temporary: set[Path] = set()  # Neither these count, nor anything below them.
+        self._turns = Turns()
         self._doubtful: set[Path] = set()  # These were only mentioned, and the first calls may show them to be outputs.
         self._uncalled: set[int] = set()
         self._noting: set[int] = set()  # These threads are inside `_note`, whose own reading does not count.
@@ -84,15 +88,15 @@ class InputRecorder:
             time.sleep(2 * _CLOCK_TICK)
         self._call_began = time.time()
         with self._in_work_folder():
-            for module in self._modules:
-                for path in named_files(user_code, module):
+            for module, tree in self._modules.items():
+                for path in named_files(user_code, module, tree):
                     self._note(Access.MENTIONS, path)
 
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Take the code that runs meanwhile for the user's."""
         self._call_began = time.time()
-        with self._in_work_folder(), accesses_reported(self._note):
+        with self._in_work_folder(), accesses_reported(self._note), closing(self._turns):
             try:
                 yield
             finally:
@@ -150,10 +154,18 @@ class InputRecorder:
 
     def _sort_out(self, access: Access, spelled: Path) -> None:
         path = absolute(spelled)
+        if access is Access.MAKES_TEMPORARY:
+            self._temporary.add(path)
+        if not self._temporary.isdisjoint((path, *path.parents)):
+            return
+        if access is Access.OVERWRITES and is_users(path, self._files.scan_folder):
+            self._turns.wait_for(path)
         if path in self._outputs or path in self._modules or not is_users(path, self._files.scan_folder):
             return
         is_new = path not in self._names
-        if access is Access.WRITES or ((is_new or path in self._doubtful) and self._is_fresh(path)):
+        if access in (Access.WRITES, Access.OVERWRITES) or (
+            (is_new or path in self._doubtful) and self._is_fresh(path)
+        ):
             self._outputs.add(path)
             return
         if access is Access.READS:
@@ -165,7 +177,7 @@ class InputRecorder:
         self._add(path, self._recorded_names(spelled))
         if is_new and path.suffix == ".py":
             with suppress(InputError):
-                for named in named_files(self._code, path):
+                for named in named_files(self._code, path, syntax(path)):
                     self._sort_out(Access.MENTIONS, named)
 
     def _add(self, path: Path, names: set[str]) -> None:

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from sebsf.scans import python_source
 from sebsf.scans.python_source import code_digest, imported_paths
-from sebsf.scans.scan import TABLES, Scan, joint_digest
+from sebsf.scans.scan import TABLES, Scan
+from sebsf.scans.user_code import joint_digest
 from sebsf.store.files import schema
 from sebsf.store.remembered_sources import ParsedSource, RememberedSources
 
@@ -35,10 +36,11 @@ def physics_digest(model_digest: str) -> str:
 
 
 def content_digest(scan: Scan, table: str) -> str:
-    """Return a digest of a table's points, their order, their physics, and the columns that it keeps."""
+    """Return a digest of a table's points, their order, their physics, and the columns that the user has added."""
     models = [(model.label, physics_digest(model.digest)) for model in scan.models]
     kept = [scan.kept.digest] if scan.kept else []
-    return hashlib.sha256(ascii((table, models, scan.grids[table].digest, *kept)).encode()).hexdigest()
+    own = [(column.name, column.step or column.definition) for column in scan.columns if table == "relic"]
+    return hashlib.sha256(ascii((table, models, scan.grids[table].digest, *kept, *own)).encode()).hexdigest()
 
 
 @cache

@@ -20,6 +20,7 @@ from sebsf.store.derived import DERIVED_SETTINGS, grid_of
 from sebsf.store.files import schema
 from sebsf.store.function_inputs import InputFiles, Inputs
 from sebsf.store.layout import shards_folder
+from sebsf.store.own_values import REASON
 from sebsf.store.shards import GIVEN, given_columns, opened_shard, provenance_in, shards_in
 
 POINTS_AT_ONCE = 250_000  # A grid is read in stretches of this many points.
@@ -30,8 +31,9 @@ class State(IntEnum):
 
     MISSING = 0
     FAILED = 1  # A user's function or the solver raised an error.
-    UNANSWERED = 2  # It has no Ωh², for a reason that another attempt would not change.
-    ANSWERED = 3
+    COLUMN_FAILED = 2  # The point is solved, and the function of a user's column raised an error.
+    UNANSWERED = 3  # It has no Ωh², for a reason that another attempt would not change.
+    ANSWERED = 4
 
 
 class Found(NamedTuple):
@@ -119,8 +121,9 @@ class StoredPoints:
         with opened_shard(path) as shard:
             if shard is None or self._input_files.changed(provenance := provenance_in(shard)):
                 return
+            statuses = [name for name in ("status", REASON) if name in shard.schema_arrow.names]
             for group in range(shard.num_row_groups):
-                rows, indices = found_in(shard, group, self._grid, self._model, ["status"])
+                rows, indices = found_in(shard, group, self._grid, self._model, statuses)
                 np.maximum.at(self.states, indices, row_states(rows))
                 for stretch in np.unique(indices // POINTS_AT_ONCE).tolist():
                     self._groups[stretch].append((path, group))
@@ -131,4 +134,7 @@ def row_states(rows: pa.Table) -> np.ndarray:
     """Return the state of each row's point, from the word with which its stored status begins."""
     is_answered = pc.equal(rows["status"], OK).to_numpy()
     has_failed = pc.starts_with(rows["status"], "failed:").to_numpy()
-    return np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)
+    states = np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)
+    if REASON in rows.column_names:
+        states[pc.starts_with(rows[REASON], "failed:").to_numpy()] = State.COLUMN_FAILED
+    return states

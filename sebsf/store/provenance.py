@@ -41,4 +41,6 @@ def recorded_settings(scan: Scan, table: str) -> dict[str, Any]:
             settings[key] = f"{len(axis)} values"
         else:
             settings[key] = [portable(decoded(column, value)) for value in axis.values(column).tolist()]
+    if scan.columns and table == "relic":
+        settings["columns"] = {column.name: column.definition for column in scan.columns}
     return settings | {key: value for key, value in scan.user_code._asdict().items() if value and key != "folder"}

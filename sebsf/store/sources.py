@@ -43,8 +43,8 @@ class ScanSource:
         paths = set()
         for scan in self.scans:
             files = InputFiles(scan.user_code)
-            for module in scan.user_code.modules():
-                paths |= {absolute(files.work_folder / path) for path in named_files(scan.user_code, module)}
+            for module, tree in (each for code in scan.codes for each in code.used_code().items()):
+                paths |= {absolute(files.work_folder / path) for path in named_files(scan.user_code, module, tree)}
             for table in scan.grids:
                 paths |= set(map(files.path, (current_provenance(scan, table) or {}).get("inputs", {})))
         return {path for path in paths if os.path.isfile(path) and is_users(path, self.folder)}  # noqa: PTH113
@@ -66,7 +66,7 @@ class SourceCopy:
     def __init__(self, source: ScanSource, folder: Path) -> None:
         self._source, self._folder = source, folder
         self._scan_folder = source.folder.resolve()
-        has_functions = any(scan.user_code.functions for scan in source.scans)
+        has_functions = any(scan.codes for scan in source.scans)
         self._work_folder = work_folder(self._scan_folder) if has_functions else self._scan_folder
 
     def write(self) -> list[str]:

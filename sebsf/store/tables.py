@@ -1,5 +1,6 @@
 """Joins shards into a scan's tables, in the order of its grid, a stretch of rows at a time."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +13,19 @@ from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Ints
 from sebsf.points.point import portable
+from sebsf.reading.documents import located
+from sebsf.reading.expressions import Expression
 from sebsf.results import CARD, parameter_column
+from sebsf.scans.own_columns import STATUS, OwnColumn
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.checksums import checksummed_writer, is_whole
-from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, setting_at, steps_of
+from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, asks_for, setting_at, steps_of
 from sebsf.store.files import metadata, read_provenance, schema
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import content_digest
 from sebsf.store.layout import table_path
 from sebsf.store.lookup import StoredPoints
+from sebsf.store.own_values import KEYS, REASON, expression_columns, function_columns, keys_in, keys_named_in
 from sebsf.store.provenance import provenance_of
 
 PARTIAL = "partial"  # In place of a digest of its content, this marks the table of an unfinished scan.
@@ -47,15 +52,17 @@ def is_current(scan: Scan, table: str) -> bool:
 def write_table(scan: Scan, table: str, path: Path, partial: bool = False) -> int:
     """Write a table, and return the number of its points. Unless it is `partial`, all of them must be stored."""
     parts = [_ModelRows(scan, table, model, path.parent) for model in scan.models]
+    own = _OwnColumns(scan.columns if table == "relic" else (), parts)
     provenance = provenance_of(scan, table, scan.models)
     provenance["content"] = PARTIAL if partial else content_digest(scan, table)
-    provenance["inputs"] = {name: digest for part in parts for name, digest in part.stored.inputs.items()}
-    columns = parts[0].finished(schema(table).empty_table(), np.zeros(0, dtype=int)).schema
+    stores = [stored for part in parts for stored in (part.stored, *part.steps.values())]
+    provenance["inputs"] = {name: digest for stored in stores for name, digest in stored.inputs.items()}
+    columns = own.added(parts[0], schema(table).empty_table(), np.zeros(0, dtype=int)).schema
     written = 0
     with checksummed_writer(path, columns.with_metadata(metadata(provenance))) as writer:
         for part in parts:
             for rows, indices in part.stored.stretches():
-                writer.write_table(part.finished(rows, indices))
+                writer.write_table(own.added(part, rows, indices))
                 written += len(indices)
         missing = len(scan.models) * scan.grids[table].size - written + sum(part.pending for part in parts)
         if missing and not partial:
@@ -74,7 +81,7 @@ class _ModelRows:
         self._model, self._grid, self._kept = model, scan.grids[table], scan.kept
         self.stored = StoredPoints(scan, table, model, also_in=folder)
         steps = steps_of(scan) if table == "relic" else []
-        self._derived = {step: StoredPoints(scan, step, model, also_in=folder) for step in steps}
+        self.steps = {step: StoredPoints(scan, step, model, also_in=folder) for step in steps}
         self.pending = 0  # So many solved points still wait for a later step.
 
     def finished(self, rows: pa.Table, indices: Ints) -> pa.Table:
@@ -83,8 +90,9 @@ class _ModelRows:
         columns["model"] = pa.repeat(self._model.name, len(rows))
         for name in DERIVED_SETTINGS:
             columns[name] = pa.array(setting_at(self._grid, name, indices)).cast(rows[name].type)
-        for step in self._derived if len(rows) else ():
-            columns |= self._derived_columns(step, indices)
+        for step in (step for step in self.steps if step in DERIVED):
+            found = self.rows_of(step, indices, reason=DERIVED[step].columns[-1])
+            columns |= {name: found[name] for name in DERIVED[step].columns}
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
         columns |= _parameter_columns(self._grid, indices)
@@ -96,15 +104,53 @@ class _ModelRows:
                 columns[name] = pc.list_flatten(column) if name in lists else column.take(parents)
         return pa.table(columns)
 
-    def _derived_columns(self, step: str, indices: Ints) -> dict[str, pa.ChunkedArray]:
-        """Return a step's columns at these points. They are null where a point does not ask for the step."""
-        found = self._derived[step].rows(indices[0], indices[-1] + 1)
+    def rows_of(self, step: str, indices: Ints, reason: str) -> pa.Table:
+        """Return a step's rows at these points. They are null where a point does not ask for the step.
+
+        Where a point still waits for it, the column `reason` says so.
+        """
+        if not len(indices):
+            return schema(step).empty_table()
+        found = self.steps[step].rows(indices[0], indices[-1] + 1)
         is_found = np.isin(indices, found.indices)
         rows = found.rows.take(pa.array(np.searchsorted(found.indices, indices), mask=~is_found))
-        is_pending = ~is_found & (setting_at(self._grid, DERIVED[step].setting, indices) != 0)
+        is_pending = ~is_found & asks_for(step, self._grid, indices)
         self.pending += int(is_pending.sum())
-        *values, reason = DERIVED[step].columns
-        return {name: rows[name] for name in values} | {reason: pc.if_else(is_pending, _PENDING, rows[reason])}
+        return rows.set_column(rows.column_names.index(reason), reason, pc.if_else(is_pending, _PENDING, rows[reason]))
+
+
+class _OwnColumns:
+    """The user's own columns of a table. Expressions are worked out here, and functions' values come from shards."""
+
+    def __init__(self, columns: Sequence[OwnColumn], parts: list[_ModelRows]) -> None:
+        self._columns = columns
+        self._expressions = {column.name: Expression(column.definition) for column in columns if not column.code}
+        words = {word for expression in self._expressions.values() for word in expression.names}
+        self._keys: dict[str, list[str]] = {}
+        for column in (column for column in columns if column.code):
+            stretches = (
+                found for part in parts for found in part.steps[column.step].stretches([KEYS, REASON, "status"])
+            )
+            keys = dict.fromkeys(key for found in stretches for key in keys_in(found.rows))
+            self._keys[column.name] = list(keys) or keys_named_in(column.name, words)
+
+    def added(self, part: _ModelRows, rows: pa.Table, indices: Ints) -> pa.Table:
+        """Return the finished rows of these points, with the user's columns last."""
+        table = part.finished(rows, indices)
+        for column in self._columns:
+            with located(f"columns: {column.name}"):
+                if column.code:
+                    keys = self._keys[column.name]
+                    if STATUS in (f"_{key}" for key in keys):
+                        raise InputError(f"its key 'status' would hide {column.name}{STATUS}. Rename that key.")
+                    values = function_columns(column.name, part.rows_of(column.step, indices, REASON), keys)
+                else:
+                    values = expression_columns(column.name, self._expressions[column.name], table)
+                for name, array in values.items():
+                    if name.lower() in map(str.lower, table.column_names):
+                        raise InputError(f"the table has a column {name} already. Rename your column, or its key.")
+                    table = table.append_column(name, array)
+        return table
 
 
 def _parameter_columns(grid: Grid, indices: Ints) -> dict[str, pa.Array]:

@@ -12,13 +12,13 @@ from sebsf.axes.grid import Columns
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.scans.scan import Scan, ScanModel
-from sebsf.store.derived import DERIVED, grid_of, setting_at, steps_of
+from sebsf.store.derived import asks_for, grid_of, is_step, steps_of
 from sebsf.store.lookup import POINTS_AT_ONCE, State, StoredPoints
 from sebsf.workflow import cost
 
 _USUAL_MOST_JOBS = 950  # A scan stays under the 1,000 jobs that Snakemake and Slurm take in their stride.
 _MOST_JOBS = 50_000  # Where a limit on the time of a job has to be kept.
-_MOST_DERIVED_POINTS = 1_000_000  # A job of a later step holds all its solved points in memory.
+_MOST_DERIVED_POINTS = 500_000  # A job of a later step holds all its solved points in memory.
 _SECONDS_WORTH_A_JOB = 6.0
 
 
@@ -91,19 +91,20 @@ def _missing_points(scan: Scan, retry_failed: bool, but_plan: str) -> Iterator[M
         for table, known in states.items():
             yield MissingPoints(scan, table, model, known <= highest_missing)
         for step in steps_of(scan):
+            known = StoredPoints(scan, step, model, but_plan=but_plan).states
             # A step's row has the status of its solved point, so it falls behind once a failed point has succeeded.
-            is_behind = StoredPoints(scan, step, model, but_plan=but_plan).states < states["relic"]
-            is_missing = is_behind | (states["relic"] <= highest_missing)
+            is_missing = (known <= State.FAILED) & (known < states["relic"])
+            is_missing |= (states["relic"] <= highest_missing) | (retry_failed & (known == State.COLUMN_FAILED))
             for start in range(0, len(is_missing), POINTS_AT_ONCE):
                 indices = np.arange(start, min(start + POINTS_AT_ONCE, len(is_missing)))
-                is_missing[indices] &= setting_at(scan.grid, DERIVED[step].setting, indices) != 0
+                is_missing[indices] &= asks_for(step, scan.grid, indices)
             yield MissingPoints(scan, step, model, is_missing)
 
 
 def _block_count(missing: MissingPoints, job_seconds: float, cores: int) -> int:
     """Round the number of blocks up until no core is left idle, as long as each is worth the start of a job."""
     fewest = math.ceil(missing.seconds / job_seconds)
-    if missing.table in DERIVED:
+    if is_step(missing.table):
         fewest = max(fewest, math.ceil(np.count_nonzero(missing.is_missing) / _MOST_DERIVED_POINTS))
     for_all_cores = math.ceil(fewest / cores) * cores
     return max(fewest, min(for_all_cores, int(missing.seconds / _SECONDS_WORTH_A_JOB)))

@@ -14,11 +14,13 @@ from sebsf.errors import InputError
 from sebsf.models.loading import model_from
 from sebsf.points.extensions import Extensions
 from sebsf.scans.requests import points_of
-from sebsf.scans.scan import joint_digest
-from sebsf.store.derived import DERIVED, SOLVED_COLUMNS
+from sebsf.scans.user_code import joint_digest
+from sebsf.store.derived import is_step, solved_columns
 from sebsf.store.function_inputs import InputRecorder, Inputs
 from sebsf.store.identity import physics_digest
+from sebsf.store.own_values import REASON
 from sebsf.store.shards import GIVEN, given_columns
+from sebsf.workflow.column_functions import ColumnFunction
 from sebsf.workflow.plan_file import Order
 
 
@@ -41,23 +43,27 @@ class Calculator:
                 "sebsf, a model file, a card or a function has changed since this run began, or this machine has"
                 " another version of it. Run it again."
             )
-        self._inputs, self._recorder, self._extensions = inputs, None, Extensions()
-        if order.table not in DERIVED:
+        self._inputs, self._recorder, self._extensions, self._function = inputs, None, Extensions(), None
+        if code.functions or not is_step(order.table):
             self._recorder = InputRecorder(code)
             self._recorder.adopt(inputs)
             with self._recorder.watching():
                 self._extensions = code.load(self._recorder.watched)
+                if code.column:
+                    self._function = ColumnFunction(code, self._model, self._recorder.watched)
 
     def compute(self, batch: pa.Table, failure: str = "") -> Computed:
         """Compute a batch, or with `failure`, give its one point that status."""
-        from sebsf.workflow import (
-            rows,
-        )  # It imports the solver, which the parent of an isolated calculator does without.
+        from sebsf.workflow import rows  # The parent of an isolated calculator does without the solver.
 
         points = points_of(given_columns(batch))
-        known_names = {f"{GIVEN}x", *SOLVED_COLUMNS} & set(batch.column_names)
-        known = {name.removeprefix(GIVEN): batch[name].to_pylist() for name in known_names}
-        if failure:
+        names = solved_columns(self._table) if is_step(self._table) else {f"{GIVEN}x"} & set(batch.column_names)
+        known = {name.removeprefix(GIVEN): batch[name].to_pylist() for name in names}
+        if self._function and failure:
+            columns = known | {REASON: [failure]}
+        elif self._function:
+            columns = self._function.columns(points, rows.with_later_steps(self._model, points, known))
+        elif failure:
             columns = rows.failed_columns(self._table, self._model, points[0], known, failure)
         else:
             columns = rows.computed_columns(self._table, self._model, points, known, self._extensions)

@@ -42,6 +42,8 @@ _MB_PER_LEVEL_AND_PARTICLE = 0.04 / 3  # Times n² and the number of dark partic
 
 def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns) -> Floats:
     """Estimate each point's time. Of neighbours that share their masses, the first pays for the shared work."""
+    if table in scan.column_functions:
+        return np.full(len(columns["n"]), scan.column_functions[table].seconds)
     if table in DERIVED:
         return _DERIVED_POINT + _DERIVED_MASSES * has_new_masses(columns)
     has_bound_states = columns["scenario"] > 0

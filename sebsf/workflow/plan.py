@@ -9,8 +9,9 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from pathlib import Path
 
-from sebsf.scans.scan import Scan, joint_digest
-from sebsf.store.derived import DERIVED, steps_of
+from sebsf.scans.scan import Scan
+from sebsf.scans.user_code import joint_digest
+from sebsf.store.derived import is_step, steps_of
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import content_digest, source_digest
 from sebsf.store.layout import scan_folder, shards_folder
@@ -37,7 +38,7 @@ class Plan:
         self.shards = [self._shard(number, block) for number, block in enumerate(self.blocks)]
 
         is_new = not (scan_folder(scan) / self.path).exists()
-        with_blocks = {"relic" if each.missing.table in DERIVED else each.missing.table for each in self.blocks}
+        with_blocks = {"relic" if is_step(each.missing.table) else each.missing.table for each in self.blocks}
         self.outdated_tables = [table for table in scan.grids if table in stale or (is_new and table in with_blocks)]
 
     def solving_blocks(self, block: Block) -> range:
@@ -50,7 +51,7 @@ class Plan:
     def _shard(self, number: int, block: Block) -> Path:
         """Name a block's shard. A job on a node has nothing but that name to tell which shards it reads."""
         name = f"{self.name}-{number}"
-        if block.missing.table in DERIVED:
+        if is_step(block.missing.table):
             solving = self.solving_blocks(block)
             name += f"-from-{solving.start}-until-{solving.stop}"
         folder = shards_folder(self.scan, block.missing.table, block.missing.model)
@@ -73,6 +74,7 @@ def _name_and_sizing(scan: Scan, sizing: Sizing, is_finished: bool) -> tuple[str
 def _name(scan: Scan, sizing: Sizing, shards: dict[str, bool]) -> str:
     tables = [content_digest(scan, table) for table in scan.grids]
     # Another release may cut other blocks, and Snakemake would run a rule again if its command had changed.
+    tables += [repr(column.seconds) for column in scan.column_functions.values()]
     workflow = [source_digest("workflow/blocks.py"), Path(SNAKEFILE).read_text(encoding="utf-8")]
     return joint_digest(*tables, *workflow, repr(sizing), ascii(sorted(shards.items())))[:16]
 

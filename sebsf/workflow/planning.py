@@ -15,7 +15,8 @@ import pyarrow.parquet as pq
 
 from sebsf.models.card_files import card_files
 from sebsf.scans.scan import TABLES
-from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, SOLVED_COLUMNS
+from sebsf.scans.user_code import UserCode, joint_digest, names_a_function
+from sebsf.store.derived import DERIVED_SETTINGS, is_step, solved_columns
 from sebsf.store.files import remove_temporaries, replacing
 from sebsf.store.identity import physics_digest
 from sebsf.store.layout import figures_folder, scan_folder
@@ -60,9 +61,9 @@ def write_plan(plan: Plan, path: Path) -> None:
         archive.writestr(HEADER, json.dumps(header._asdict()))
         for number, block in enumerate(plan.blocks):
             order = _order(plan, block)
-            if block.missing.table in DERIVED:
+            if is_step(block.missing.table):
                 stored = solved_before(block.missing.model.digest)
-                rows, indices = stored.rows(block.start, block.stop, SOLVED_COLUMNS)
+                rows, indices = stored.rows(block.start, block.stop, solved_columns(order.table))
                 rows = rows.append_column(PLACE, [indices]).filter(block.missing.is_missing[indices])
                 with _member(archive, f"{number}.solved.parquet", rows.schema) as writer:
                     writer.write_table(rows)
@@ -86,32 +87,41 @@ def _pack_files(plan: Plan, archive: ZipFile) -> list[str]:
 def _order(plan: Plan, block: Block) -> Order:
     """Every path in an order is relative, so that it holds among the copies of the user's files too."""
     code, table, model = plan.scan.user_code, block.missing.table, block.missing.model
+    digest = model.digest
+    if is_step(table):  # It runs none of the user's own physics.
+        column = plan.scan.column_functions.get(table)
+        code = column.code if column and column.code else UserCode(code.folder, {}, {}, None, [])
+        digest = joint_digest(model.model_digest, column.digest if column else code.digest())
 
     def relative(name: str) -> str:
         path = os.path.expanduser(name)  # noqa: PTH111
         return os.path.join(".", os.path.relpath(path, code.folder)) if Path(path).is_absolute() else name  # noqa: PTH118
 
-    solving = plan.solving_blocks(block) if table in DERIVED else ()
+    solving = plan.solving_blocks(block) if is_step(table) else ()
     return Order(
         table=table,
         model=relative(model.name),
         cards=list(map(relative, card_files(model.card))),
-        physics=physics_digest(model.digest),
+        physics=physics_digest(digest),
         user_code=code._replace(
             folder=os.path.relpath(code.folder),
             sigma={channel: relative(function) for channel, function in code.sigma.items()},
             extra_sigma_v=code.extra_sigma_v and relative(code.extra_sigma_v),
             depends_on=list(map(relative, code.depends_on)),
+            column=code.column and relative(code.column),
+            columns_above={
+                name: relative(text) if names_a_function(text) else text for name, text in code.columns_above.items()
+            },
         ),
         seconds=block.seconds,
         solved_shards=[str(plan.shards[number].relative_to("shards")) for number in solving],
-        provenance=provenance_of(plan.scan, "relic" if table in DERIVED else table, [model]) | {"table": table},
+        provenance=provenance_of(plan.scan, "relic" if is_step(table) else table, [model]) | {"table": table},
     )
 
 
 def _write_block(archive: ZipFile, name: str, block: Block, order: Order) -> None:
     """A block that is to be solved lacks the settings of the later steps, so that its rows serve for any of them."""
-    left_out = () if order.table in DERIVED else DERIVED_SETTINGS
+    left_out = () if is_step(order.table) else DERIVED_SETTINGS
     tables = (
         pa.table({GIVEN + key: values for key, values in columns.items() if key not in left_out} | {PLACE: indices})
         for indices, columns in block.missing.stretches(block.start, block.stop)

@@ -16,7 +16,10 @@ from sebsf.solver.batch import evaluate, failure_status
 from sebsf.solver.detection import add_detection
 from sebsf.solver.outputs import point_columns
 from sebsf.solver.tables import rate_columns, yield_columns
+from sebsf.store.derived import DERIVED_SETTINGS
 from sebsf.store.files import schema
+
+_LATER_STEPS = {"detection": add_detection}  # Each fills its columns of the rows whose point asks for it.
 
 
 def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
@@ -26,9 +29,9 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     """
     if table == "relic":
         return evaluate(model, points, extensions, strict=False)
-    if table == "detection":
+    if table in _LATER_STEPS:
         columns = joined([known], [*known, *schema(table).names])
-        add_detection(model, points, columns)
+        _LATER_STEPS[table](model, points, columns)
         return columns
     if table == "channels":
         columns = evaluate(model, points, extensions, channels=True, strict=False)
@@ -40,6 +43,16 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
         by_point = groupby(zip(points, known["x"], strict=True), key=lambda pair: pair[0])
         parts = [_rates(model, point, [value for _, value in pairs], extensions) for point, pairs in by_point]
     return joined(parts, schema(table).names)
+
+
+def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Columns:
+    """Complete the rows of solved points, as the table will have them."""
+    columns = solved | {
+        name: values for name, values in point_columns(model, points).items() if name in DERIVED_SETTINGS
+    }
+    for add_columns in _LATER_STEPS.values():
+        add_columns(model, points, columns)
+    return columns
 
 
 def failed_columns(table: str, model: Model, point: Point, known: Columns, status: str) -> Columns:

@@ -176,10 +176,10 @@ class Scans:
                 with suppress(FileNotFoundError):
                     list(scan_folder(scan).iterdir())  # Snakemake has a traceback for a folder that cannot be read.
                 plan = Plan(scan, self._sizing())
-                with_functions = [each for each in self if each.user_code.functions]
+                with_functions = [each for each in self if each.codes]
                 self._plans[name] = plan, Request(replace(self._source, scans=with_functions), plan).write()
                 remarks = list(map(str, outdated_points(scan))) if plan.outdated_tables else []
-            for remark in remarks + [_NOT_TRACKED] * bool(scan.user_code.functions):
+            for remark in remarks + [_NOT_TRACKED] * bool(scan.codes):
                 print(f"sebsf: {name}: {remark}.", file=sys.stderr)
             for doubt in scan.doubts:
                 print(f"Warning: {name}: {doubt}", file=sys.stderr)

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from sebsf.errors import InputError
 from sebsf.results import PASSING_FAILURE
-from sebsf.store.derived import DERIVED, SOLVED_COLUMNS
+from sebsf.store.derived import is_step, solved_columns
 from sebsf.store.function_inputs import InputFiles, Inputs
 from sebsf.store.shards import GIVEN, PLACE, ROWS_PER_GROUP, given_columns, opened_shard, provenance_in, write_shard
 from sebsf.workflow.calculators import Calculator, IsolatedCalculator
@@ -42,9 +42,9 @@ class _Job:
         self._plan, self._order, self._shard = plan, order, shard
         self._check_not_superseded()
         self._block = read_member(plan, f"{number}.parquet")
-        self._calls_functions = bool(order.user_code.functions) and order.table not in DERIVED
+        self._calls_functions = bool(order.user_code.functions)
         self._inputs: Inputs | InputError = dict(order.provenance.get("inputs", {}))
-        self._solved = self._solved_points(number) if order.table in DERIVED else None
+        self._solved = self._solved_points(number) if is_step(order.table) else None
         self._saved: dict[Path, np.ndarray] = {}  # The points in each file of saved rows.
         self._adopt_saved_rows()
         self._unsaved: list[pa.Table] = []
@@ -88,7 +88,7 @@ class _Job:
                 continue
             if self._solved:
                 rows = np.searchsorted(self._solved[PLACE].to_numpy(), points[PLACE].to_numpy(), side="right") - 1
-                for name in SOLVED_COLUMNS:
+                for name in solved_columns(self._order.table):
                     points = points.append_column(name, self._solved[name].take(rows))
             ends = np.append(np.flatnonzero(has_new_masses(given_columns(points)))[1:], len(points))
             start = 0

@@ -1,0 +1,33 @@
+"""Lets jobs take turns with a file that a user's function writes under a fixed name.
+
+A function may write card.dat, and then have another program read it. If two jobs did so at once, one of them would
+get the other's point. So a call that overwrites a file holds a lock on that name until it returns.
+"""
+
+import fcntl
+import zlib
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+
+class Turns:
+    """The locks of one job. Each name has one byte of a file that all jobs in the working directory share."""
+
+    def __init__(self) -> None:
+        self._path = Path(".snakemake", "sebsf", "written-files.lock").absolute()
+        self._file: IO[bytes] | None = None
+
+    def wait_for(self, written: Path) -> None:
+        """Return once no other job's call has this file. Without locks on the file system, return at once."""
+        with suppress(OSError):
+            if self._file is None:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                self._file = self._path.open("ab")
+            fcntl.lockf(self._file, fcntl.LOCK_EX, 1, zlib.crc32(bytes(written)) // 2)
+
+    def close(self) -> None:
+        """Give up the locks of the call that has ended."""
+        if self._file:
+            self._file.close()
+        self._file = None
