@@ -14,7 +14,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (points.point, points.solve, scans.init):
     app.command()(command)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(scans.run)
-for other in (scans.status, tables.plot, tables.export, cards.card, tables.cite, models.models, scans.schema):
+app.command()(scans.status)
+for other in (tables.plot, tables.export, tables.compare, cards.card, tables.cite, models.models, scans.schema):
     app.command()(other)
 
 

@@ -1,5 +1,6 @@
 """Commands for stored results. None of them calls the solver."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -88,6 +89,26 @@ def export(
     if csv_file.suffix.lower() not in _TEXT_SUFFIXES:
         print(f"Warning: {csv_file} is CSV, in spite of its name. Give it a name that ends in .csv.", file=sys.stderr)
     print(csv_file)
+
+
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="A table, or a scan's folder.", show_default=False)],
+    second: Annotated[Path, typer.Argument(metavar="B", help="Another one.", show_default=False)],
+    tolerance: Annotated[float, typer.Option(help="Numbers that are relatively closer count as equal.")] = 1e-9,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Tell how two tables of results differ, at the points that both have.
+
+    Examples:
+      sebsf compare results/my-scan/previous results/my-scan
+      sebsf compare mine.parquet theirs.parquet --tolerance 0.01
+    """
+    from sebsf.store.comparison import compared, in_words
+
+    if not 0 <= tolerance < 1:
+        raise InputError(f"--tolerance is a relative difference from 0 to below 1, such as 0.01, not {tolerance:g}.")
+    found = compared(checked_table(first), checked_table(second), tolerance)
+    print(json.dumps(found, indent=1) if as_json else "\n".join(in_words(found, tolerance)))
 
 
 def cite(table: Table) -> None:

@@ -107,7 +107,7 @@ def _function(name: str, entry: Any, above: list[OwnColumn], folder: Path, files
     given = keyed(entry, _FUNCTION_KEYS) if isinstance(entry, Mapping) else {"function": entry}
     if "function" not in given:
         raise InputError("it needs the key `function`, as in {function: mine.py:r_value, seconds: 5}.")
-    seconds = real(given.get("seconds", _USUAL_SECONDS), "seconds")
+    seconds = real(given["seconds"], "seconds") if "seconds" in given else _USUAL_SECONDS
     if not 0 < seconds < 1e6:
         raise InputError(f"seconds is the time of one call, and must be between 0 and a million, not {seconds:g}.")
     files = [*files, *as_list(given.get("depends_on", []))]

@@ -20,6 +20,7 @@ from sebsf.store.derived import DERIVED_SETTINGS, grid_of
 from sebsf.store.files import schema
 from sebsf.store.function_inputs import InputFiles, Inputs
 from sebsf.store.layout import shards_folder
+from sebsf.store.libraries import Libraries, joined_versions
 from sebsf.store.own_values import REASON
 from sebsf.store.shards import GIVEN, given_columns, opened_shard, provenance_in, shards_in
 
@@ -77,6 +78,7 @@ class StoredPoints:
         self._groups: dict[int, list[tuple[Path, int]]] = defaultdict(list)  # Those with points of each stretch.
         self.states = np.full(self._grid.size, State.MISSING, dtype=np.uint8)
         self.inputs: Inputs = {}  # The files that the points were computed from.
+        self.libraries: Libraries = {}
         self._read_new_shards()
 
     def rows(self, start: int, stop: int, columns: Sequence[str] = ()) -> Found:
@@ -128,6 +130,7 @@ class StoredPoints:
                 for stretch in np.unique(indices // POINTS_AT_ONCE).tolist():
                     self._groups[stretch].append((path, group))
                     self.inputs |= provenance.get("inputs", {})
+                    self.libraries = joined_versions([self.libraries, provenance.get("libraries", {})])
 
 
 def row_states(rows: pa.Table) -> np.ndarray:

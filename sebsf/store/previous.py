@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sebsf.errors import InputError
 from sebsf.store.files import read_provenance
+from sebsf.store.libraries import VERSIONS
 from sebsf.store.origin import INPUT_COPIES, ORIGIN, SCAN_FILE_COPY, read_origin
 from sebsf.store.own_files import LEDGER, OwnFiles, remove_if_empty
 
@@ -19,7 +20,7 @@ def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str]
     only copied.
     """
     moved = [f"{table}.parquet" for table in tables if (folder / f"{table}.parquet").exists()]
-    exports = [name for name in OwnFiles(folder).names if name not in (SCAN_FILE_COPY, ORIGIN)]
+    exports = [name for name in OwnFiles(folder).names if name not in (SCAN_FILE_COPY, ORIGIN, VERSIONS)]
     if not moved and "relic" in tables:  # The user may have deleted the table, and left its export.
         moved = [name for name in exports if (folder / name).exists()]
     if not moved:
@@ -32,7 +33,7 @@ def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str]
     companions = [*exports, *(f"{table}.csv" for table in tables)]
     if "relic" in tables:
         companions += [f"figures/{name}" for name in (*figures, LEDGER)]
-        for name in (SCAN_FILE_COPY, ORIGIN, INPUT_COPIES):
+        for name in (SCAN_FILE_COPY, ORIGIN, VERSIONS, INPUT_COPIES):
             if keeps_scan_file and (folder / name).exists():
                 (shutil.copytree if name == INPUT_COPIES else shutil.copy)(folder / name, previous / name)
             elif name != INPUT_COPIES or (folder / name / LEDGER).exists():

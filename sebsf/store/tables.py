@@ -24,6 +24,7 @@ from sebsf.store.files import metadata, read_provenance, schema
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import content_digest
 from sebsf.store.layout import table_path
+from sebsf.store.libraries import joined_versions
 from sebsf.store.lookup import StoredPoints
 from sebsf.store.own_values import KEYS, REASON, expression_columns, function_columns, keys_in, keys_named_in
 from sebsf.store.provenance import provenance_of
@@ -57,6 +58,7 @@ def write_table(scan: Scan, table: str, path: Path, partial: bool = False) -> in
     provenance["content"] = PARTIAL if partial else content_digest(scan, table)
     stores = [stored for part in parts for stored in (part.stored, *part.steps.values())]
     provenance["inputs"] = {name: digest for stored in stores for name, digest in stored.inputs.items()}
+    provenance["libraries"] = joined_versions(stored.libraries for stored in stores)
     columns = own.added(parts[0], schema(table).empty_table(), np.zeros(0, dtype=int)).schema
     written = 0
     with checksummed_writer(path, columns.with_metadata(metadata(provenance))) as writer:

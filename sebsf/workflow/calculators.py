@@ -20,7 +20,6 @@ from sebsf.store.function_inputs import InputRecorder, Inputs
 from sebsf.store.identity import physics_digest
 from sebsf.store.own_values import REASON
 from sebsf.store.shards import GIVEN, given_columns
-from sebsf.workflow.column_functions import ColumnFunction
 from sebsf.workflow.plan_file import Order
 
 
@@ -45,6 +44,8 @@ class Calculator:
             )
         self._inputs, self._recorder, self._extensions, self._function = inputs, None, Extensions(), None
         if code.functions or not is_step(order.table):
+            from sebsf.workflow.column_functions import ColumnFunction  # This too needs the solver's libraries.
+
             self._recorder = InputRecorder(code)
             self._recorder.adopt(inputs)
             with self._recorder.watching():

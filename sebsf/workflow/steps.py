@@ -40,7 +40,10 @@ def compute(plan_file: Path, shard: Path) -> list[str]:
 
 def tables(request: Path, *paths: Path) -> list[str]:
     """Join a scan's shards into its tables."""
+    from sebsf.store.files import read_provenance
     from sebsf.store.layout import scan_folder
+    from sebsf.store.libraries import VERSIONS, as_requirements
+    from sebsf.store.own_files import OwnFiles
     from sebsf.store.sources import SourceCopy
     from sebsf.store.tables import write_table
     from sebsf.workflow.request import read_request
@@ -48,7 +51,9 @@ def tables(request: Path, *paths: Path) -> list[str]:
     source, its_plan = read_request(request)
     for path in paths:
         write_table(its_plan.scan, path.stem, path)
-    return SourceCopy(source, scan_folder(its_plan.scan)).complete()
+    beside = OwnFiles(folder := scan_folder(its_plan.scan))
+    beside.write(VERSIONS, as_requirements(read_provenance(paths[0])["libraries"]))
+    return beside.notices + SourceCopy(source, folder).complete()
 
 
 def figures(request: Path, their_list: Path) -> list[str]:

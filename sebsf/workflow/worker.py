@@ -18,6 +18,7 @@ from sebsf.errors import InputError
 from sebsf.results import PASSING_FAILURE
 from sebsf.store.derived import is_step, solved_columns
 from sebsf.store.function_inputs import InputFiles, Inputs
+from sebsf.store.libraries import installed
 from sebsf.store.shards import GIVEN, PLACE, ROWS_PER_GROUP, given_columns, opened_shard, provenance_in, write_shard
 from sebsf.workflow.calculators import Calculator, IsolatedCalculator
 from sebsf.workflow.cost import has_new_masses
@@ -173,7 +174,7 @@ class _Job:
         return self._shard.with_name(f"{self._shard.stem}{SAVED}{len(points)}-{uuid.uuid4().hex[:8]}.parquet")
 
     def _provenance(self) -> dict:
-        return self._order.provenance | {"inputs": self._known_inputs()}
+        return self._order.provenance | {"inputs": self._known_inputs(), "libraries": installed()}
 
     def _check_not_superseded(self) -> None:
         if is_superseded(self._plan):
