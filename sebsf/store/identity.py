@@ -18,7 +18,7 @@ from sebsf.store.files import schema
 from sebsf.store.remembered_sources import ParsedSource, RememberedSources
 
 _PACKAGE = Path(__file__).parent.parent
-_SOLVER = ("scans/requests.py", "models/loading.py", "workflow/rows.py")
+_SOLVER = ("axes/requests.py", "models/loading.py", "workflow/rows.py")
 # The solver imports these for words and for file formats, never for a number.
 _WITHOUT_NUMBERS = ("__init__.py", "version.py", "errors.py", "card_writing", "reporting", "store")
 _QUOTED_FILE_NAME = re.compile(rb"""["']([\w/-]{1,200}\.\w{1,10})["']""")

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from sebsf.axes.requests import points_of
 from sebsf.errors import InputError
 from sebsf.models.loading import model_from
 from sebsf.points.extensions import Extensions
-from sebsf.scans.requests import points_of
 from sebsf.scans.scan import joint_digest
 from sebsf.store.derived import DERIVED, SOLVED_COLUMNS
 from sebsf.store.function_inputs import InputRecorder, Inputs

@@ -46,7 +46,7 @@ def edit(path, old="", new=""):
 
 def test_it_covers_every_module_that_a_job_computes_with():
     script = (
-        "import sys, sebsf.relic, sebsf.workflow.rows, sebsf.scans.requests, sebsf.models.calchep.model\n"
+        "import sys, sebsf.relic, sebsf.workflow.rows, sebsf.axes.requests, sebsf.models.calchep.model\n"
         "print(*(module.__file__ for name, module in sys.modules.items() if name.startswith('sebsf.')), sep='\\n')"
     )
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
@@ -60,7 +60,7 @@ def test_every_edit_that_can_move_a_number_changes_it(package):
     (package / "cosmology/table.dat").write_text("1")
     (package / "cosmology/added.py").write_text("TABLE = 'table.dat'\n")
     for name, addition in (
-        ("scans/requests.py", "X = 1"),
+        ("axes/requests.py", "X = 1"),
         ("axes/values.py", "X = 1"),
         ("numerics/compiled.py", "X = 1"),
         ("reading/numbers.py", "X = 1"),
