@@ -19,6 +19,12 @@ def grid(masses, splittings, **axes):
     assert (sebsf.grid("F3SuR", m_X=m_X, delta=delta, **axes).status == "ok").all()
 
 
+def relic_grid():
+    m_X, delta = new_point(0.1).values()
+    m_X, delta = np.geomspace(m_X / 2, 2 * m_X, 20), np.geomspace(delta / 3, 3 * delta, 20)
+    assert (sebsf.grid("F3SuR", m_X=m_X, delta=delta, lam="relic").status == "ok").any()
+
+
 def solved(unknown, **settings):
     given = {name: value for name, value in new_point().items() if name != unknown}
     assert sebsf.solve("F3SuR", unknown=unknown, **given, **settings).status == "ok"
@@ -28,26 +34,13 @@ WORKS = {
     "one point": point,
     "one point at n = 100": lambda: point(n=100),
     "grid of 20 m_X × 20 δ": lambda: grid(20, 20, lam=0.01),
+    "the same, solved for λ": relic_grid,
     "grid of 10 m_X × 10 δ × 25 λ × 2 scenarios × 2 n": lambda: grid(
         10, 10, lam=np.geomspace(0.01, 2, 25), scenario=["no_transition", "full"], n=[1, 5]
     ),
     "solve for δ": lambda: solved("delta", lam=0.01),
     "solve for m_X": lambda: solved("m_X", lam=0.01),
     "solve for λ with conversion": lambda: solved("lam", conversion=True),
-    "perturbative": lambda: point(sommerfeld=False, scenario="none"),
-    "Sommerfeld effect": lambda: point(scenario="none"),
-    "ground state": lambda: point(scenario="no_transition", n=1),
-    "n = 20": lambda: point(n=20),
-    "solve for λ": lambda: sebsf.solve("F3SuR", **new_point(0.1)),
-    **{
-        model: lambda model=model: sebsf.relic_density(model, **new_point(), lam=0.01) for model in ("S3Muni", "F3W3rd")
-    },
-    **{
-        f"{model} with conversion, n = 15": lambda model=model: sebsf.relic_density(
-            model, **new_point(0.02), lam=5e-7, n=15, conversion=True
-        )
-        for model in ("F3SuR", "S3MbR", "F3W3rd")
-    },
 }
 
 if __name__ == "__main__":

@@ -4,6 +4,21 @@ import sys
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from enum import StrEnum, auto
+
+
+class StatusKind(StrEnum):
+    """Why a point has no answer. Its `status` starts with this word, in lower case."""
+
+    DIVERGENT = auto()  # A dark pair fuses into one particle, and the tree level has no finite value.
+    NEVER_IN_EQUILIBRIUM = auto()  # Annihilation is too slow to hold equilibrium at any time.
+    NO_FREEZE_OUT = auto()  # X is still in equilibrium at T_end, or ionization equilibrium annihilates without end.
+    UNDERABUNDANT = auto()  # Ωh² is below the target over the whole range of the unknown.
+    OVERABUNDANT = auto()  # It is above the target over that range.
+    NO_SOLUTION = auto()  # It passes the target only where it jumps or has no value.
+    OVERFLOW = auto()  # ⟨σ_eff v⟩ is too large for a number, in ionization equilibrium at low T.
+    INVALID = auto()  # In a grid or a scan, these values do not go together.
+    FAILED = auto()  # In a grid or a scan, a user's function or the solver raised an error.
 
 
 class InputError(ValueError):
@@ -11,7 +26,15 @@ class InputError(ValueError):
 
 
 class NoAnswerError(Exception):
-    """A valid point that has no answer. The message becomes the result's `status`."""
+    """A valid point that has no answer. Its text, such as "no_freeze_out: …", becomes the result's `status`."""
+
+    def __init__(self, kind: str, reason: str) -> None:
+        super().__init__(kind, reason)
+        self.kind = kind  # It is a `StatusKind`, or one of the `DETECTION_STATUS_KINDS`.
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.reason}"
 
 
 class InputWarning(UserWarning):
@@ -21,7 +44,7 @@ class InputWarning(UserWarning):
 def warn(messages: Iterable[str]) -> None:
     """Give each `InputWarning` at the line of the user's program that called sebsf, so a loop shows it once."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("sebsf", "numpy"):
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in ("sebsf", "numpy"):
         frame, level = frame.f_back, level + 1
     for message in messages:
         warnings.warn(message, InputWarning, stacklevel=level)

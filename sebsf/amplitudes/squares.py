@@ -66,13 +66,13 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
     return masses
 
 
-@inlined
+@compiled
 def crossed_legs(topology: int) -> tuple[int, int]:
     """Return the final legs that a and b turn into, in the t channel or in the u channel."""
     return (2, 3) if topology == T_CHANNEL else (3, 2)
 
 
-@inlined
+@compiled
 def lighter_crossing(masses: Floats, topology: int) -> tuple[int, int]:
     """Return the initial and the final leg from whose momenta t or u has the least rounding."""
     from_a, from_b = crossed_legs(topology)

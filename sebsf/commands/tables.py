@@ -119,7 +119,7 @@ def cite(table: Table) -> None:
     """
     import pyarrow.parquet as pq
 
-    from sebsf.reporting.citations import NEEDED, SETTINGS, bibtex_for
+    from sebsf.results.citations import NEEDED, SETTINGS, bibtex_for
     from sebsf.store.export import provenance_if_any
 
     path = checked_table(table)

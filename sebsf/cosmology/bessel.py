@@ -29,7 +29,7 @@ def k1_asymptotic(inverse: float) -> float:
     return _polynomial(_K1, 2 * inverse)
 
 
-@inlined
+@compiled
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     c6, c5, c4, c3, c2, c1, c0 = coefficients
     return c0 + x * (c1 + x * (c2 + x * (c3 + x * (c4 + x * (c5 + x * c6)))))

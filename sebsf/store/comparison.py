@@ -86,7 +86,8 @@ def compared(first_path: Path, second_path: Path, tolerance: float) -> dict[str,
 def in_words(found: dict[str, Any], tolerance: float) -> Iterator[str]:
     """Yield the lines for a terminal. The first table is A, and the second is B."""
     rows = found["rows"]
-    yield f"{rows['in_both']:,} points are in both tables, {rows['only_in'][0]:,} only in A, {rows['only_in'][1]:,} only in B."
+    only_in_a, only_in_b = rows["only_in"]
+    yield f"{rows['in_both']:,} points are in both tables, {only_in_a:,} only in A, {only_in_b:,} only in B."
     for name, (old, new) in (found["made_with"] | found["settings"]).items():
         yield f"{name} is {old} in A, and {new} in B."
     for letter, names in zip("AB", found["columns_only_in"], strict=True):
@@ -97,7 +98,8 @@ def in_words(found: dict[str, Any], tolerance: float) -> Iterator[str]:
         if "largest" in difference:
             old, new = difference["largest"]
             point = ", ".join(f"{key} = {value}" for key, value in difference["at"].items())
-            yield f"  most from {old:.6g} to {new:.6g}, by {difference['relative']:.2g} of the larger{point and f', at {point}'}"
+            where = f", at {point}" if point else ""
+            yield f"  most from {old:.6g} to {new:.6g}, by {difference['relative']:.2g} of the larger{where}"
         for change, count in difference.get("changes", {}).items():
             yield f"  {count:,} from {change}"
     if rows["in_both"] and not found["columns"]:
@@ -120,7 +122,7 @@ def _difference(old: pd.Series, new: pd.Series, tolerance: float) -> dict[str, A
         if numbers := int((relative > tolerance).sum()):
             row = int(relative.idxmax())
             found = {"relative": float(relative[row]), "largest": [float(old[row]), float(new[row])], "row": row}
-        old, new = (pd.Series(np.where(each.isna(), None, "a number")) for each in (old, new))
+        old, new = (pd.Series(np.where(each.isna(), "null", "a number")) for each in (old, new))
     old, new = (each.astype(object).where(each.notna(), "null").astype(str) for each in (old, new))
     if str(old.name).endswith("status"):  # The words after its kind may hold numbers, and may be reworded.
         old, new = (each.str.replace(r"(?s):.*", "", regex=True) for each in (old, new))
@@ -135,7 +137,7 @@ def _other_origins(first: dict[str, Any], second: dict[str, Any]) -> Iterator[tu
     records = []
     for provenance in (first, second):
         record = {name: " and ".join(versions) for name, versions in provenance.get("libraries", {}).items()}
-        record |= {"sebsf": provenance.get("sebsf_version"), "the solver's digest": provenance.get("solver")}
+        record |= {"sebsf": provenance.get("sebsf_version", ""), "the solver's digest": provenance.get("solver", "")}
         for model in provenance.get("models", ()):
             record[f"the digest of {model['name']} {model.get(CARD, '')}".strip()] = model.get("model", "")[:16]
         records.append(record)

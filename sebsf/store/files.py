@@ -16,7 +16,7 @@ from sebsf.results import COLUMNS, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, C
 from sebsf.store.derived import DERIVED, calls_a_function
 from sebsf.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _TYPES = {
     "string": pa.string(),
     "float64": pa.float64(),

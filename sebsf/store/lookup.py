@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sebsf.axes.grid import Grid
+from sebsf.errors import StatusKind
 from sebsf.numerics.arrays import Ints
 from sebsf.results import OK
 from sebsf.scans.scan import Scan, ScanModel
@@ -134,10 +135,10 @@ class StoredPoints:
 
 
 def row_states(rows: pa.Table) -> np.ndarray:
-    """Return the state of each row's point, from the word with which its stored status begins."""
+    """Return the state of each row's point, from the kind of its stored status."""
     is_answered = pc.equal(rows["status"], OK).to_numpy()
-    has_failed = pc.starts_with(rows["status"], "failed:").to_numpy()
+    has_failed = pc.starts_with(rows["status"], f"{StatusKind.FAILED}:").to_numpy()
     states = np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)
     if REASON in rows.column_names:
-        states[pc.starts_with(rows[REASON], "failed:").to_numpy()] = State.COLUMN_FAILED
+        states[pc.starts_with(rows[REASON], f"{StatusKind.FAILED}:").to_numpy()] = State.COLUMN_FAILED
     return states
