@@ -281,7 +281,7 @@ def test_every_file_has_its_provenance(write_scan, compute):
     assert len(paths) == 8
     for path in paths:
         provenance = json.loads(pq.read_schema(path).metadata[b"sebsf"])
-        assert (provenance["format_version"], provenance["sebsf_version"]) == (2, sebsf.__version__)
+        assert (provenance["format_version"], provenance["sebsf_version"]) == (3, sebsf.__version__)
         assert provenance["settings"]["lambda"] == [0.1, 1] and provenance["units"]["m_X"] == "GeV"
         assert provenance["models"][0]["name"] == "F3SuR"
 

@@ -73,7 +73,7 @@ def test_an_odd_folder_and_the_report(folder, write, shell):
     shell("run", f"{odd}.yaml", cwd=odd)
     shell("run", f"{odd}.yaml", "--report", "report.html", cwd=odd)
     page = (folder / odd / "report.html").read_text()
-    assert "omega_vs_m_X" in page and "open symbols" in page and "format 2, 2 points" in page
+    assert "omega_vs_m_X" in page and "open symbols" in page and "format 3, 2 points" in page
     assert "<i>(m)" not in page and not list(folder.rglob("x"))
 
 
