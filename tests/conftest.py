@@ -200,3 +200,5 @@ def slow_scan(folder, write, write_scan):
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+    if scan.started:
+        print((folder / "run.log").read_text())  # pytest shows this if the test has failed.

@@ -22,6 +22,7 @@ def slurm(slurm_cluster):
     cluster.output("scancel", "--me")
     cluster.output("scontrol", "update", "nodename=n1,n2", "state=resume")
     set_limits(cluster, "MaxSubmitJobs=-1", "GrpTRESMins=cpu=-1", "MaxTRESMins=cpu=-1")
+    cluster.output("sacctmgr", "-i", "modify", "qos", "normal", "set", "Flags-=DenyOnLimit")
     cluster.wait_until(lambda: not cluster.output("squeue", "--noheader"))
 
 
@@ -89,6 +90,7 @@ def test_an_allocation_that_is_used_up_gives_slurms_own_words(slurm, slow_scan):
 
 def test_a_job_that_slurm_refuses_ends_the_run_with_its_words(slurm, slow_scan):
     set_limits(slurm, "MaxTRESMins=cpu=1")
+    slurm.output("sacctmgr", "-i", "modify", "qos", "normal", "set", "Flags=DenyOnLimit")
     assert slow_scan.start(*OPTIONS, pause=0, on=slurm).wait(90) == 1
     shown = Path("run.log").read_text()
     assert shown.count("AssocMaxCpuMinutesPerJobLimit") == 1 and "wait here for room" not in shown, shown
