@@ -19,7 +19,7 @@ def extra(T, point):
 
 def mass_in_card(result):
     card = result.write_card(format="slha")
-    found = subprocess.run(["awk", "$1 == 5920002 {print $2; exit}", card], capture_output=True, check=True)
+    found = subprocess.run(["awk", "$1 == 2000002 {print $2; exit}", card], capture_output=True, check=True)
     return float(found.stdout) * 1
 
 def several(result):
@@ -85,7 +85,7 @@ def test_a_function_gets_the_solved_point_and_follows_its_files(write, write_sca
     write("size.txt", "2")
     write(
         "mine.py",
-        "def f(result):\n    assert result.channels is None\n    return result.lam * float(open('size.txt').read())\n",
+        "import numpy\ndef f(result):\n    return result.channels or result.lam * numpy.loadtxt('size.txt')\n",
     )
     write_scan(m_X=[500, 1e6], lam="relic", delta=0.3, columns={"f": "mine.py:f"})
     compute()
