@@ -26,7 +26,7 @@ _ONCE_JOBS_HAVE_FAILED = re.compile(
     r"CalledProcessError|Exiting because a job|At least one job did not|--keep-incomplete mode|Restored previous"
 )
 _OF_NO_CONCERN = "Unable to retrieve additional files from git"
-_WORTH_TELLING = re.compile(r"Trying to restart|Will exit after|Terminating processes|Waiting at most|Job .* is held")
+_WORTH_TELLING = re.compile(r"Will exit after|Terminating processes|Waiting at most|Job .* is held")
 
 
 class Display:
@@ -46,7 +46,7 @@ class Display:
         self._held: list[str] = []  # They are shown after all if no job is to run, as with --lint or --report.
         self._jobs: dict[int, dict[str, Any]] = {}  # What Snakemake has said of each job, by its number.
         self._failed_jobs: set[int] = set()
-        self._failures_told: set[str] = set()
+        self._told: set[str] = set()
         self._remarks: dict[str, list[Path]] = {}  # By the scan, the logs in which successful jobs have written.
         self._log_file = self._verdict = ""
 
@@ -73,6 +73,8 @@ class Display:
             self._log_file = message.partition(": ")[2]
         elif message.startswith("Nothing to be done") and not self._is_dry_run:
             self._verdict = "nothing to be done"
+        elif message.startswith("Trying to restart"):
+            self._tell_once("sebsf: jobs that fail are tried again.")
         elif record.levelno >= logging.WARNING or _WORTH_TELLING.match(message):
             if not (message.startswith(_OF_NO_CONCERN) or (self._jobs and _ONCE_JOBS_HAVE_FAILED.search(message))):
                 self._tell(self._formatted(record))
@@ -135,10 +137,8 @@ class Display:
         reason = reason.partition("For further error details")[0].strip()
         lines += [line for line in reason.splitlines() if line not in lines]
         text = "\n".join(f"  {line}" for line in lines or ["It left no message, so it may have been killed."])
-        if (gist := re.sub(r"\d[\d,]*", "", text)) not in self._failures_told:
-            self._failures_told.add(gist)
-            where = ", ".join(str(self._shown(log)) for log in logs)
-            self._tell(f"sebsf: a job of the rule {job['rule_name']} has failed ({where}):\n{text}")
+        where = ", ".join(str(self._shown(log)) for log in logs)
+        self._tell_once(text, heading=f"sebsf: a job of the rule {job['rule_name']} has failed ({where}):\n")
 
     def _logs_of(self, job: dict[str, Any]) -> list[Path]:
         """Snakemake follows the name of a file that is in storage with a remark in brackets."""
@@ -147,6 +147,12 @@ class Display:
     def _tell(self, text: str) -> None:
         if self.is_brief:
             tell(text)
+
+    def _tell_once(self, text: str, heading: str = "") -> None:
+        """Texts that differ only in their numbers count as one."""
+        if (gist := re.sub(r"\d[\d,]*", "", text)) not in self._told:
+            self._told.add(gist)
+            self._tell(heading + text)
 
     def _shown(self, path: Path) -> Path:
         """Spell a path so that it holds in the directory where the command was given."""

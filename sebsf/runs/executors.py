@@ -11,6 +11,8 @@ from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 from sebsf.workflow.options import Options
 
+_FROM_THE_SCHEDULER = "The scheduler reports:\n"
+
 
 def take_options_of(plugin_name: str, settings: Any) -> None:
     """Fill our settings from the options of the plugin that we subclass, such as --slurm-qos.
@@ -28,10 +30,16 @@ def take_options_of(plugin_name: str, settings: Any) -> None:
             setattr(settings, name, getattr(given, name))
 
 
+def own_words(job: SubmittedJobInfo) -> str:
+    """Return what a job has written in its log, without the scheduler's reason for an earlier attempt."""
+    with suppress(OSError, StopIteration):
+        return Path(next(iter(job.job.log))).read_text(errors="replace").partition(_FROM_THE_SCHEDULER)[0]
+    return ""
+
+
 def note_in_log(job: SubmittedJobInfo, reason: str) -> None:
-    """Add the scheduler's reason to a failed job's log. The Snakefile looks there before it asks for more memory."""
+    """End a failed job's log with the scheduler's reason. The Snakefile looks there before it asks for more memory."""
     with suppress(OSError, StopIteration):
         log = Path(next(iter(job.job.log)))
         log.parent.mkdir(parents=True, exist_ok=True)
-        with log.open("a") as file:
-            print(reason, file=file)
+        log.write_text(f"{own_words(job)}{_FROM_THE_SCHEDULER}{reason}\n", errors="replace")

@@ -14,7 +14,7 @@ import snakemake_executor_plugin_htcondor as htcondor
 from snakemake_interface_common.exceptions import WorkflowError
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 
-from sebsf.runs.executors import note_in_log, take_options_of
+from sebsf.runs.executors import note_in_log, own_words, take_options_of
 
 # Otherwise a job's command begins with `pip install … &&`, and HTCondor runs no shell.
 common_settings = replace(htcondor.common_settings, auto_deploy_default_storage_provider=False)
@@ -50,7 +50,7 @@ class Executor(htcondor.Executor):
 
     def _last_words(self, job_info: SubmittedJobInfo) -> list[str]:
         """Return the end of a job's standard error stream. With file transfer, its log does not come back."""
-        if any(Path(log).exists() for log in job_info.job.log):
+        if own_words(job_info):
             return []
         streams = Path(self.executor_settings.jobdir).glob(f"*/*_{job_info.external_jobid}.err")
         lines = [line for stream in streams for line in stream.read_text(errors="replace").splitlines()]

@@ -52,3 +52,21 @@ def test_a_users_own_profile_wins(write, folder, monkeypatch, name):
     assert Path(with_our_profiles([f"--profile={name}"])[1]) == BUNDLE / "profiles" / name
     write(f"config/snakemake/{name}/config.yaml", f"executor: {name}")
     assert with_our_profiles(["--profile", name]) == ["--profile", name]
+
+
+def test_a_retry_asks_for_more_memory_only_after_a_lack_of_it_and_never_beyond_the_users(write, write_scan, shell):
+    write_scan()
+    # This cluster refuses each job, and gives the next of these reasons in its log.
+    write(
+        "reasons", "Slurm's job 1 has ended as OUT_OF_MEMORY.\nNODE_FAIL\nError: the job ran out of memory\nTIMEOUT\n"
+    )
+    lines = ['echo "$1" >> asked', 'sed -n "$(wc -l < asked)p" reasons > "$2"', "echo failed > state", "echo state"]
+    write("submit", "\n".join(["#!/bin/sh", *lines])).chmod(0o755)
+    options = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", "./submit {resources.mem_mb} {log}"]
+    options += ["--cluster-generic-status-cmd", "cat", "--jobs", "1", "--seconds-between-status-checks", "1"]
+    shell("run", "scan.yaml", *options, "--retries", "3", code=1)
+    first, *later = map(int, Path("asked").read_text().split())
+    assert later == [2 * first, 2 * first, 4 * first]
+    Path("asked").unlink()
+    shell("run", "scan.yaml", *options, "--retries", "1", "--default-resources", "mem_mb=900", code=1)
+    assert Path("asked").read_text().split() == ["900", "900"]

@@ -204,3 +204,10 @@ def test_a_term_that_may_count_twice_gets_one_warning(write, write_scan, shell):
     for radiative, warnings in ((None, 1), (True, 0)):
         write_scan(extra_sigma_v="mine.py:extra", radiative=radiative)
         assert shell("run", "scan.yaml", "--dry-run").stderr.count("count them twice") == warnings
+
+
+def test_a_users_run_block_can_call_the_solver(write):
+    call = 'sebsf.grid("F3SuR", m_X=[500, 600], delta=0.1, lam=1, extra_sigma_v=lambda T, point: 0.0)'  # This warns.
+    write("Snakefile", f'import sebsf\nrule:\n    output: "t.csv"\n    run:\n        {call}.to_csv(output[0])\n')
+    snakemake(workflow=("--cores", "1"))
+    assert list(pd.read_csv("t.csv")["status"]) == ["ok", "ok"]
