@@ -19,7 +19,7 @@ from sebsf.grids.combinations import (
 from sebsf.grids.earlier_results import points_of_results
 from sebsf.grids.workers import columns_of
 from sebsf.models.card_files import card_choices
-from sebsf.models.loading import ModelLike, load_model
+from sebsf.models.loading import ModelLike, card_doubts, load_model, model_from
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.points.extensions import Extensions, doubts
@@ -146,7 +146,7 @@ def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: An
     _check_keywords(axes, LISTED)
     parameters = {name: values_of(name, parameters[name]) for name in sorted(parameters, key=str)}
     axes = {name: values_of(name, axes[name]) for name in SETTINGS if name in axes}
-    models = [load_model(each, card) for each in values_of("model", model) for card in cards]
+    models = [model_from(each, Path(), card) for each in values_of("model", model) for card in cards]
     is_table_of_results = {"model", "status"} <= listed.keys()  # Each of its rows belongs to one model.
     rows = max(map(len, listed.values()), default=1) * (1 if is_table_of_results else len(models))
     check_size(rows * math.prod(map(len, [*parameters.values(), *axes.values()])), "This grid has")
@@ -161,6 +161,7 @@ def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: An
     for loaded in models:
         extensions.check(loaded.table)
     warn(doubts(extensions, models, {name: with_defaults(name, axes[name]) for name in axes}))
+    warn(card_doubts(models, [*parameters, *(title.removeprefix("parameters.") for title in listed)]))
     columns = columns_of(work, extensions, workers)
     if all(kind_of(status) == StatusKind.INVALID for status in columns["status"]):
         raise InputError(explanation_of(columns["status"][0]))
@@ -178,6 +179,7 @@ def _prepared(model: ModelLike, settings: dict[str, Any], **search: Any) -> tupl
     _check_keywords(settings, _KEYWORDS)
     loaded = load_model(model, card)
     point = checked_point(settings | search, loaded)
+    warn(loaded.doubts([*dict(point.parameters), str(point.unknown)]))
     if extensions is not _NO_EXTENSIONS:
         extensions.check(loaded.table)
         warn(doubts(extensions, [loaded], {"prescription": [point.prescription], "radiative": [point.radiative]}))

@@ -1,46 +1,35 @@
 """Parameter cards: SLHA files, MadGraph's param_cards and restriction cards, and micrOMEGAs' data.par.
 
-The first three follow the SUSY Les Houches Accord (Skands et al., arXiv:hep-ph/0311123). Programs
-add blocks of text and of their own layouts, so a block that cannot be read is refused only when a
-model asks for one of its entries.
+The first three follow the SUSY Les Houches Accord, and `slha_blocks.py` reads their rows.
 """
 
 import hashlib
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from sebsf.errors import InputError
+from sebsf.models.data_par import read_variables
+from sebsf.models.slha_blocks import DECAY as DECAY
+from sebsf.models.slha_blocks import GENERATOR as GENERATOR
+from sebsf.models.slha_blocks import NO_SCALE, BlockReader, Remark
+from sebsf.models.slha_blocks import Address as Address
 from sebsf.reading.text import read_text
 
-DECAY = "DECAY"  # A total width is the entry of this block whose index is the PDG code.
+MASS = "MASS"
 SWITCHED_OFF = 1e9  # A card removes a particle by giving it this mass in GeV, or more.
 LARGEST_CARD = 20_000_000  # It is in bytes.
-_NO_SCALE = 0.0  # This is Q of a block that states none.
-# Fortran writes an exponent with D, and leaves out the letter if the exponent has three digits.
-_NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eEdD]([+-]?[0-9]+)|([+-][0-9]{3}))?")
-_LONGEST_NUMBER = 100
-_INDEX = re.compile(r"[+-]?[0-9]{1,12}")
-_VARIABLE = re.compile(r"([A-Za-z_]\w*)(?:\s*=\s*|\s+)(\S+).*")
 _SECTION = re.compile(r"^[ \t]*(block|decay)[ \t]+\S", re.IGNORECASE | re.MULTILINE)
-_OTHER_SECTIONS = ("XSECTION", "DECAY1L")
+_IN_A_BANNER = re.compile(
+    r"^[^#\n]*?<slha(?: [^<>\n]{0,200})?>(.*?)(?:</slha>|\Z)", re.IGNORECASE | re.MULTILINE | re.DOTALL
+)
 # A restriction card spells a 1 and a 0 that are to stay free parameters in these ways.
 _LEFT_FREE = {9.999999e-1: 1.0, 0.000001e-99: 0.0}
-
-
-class Address(NamedTuple):
-    """This names an entry of a card. The block's name is in capitals."""
-
-    block: str
-    indices: tuple[int, ...]
-
-    def __str__(self) -> str:
-        return " ".join([self.block, *map(str, self.indices)])
 
 
 class Entry(NamedTuple):
@@ -60,25 +49,34 @@ class Card:
     # A restriction card has made each of these groups one parameter.
     merged: tuple[tuple[Address, ...], ...] = ()
     automatic: frozenset[Address] = frozenset()  # These widths are `Auto`.
+    decaying: frozenset[Address] = frozenset()  # Branching ratios follow these widths.
     restricts: bool = False  # One of its files is a restriction card.
-    faults: Mapping[str, str] = field(default_factory=dict)  # It says why a block cannot be used.
+    faults: Mapping[str, str] = field(default_factory=dict)  # It says why a whole block cannot be used.
+    damaged: Mapping[Address, str] = field(default_factory=dict)  # It says why one entry cannot be used.
+    remarks: tuple[Remark, ...] = ()
+    joined: tuple["Card", ...] = ()  # `then` has made this card of these.
     name: str = ""  # Messages show it.
 
     @cached_property
     def digest(self) -> str:
         """Hash the content: neither comments, nor the order of rows, nor the files' names."""
         entries = sorted((tuple(address), sorted(values.items())) for address, values in self.entries.items())
-        marks = (self.merged, sorted(self.automatic), self.restricts, sorted(self.faults))
+        marks = (self.merged, sorted(self.automatic), self.restricts, sorted(self.faults), sorted(self.damaged))
         content = (entries, sorted(self.variables.items()), marks)
         return hashlib.sha256(repr(content).encode()).hexdigest()
 
     @cached_property
     def blocks(self) -> frozenset[str]:
         """Return the names of its blocks."""
-        return frozenset(address.block for address in self.entries) | self.faults.keys()
+        return frozenset(address.block for address in (*self.entries, *self.damaged)) | self.faults.keys()
+
+    @property
+    def files(self) -> tuple["Card", ...]:
+        """Return the card of each of its files, in their order."""
+        return self.joined or (self,)
 
     def __bool__(self) -> bool:
-        return bool(self.entries or self.variables or self.faults)
+        return bool(self.blocks or self.variables)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Card) and self.digest == other.digest
@@ -89,15 +87,18 @@ class Card:
     def value(self, block: str, *indices: int, scale: float | None = None) -> float | None:
         """Return an entry, or None if the card lacks it.
 
-        One that is given at several scales is linear in ln Q between them, and constant beyond.
+        One that is given at several scales is linear in ln Q between them, and constant beyond. Without a
+        `scale`, it is taken at that of the block HMIX, where a generator gives its running parameters.
         """
         address = Address(block.upper(), indices)
-        if address.block in self.faults:
-            raise InputError(self.faults[address.block])
+        if problem := self.faults.get(address.block) or self.damaged.get(address):
+            raise InputError(problem)
         by_scale = self.entries.get(address, {})
         if len(set(by_scale.values())) < 2:
             return next(iter(by_scale.values()), None)
-        if scale is None or _NO_SCALE in by_scale:
+        if scale is None and len(of_mu := self.entries.get(Address("HMIX", (1,)), {})) == 1:
+            scale = next((Q for Q in of_mu if Q in by_scale), None)
+        if scale is None or NO_SCALE in by_scale:
             raise InputError(f"{self.name} gives {address} at several scales Q. Keep one block {address.block}.")
         below = max((Q for Q in by_scale if scale >= Q), default=min(by_scale))
         above = min((Q for Q in by_scale if scale <= Q), default=max(by_scale))
@@ -128,8 +129,12 @@ class Card:
             variables={**self.variables, **later.variables},
             merged=self.merged + later.merged,
             automatic=self.automatic.difference(later.entries) | later.automatic,
+            decaying=self.decaying.difference(later.entries) | later.decaying,
             restricts=self.restricts or later.restricts,
             faults={**self.faults, **later.faults},
+            damaged={key: why for key, why in self.damaged.items() if key not in later.entries} | dict(later.damaged),
+            remarks=self.remarks + later.remarks,
+            joined=self.files + later.files,
             name=f"{self.name} + {later.name}",
         )
 
@@ -139,112 +144,39 @@ NO_CARD = Card()
 
 def read_card(path: Path) -> Card:
     """Read a card of any of the four kinds. A restriction card is known by its name, restrict_*.dat."""
-    return parse_card(read_text(path, LARGEST_CARD), path.name)
+    try:
+        text = read_text(path, LARGEST_CARD)
+    except InputError as error:  # The message may become the status of a row, which is the same in every folder.
+        raise InputError(str(error).replace(str(path), path.name)) from None
+    return parse_card(text, path.name)
 
 
 @lru_cache(maxsize=16)
 def parse_card(text: str, name: str) -> Card:
     """Read the text of a card that is called `name`."""
-    card = _BlockReader(name).card(text) if _SECTION.search(text) else _variables(text, name)
-    if not card:
+    if inside := _IN_A_BANNER.search(text):
+        text = "\n" * text.count("\n", 0, inside.start(1)) + inside[1]  # The lines keep their numbers.
+        text = text.replace("<![CDATA[", "").replace("]]>", "")
+    if _SECTION.search(text):
+        blocks = BlockReader(text, name)
+        card = Card(
+            entries=dict(blocks.entries),
+            automatic=frozenset(blocks.automatic),
+            decaying=frozenset(blocks.decaying),
+            faults=blocks.faults,
+            damaged=blocks.damaged,
+            remarks=tuple(blocks.remarks),
+            name=name,
+        )
+    else:
+        variables, warnings = read_variables(text, name)
+        card = Card(variables=variables, remarks=tuple(map(Remark, warnings)), name=name)
+    is_only_a_comment = name.lower().endswith(".par") and bool(text.strip())  # micrOMEGAs comes with such files.
+    if not card and not is_only_a_comment:
         raise InputError(f"{name} holds no values. A card has blocks such as BLOCK MASS, or rows such as 'MX 500'.")
+    if GENERATOR in card.blocks and card.blocks.isdisjoint({MASS, DECAY}):
+        raise InputError(f"{name} has the block {GENERATOR} but no masses, so its generator has failed. Run it again.")
     return _as_restriction(card) if name.startswith("restrict_") else card
-
-
-def _rows(text: str) -> Iterator[tuple[int, str]]:
-    """Yield each line that holds more than a comment, with its number."""
-    for line_number, line in enumerate(text.split("\n"), start=1):
-        if content := line.partition("#")[0].strip():
-            yield line_number, content
-
-
-def _number(text: str) -> float | None:
-    """Return the finite number that the text spells, or None."""
-    match = len(text) <= _LONGEST_NUMBER and _NUMBER.fullmatch(text)
-    if not match:
-        return None
-    mantissa, exponent, bare_exponent = match.groups()
-    value = float(f"{mantissa}e{exponent or bare_exponent or 0}")
-    return value + 0.0 if math.isfinite(value) else None  # The sum turns −0 into 0.
-
-
-def _variables(text: str, name: str) -> Card:
-    """Read a data.par. As in micrOMEGAs, what follows a value is a comment, and the last value counts."""
-    variables = {}
-    for line_number, row in _rows(text):
-        if row.startswith(("%", "//")):
-            continue
-        match = _VARIABLE.fullmatch(row)
-        if not match or (value := _number(match[2])) is None:
-            raise InputError(
-                f"{name}, line {line_number}: '{row[:60]}' is not a name with a number, such as 'MX 500.5',"
-                " and the card has no BLOCK either."
-            )
-        variables[match[1]] = value
-    return Card(variables=variables, name=name)
-
-
-class _BlockReader:
-    """It reads a card in the format of the Les Houches Accord."""
-
-    def __init__(self, name: str) -> None:
-        self._name, self._line_number = name, 0
-        self._entries: dict[Address, dict[float, float]] = defaultdict(dict)
-        self._faults: dict[str, str] = {}
-        self._automatic: set[Address] = set()
-        self._index_counts: dict[str, int] = {}
-
-    def card(self, text: str) -> Card:
-        """Read every block and every total width."""
-        block, scale = None, _NO_SCALE  # Rows outside a block, such as branching ratios, are skipped.
-        for self._line_number, row in _rows(text):
-            keyword, *rest = words = row.split()
-            if keyword.upper() == "BLOCK":
-                block, scale = self._heading(rest)
-            elif keyword.upper() == DECAY:
-                block = None
-                self._width(rest)
-            elif keyword.upper() in _OTHER_SECTIONS or keyword.startswith("<"):  # A run's banner has tags.
-                block = None
-            elif block:
-                self._entry(block, scale, words)
-        return Card(dict(self._entries), automatic=frozenset(self._automatic), faults=self._faults, name=self._name)
-
-    def _heading(self, words: list[str]) -> tuple[str | None, float]:
-        if not words:
-            raise InputError(f"{self._name}, line {self._line_number}: the block has no name.")
-        block, rest = words[0].upper(), "".join(words[1:]).upper()
-        if block == "QNUMBERS":
-            return None, _NO_SCALE
-        scale = _number(rest.removeprefix("Q=")) if rest.startswith("Q=") else None
-        return block, max(scale or _NO_SCALE, _NO_SCALE)
-
-    def _width(self, words: list[str]) -> None:
-        if len(words) != 2:
-            self._fault(DECAY, f"'DECAY {' '.join(words)[:60]}' must have a PDG code and a width.")
-            return
-        code, width = words[0].lstrip("-"), words[1]
-        if width.lower().startswith("auto") and _INDEX.fullmatch(code):
-            self._automatic.add(Address(DECAY, (int(code),)))
-            width = "0"
-        self._entry(DECAY, _NO_SCALE, [code, width])
-
-    def _entry(self, block: str, scale: float, words: list[str]) -> None:
-        *indices, written = words
-        row, value = " ".join(words)[:60], _number(written)
-        if "scan" in row.lower():
-            self._fault(block, f"'{row}' is a scan of MadGraph. Give one number, and scan under `parameters`.")
-        elif value is None or not all(map(_INDEX.fullmatch, indices)):
-            self._fault(block, f"'{row}' must be whole numbers and then one value. A comment starts with #.")
-        elif self._index_counts.setdefault(block, len(indices)) != len(indices):
-            self._fault(block, f"'{row}' has another number of columns than the first row of {block}.")
-        else:
-            address = Address(block, tuple(map(int, indices)))
-            if self._entries[address].setdefault(scale, value) != value:
-                self._fault(block, f"{address} is given twice, with different values. Keep one.")
-
-    def _fault(self, block: str, problem: str) -> None:
-        self._faults.setdefault(block, f"{self._name}, line {self._line_number}: {problem}")
 
 
 def _as_restriction(card: Card) -> Card:

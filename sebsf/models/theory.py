@@ -10,7 +10,7 @@ Conventions are those of CalcHEP (Belyaev, Christensen and Pukhov, arXiv:1207.60
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
@@ -18,7 +18,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from sebsf.errors import InputError
 
 if TYPE_CHECKING:
-    from sebsf.models.cards import Card
+    from sebsf.models.card_use import CardUse
+    from sebsf.models.cards import Address, Card
 
 Number = float | complex
 SCALAR, FERMION, VECTOR = 0, 1, 2  # These are the values of `Particle.two_spin`.
@@ -172,6 +173,7 @@ class Model(ABC):
     digest: str  # It hashes what decides the numbers: neither comments nor the file's name or place.
     parameters: Mapping[str, Number]  # These are the names that a user may set, with their defaults.
     card: str | None = None  # The `card` column shows it: the cards given beside the model's name.
+    addresses: Mapping[str, "Address"] = {}  # For a parameter that an SLHA file can set, this is its entry.
     pdg_codes: Mapping[str, int] = {}  # They go by our names of the particles.
     table: Table  # It is that of the defaults. The particles are the same at every point.
     # These are those of m_X, δ and λ that are parameters of this model. Otherwise m_X and δ are
@@ -198,6 +200,15 @@ class Model(ABC):
     def with_card(self, card: "Card") -> "Model":
         """Return this model with a card read after its own."""
         raise InputError(f"card: {self.name} takes no card. Cards are for CalcHEP and UFO models.")
+
+    def card_use(self) -> "CardUse | None":
+        """Say which entries of the model's card are used and which inputs are not set, if it has a card."""
+        return None
+
+    def doubts(self, given: Collection[str] = ()) -> list[str]:
+        """List the warnings about the model's card, for a point at which the user sets the parameters `given`."""
+        use = self.card_use()
+        return use.doubts(given) if use else []
 
     def mass_name(self, particle: str) -> str:
         """Return what messages call the mass of the particle of this name."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sebsf.errors import StatusKind
+from sebsf.figure_specs.figures import NO_COLOUR
 from sebsf.plots import colours
 from sebsf.plots.colours import colour_scale
 from sebsf.plots.exclusions import draw_limit_curves, verdicts_of_points
@@ -16,7 +17,6 @@ from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import FEEBLE
 from sebsf.plots.style import MANY_POINTS, colours_for, marker_size, scale_for_samples
 from sebsf.results import OK, kind_of
-from sebsf.scans.figures import NO_COLOUR
 
 _NULL_MARKERS: dict[str, str] = {StatusKind.UNDERABUNDANT: "v", StatusKind.OVERABUNDANT: "^"}
 _OTHER_NULL_MARKERS = "sD<>ph"

@@ -42,6 +42,23 @@ _SPACED_TITLE = re.compile(
 )
 
 
+# In prose, these name a unit other than GeV. After a number, as in "13 TeV", a unit belongs to that number.
+_UNIT_IN_PROSE = re.compile(
+    r"""
+      (?P<energy>
+          (?i: units?[ ]of | \bin(?=[ ]\S+[ ]\S+[ ]units) ) [ ][0-9][^\s,]*[ ]? (?i:[kmgtp]?ev)\b
+        | (?<![0-9.]) (?<![0-9.][ ]) (?: (?<![A-Za-z])(?i:[kmtp]?ev) | [MT]eV ) (?![A-Za-z] | [ -](?i:scale|range))
+      )
+    | (?P<ratio> (?:\bin[ ] | [:/=][ ]?)% | [\[(]%[\])] | (?<![0-9.][ ])\b(?i:per[ ]?cent) )
+    | (?P<factor>
+          (?i:\bunits?[ ]of)[ ][0-9][^\s,]* | (?<![A-Za-z])(?i:log_?10) | \[(?:1[eE]|10\^)[^\]]*\]
+        | (?<=[A-Za-z]) (?:[ ]?[*/×] | [ ]x) [ ]? (?:10\^|1[eE]|100)[-+0-9]*
+      )
+    """,
+    re.VERBOSE,
+)
+
+
 class Title(NamedTuple):
     """Holds a column's title as it is written, and its two parts."""
 
@@ -60,6 +77,11 @@ class Title(NamedTuple):
             advice = "Write a unit or a power of ten, as in [TeV], [%], [1e-3] or [100 GeV]."
             raise InputError(f"{where} has a unit that cannot be read one way only. {advice}")
         return factor + power_of_unit(match["symbol"], allowed, where)
+
+    @property
+    def has_symbol(self) -> bool:
+        """Return whether the unit ends in one of energy or in %. What else stands in brackets may be a remark."""
+        return bool(re.search(rf"(?<![A-Za-z]){_ENERGY}$|%$", self.unit))
 
     @property
     def has_factor(self) -> bool:
@@ -94,6 +116,12 @@ def as_units(cells: list[str]) -> list[str] | None:
     matches = [_UNIT_ALONE.fullmatch(cell) for cell in cells]
     units = [match["unit"].strip("-") for match in matches if match]
     return units if len(units) == len(cells) and any(cells) else None
+
+
+def units_in_prose(text: str) -> dict[str, str]:
+    """Find the units that a comment names. The keys say what each is for: an `energy`, a `ratio`, or a `factor`."""
+    matches = _UNIT_IN_PROSE.finditer(" ".join(text.split()))
+    return {kind: unit for match in matches for kind, unit in match.groupdict().items() if unit}
 
 
 def _power_of_factor(text: str) -> int | None:

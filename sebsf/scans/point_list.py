@@ -3,23 +3,12 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from sebsf.errors import InputError
-from sebsf.models.theory import Model
-from sebsf.points.settings import RELIC, SETTINGS, SPLITTINGS
-from sebsf.reading.cells import decimal_mark, plain_cell, simple_floats
-from sebsf.reading.dialects import Vocabulary
-from sebsf.reading.documents import folded, located
-from sebsf.reading.numbers import real
-from sebsf.reading.tables import TextTable, read_table
-from sebsf.reading.text import check_readable
-from sebsf.reading.titles import Title, read_title
-from sebsf.results import CARD, COLUMNS, RATE_COLUMNS, YIELD_COLUMNS
-from sebsf.scans import listed_results
-from sebsf.scans.names import column_named, refuse_large_capital_delta
-from sebsf.scans.values import (
+from sebsf.axes.names import column_named, refuse_large_capital_delta
+from sebsf.axes.values import (
     ALIASES,
     AXIS_KEYS,
     CHOICES,
@@ -31,39 +20,74 @@ from sebsf.scans.values import (
     unit_of,
     value_of,
 )
+from sebsf.errors import InputError
+from sebsf.models.theory import Model
+from sebsf.points.settings import RELIC, SETTINGS, SPLITTINGS
+from sebsf.reading.cells import decimal_mark, plain_cell, simple_floats
+from sebsf.reading.dialects import Vocabulary
+from sebsf.reading.documents import folded, located
+from sebsf.reading.numbers import real
+from sebsf.reading.tables import TextTable, read_table
+from sebsf.reading.text import check_readable
+from sebsf.reading.titles import Title, read_title, units_in_prose
+from sebsf.results import CARD, COLUMNS, RATE_COLUMNS, YIELD_COLUMNS
+from sebsf.scans import listed_results
+from sebsf.scans.foreign_titles import (
+    BLOCK_AND_CODE,
+    RUN_TITLES,
+    check_no_input_is_kept,
+    places_titled,
+    titles_under,
+    with_parameter_names,
+)
+from sebsf.scans.kept_columns import NULLS, KeptColumns, check_kept_names
 
-# Only the columns named here are ignored, so that a mistyped title cannot go unnoticed.
+KEYS = ("keep", "ignore")
+# Unless a scan file names others, only these columns are ignored, so that a mistyped title cannot go unnoticed.
 _NOTES = ("note", "comment", "remark", "label", "name", "id")
 _ROW_NUMBERS = re.compile(r"unnamed:[0-9]+|(?:index)?level[0-9]+|\.\.\.1|index|row|point|no\.|#")
 _RESULTS = [name for name in COLUMNS if name not in SETTINGS and name != "model"] + [CARD]
 _DETAILED_RESULTS = ("x", "channel", "share", *RATE_COLUMNS, *YIELD_COLUMNS)  # of our other tables
-_NULLS = ("", "NA", "nan", "NaN")
+_SUMS = ("total", "grand total", "sum")
 _ENDS_IN_UNIT = re.compile(r"[0-9.] *(?:%|[A-Za-z]?e[Vv])$", re.IGNORECASE)
 _DECIMAL_NUMBER = re.compile(r"[+-]?[0-9]*[.,][0-9]")
 
 _CellReader = Callable[[str, str, int], complex]  # It has the arguments of `value_of`.
 
 
-def read_point_list(path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Read a CSV or Parquet file, and return its points by column.
+def read_point_list(
+    path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray], given: Mapping[str, Any]
+) -> tuple[dict[str, np.ndarray], KeptColumns | None]:
+    """Read a CSV or Parquet file, and return its points by column, and the columns to keep.
 
-    `keys` are the columns that the scan file gives beside the list.
+    `keys` are the columns that the scan file gives beside the list. `given` are its keys, with `keep` and `ignore`.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
-    table = read_table(path, _vocabulary(parameters), MOST_VALUES)
+    keep, ignore = (titles_under(key, given) for key in KEYS)
+    check_kept_names(keep, [*COLUMNS, *AXIS_KEYS, CARD, *_DETAILED_RESULTS, *parameters])
+    table = read_table(path, _vocabulary(parameters, [*keep, *ignore]), MOST_VALUES)
     with located(path):
-        return _PointList(table, parameters).points(models, keys)
+        kept = {name: places_titled(name, table, "keep")[0] for name in keep}
+        skipped = {*kept.values(), *(place for name in ignore for place in places_titled(name, table, "ignore"))}
+        check_no_input_is_kept([table.titles[place] for place in kept.values()], models, parameters)
+        table = with_parameter_names(table, models, skipped)
+        columns = _PointList(table, parameters, skipped).points(models, keys)
+        return columns, KeptColumns(table, kept, columns) if kept else None
 
 
-def _vocabulary(parameters: Collection[str]) -> Vocabulary:
+def _vocabulary(parameters: Collection[str], skipped: Collection[str] = ()) -> Vocabulary:
     prefixed = [PARAMETER + name for name in parameters]
     names = {folded(name) for name in (*AXIS_KEYS, *ALIASES, *COLUMNS, *parameters, *prefixed)}
+    others = set(map(folded, skipped))
 
     def is_title(text: str) -> bool:
-        return folded(read_title(text).name) in names or is_note(text)
+        return folded(read_title(text).name) in names or is_note(text) or bool(BLOCK_AND_CODE.fullmatch(text))
 
     def is_note(text: str) -> bool:
-        return folded(text).removesuffix("s") in _NOTES and text not in parameters
+        is_skipped = bool(others) and not others.isdisjoint({folded(text), folded(read_title(text).name)})
+        return is_skipped or (
+            (folded(text).removesuffix("s") in _NOTES or text in RUN_TITLES) and text not in parameters
+        )
 
     return Vocabulary(is_title, is_note)
 
@@ -71,17 +95,22 @@ def _vocabulary(parameters: Collection[str]) -> Vocabulary:
 class _PointList:
     """Sorts a table's columns into settings and parameters, results, and those without a meaning."""
 
-    def __init__(self, table: TextTable, parameters: Collection[str]) -> None:
+    def __init__(self, table: TextTable, parameters: Collection[str], skipped: Collection[int]) -> None:
         self._table = table
         self._parameters = parameters
         self._fixed_titles = listed_results.fixed_titles(table, parameters)
         self._places: dict[str, int] = {}  # of the settings and parameters
         self._results: dict[str, int] = {}  # The column `model` counts as one.
-        is_note = _vocabulary(parameters).is_note
+        vocabulary = _vocabulary(parameters)
+        texts = [title.text for title in table.titles]
+        # In a scan of MadGraph or MadDM, the columns that are no parameters are that program's results.
+        has_foreign_results = texts[0] in RUN_TITLES and any(map(BLOCK_AND_CODE.fullmatch, texts))
         for place, title in enumerate(table.titles):
+            if place in skipped or (has_foreign_results and not vocabulary.is_title(title.text)):
+                continue
             if result := self._result_named(title):
                 self._results[result] = place
-            elif not is_note(title.text) and not self._numbers_the_rows(place):
+            elif not vocabulary.is_note(title.text) and not self._numbers_the_rows(place):
                 column = self._column_named(title)
                 if column in self._places:
                     raise InputError(f"the column {title.name} is repeated. Keep one.")
@@ -89,6 +118,12 @@ class _PointList:
         if not self._places:
             raise InputError("none of its columns is a setting or a parameter, such as m_X.")
         self._mark = decimal_mark(table, self._places.values())
+        self._check_remarks()
+        for place, title in enumerate(table.titles):
+            is_label = place in skipped or vocabulary.is_note(title.text)
+            if is_label and table.is_text and (cells := table.cells(place))[-1].lower() in _SUMS:
+                where = table.where(len(cells) - 1)
+                raise InputError(f"{where} is labelled '{cells[-1]}', as a spreadsheet's sum is. Remove or rename it.")
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Return the values of each setting and parameter."""
@@ -109,6 +144,28 @@ class _PointList:
             if key in self._results:
                 listed_results.check_naming(key, self._table.cells(self._results[key]), columns, names)
         return columns
+
+    def _check_remarks(self) -> None:
+        """Refuse a comment that names a unit, such as "masses in TeV", while a column that it may mean has none."""
+        titles = {column: self._table.titles[place] for column, place in self._places.items() if column not in CHOICES}
+        without_unit = {column: title for column, title in titles.items() if not title.unit}
+        for number, line in self._table.remarks:
+            for kind, unit in units_in_prose(line).items():
+                # If a title has that unit, the remark is about it, and the model's other parameters may be couplings.
+                is_explained = any(title.unit == unit for title in titles.values())
+                for column, title in list(without_unit.items()):
+                    fits = (kind, unit_of(column)) in (("energy", "GeV"), ("ratio", "%"))
+                    is_named = kind != "energy" and title.name in re.findall(r"\w+", line)
+                    if is_named or (fits and not (is_explained and column.startswith(PARAMETER))):
+                        self._check_cells_have_units(column, f"line {number} says '{unit}'")
+                        del without_unit[column]
+
+    def _check_cells_have_units(self, column: str, reason: str) -> None:
+        if not all(map(_ENDS_IN_UNIT.search, self._table.cells(self._places[column]))):
+            raise InputError(
+                f"{reason}, but the title {self._table.titles[self._places[column]].text} has no unit. Put the unit in"
+                " the title, as in 'm_X [TeV]', 'm_X [GeV]', 'delta [%]' or 'lambda [1]', or reword that line."
+            )
 
     def _result_named(self, title: Title) -> str | None:
         if title.text in self._fixed_titles:
@@ -137,7 +194,7 @@ class _PointList:
             title = Title(title.text, title.text, unit="")
         # Where `parameters.m_Y` is a title too, m_Y can only be the setting.
         preferred = [other.name.removeprefix(PARAMETER) for other in self._table.titles if PARAMETER in other.name]
-        hint = "A column called `notes` is ignored."
+        hint = "To carry it into the results, list it under `keep`, and to skip it, under `ignore`."
         return column_named(title.name, AXIS_KEYS.values(), self._parameters, "column", preferred=preferred, hint=hint)
 
     def _redundant_splittings(self) -> list[str]:
@@ -153,12 +210,12 @@ class _PointList:
         """Read a column, with NaN for each null where a table of results can have those."""
         place = self._places[column]
         title, cells = self._table.titles[place], self._table.cells(place)
-        has_unit = column not in CHOICES and title.text not in self._parameters
-        power = title.power(unit_of(column)) if has_unit else 0
+        only_ends_as_a_unit = title.text in self._parameters and title.text != title.name  # M_TeV may be a name.
+        power = 0 if column in CHOICES or only_ends_as_a_unit else title.power(unit_of(column))
         if not power and (floats := self._simple_values(column, cells, read)) is not None:
             return floats
         may_be_null = bool(self._results) or column == "target" or read is not value_of
-        value_of_cell: dict[str, complex] = dict.fromkeys(_NULLS if may_be_null else (), np.nan)
+        value_of_cell: dict[str, complex] = dict.fromkeys(NULLS if may_be_null else (), np.nan)
         for cell in dict.fromkeys(cells):
             if cell in value_of_cell:
                 continue

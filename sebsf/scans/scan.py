@@ -1,16 +1,17 @@
 """A scan as its scan file describes it, checked: plain data from which every job can be made."""
 
-import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from sebsf.axes.grid import Axis, Grid
+from sebsf.figure_specs.figures import KINDS, Figure
 from sebsf.models.theory import Model
-from sebsf.scans.figures import KINDS, Figure
-from sebsf.scans.grid import Axis, Grid
-from sebsf.scans.user_code import UserCode
+from sebsf.scans.kept_columns import KeptColumns
+from sebsf.scans.own_columns import OwnColumn
+from sebsf.scans.user_code import UserCode, joint_digest
 
 TABLES = ("relic", "effective_cross_section", "yields", "channels")
 
@@ -32,26 +33,21 @@ class ScanModel(NamedTuple):
         return f"{self.name} with {self.card}" if self.card else self.name
 
 
-def scan_models(models: Sequence[Model], user_code: UserCode) -> list[ScanModel]:
-    """Describe each of a scan's models. A model counts once for each card."""
+def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[str] = ()) -> list[ScanModel]:
+    """Describe each model of a scan that sets the parameters `given`. A model counts once for each card."""
     code_digest = user_code.digest()
     return [
         ScanModel(
             name=model.name,
             digest=joint_digest(model.digest, code_digest),
             defaults=dict(model.parameters),
-            description=model.describe(),
+            description="\n".join([model.describe(), *(f"Warning: {doubt}" for doubt in model.doubts(given))]),
             dark_particles=sum(particle.dark for particle in model.table.particles),
             card=model.card,
             model_digest=model.digest,
         )
         for model in models
     ]
-
-
-def joint_digest(*digests: str) -> str:
-    """Return a digest that changes whenever one of these does."""
-    return hashlib.sha256(" ".join(digests).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -65,12 +61,25 @@ class Scan:
     user_code: UserCode
     figures: list[Figure]
     doubts: tuple[str, ...] = ()  # What a run warns of.
+    kept: KeptColumns | None = None  # The columns of its list of points that go into its tables as they are.
+    columns: tuple[OwnColumn, ...] = ()  # These are the user's own columns of relic.parquet.
     results: Path = Path("results")  # The scan's own folder lies in this one.
 
     @property
     def points(self) -> int:
         """Count the points of all its models."""
         return len(self.models) * self.grid.size
+
+    @property
+    def column_functions(self) -> dict[str, OwnColumn]:
+        """Give the columns that call a function, by the name of their step."""
+        return {column.step: column for column in self.columns if column.code}
+
+    @property
+    def codes(self) -> list[UserCode]:
+        """List the user's own physics and the functions of the columns, as far as they have any code."""
+        codes = [self.user_code, *(column.code for column in self.columns)]
+        return [code for code in codes if code and code.functions]
 
     @cached_property
     def grids(self) -> dict[str, Grid]:

@@ -1,28 +1,16 @@
 """Reads a scan file, and refuses a bad one before anything large is made."""
 
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
-from sebsf.errors import InputError
-from sebsf.models.card_files import MOST_CARDS, card_choices
-from sebsf.models.loading import existing, model_from
-from sebsf.models.theory import Model
-from sebsf.points.extensions import doubts
-from sebsf.points.settings import DEFAULTS
-from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
-from sebsf.reading.numbers import kind_of, real
-from sebsf.reading.paths import files_read
-from sebsf.scans import checks, samples, user_code
-from sebsf.scans.figure_choice import chosen_figures
-from sebsf.scans.figures import FILE_NAME, ScanAxes
-from sebsf.scans.grid import Axis, Columns, Grid
-from sebsf.scans.names import refuse_capital, refuse_large_capital_delta
-from sebsf.scans.point_list import read_point_list
-from sebsf.scans.scan import Scan, scan_models
-from sebsf.scans.values import (
+from sebsf.axes.grid import Axis, Columns, Grid
+from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
+from sebsf.axes.values import (
     ALIASES,
     AXIS_KEYS,
     PARAMETER,
@@ -33,6 +21,23 @@ from sebsf.scans.values import (
     spelling,
     value_of,
 )
+from sebsf.errors import InputError
+from sebsf.figure_specs.figure_choice import chosen_figures
+from sebsf.figure_specs.figures import FILE_NAME, ScanAxes
+from sebsf.models.card_files import MOST_CARDS, card_choices
+from sebsf.models.loading import card_doubts, existing, model_from
+from sebsf.models.refused import RefusedModel
+from sebsf.models.theory import Model
+from sebsf.points.extensions import doubts
+from sebsf.points.settings import DEFAULTS
+from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
+from sebsf.reading.numbers import kind_of, real
+from sebsf.reading.paths import files_read
+from sebsf.results import CARD, parameter_column
+from sebsf.scans import checks, point_list, samples, user_code
+from sebsf.scans.kept_columns import KeptColumns
+from sebsf.scans.own_columns import OwnColumn, given_by, read_own_columns
+from sebsf.scans.scan import Scan, scan_models
 
 KEYS = (
     "model",
@@ -41,10 +46,12 @@ KEYS = (
     *AXIS_KEYS,
     "parameters",
     "points",
+    *point_list.KEYS,
     *samples.KEYS,
     "x",
     *SINGLE_KEYS,
     *user_code.KEYS,
+    "columns",
     "figures",
 )
 _ALIASES = ALIASES | {"colorweights": "colour_weights"}
@@ -119,7 +126,7 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     checks.check_size(lengths | {"x": count_values("x", given.get("x"))})
 
     models = _models(given, folder)
-    grid = _grid(given, axes, sampled, models, folder)
+    grid, kept = _grid(given, axes, sampled, models, folder)
     if "Delta" in document:
         refuse_large_capital_delta("Delta", grid.axis_of["delta"].values("delta"))
     x = Axis.of({"x": axis_values("x", given["x"])}) if "x" in given else None
@@ -127,22 +134,40 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     checks.check_size(lengths | {"model": len(models), "x": len(x) if x else 1})
 
     code = user_code.UserCode.read(given, folder)
-    summaries = scan_models(models, code)
+    parameters = [spelling(name) for name in grid.axis_of if name.startswith(PARAMETER)]
+    summaries = scan_models(models, code, parameters)
     for model in models:
-        code.outline().check(model.table)
+        if not isinstance(model, RefusedModel):
+            code.outline().check(model.table)
     names = list(dict.fromkeys(model.name for model in models))
     for model_name in names:
         checks.check_some_point_is_valid([model for model in models if model.name == model_name], grid)
     cards = list(dict.fromkeys(model.card for model in models if model.card))
-    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards)
+    columns = _own_columns(given, folder, grid, models, kept)
+    results = [*(kept.numeric if kept else ()), *(column.name for column in columns)]
+    results += given_by(columns, re.findall(r"\w+", str(given.get("figures"))))  # A mapping's keys are not yet known.
+    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards, results=list(dict.fromkeys(results)))
     figures = chosen_figures(given.get("figures", "default"), scan_axes, folder)
 
     warnings = doubts(code.outline(), models, scan_axes.values)
-    scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings))
+    warnings += card_doubts(models, parameters)
+    scan = Scan(name, summaries, grid, x, code, figures, tuple(warnings), kept, columns)
     if scan.points > _MOST_DETAILED_POINTS and scan.grids.keys() & {"yields", "channels"}:
         needs = f"a scan of at most {_MOST_DETAILED_POINTS} points"
         raise InputError(f"figures: yield and channels need {needs}. Add a small one.")
     return scan
+
+
+def _own_columns(
+    given: Mapping[str, Any], folder: Path, grid: Grid, models: list[Model], kept: KeptColumns | None
+) -> tuple[OwnColumn, ...]:
+    kept_types = kept.types if kept else {}
+    types = {CARD: pa.string()} if any(model.card for model in models) else {}
+    for name in (name for name in grid.axis_of if name.startswith(PARAMETER)):
+        is_text = np.iscomplexobj(grid.axis_of[name].values(name))
+        types[parameter_column(name.removeprefix(PARAMETER))] = pa.string() if is_text else pa.float64()
+    parameters = {name for model in models for name in model.parameters}
+    return read_own_columns(given, folder, types | kept_types, kept_types, parameters)
 
 
 def _given_axes(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -161,18 +186,22 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
     cards = card_choices(given.get("card"), given.get("cards"), folder)
     if len(names) * len(cards) > MOST_CARDS:
         raise InputError(f"models times cards are more than {MOST_CARDS:,}, the limit. Split the scan.")
-    models = [model_from(name, folder, card) for name in names for card in cards]
+    without_cards = [model_from(name, folder) for name in names]
+    models = [model_from(model, folder, card) for model in without_cards for card in cards]
     return list({(model.name, model.card): model for model in models}.values())
 
 
 def _grid(
     given: Mapping[str, Any], axes: Mapping[str, Any], sampled: Columns, models: list[Model], folder: Path
-) -> Grid:
+) -> tuple[Grid, KeptColumns | None]:
     """Join the keys that are axes, the samples, the list of points, and the defaults of all other settings."""
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled
-    listed = {}
+    listed: dict[str, np.ndarray] = {}
+    kept = None
     if "points" in given:
-        listed = read_point_list(_list_path(given["points"], folder), models, keys=columns)
+        listed, kept = point_list.read_point_list(_list_path(given["points"], folder), models, columns, given)
+    elif idle := [key for key in point_list.KEYS if key in given]:
+        raise InputError(f"{idle[0]} names columns of a list of points. Give one as `points`, or remove {idle[0]}.")
     if twice := [column for column in listed if column in columns]:
         raise InputError(f"{spelling(twice[0])} is both a key and a column of {given['points']}. Keep one.")
     checks.check_columns(columns | listed, models)
@@ -180,7 +209,7 @@ def _grid(
         if column not in columns and column not in listed:
             columns[column] = np.array([value], dtype=float)
     grid_axes = [Axis.of({column: values}) for column, values in columns.items() if column not in sampled]
-    return Grid([*(Axis.of(joint) for joint in (listed, sampled) if joint), *grid_axes])
+    return Grid([*(Axis.of(joint) for joint in (listed, sampled) if joint), *grid_axes]), kept
 
 
 def _list_path(name: Any, folder: Path) -> Path:

@@ -5,16 +5,16 @@ They describe the plain spelling of each key. The readers take more spellings, a
 
 from typing import Any
 
+from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
+from sebsf.figure_specs.figures import FILE_NAME, KINDS
+from sebsf.figure_specs.limits import COMPARED
+from sebsf.figure_specs.overlays import FILLS
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
 from sebsf.models.named import EVERY_NAMED
 from sebsf.points.kinds import Choice, Switch
 from sebsf.points.settings import AXES, LISTED, described
 from sebsf.results import FLAGS
-from sebsf.scans.figure_looks import LEGENDS, SCALES
-from sebsf.scans.figures import FILE_NAME, KINDS
-from sebsf.scans.limits import COMPARED
-from sebsf.scans.overlays import FILLS
 
 Schema = dict[str, Any]
 # A number may be text, such as 1e-3, 1 TeV, relic or a parameter's name.
@@ -69,7 +69,13 @@ _RANGE = _record(_RANGE_KEYS | {"sample": {"const": True}}, "from", "to") | {
 _CARD = _one_or_many(_TEXT, "An SLHA file, a param_card or a data.par, or several that are read in order.")
 _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
-_LIMIT = _CURVE | {"kind": {"enum": list(COMPARED)}, "unit": _TEXT, "mass_unit": _TEXT, "rescale": {"type": "boolean"}}
+_LIMIT = _CURVE | {
+    "kind": {"enum": list(COMPARED)},
+    "mass_column": _NUMBER,
+    "unit": _TEXT,
+    "mass_unit": _TEXT,
+    "rescale": {"type": "boolean"},
+}
 _OVERLAY = _CURVE | {"fill": {"enum": list(FILLS)}, "axes": _PAIR, "units": _PAIR}
 _FIGURE_KEYS = {
     "kind": {"enum": list(KINDS)},
@@ -92,6 +98,11 @@ _FIGURE_KEYS = {
     "legend": {"enum": list(LEGENDS)},
 }
 _FIGURE = {"anyOf": [{"enum": ["default", "none", *KINDS]}, _record(_FIGURE_KEYS, "kind")]}
+_COLUMN_FUNCTION = {
+    "function": _TEXT,
+    "seconds": {"description": "The time of one call, by which the jobs are cut.", **_NUMBER},
+    "depends_on": _one_or_many(_TEXT, "Files that this function reads."),
+}
 _SCAN = {
     "model": _one_or_many(
         {"type": "string", "examples": list(EVERY_NAMED)}, "A named model, or the path of a model file or folder."
@@ -101,6 +112,8 @@ _SCAN = {
     **{AXES[name].key or name: _setting(name) for name in LISTED},
     "parameters": _table(_numeric_axis("A parameter's values."), "The model's own parameters."),
     "points": {"description": "A CSV or Parquet file of points.", **_TEXT},
+    "keep": _one_or_many(_TEXT, "Columns of the list of points that are carried into the results."),
+    "ignore": _one_or_many(_TEXT, "Columns of the list of points that are skipped."),
     "samples": {"description": "How many points to draw from the ranges with sample: true.", **_NUMBER},
     "seed": {"description": "Chooses another sequence of samples.", **_NUMBER},
     "x": _setting("x"),
@@ -108,6 +121,10 @@ _SCAN = {
     "sigma": _table(_TEXT, "For a channel, file.py:function that replaces its cross section."),
     "extra_sigma_v": {"description": "file.py:function that adds to the effective cross section.", **_TEXT},
     "depends_on": _one_or_many(_TEXT, "Files that the functions read."),
+    "columns": _table(
+        {"anyOf": [_NUMBER, _record(_COLUMN_FUNCTION, "function")]},
+        "Your own columns: each is an expression, or file.py:function.",
+    ),
     "figures": _one_or_many(_FIGURE, "Which figures to draw."),
 }
 _MEDIATOR = {

@@ -13,14 +13,15 @@ from pathlib import Path
 
 from sebsf.scans import python_source
 from sebsf.scans.python_source import code_digest, imported_paths
-from sebsf.scans.scan import TABLES, Scan, joint_digest
+from sebsf.scans.scan import TABLES, Scan
+from sebsf.scans.user_code import joint_digest
 from sebsf.store.files import schema
 from sebsf.store.remembered_sources import ParsedSource, RememberedSources
 
 _PACKAGE = Path(__file__).parent.parent
-_SOLVER = ("scans/requests.py", "models/loading.py", "workflow/rows.py")
+_SOLVER = ("axes/requests.py", "models/loading.py", "workflow/rows.py")
 # The solver imports these for words and for file formats, never for a number.
-_WITHOUT_NUMBERS = ("__init__.py", "version.py", "errors.py", "collider", "store")
+_WITHOUT_NUMBERS = ("__init__.py", "version.py", "errors.py", "card_writing", "store")
 _ONLY_WORDS = ("results/citations.py", "results/display.py", "results/flags.py")
 _QUOTED_FILE_NAME = re.compile(rb"""["']([\w/-]{1,200}\.\w{1,10})["']""")
 
@@ -36,9 +37,11 @@ def physics_digest(model_digest: str) -> str:
 
 
 def content_digest(scan: Scan, table: str) -> str:
-    """Return a digest of a table's points, their order, and their physics."""
+    """Return a digest of a table's points, their order, their physics, and the columns that the user has added."""
     models = [(model.label, physics_digest(model.digest)) for model in scan.models]
-    return hashlib.sha256(ascii((table, models, scan.grids[table].digest)).encode()).hexdigest()
+    kept = [scan.kept.digest] if scan.kept else []
+    own = [(column.name, column.step or column.definition) for column in scan.columns if table == "relic"]
+    return hashlib.sha256(ascii((table, models, scan.grids[table].digest, *kept, *own)).encode()).hexdigest()
 
 
 @cache

@@ -2,13 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
+from sebsf.models.card_use import WITHIN_REACH, CardUse, ModelMass, check_same_particles, is_standard
 from sebsf.models.cards import DECAY, NO_CARD, SWITCHED_OFF, Address, Card, Entry, read_card
 from sebsf.models.imported.checks import check_couplings, check_mass_and_width, check_ties, checked_dark_matter
 from sebsf.models.imported.ties import M_Y, is_tie, tied_to, tied_value
@@ -20,12 +21,15 @@ from sebsf.models.ufo.inputs import (
     card_values,
     check_sets_something,
     check_whole_spectrum,
+    is_left_out_if_zero,
     merged_names,
     mixing_matrices,
     spread,
 )
 from sebsf.models.ufo.parameters import STRONG, external_parameters
+from sebsf.models.ufo.particles import every_pdg_code
 from sebsf.models.ufo.sectors import listed
+from sebsf.models.ufo.slha1 import translated
 from sebsf.reading.documents import located
 from sebsf.reading.numbers import kind_of, number
 
@@ -56,9 +60,9 @@ class UfoModel(Model):
         self.name, self._setting = name, setting
         externals = {key: each for key, each in external_parameters(setting.sources).items() if key not in STRONG}
         self.addresses = {key: address for key, (address, _) in externals.items()}
-        check_sets_something(setting.card, self.addresses)
-        check_whole_spectrum(setting.card, self.addresses)
-        card = _whole_card(setting)
+        self._defaults = {key: default for key, (_, default) in externals.items()}
+        self._card, self._translated_from = translated(setting.card, set(self.addresses.values()))
+        card = _whole_card(setting.default_restriction, self._card)
         self._merged = merged_names(card, self.addresses)
         numbers, self.ties = self._numbers_and_ties(setting.parameters)
         from_card = card_values(card, self.addresses)
@@ -66,9 +70,11 @@ class UfoModel(Model):
         self._totals = sorted(key for key in from_card if self.addresses[key].block == DECAY)
         self._mixings = mixing_matrices(self.addresses)
         self._automatic = [key for key, address in self.addresses.items() if address in card.automatic]
-        defaults = {key: default for key, (_, default) in externals.items()} | given
+        defaults = self._defaults | given
         self.parameters = {key: value for key, value in defaults.items() if key not in self.ties}
         self.content = read_content(setting.sources, tuple(sorted(self.ties.items())))
+        needed = {key: address for key, address in self.addresses.items() if key in self.content.needed}
+        check_whole_spectrum(self._card, needed, self._defaults)
         self._arithmetic = self.content.arithmetic.bound(given, library=lambda *_: math.nan)
         self.pdg_codes = {key: each.field.pdg_code for key, each in self.content.fields.items()}
         self.polynomial_in_lam = self.content.polynomial_in_lam
@@ -103,8 +109,53 @@ class UfoModel(Model):
 
     def with_card(self, card: Card) -> "UfoModel":
         """Return this model with a card read after its own."""
+        codes = set(map(abs, self.pdg_codes.values()))
+        check_same_particles(card, codes, unphysical=every_pdg_code(self._setting.sources) - codes)
         check_sets_something(card, self.addresses)
         return UfoModel(self.name, self._setting._replace(card=self._setting.card.then(card)))
+
+    def card_use(self) -> CardUse | None:
+        """Compare the card with the UFO's inputs. The widths of dark particles are no inputs, but are computed."""
+        if not self._card:
+            return None
+        nodes, overridden = self._nodes(_EXAMPLE_POINT), {*self._setting.parameters, *self._card.variables}
+        masses, dark_widths = {}, set()
+        for particle in self.table.particles:
+            each = self.content.fields[particle.name]
+            mass = abs(each.mass.weight * nodes[each.mass.node])
+            masses[abs(each.field.pdg_code)] = ModelMass(
+                each.mass_name, mass, particle.dark, each.mass_name in overridden
+            )
+            dark_widths |= {each.width_name} if particle.dark else set()
+        needed = (self.content.needed & self.addresses.keys()) - dark_widths
+        is_set = {*card_values(self._card, self.addresses), *spread(dict.fromkeys(overridden), self._merged)}
+        use = CardUse(
+            card=self._setting.card,
+            read=frozenset({self.addresses[key] for key in needed} | self._translated_from),
+            needed=needed,
+            defaults={key: value for key, value in self.parameters.items() if key in needed and key not in is_set},
+            safe_defaults=frozenset(
+                key
+                for key, address in self.addresses.items()
+                if is_standard(address) or is_left_out_if_zero(address, self._defaults[key])
+            ),
+            codes=every_pdg_code(self._setting.sources),
+            masses=masses,
+            has_ties=bool(self.coordinates - {LAM}),
+        )
+        return use._replace(warnings=dict(self._stale_widths(use)))
+
+    def _stale_widths(self, use: CardUse) -> Iterator[tuple[str, str]]:
+        """Yield the name and a warning for each new resonance that the card has moved, but left its default width."""
+        for particle in self.table.particles:
+            each = self.content.fields[particle.name]
+            mass, width, code = each.mass_name, each.width_name, abs(each.field.pdg_code)
+            is_moved = mass in self.parameters and self.parameters[mass] != self._defaults[mass]
+            is_near = use.masses[code].value < WITHIN_REACH * use.m_X
+            if is_moved and is_near and use.defaults.get(width) and not each.field.is_standard:
+                problem = f"{mass} has changed, but the width {width} keeps its default of {use.defaults[width]:g} GeV"
+                advice = f"Add 'DECAY {code} Auto' to have it computed."
+                yield width, f"{use.card.name}: {problem}, which matters near that resonance. {advice}"
 
     @cached_property
     def table(self) -> Table:  # type: ignore[override]
@@ -137,6 +188,10 @@ class UfoModel(Model):
             theory = theory._replace(alpha_em=1 / inverse_alpha)
         self._check_dark_masses(theory, [each.mass_name for each in fields], values)
         return theory
+
+    def mass_name(self, particle: str) -> str:
+        """Return the parameter that is the particle's mass."""
+        return self.content.fields[particle].mass_name
 
     def card_entries(self, values: Mapping[str, Number]) -> dict[Address, Entry]:
         """List every external parameter at a point. Another stable sector is switched off."""
@@ -219,9 +274,8 @@ class UfoModel(Model):
         return description(self.content, selection, self.parameters, self.ties, self._merged)
 
 
-def _whole_card(setting: UfoSetting) -> Card:
+def _whole_card(default: Card, card: Card) -> Card:
     """Put the default restriction before the card. It merges no parameters that the card tells apart."""
-    default, card = setting.default_restriction, setting.card
     if card.restricts:
         return card
     merged = tuple(group for group in default.merged if sum(address in card.entries for address in group) < 2)
