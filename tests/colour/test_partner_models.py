@@ -14,8 +14,10 @@ from hypothesis import strategies as st
 import sebsf
 from sebsf.annihilation.averages import Annihilation
 from sebsf.annihilation.catalogue import Treatment, annihilations
+from sebsf.annihilation.thermal import ThermalRange
 from sebsf.bound_states.levels import bohr_momenta
-from sebsf.bound_states.pairs import binding_pairs, by_kind
+from sebsf.bound_states.pairs import binding_pairs
+from sebsf.dark_sector.batch import SectorBatch
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.errors import InputError
@@ -33,15 +35,19 @@ POINT = {"m_X": 2000, "delta": 0.01}
 
 def widths(model, m_X, delta):
     """Γ_dec/|ψ(0)|² by the pair's colours, then by (k_R, ε_R, 2S, power of √α_s), for λ = 0."""
-    sector = DarkSector(sebsf.load_model(model).at(m_X, delta, 0.0, {}), 0.0, PRESCRIPTIONS["standard"], 1)
-    thresholds = Annihilation(sector, annihilations(sector.rules, Treatment()), m_X / 30, m_X / 10).thresholds()
+    batch = SectorBatch(
+        [DarkSector(sebsf.load_model(model).at(m_X, delta, 0.0, {}), 0.0, PRESCRIPTIONS["standard"], 1)]
+    )
+    thermal = ThermalRange(batch, np.array([[m_X / 30]]), np.array([m_X / 10]))
+    thresholds = Annihilation(batch, annihilations(batch.rules, Treatment()), thermal).thresholds()
     found = {}
-    for kind in by_kind(binding_pairs(sector, thresholds)):
-        for term in kind.towers.terms:
-            if not term.lam_power:
-                channel = kind.pair.binding_channels[term.channel]
-                key = (channel.strength, channel.exchange_sign, kind.towers.two_spins[term.tower], term.gs_power)
-                found.setdefault(tuple(sorted(kind.pair.colours)), {})[key] = term.coefficient
+    for pair in binding_pairs(batch, thresholds):
+        towers, coefficients = pair.towers, pair.towers.coefficients[:, 0]
+        for order, tower, R in np.argwhere(coefficients).tolist():
+            if not towers.orders[order].lam_power:
+                channel = pair.coloured.binding_channels[R]
+                key = (channel.strength, channel.exchange_sign, towers.two_spins[tower], towers.orders[order].gs_power)
+                found.setdefault(tuple(sorted(pair.coloured.colours)), {})[key] = coefficients[order, tower, R]
     return found
 
 
@@ -87,7 +93,9 @@ def test_a_tower_in_which_nothing_decays_stays_empty():
 
 
 def test_ionization_equilibrium_ends_with_the_deepest_level():
-    binding = bohr_momenta(running_table(0.1184), 1516.0, 1, 3.0)[0] ** 2 / 3032
+    binding = (
+        bohr_momenta(running_table(0.1184), np.array([1516.0]), 1, np.array([3.0], dtype=float)).ravel()[0] ** 2 / 3032
+    )
     above, below = (sebsf.relic_density("F8", m_X=3000, delta_m=f * binding, scenario=3) for f in (0.51, 0.49))
     assert above.omega_h2 > 0 and below.status.startswith("no_freeze_out")
 
