@@ -44,15 +44,12 @@ def rows_of(listed: Columns) -> list[Row]:
 
 def listed_points(model: Model, rows: list[Row], parameters: Axes, axes: Axes) -> list[Point]:
     """Combine each row of the list with the axes. The rows vary most slowly."""
-    by_row = [_with_row(model, row, parameters, axes) for row in rows]
-    solves_some_rows = any(_is_solved(cell) for row in rows for cell in row.values())
-    # As on a grid, a row whose m_Y is below its m_X is an invalid point, and is no reason to refuse all the others.
-    mediator_masses = [mass for _, its_axes in by_row for mass in its_axes.get("m_Y", ()) if isinstance(mass, float)]
-    heaviest_mediator, points = max(mediator_masses, default=None), []
-    for its_parameters, its_axes in by_row:
+    points, solves_some_rows = [], any(_is_solved(cell) for row in rows for cell in row.values())
+    for row in rows:
+        its_parameters, its_axes = _with_row(model, row, parameters, axes)
         if solves_some_rows and not any(RELIC in values for values in its_axes.values()):
             its_axes.pop("target", None)
-        points += _grid_points(model, its_parameters, its_axes, heaviest_mediator)
+        points += _grid_points(model, its_parameters, its_axes, is_listed=bool(row))
     return points
 
 
@@ -78,7 +75,7 @@ def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axe
     return parameters, axes
 
 
-def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: float | None) -> list[Point]:
+def _grid_points(model: Model, parameters: Axes, axes: Axes, is_listed: bool) -> list[Point]:
     """Every combination, with the parameters varying most slowly."""
     solved = [name for name, values in axes.items() if RELIC in values]
     if len(solved) > 1:
@@ -88,9 +85,9 @@ def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: 
     if gaps := [name for name in SOLVABLE if None in axes.get(name, ())]:
         raise InputError(f"{gaps[0]} is missing at some points. Give a number in place of None.")
     axes = {name: with_defaults(name, axes[name]) for name in axes}
-    check_axes(
-        axes | {"m_Y": [*axes["m_Y"], heaviest_mediator]} if "m_Y" in axes and heaviest_mediator else axes, model
-    )
+    # As on a grid, a row whose m_Y is below its m_X is an invalid point, and is no reason to refuse all the others.
+    unchecked = {"m_Y": list(filter(_is_solved, axes["m_Y"]))} if is_listed and "m_Y" in axes else {}
+    check_axes(axes | unchecked, model)
     every_field = {name: axes.get(name, [default]) for name, default in Point._field_defaults.items()}
     every_field["parameters"] = [
         checked_parameters(dict(zip(parameters, values, strict=True)), model.parameters)

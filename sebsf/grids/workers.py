@@ -12,7 +12,8 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
-from sebsf.errors import InputError, warn
+from sebsf.errors import warn
+from sebsf.grids.pickling import pickled
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.numerics.grouping import places_by, taken
@@ -63,7 +64,7 @@ def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
     """Cut the work into about so many pieces. Points with the same masses share work, and so are kept side by side."""
     size, first_row = math.ceil(sum(len(points) for _, points in work) / count), 0
     for model, points in work:
-        physics = _pickled(model, extensions)
+        physics = pickled((model, extensions))
         places = list(chain.from_iterable(places_by(map(shared_part, points)).values()))
         for start in range(0, len(places), size):
             chosen = places[start : start + size]
@@ -83,18 +84,6 @@ def _in_processes(pieces: list[_Piece], workers: int) -> list[Columns]:
         raise
     executor.shutdown()
     return parts
-
-
-def _pickled(model: Model, extensions: Extensions) -> bytes:
-    import cloudpickle
-
-    try:
-        return cloudpickle.dumps((model, extensions))
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"workers: your function cannot be sent to another process ({error}). Let it open what it needs itself,"
-            " or use workers=1."
-        ) from None
 
 
 @lru_cache(maxsize=1)  # What is remembered of a model then serves the next piece too.

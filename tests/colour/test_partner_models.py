@@ -93,9 +93,7 @@ def test_a_tower_in_which_nothing_decays_stays_empty():
 
 
 def test_ionization_equilibrium_ends_with_the_deepest_level():
-    binding = (
-        bohr_momenta(running_table(0.1184), np.array([1516.0]), 1, np.array([3.0], dtype=float)).ravel()[0] ** 2 / 3032
-    )
+    binding = bohr_momenta(running_table(0.1184), np.array([1516.0]), 1, np.array([3.0])).ravel()[0] ** 2 / 3032
     above, below = (sebsf.relic_density("F8", m_X=3000, delta_m=f * binding, scenario=3) for f in (0.51, 0.49))
     assert above.omega_h2 > 0 and below.status.startswith("no_freeze_out")
 

@@ -8,7 +8,7 @@ import sebsf
 PORTAL = {
     "dark_matter": "majorana",
     "parameters": {"y": 1, "n": 1},
-    "mediators": [{"name": "Y", "field": "uR", "couplings": {"u": "y*n"}}],
+    "mediators": [{"name": "Y", "field": "uR", "couplings": {"u": "y"}, "splitting": "n"}],
 }
 AXES = {
     "delta": {"m_X": [500, 777.7], "delta": [0.013, 0.1], "lam": 0.3, "scenario": ["none", "full"]},
