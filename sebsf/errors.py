@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from enum import StrEnum, auto
+from types import FrameType
 
 
 class StatusKind(StrEnum):
@@ -43,11 +44,17 @@ class InputWarning(UserWarning):
 
 def warn(messages: Iterable[str]) -> None:
     """Give each `InputWarning` at the line of the user's program that called sebsf, so a loop shows it once."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in ("sebsf", "numpy"):
-        frame, level = frame.f_back, level + 1
+    frame = sys._getframe()
+    while frame.f_back and _module_of(frame).partition(".")[0] in ("sebsf", "numpy"):
+        frame = frame.f_back
+    place = frame.f_code.co_filename, frame.f_lineno, _module_of(frame)
     for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=level)
+        warnings.warn_explicit(message, InputWarning, *place, frame.f_globals.setdefault("__warningregistry__", {}))
+
+
+def _module_of(frame: FrameType) -> str:
+    """In a Snakefile `__name__` is None, and `warnings.warn` would then drop the warning without a word."""
+    return str(frame.f_globals.get("__name__") or "__main__")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
