@@ -18,13 +18,13 @@ from sebsf.grids.combinations import (
 )
 from sebsf.grids.earlier_results import points_of_results
 from sebsf.grids.workers import columns_of
+from sebsf.inputs.extensions import Extensions, doubts
+from sebsf.inputs.point import checked, checked_or_none, checked_point
+from sebsf.inputs.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS, Point, described
 from sebsf.models.card_files import card_choices
 from sebsf.models.loading import ModelLike, card_doubts, load_model, model_from
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import with_numpy_defaults
-from sebsf.points.extensions import Extensions, doubts
-from sebsf.points.point import checked, checked_or_none, checked_point
-from sebsf.points.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS, Point, described
 from sebsf.results import CARD, OK, Columns, Result, result_table
 from sebsf.results.statuses import explanation_of, kind_of
 from sebsf.solver.batch import evaluate

@@ -12,19 +12,19 @@ from functools import cached_property
 import numpy as np
 
 from sebsf.axes.values import PARAMETER, encoded
+from sebsf.inputs.settings import AXIS_ORDER, DEFAULTS
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.points.settings import AXIS_ORDER, DEFAULTS
 
 IMAGINARY = ".imag"  # This ends the name of the column with a parameter's imaginary part.
 ABSENT = -1  # This is the place or the number of a point that is not there.
-Columns = dict[str, Floats]
+AxisValues = dict[str, Floats]
 
 
 @dataclass(frozen=True)
 class Axis:
     """Holds the values of one column, or of the several columns of a list, which move together."""
 
-    columns: Columns
+    columns: AxisValues
 
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> "Axis":
@@ -35,7 +35,7 @@ class Axis:
         return cls({name: values[first_rows] for name, values in parts.items()})
 
     @staticmethod
-    def parts(columns: Mapping[str, np.ndarray]) -> Columns:
+    def parts(columns: Mapping[str, np.ndarray]) -> AxisValues:
         """Return the columns as an axis holds them, with each parameter's imaginary part as a column of its own."""
         # Adding 0.0 turns −0.0 into 0.0, which has other bytes.
         parts = {name: np.real(values) + 0.0 for name, values in columns.items()}
@@ -59,7 +59,7 @@ class Axis:
             return self.columns[name]
         return self.columns[name] + 1j * imaginary
 
-    def places(self, columns: Columns) -> Ints:
+    def places(self, columns: AxisValues) -> Ints:
         """Find where each row of `columns` lies on the axis, or return `ABSENT` for it."""
         keys, places = self._sorted_keys_and_places
         wanted = _row_keys(columns[name] for name in self.columns)
@@ -81,9 +81,9 @@ class Grid:
         self.size = math.prod(len(axis) for axis in self.axes)
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
-    def columns(self, indices: Ints) -> Columns:
+    def columns(self, indices: Ints) -> AxisValues:
         """Return the points with these numbers."""
-        columns: Columns = {}
+        columns: AxisValues = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
                 indices, places = np.divmod(indices, len(axis))
@@ -97,7 +97,7 @@ class Grid:
         own = next(place for place, axis in enumerate(self.axes) if column in axis.columns)
         return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
-    def indices(self, stored: Columns, defaults: Mapping[str, complex]) -> Ints:
+    def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
         """Return the number of each stored point, or `ABSENT` if it is not on the grid.
 
         A setting or parameter that only one side has a column for has its default on the other.

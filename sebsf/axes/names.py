@@ -7,7 +7,7 @@ import numpy as np
 
 from sebsf.axes.values import ALIASES, PARAMETER, SOLVE, spelling
 from sebsf.errors import InputError
-from sebsf.points.settings import SETTINGS
+from sebsf.inputs.settings import SETTINGS
 from sebsf.reading.documents import folded, one_of
 
 # Case does not count in a key, but these capitals are other symbols than their small letters.

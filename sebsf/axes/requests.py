@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from sebsf.axes.grid import IMAGINARY, Columns
+from sebsf.axes.grid import IMAGINARY, AxisValues
 from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, WHOLE
-from sebsf.points.settings import SETTINGS, SOLVABLE, Point
+from sebsf.inputs.settings import SETTINGS, SOLVABLE, Point
 
 
-def points_of(columns: Columns) -> list[Point]:
+def points_of(columns: AxisValues) -> list[Point]:
     """Return a point for each row. A setting without a column has its default."""
     count = len(next(iter(columns.values())))
     fields = {name: [default] * count for name, default in Point._field_defaults.items()}
@@ -32,7 +32,7 @@ def _decoded_column(name: str, values: np.ndarray) -> list[Any]:
     return values.astype(int if name in WHOLE else float).tolist()
 
 
-def _parameter_column(column: str, columns: Columns) -> list[tuple[str, float | complex]]:
+def _parameter_column(column: str, columns: AxisValues) -> list[tuple[str, float | complex]]:
     """Return a parameter's name and value for each row. The value is complex only where it must be."""
     name = column.removeprefix(PARAMETER)
     parts = zip(columns[column].tolist(), columns[column + IMAGINARY].tolist(), strict=True)

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from sebsf.errors import InputError
+from sebsf.inputs.kinds import Choice, Real, Switch, Whole
+from sebsf.inputs.settings import AXES, LISTED, RELIC, SETTINGS
+from sebsf.inputs.settings import SOLVABLE as SOLVABLE
 from sebsf.numerics.arrays import Floats
-from sebsf.points.kinds import Choice, Real, Switch, Whole
-from sebsf.points.settings import AXES, LISTED, RELIC, SETTINGS
-from sebsf.points.settings import SOLVABLE as SOLVABLE
 from sebsf.reading.documents import as_list, folded, keyed, located, one_of
 from sebsf.reading.numbers import Unit, kind_of, number, real, truth
 

@@ -7,10 +7,10 @@ import typer
 
 from sebsf.commands.points import Cards, Json, Parameters, assigned
 from sebsf.errors import InputError, NoAnswerError
+from sebsf.inputs.point import COORDINATES, checked_parameters, portable, theory_at
+from sebsf.inputs.settings import Point
 from sebsf.models.named import EVERY_NAMED, PREFIXES, QCD_ONLY, SUFFIXES
 from sebsf.models.theory import Model
-from sebsf.points.point import COORDINATES, checked_parameters, portable, theory_at
-from sebsf.points.settings import Point
 
 _SUFFIXES = """\
 uR dR cR sR tR bR   one mediator, coupled to that right-handed quark

@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from sebsf.errors import InputError
-from sebsf.points.kinds import Switch
-from sebsf.points.settings import DEFAULTS, LISTED, SETTINGS, described
+from sebsf.inputs.kinds import Switch
+from sebsf.inputs.settings import DEFAULTS, LISTED, SETTINGS, described
 
 NO_ANSWER = 3  # The exit code for a valid point without a result.
 Command = Callable[..., None]
@@ -121,8 +121,8 @@ def _answer(
     assignments: list[str],
     as_json: bool,
 ) -> None:
+    from sebsf.inputs.point import checked_point, portable
     from sebsf.models.loading import load_model
-    from sebsf.points.point import checked_point, portable
     from sebsf.results import OK, Result
 
     settings = {setting: _read(setting, text) for setting, text in options.items()}
@@ -133,7 +133,7 @@ def _answer(
         print(f"Warning: {doubt}", file=sys.stderr)
 
     # The solver takes a second to import, so bad input is refused first.
-    from sebsf.points.extensions import Extensions
+    from sebsf.inputs.extensions import Extensions
     from sebsf.solver.batch import evaluate
 
     result = Result.of_row(evaluate(model, [checked], Extensions(), channels=True), 0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 from sebsf.figure_specs.figures import EFFECTS, FILE_NAME, Figure, ScanAxes
-from sebsf.points.settings import LISTED
+from sebsf.inputs.settings import LISTED
 
 _MOST_MODELS = 6
 _MOST_CURVES = 7

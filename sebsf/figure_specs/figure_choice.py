@@ -13,7 +13,7 @@ from sebsf.figure_specs.default_figures import default_figures
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, FILE_NAME, KINDS, NAMING, NO_COLOUR, Figure, ScanAxes
 from sebsf.figure_specs.limits import Limit, read_limit
 from sebsf.figure_specs.overlays import read_overlay
-from sebsf.points.settings import RELIC
+from sebsf.inputs.settings import RELIC
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, one_of
 from sebsf.reading.numbers import truth
 from sebsf.results import COLUMNS

@@ -11,8 +11,8 @@ from sebsf.errors import InputError
 from sebsf.figure_specs.figure_looks import Looks
 from sebsf.figure_specs.limits import Limit
 from sebsf.figure_specs.overlays import Overlay
-from sebsf.points.point import portable
-from sebsf.points.settings import DEFAULTS, RELIC, SOLVABLE, SPLITTINGS
+from sebsf.inputs.point import portable
+from sebsf.inputs.settings import DEFAULTS, RELIC, SOLVABLE, SPLITTINGS
 from sebsf.results import COLUMNS
 
 # This maps each kind of figure to the table that it is drawn from.

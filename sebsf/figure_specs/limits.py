@@ -10,8 +10,8 @@ import numpy as np
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
 from sebsf.figure_specs.limit_columns import LARGEST_SIGMA, LEAST_SIGMA, check_kind, limit_curve
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 from sebsf.reading.curves import Curve, read_columns
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.numbers import truth

@@ -11,8 +11,8 @@ import numpy as np
 from sebsf.axes.values import spelling
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
+from sebsf.inputs.point import Masses
 from sebsf.numerics.arrays import Floats
-from sebsf.points.point import Masses
 from sebsf.reading.curves import Curve, read_curve
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.titles import read_title

@@ -5,9 +5,9 @@ from itertools import islice, product
 from typing import Any
 
 from sebsf.errors import InputError, suggestion
+from sebsf.inputs.point import check_axes, checked_or_none, checked_parameters
+from sebsf.inputs.settings import DEFAULTS, LISTED, RELIC, SETTINGS, SOLVABLE, Point
 from sebsf.models.theory import Model
-from sebsf.points.point import check_axes, checked_or_none, checked_parameters
-from sebsf.points.settings import DEFAULTS, LISTED, RELIC, SETTINGS, SOLVABLE, Point
 from sebsf.results import Columns
 
 Axes = dict[str, list[Any]]  # By name, the values of a setting or of a parameter.

@@ -9,9 +9,9 @@ from typing import Any
 
 from sebsf.errors import InputError
 from sebsf.grids.combinations import Row, rows_of
+from sebsf.inputs.point import COORDINATES, masses_of
+from sebsf.inputs.settings import RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
 from sebsf.models.theory import Model
-from sebsf.points.point import COORDINATES, masses_of
-from sebsf.points.settings import RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
 from sebsf.results import CARD, COLUMNS, Columns
 
 # The δ that two spellings of a splitting give may differ by this much, since a file may have rounded them.

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 from sebsf.errors import warn
 from sebsf.grids.pickling import pickled
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import shared_part
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.numerics.grouping import places_by, taken
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import shared_part
-from sebsf.points.settings import Point
 from sebsf.results import CARD, Columns, joined
 from sebsf.solver.batch import evaluate
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.bands import BAND_LABEL, BAND_STYLE, band_of
 from sebsf.plots.effects import kinds_of_physics
@@ -16,7 +17,6 @@ from sebsf.plots.regimes import excess_of
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import distance
 from sebsf.plots.style import joined
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 
 _FULLEST = {"color": "black", "linewidth": 1.3}
 _WITHOUT_BOUND_STATES = {

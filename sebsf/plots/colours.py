@@ -10,9 +10,9 @@ from matplotlib.colors import BoundaryNorm, Colormap, LinearSegmentedColormap, L
 from matplotlib.ticker import MaxNLocator
 
 from sebsf.figure_specs.figure_looks import Looks
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.regimes import FEEBLE as FEEBLE_LAM
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 
 # These leave out the darkest colours, on which lines and hatches would not show.
 USUAL = ListedColormap(colormaps["YlGnBu"](np.linspace(0.1, 0.68, 200)))

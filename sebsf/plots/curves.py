@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from sebsf.figure_specs.figures import BY_EFFECTS
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.bands import BAND_LABEL, BAND_STYLE, band_of
 from sebsf.plots.effects import kinds_of_physics
@@ -16,7 +17,6 @@ from sebsf.plots.flags import ring_flagged, spaced_out
 from sebsf.plots.labels import SCENARIO_NAMES, axis_label, value_label, visible_length
 from sebsf.plots.panel import Panel
 from sebsf.plots.style import MANY_POINTS, colours_for, marker_size, scale_for, scale_for_samples
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 
 # Each curve has its own dashes and marker, so that curves can be told apart in grey, and where they coincide.
 _DASHES = ("-", (0, (4, 1.5)), (0, (5, 1.3, 1, 1.3)), (0, (1, 1.2)), (0, (5, 1, 1, 1, 1, 1)), (0, (9, 2)), (0, (2, 1)))

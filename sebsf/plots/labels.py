@@ -13,8 +13,8 @@ from matplotlib.mathtext import MathTextParser
 from sebsf.axes.values import spelling
 from sebsf.errors import StatusKind
 from sebsf.figure_specs.figures import EFFECTS, NAMING
-from sebsf.points.kinds import Choice, Switch
-from sebsf.points.settings import DEFAULTS, RELIC, SETTINGS, SOLVABLE
+from sebsf.inputs.kinds import Choice, Switch
+from sebsf.inputs.settings import DEFAULTS, RELIC, SETTINGS, SOLVABLE
 from sebsf.results import COLUMNS, FLAGS
 
 OMEGA = r"$\Omega h^2$"

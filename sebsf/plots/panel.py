@@ -12,11 +12,11 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.patches import Polygon
 
 from sebsf.figure_specs.figures import Figure
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.plots.colours import ColourScale
 from sebsf.plots.labels import axis_label, null_words, number_label, plain, symbol_of, title, typeset, unit_of
 from sebsf.plots.line_labels import LabelledLine
 from sebsf.plots.style import label_log_axes
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 from sebsf.results import OK, kind_of
 
 _NOT_DONE = "none of these points is done"

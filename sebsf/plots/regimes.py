@@ -14,11 +14,11 @@ import pandas as pd
 from sebsf.errors import StatusKind
 from sebsf.figure_specs.figures import Figure
 from sebsf.figure_specs.limits import COMPARED
+from sebsf.inputs.settings import EMPTY
 from sebsf.models.named import NAMED
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import Mask
-from sebsf.points.settings import EMPTY
 from sebsf.results import OK, kind_of
 
 FEEBLE = 1e-4  # A smaller λ is of the other regime.

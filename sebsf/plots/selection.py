@@ -13,8 +13,8 @@ from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError, StatusKind
 from sebsf.figure_specs.figures import EFFECTS, KINDS, Figure
 from sebsf.figure_specs.limits import Limit
-from sebsf.points.point import Masses
-from sebsf.points.settings import DEFAULTS, EMPTY
+from sebsf.inputs.point import Masses
+from sebsf.inputs.settings import DEFAULTS, EMPTY
 from sebsf.results import kind_of
 from sebsf.store.files import read_provenance
 

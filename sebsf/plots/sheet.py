@@ -16,12 +16,12 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from sebsf.figure_specs.figures import Figure
+from sebsf.inputs.point import Masses, masses_of
+from sebsf.inputs.settings import RELIC, Point
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.diagonal import DiagonalGrid
 from sebsf.plots.smoothing import FAR, FineGrid, Mask, distance, sampled
 from sebsf.plots.style import scale_for
-from sebsf.points.point import Masses, masses_of
-from sebsf.points.settings import RELIC, Point
 
 NULLS_ORDER = 0.4  # Regions without a value lie beneath all else.
 _MOST_SMOOTHED_NODES = 250**2  # The cells of a larger grid are finer than print.

@@ -11,8 +11,8 @@ import pandas as pd
 from sebsf.axes.grid import Axis, Grid
 from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, WHOLE, encoded
 from sebsf.figure_specs.figures import ScanAxes
+from sebsf.inputs.settings import SETTINGS, SOLVABLE, SPLITTINGS
 from sebsf.models.named import EVERY_NAMED
-from sebsf.points.settings import SETTINGS, SOLVABLE, SPLITTINGS
 from sebsf.results import CARD, OK, parameter_column
 
 _FOLLOWING = ("radiative", "T_R")  # Unless they are given, the prescription and m_Y decide these.

@@ -7,9 +7,9 @@ from itertools import chain, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args
 
-from sebsf.points.kinds import Choice, Real, Switch, Whole
-from sebsf.points.point import portable
-from sebsf.points.settings import DEFAULTS, SETTINGS
+from sebsf.inputs.kinds import Choice, Real, Switch, Whole
+from sebsf.inputs.point import portable
+from sebsf.inputs.settings import DEFAULTS, SETTINGS
 from sebsf.results.citations import bibtex_for
 from sebsf.results.display import as_html, as_text
 

@@ -10,9 +10,9 @@ from sebsf.axes.grid import Grid
 from sebsf.axes.requests import points_of
 from sebsf.axes.values import MOST_VALUES, PARAMETER, SOLVE, decoded, spelling
 from sebsf.errors import InputError
+from sebsf.inputs.point import COORDINATES, check_axes, checked_parameters, filled, model_values
+from sebsf.inputs.settings import SETTINGS, SOLVABLE
 from sebsf.models.theory import Model
-from sebsf.points.point import COORDINATES, check_axes, checked_parameters, filled, model_values
-from sebsf.points.settings import SETTINGS, SOLVABLE
 
 MOST_POINTS = 10**8
 _EXAMPLES = {"m_X": "1000", "delta": "0.01", "lam": "0.1"}

@@ -8,10 +8,10 @@ import numpy as np
 
 from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, encoded
 from sebsf.errors import InputError
+from sebsf.inputs.point import COORDINATES, masses_of
+from sebsf.inputs.settings import DEFAULTS, SETTINGS, SOLVABLE, Point
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import Floats
-from sebsf.points.point import COORDINATES, masses_of
-from sebsf.points.settings import DEFAULTS, SETTINGS, SOLVABLE, Point
 from sebsf.reading.tables import TextTable
 from sebsf.results import CARD, COLUMNS, parameter_column
 from sebsf.scans.checks import solved_columns

@@ -21,8 +21,8 @@ from sebsf.axes.values import (
     value_of,
 )
 from sebsf.errors import InputError
+from sebsf.inputs.settings import RELIC, SETTINGS, SPLITTINGS
 from sebsf.models.theory import Model
-from sebsf.points.settings import RELIC, SETTINGS, SPLITTINGS
 from sebsf.reading.cells import decimal_mark, plain_cell, simple_floats
 from sebsf.reading.dialects import Vocabulary
 from sebsf.reading.documents import folded, located

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from sebsf.axes.grid import Axis, Columns, Grid
+from sebsf.axes.grid import Axis, AxisValues, Grid
 from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
 from sebsf.axes.values import (
     ALIASES,
@@ -24,12 +24,12 @@ from sebsf.axes.values import (
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_choice import chosen_figures
 from sebsf.figure_specs.figures import FILE_NAME, ScanAxes
+from sebsf.inputs.extensions import doubts
+from sebsf.inputs.settings import DEFAULTS
 from sebsf.models.card_files import MOST_CARDS, card_choices
 from sebsf.models.loading import card_doubts, existing, model_from
 from sebsf.models.refused import RefusedModel
 from sebsf.models.theory import Model
-from sebsf.points.extensions import doubts
-from sebsf.points.settings import DEFAULTS
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import files_read
@@ -192,7 +192,7 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
 
 
 def _grid(
-    given: Mapping[str, Any], axes: Mapping[str, Any], sampled: Columns, models: list[Model], folder: Path
+    given: Mapping[str, Any], axes: Mapping[str, Any], sampled: AxisValues, models: list[Model], folder: Path
 ) -> tuple[Grid, KeptColumns | None]:
     """Join the keys that are axes, the samples, the list of points, and the defaults of all other settings."""
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled

@@ -9,11 +9,11 @@ from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
 from sebsf.figure_specs.figures import FILE_NAME, KINDS
 from sebsf.figure_specs.limits import COMPARED
 from sebsf.figure_specs.overlays import FILLS
+from sebsf.inputs.kinds import Choice, Switch
+from sebsf.inputs.settings import AXES, LISTED, described
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
 from sebsf.models.named import EVERY_NAMED
-from sebsf.points.kinds import Choice, Switch
-from sebsf.points.settings import AXES, LISTED, described
 from sebsf.results import FLAGS
 
 Schema = dict[str, Any]

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
+from sebsf.inputs.extensions import Extensions
 from sebsf.models.loading import existing
-from sebsf.points.extensions import Extensions
 from sebsf.reading.documents import as_list, as_mapping, located
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import note_as_read

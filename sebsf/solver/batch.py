@@ -7,11 +7,11 @@ from typing import Any
 
 from sebsf.dark_sector.variations import VARIATIONS
 from sebsf.errors import InputError, NoAnswerError
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import filled, shared_part
+from sebsf.inputs.settings import SOLVABLE, Point
 from sebsf.models.theory import Model
 from sebsf.numerics.grouping import isolating_failures, places_by, taken
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import filled, shared_part
-from sebsf.points.settings import SOLVABLE, Point
 from sebsf.results import FIELDS, Columns, failure_status
 from sebsf.solver.detection import add_detection
 from sebsf.solver.effects import Effects

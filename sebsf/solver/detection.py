@@ -5,9 +5,9 @@ from collections.abc import Hashable, Sequence
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.detection.cross_sections import CrossSections, NucleonScattering
 from sebsf.errors import NoAnswerError, StatusKind
+from sebsf.inputs.point import filled, shared_part, theory_at
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.point import filled, shared_part, theory_at
-from sebsf.points.settings import Point
 from sebsf.results import OK, Columns, kind_of
 
 _UNSOLVED = CrossSections(why_null="no_point: the search has no solution; see `status`")

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sebsf.dark_sector.variations import CENTRAL, Variation
-from sebsf.points.settings import EMPTY, Point
+from sebsf.inputs.settings import EMPTY, Point
 
 
 class Effects(NamedTuple):

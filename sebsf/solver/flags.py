@@ -15,10 +15,10 @@ from sebsf.conversion.widths import HBAR_C
 from sebsf.cosmology.populations import log_pair_weights
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.variations import COHERENT, STABLE_LEVELS
+from sebsf.inputs.settings import Point
 from sebsf.models.imported.quartics import scalars_without_quartic
 from sebsf.models.theory import LAM, Model
 from sebsf.numerics.grouping import taken
-from sebsf.points.settings import Point
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects

@@ -15,12 +15,12 @@ from sebsf.conversion.chemistry import Scatterings
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.dark_sector.reach import EVERYTHING, REACHES
 from sebsf.dark_sector.sector import DarkSector
+from sebsf.inputs.extensions import Extensions, UserPoint, user_values
+from sebsf.inputs.point import Masses, masses_of, theory_at
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import DELTA, M_X, Model
 from sebsf.numerics.arrays import Floats
 from sebsf.numerics.remembered import remembered
-from sebsf.points.extensions import Extensions, UserPoint, user_values
-from sebsf.points.point import Masses, masses_of, theory_at
-from sebsf.points.settings import Point
 
 
 def reaches(model: Model, extensions: Extensions, is_coupled: bool) -> tuple[float, ...]:

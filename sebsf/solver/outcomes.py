@@ -12,8 +12,8 @@ from sebsf.cosmology.timeline import Timeline
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.reach import EVERYTHING
 from sebsf.errors import InputError, NoAnswerError, StatusKind
+from sebsf.inputs.point import reheating_temperature
 from sebsf.numerics.grouping import places_by, taken
-from sebsf.points.point import reheating_temperature
 from sebsf.solver.coupled import CoupledEquations
 from sebsf.solver.effects import Effects
 from sebsf.solver.mass_point import MassPoint, reaches

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from sebsf.conversion.widths import Widths, decay_length, total_width, widths_of
 from sebsf.dark_sector.batch import SectorBatch
+from sebsf.inputs.point import REHEATING_PER_MASS, Masses, masses_of
+from sebsf.inputs.settings import EMPTY, Point
 from sebsf.models.theory import DELTA, LAM, M_X, Model
 from sebsf.numerics.grouping import places_by, taken
-from sebsf.points.point import REHEATING_PER_MASS, Masses, masses_of
-from sebsf.points.settings import EMPTY, Point
 from sebsf.results import OK, POINT_COLUMNS, Columns
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sebsf.errors import InputError, NoAnswerError, StatusKind
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import filled
+from sebsf.inputs.settings import EMPTY, Point
 from sebsf.numerics.grouping import isolating_failures
 from sebsf.numerics.roots import Samples, add_together, add_where_needed, first_roots
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import filled
-from sebsf.points.settings import EMPTY, Point
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import Outcome, outcomes, rough_omega_h2
 from sebsf.solver.tasks import Workbench

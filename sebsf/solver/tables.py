@@ -17,10 +17,10 @@ from sebsf.cosmology.populations import log_pair_weights
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.reach import REACHES
 from sebsf.errors import NoAnswerError, StatusKind
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import Floats
-from sebsf.points.extensions import Extensions
-from sebsf.points.settings import Point
 from sebsf.results import OK, RATE_COLUMNS, YIELD_COLUMNS, Columns
 from sebsf.solver.effective_rates import EffectiveRates
 from sebsf.solver.effects import Effects

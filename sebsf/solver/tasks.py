@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sebsf.errors import NoAnswerError
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import shared_part
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import shared_part
-from sebsf.points.settings import Point
 from sebsf.solver.coupled import CoupledEquations
 from sebsf.solver.mass_point import MassPoint, reaches
 from sebsf.solver.thermal_history import ThermalHistory

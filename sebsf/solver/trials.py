@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sebsf.errors import InputError
+from sebsf.inputs.point import filled, masses_of, model_values
+from sebsf.inputs.settings import EMPTY, Point
 from sebsf.models.theory import Model, Theory
-from sebsf.points.point import filled, masses_of, model_values
-from sebsf.points.settings import EMPTY, Point
 from sebsf.solver.flags import PERTURBATIVE_LIMIT
 
 _LAMS = np.geomspace(0.03, PERTURBATIVE_LIMIT, 18).tolist()

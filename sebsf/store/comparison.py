@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from sebsf.axes.values import AXIS_KEYS, PARAMETER
 from sebsf.errors import InputError
-from sebsf.points.settings import RELIC
+from sebsf.inputs.settings import RELIC
 from sebsf.results import CARD, POINT_COLUMNS, parameter_column
 from sebsf.store.export import provenance_if_any
 

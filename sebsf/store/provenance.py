@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sebsf.axes.values import decoded, spelling
-from sebsf.points.point import portable
+from sebsf.inputs.point import portable
 from sebsf.results import CARD
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.identity import physics_digest, solver_digest

@@ -16,7 +16,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sebsf.axes.grid import Columns
+from sebsf.axes.grid import AxisValues
 from sebsf.store.checksums import checksummed_writer, is_whole
 from sebsf.store.files import metadata
 
@@ -56,7 +56,7 @@ def provenance_in(shard: pq.ParquetFile) -> dict[str, Any]:
     return json.loads(shard.metadata.metadata[b"sebsf"])
 
 
-def given_columns(rows: pa.Table) -> Columns:
+def given_columns(rows: pa.Table) -> AxisValues:
     """Return the points of these rows as they were asked for."""
     return {name.removeprefix(GIVEN): rows[name].to_numpy() for name in rows.column_names if name.startswith(GIVEN)}
 

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from sebsf.axes.grid import IMAGINARY, Grid
 from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError
+from sebsf.inputs.point import portable
 from sebsf.numerics.arrays import Ints
-from sebsf.points.point import portable
 from sebsf.reading.documents import located
 from sebsf.reading.expressions import Expression
 from sebsf.results import CARD, parameter_column

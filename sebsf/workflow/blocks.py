@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.axes.grid import Columns
+from sebsf.axes.grid import AxisValues
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.scans.scan import Scan, ScanModel
@@ -40,7 +40,7 @@ class MissingPoints:
     model: ScanModel
     is_missing: np.ndarray  # For each point of the grid.
 
-    def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, Columns]]:
+    def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, AxisValues]]:
         """Yield the numbers and the values of the missing points from `start` to `stop`, a stretch at a time."""
         for first in range(start, stop, POINTS_AT_ONCE):
             indices = first + np.flatnonzero(self.is_missing[first : min(first + POINTS_AT_ONCE, stop)])

@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from sebsf.axes.requests import points_of
 from sebsf.errors import InputError
+from sebsf.inputs.extensions import Extensions
 from sebsf.models.loading import model_from
-from sebsf.points.extensions import Extensions
 from sebsf.scans.user_code import joint_digest
 from sebsf.store.derived import is_step, solved_columns
 from sebsf.store.function_inputs import InputRecorder, Inputs

@@ -15,8 +15,8 @@ import pyarrow as pa
 
 from sebsf.card_writing.writing import card_of
 from sebsf.errors import InputError, StatusKind
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.settings import Point
 from sebsf.reading.expressions import Expression
 from sebsf.results import COLUMNS, FIELDS, OK, Columns, Result, parameter_column
 from sebsf.scans.user_code import Function, UserCode, names_a_function

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from sebsf.errors import InputError
-from sebsf.points.point import portable
+from sebsf.inputs.point import portable
 from sebsf.store.sources import ScanSource, read_source
 from sebsf.workflow.bundled import BUNDLE
 from sebsf.workflow.options import SCAN_FILE_VARIABLE

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from sebsf.axes.grid import Columns
+from sebsf.axes.grid import AxisValues
 from sebsf.axes.values import SOLVE
+from sebsf.inputs.settings import SHARING_WORK, SOLVABLE
 from sebsf.numerics.arrays import Floats
-from sebsf.points.settings import SHARING_WORK, SOLVABLE
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.derived import DERIVED
 
@@ -40,7 +40,7 @@ _PROCESS_MB = 800
 _MB_PER_LEVEL_AND_PARTICLE = 0.04 / 3  # Times n² and the number of dark particles.
 
 
-def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns) -> Floats:
+def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: AxisValues) -> Floats:
     """Estimate each point's time. Of neighbours that share their masses, the first pays for the shared work."""
     if table in scan.column_functions:
         return np.full(len(columns["n"]), scan.column_functions[table].seconds)
@@ -87,7 +87,7 @@ def memory_mb(scan: Scan, model: ScanModel) -> int:
     return math.ceil(_PROCESS_MB + _MB_PER_LEVEL_AND_PARTICLE * highest_n**2 * model.dark_particles)
 
 
-def has_new_masses(columns: Columns) -> np.ndarray:
+def has_new_masses(columns: AxisValues) -> np.ndarray:
     """Tell for each point whether it differs from the one before in more than the settings that share work."""
     is_new = np.zeros(len(columns["n"]), dtype=bool)
     is_new[0] = True

@@ -7,10 +7,10 @@ from typing import Any
 
 import pyarrow as pa
 
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import filled
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import filled
-from sebsf.points.settings import Point
 from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, failure_status, joined
 from sebsf.solver.batch import evaluate
 from sebsf.solver.detection import add_detection

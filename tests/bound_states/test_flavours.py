@@ -14,9 +14,9 @@ import sebsf
 from sebsf.bound_states.sampling import Sampling
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.variations import CENTRAL, COHERENT
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.settings import Point
 from sebsf.models.model_file import SimplifiedModel
-from sebsf.points.extensions import Extensions
-from sebsf.points.settings import Point
 from sebsf.solver.effects import Effects
 from sebsf.solver.mass_point import MassPoint
 from sebsf.solver.pair_rates import PairRates

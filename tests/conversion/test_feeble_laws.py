@@ -15,10 +15,10 @@ from sebsf.conversion.crossings import thermal_excess
 from sebsf.conversion.head_start import head_start
 from sebsf.cosmology.plasma import PLANCK_MASS, degrees_of_freedom
 from sebsf.dark_sector.variations import STABLE_LEVELS
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import checked_point
 from sebsf.models.model_file import SimplifiedModel
 from sebsf.models.named import NAMED
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import checked_point
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import coupled_equations, outcomes
 from sebsf.solver.tasks import SharedWork, Task

@@ -10,12 +10,12 @@ from matplotlib.collections import QuadMesh
 
 from sebsf.errors import InputError
 from sebsf.figure_specs.figures import Figure
+from sebsf.inputs.settings import DEFAULTS, SETTINGS
 from sebsf.plots import labels
 from sebsf.plots.bands import BAND_STYLE
 from sebsf.plots.drawing import draw
 from sebsf.plots.selection import as_frame, rows_of
 from sebsf.plots.sheet import Hatching
-from sebsf.points.settings import DEFAULTS, SETTINGS
 from sebsf.scans.scan_file import read_scan_file
 
 ONLY_ADD_COLUMNS = ("uncertainty", "direct_detection")

@@ -11,7 +11,7 @@ import pytest
 
 import sebsf
 from sebsf.errors import InputWarning
-from sebsf.points.settings import SETTINGS
+from sebsf.inputs.settings import SETTINGS
 from sebsf.solver import tasks
 
 # These masses lie around the Higgs resonance and the top's threshold, and their timelines differ in length.

@@ -14,8 +14,8 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import fsolve
 
 import sebsf
+from sebsf.inputs.settings import SETTINGS
 from sebsf.models.theory import DELTA, LAM, M_X, Model
-from sebsf.points.settings import SETTINGS
 from sebsf.results import Result
 
 POINT = {"m_X": 1000, "delta": 0.05, "lam": 0.5}

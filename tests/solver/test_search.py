@@ -6,8 +6,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import sebsf
+from sebsf.inputs.point import checked_point
 from sebsf.numerics.roots import Samples, add_together, add_where_needed, first_roots
-from sebsf.points.point import checked_point
 from sebsf.solver.trials import first_trials
 
 

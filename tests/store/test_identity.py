@@ -77,7 +77,7 @@ def test_every_edit_that_can_move_a_number_changes_it(package):
 def test_words_and_stray_files_do_not_change_it(package):
     first = digest()
     edit(package / "cosmology/plasma.py", '"""', '"""More words. ')
-    edit(package / "points/settings.py", "The dark-matter mass.", "The mass of X.")
+    edit(package / "inputs/settings.py", "The dark-matter mass.", "The mass of X.")
     edit(package / "results/flags.py", new="MORE = 'words'\n")
     edit(package / "workflow/plan.py", new="X = 1\n")
     edit(package / "version.py", new="__version__ = '99'\n")

@@ -10,10 +10,10 @@ import numpy as np
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.dark_sector.radiative_channels import NOTHING, THREE_BODY, has_radiative_terms
 from sebsf.errors import InputError, suggestion
+from sebsf.inputs.colour_weights import checked_weights
+from sebsf.inputs.settings import DEFAULTS
 from sebsf.models.theory import CHARGE_TOLERANCE, Model, Particle, Table
 from sebsf.numerics.arrays import Floats
-from sebsf.points.colour_weights import checked_weights
-from sebsf.points.settings import DEFAULTS
 from sebsf.qcd import colour
 
 Process = tuple[int, int, int, int]  # a b → c d, as `Table.representative` gives it

@@ -8,9 +8,9 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
+from sebsf.inputs.kinds import Choice, is_number, shown, unwrapped
+from sebsf.inputs.settings import ARGUMENTS, EMPTY, RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
 from sebsf.models.theory import DELTA, LAM, M_X, SAME_MASS, Model, Number, Theory
-from sebsf.points.kinds import Choice, is_number, shown, unwrapped
-from sebsf.points.settings import ARGUMENTS, EMPTY, RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
 
 # A start in equilibrium has these narrower limits. X must be heavy at T_end, and must have been in touch with Y.
 _LIGHTEST_THERMAL, _LARGEST_THERMAL_DELTA = 1.0, 1e3

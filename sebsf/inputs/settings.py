@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, get_args
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.points.kinds import Choice, Kind, Real, Switch, Whole
+from sebsf.inputs.kinds import Choice, Kind, Real, Switch, Whole
 
 OBSERVED_OMEGA_H2 = 0.120
 RELIC = "relic"  # In place of a value, this asks to solve for it.

@@ -1,1 +1,0 @@
-"""What a user chooses: the settings of a point, the prescriptions, and physics of their own."""
