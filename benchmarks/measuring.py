@@ -19,14 +19,16 @@ def new_point(delta: float = 0.01) -> dict[str, float]:
     return {"m_X": 1000 + 0.013 * step, "delta": delta * (1 + 1.7e-5 * step)}
 
 
-def medians(*calls: Callable[[], Any], repeats: int = 101) -> list[float]:
-    """Return each call's median time, warm. They take turns, so that a busy moment falls on all alike."""
+def medians(
+    *calls: Callable[[], Any], repeats: int = 101, clock: Callable[[], float] = time.process_time
+) -> list[float]:
+    """Return each call's median CPU time, warm. They take turns, so that a busy moment falls on all alike."""
     times: list[list[float]] = [[] for _ in calls]
     for _ in range(repeats + 1):
         for durations, call in zip(times, calls, strict=True):
-            began = time.perf_counter()
+            began = clock()
             call()
-            durations.append(time.perf_counter() - began)
+            durations.append(clock() - began)
     return [statistics.median(durations[1:]) for durations in times]
 
 

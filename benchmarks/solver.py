@@ -2,6 +2,7 @@
 
 import csv
 import tempfile
+import time
 import timeit
 from functools import partial
 from pathlib import Path
@@ -23,7 +24,7 @@ def against_the_peer() -> None:
     print("SE+BSF4DM is not run here: its stored times are rescaled by a yardstick that is timed now.\n")
     print(f"{'setting':<22}{'yardstick':>11}{'SE+BSF4DM':>14}{'sebsf':>11}{'faster by':>11}{'must':>7}{'aim':>7}")
     for row in csv.DictReader(line for line in lines if not line.startswith("#")):
-        yardstick = min(timeit.repeat(lambda: scipy.special.k1e(values), number=1, repeat=9))
+        yardstick = min(timeit.repeat(lambda: scipy.special.k1e(values), timer=time.process_time, number=1, repeat=9))
         settings = {"sommerfeld": row["sommerfeld"] == "True", "scenario": row["scenario"], "n": int(row["n"])}
         (ours,), theirs = medians(partial(point, **settings), repeats=201), float(row["yardsticks"]) * yardstick
         verdict = "holds" if theirs / ours >= float(row["must"]) else "MISSED"
@@ -66,8 +67,14 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
         start = partial(process, "-c", FIRST_RESULT, SEBSF_CACHE_DIR=cache)
         report("process start to first result, compiling", start()[0], "s", at_most=90)
-        report("process start to first result, cached", medians(start, repeats=3)[0], "s", at_most=3)
-    report("sebsf --help", medians(partial(process, "-m", "sebsf", "--help"), repeats=5)[0], "s", at_most=0.5)
+        report(
+            "process start to first result, cached",
+            medians(start, repeats=3, clock=time.perf_counter)[0],
+            "s",
+            at_most=3,
+        )
+    show_help = partial(process, "-m", "sebsf", "--help")
+    report("sebsf --help", medians(show_help, repeats=5, clock=time.perf_counter)[0], "s", at_most=0.5)
 
 
 if __name__ == "__main__":
