@@ -9,7 +9,7 @@ import sys
 from measuring import FIRST_RESULT, process, report
 
 GRID = """
-import numpy, sebsf
+import numpy, pandas, sebsf
 masses, splittings = numpy.geomspace(500, 3000, {masses}), numpy.geomspace(0.003, 0.1, {splittings})
 assert sebsf.grid({model!r}, **dict(m_X=masses, delta=splittings) | dict({settings})).omega_h2.notna().any()
 """
@@ -22,8 +22,7 @@ LARGE_BATCHES = [
     ("S3Muni", 2, "lam=0.1, n=100, uncertainty=True"),
     ("F3W3rd", 40, "lam=[1e-7, 1e-6], n=10, conversion=True"),
     ("S3MuR", 2, "lam=1e-11, n=100, start='empty'"),
-    ("F8", 40, "n=20, uncertainty=True"),
-    ("W8", 2, "n=100"),
+    ("F8", 32, "n=25, uncertainty=True"),
     ("W8", 1, "n=100, uncertainty=True"),
 ]
 

@@ -30,6 +30,7 @@ from sebsf.numerics.compiled import compiled
 from sebsf.numerics.remembered import remembered
 
 TOWERS = 2  # S = 0 is reported as `bound_singlet`, and all other towers as `bound_triplet`.
+_CENTRAL_SCALES = CENTRAL.binding, CENTRAL.sommerfeld, CENTRAL.emission
 
 
 class _TowerRate(NamedTuple):
@@ -51,7 +52,8 @@ class BoundStates:
         self._pairs = binding_pairs(batch, thresholds)
         self.species_pairs = sorted({pair.species_pair for pair in self._pairs})
         self._flavour_counts = degenerate_flavours(batch, self._pairs)
-        self._ladders: dict[Hashable, tuple[Ladder, Temperatures]] = {}
+        # The ladders are kept by the scales of α_s that they have, and then by their levels and their sampling.
+        self._ladders: dict[tuple[float, ...], dict[Hashable, tuple[Ladder, Temperatures]]] = {_CENTRAL_SCALES: {}}
 
     @remembered
     def binds_beyond_triplets(self) -> list[bool]:
@@ -168,7 +170,10 @@ class BoundStates:
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
         """Return the pair's ladder, with the temperatures at which it is solved."""
         scales = variation.binding, variation.sommerfeld, variation.emission
-        if (key := (pair.levels_key, sampling, scales)) not in self._ladders:
+        if scales not in self._ladders:  # Ladders are large, so of the variations only the latest is kept.
+            self._ladders = {_CENTRAL_SCALES: self._ladders[_CENTRAL_SCALES], scales: {}}
+        ladders = self._ladders[scales]
+        if (key := (pair.levels_key, sampling)) not in ladders:
             batch = self._batch
             if sampling is Sampling.EVERY_T:
                 temperatures = every_temperature(self._T)
@@ -185,8 +190,8 @@ class BoundStates:
                 batch.refine,
                 batch.prescription.time_dilation,
             )
-            self._ladders[key] = ladder, temperatures
-        return self._ladders[key]
+            ladders[key] = ladder, temperatures
+        return ladders[key]
 
 
 @compiled
