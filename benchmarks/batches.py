@@ -40,11 +40,11 @@ def memory() -> None:
 def workers() -> None:
     """Time whole processes, so that the start of the workers counts."""
     programs = [
-        GRID.format(model="F3SuR", masses=90, splittings=90, settings=f"lam='relic', workers={count}")
+        GRID.format(model="F3SuR", masses=75, splittings=75, settings=f"lam='relic', workers={count}")
         for count in (1, 2)
     ]
     turns = [[process("-c", program).seconds for program in programs] for _ in range(3)]
-    report("grid of 90 m_X × 90 δ, solved for λ, one worker", statistics.median(one for one, _ in turns), "s")
+    report("grid of 75 m_X × 75 δ, solved for λ, one worker", statistics.median(one for one, _ in turns), "s")
     report("  two workers", statistics.median(one / two for one, two in turns), "× as fast", at_least=1.6)
 
 

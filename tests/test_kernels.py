@@ -42,8 +42,8 @@ def test_every_kernel_has_one_signature_and_the_wait_is_told_once(tmp_path):
     told = run(CALLS, SEBSF_CACHE_DIR=str(tmp_path)).stderr
     assert told.startswith("sebsf: compiling") and told.count("\n") == 1
     # numba keeps a file of machine code for each signature.
-    signatures = {folder.name: len(list(folder.rglob("*.nbc"))) for folder in tmp_path.glob("*/*")}
-    assert {"many_mean_squares", "large_s_level_network"} <= signatures.keys()
+    signatures = {folder: len(list(folder.rglob("*.nbc"))) for folder in tmp_path.glob("*/*")}
+    assert {"many_mean_squares", "_s_levels"} <= {folder.name for folder in signatures}
     assert {name: count for name, count in signatures.items() if count != 1} == {}
     assert run(CALLS, SEBSF_CACHE_DIR=str(tmp_path)).stderr == ""
 
