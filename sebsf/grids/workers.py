@@ -24,7 +24,7 @@ from sebsf.results import CARD, Columns, joined
 from sebsf.solver.batch import evaluate
 
 Work = Sequence[tuple[Model, list[Point]]]
-_PIECES_PER_WORKER = 16  # Points differ in their cost. With many pieces, the workers still finish together.
+_PIECES_PER_WORKER = 32  # Points differ in their cost. With many pieces, the workers still finish together.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _NOT_THE_SAME = (
     "The first point has another Ωh² in a worker than in this process, so your function behaves differently there."
@@ -36,6 +36,7 @@ _NOT_THE_SAME = (
 class _Piece(NamedTuple):
     """Some points of one model, and the rows that they have in the whole table."""
 
+    model: Model
     physics: bytes  # This is the model with the user's extensions, pickled.
     points: list[Point]
     rows: list[int]
@@ -50,7 +51,7 @@ def columns_of(work: Work, extensions: Extensions, workers: int) -> Columns:
     # One point is also computed here. If the kernels have yet to be compiled, one process then does that for all.
     model, points = work[0]
     here = _computed(model, extensions, points[:1])
-    parts = _in_processes(pieces, min(workers, len(pieces)))
+    parts = _in_processes(pieces, extensions, others=min(workers - 1, len(pieces)))
     if parts[0]["omega_h2"][:1] != here["omega_h2"] and (extensions.sigma or extensions.extra_sigma_v):
         warn([_NOT_THE_SAME])
     columns, rows = joined(parts, parts[0]), list(chain.from_iterable(piece.rows for piece in pieces))
@@ -68,17 +69,23 @@ def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
         places = list(chain.from_iterable(places_by(map(shared_part, points)).values()))
         for start in range(0, len(places), size):
             chosen = places[start : start + size]
-            yield _Piece(physics, taken(points, chosen), [first_row + place for place in chosen])
+            yield _Piece(model, physics, taken(points, chosen), [first_row + place for place in chosen])
         first_row += len(points)
 
 
-def _in_processes(pieces: list[_Piece], workers: int) -> list[Columns]:
+def _in_processes(pieces: list[_Piece], extensions: Extensions, others: int) -> list[Columns]:
+    """The other processes take pieces from the front. This one takes them from the back, even while those start."""
     from loky import ProcessPoolExecutor
 
-    executor = ProcessPoolExecutor(workers, env=_ONE_THREAD)
+    executor = ProcessPoolExecutor(others, env=_ONE_THREAD)
     try:
         futures = [executor.submit(_computed_in_a_worker, piece.physics, piece.points) for piece in pieces]
-        parts = [future.result() for future in futures]
+        from_the_back: list[Columns] = []
+        while len(futures) > 1 and futures[-1].cancel():
+            futures.pop()
+            piece = pieces[len(futures)]
+            from_the_back.append(_computed(piece.model, extensions, piece.points))
+        parts = [future.result() for future in futures] + from_the_back[::-1]
     except BaseException:  # After Ctrl-C, nobody waits for the other pieces.
         executor.shutdown(kill_workers=True)
         raise

@@ -28,7 +28,8 @@ def test_p_wave_factor_is_the_coulomb_wave_at_the_origin():
     p = math.sqrt(1001.0**2 - 1000.0**2)
     v = 2 * p * 1001 / (p**2 + 1001.0**2)
     zeta = 4 / 3 * alpha_s(RUNNING, 500 * v) / v
-    factor = sommerfeld_factors(RUNNING, np.array([2.0]), 1000.0, 1000.0, np.array([4 / 3]))[0, 1, 0]
+    masses = np.array([1000.0])
+    factor = sommerfeld_factors(RUNNING, np.array([[2.0]]), masses, masses, np.array([4 / 3]))[0, 0, 1, 0]
     assert factor == pytest.approx(float(9 * mpmath.coulombc(1, -zeta) ** 2), rel=1e-9)
 
 
@@ -49,7 +50,7 @@ def test_the_tree_level_returns_as_alpha_s_in_zeta_vanishes(model, delta, lam):
 def test_exact_colour_meets_the_manuals_weights_at_low_velocity(monkeypatch):
     """Once the p wave has lost its own factor, with which it stays of the order α_s² at any velocity."""
     monkeypatch.setattr(
-        annihilation_rates, "sommerfeld_factors", lambda *given: sommerfeld_factors(*given)[:, [0, 0]].copy()
+        annihilation_rates, "sommerfeld_factors", lambda *given: sommerfeld_factors(*given)[:, :, [0, 0]].copy()
     )
     point, weights = (
         {"m_X": 1000, "delta": 0, "lam": 0, "x": 1e6, "scenario": "none"},

@@ -88,14 +88,10 @@ def test_workers_give_the_same_table_with_a_closure():
 
 # Neither program guards its call with `if __name__ == "__main__"`. Each point leaves a file named after its process.
 PROGRAM = """\
-import os, pathlib, time, sebsf
+import os, pathlib, sebsf
 def extra(T, point):
     pathlib.Path(f"{os.getpid()}.process").touch()
-    deadline = time.monotonic() + 60
-    while os.getpid() != parent and len(list(pathlib.Path().glob("*.process"))) < 3 and time.monotonic() < deadline:
-        time.sleep(0.05)
     return 1e-10
-parent = os.getpid()
 def table(workers):
     return sebsf.grid("F3SuR", m_X=[500, 700, 900, 1100], delta=0.1, lam=0.1, extra_sigma_v=extra, workers=workers)
 """
@@ -116,7 +112,7 @@ def test_workers_start_from_any_program(write, folder, name, text, arguments):
     write(name, text)
     done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
     assert done.returncode == 0 and (folder / "done").exists(), done.stderr
-    assert len(list(folder.glob("*.process"))) == 3
+    assert len(list(folder.glob("*.process"))) == 2
     assert "count them twice" in done.stderr  # A warning finds its way out of a `run:` block too.
 
 
