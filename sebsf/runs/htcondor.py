@@ -40,6 +40,10 @@ class Executor(htcondor.Executor):
             )
         super().__post_init__()
 
+    def additional_general_args(self) -> str:
+        """Have a job print its log if it fails, because with file transfer the log does not come back."""
+        return "--show-failed-logs"
+
     def report_job_error(self, job_info: SubmittedJobInfo, msg: str | None = None, **details: Any) -> None:
         """Remove the job from the queue, and report HTCondor's reason with the job's own last words."""
         with suppress(htcondor2.HTCondorException):
@@ -49,7 +53,7 @@ class Executor(htcondor.Executor):
         super().report_job_error(job_info, msg=f"{reason}\n", **details)
 
     def _last_words(self, job_info: SubmittedJobInfo) -> list[str]:
-        """Return the end of a job's standard error stream. With file transfer, its log does not come back."""
+        """Return the end of a failed job's standard error stream, unless its log is at hand."""
         if own_words(job_info):
             return []
         streams = Path(self.executor_settings.jobdir).glob(f"*/*_{job_info.external_jobid}.err")
