@@ -13,6 +13,7 @@ from sebsf.grids.combinations import (
     listed_columns,
     listed_points,
     rows_of,
+    solved_parameters,
     values_of,
     with_defaults,
 )
@@ -25,9 +26,11 @@ from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.points.extensions import Extensions, doubts
 from sebsf.points.point import checked, checked_or_none, checked_point
 from sebsf.points.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS, Point, described
+from sebsf.points.unknowns import solved_setting
 from sebsf.results import CARD, OK, Columns, Result, result_table
 from sebsf.results.statuses import explanation_of, kind_of
 from sebsf.solver.batch import evaluate
+from sebsf.solver.decay_table import decay_columns
 from sebsf.solver.tables import cross_section_columns, rate_columns, yield_columns
 
 if TYPE_CHECKING:
@@ -81,7 +84,7 @@ def solve(
 
     between: The lowest and the highest value to try, such as (0, 12). A model's parameter needs it.
     """
-    unknown = unknown if isinstance(unknown, str) else checked("unknown", unknown)
+    unknown = unknown if isinstance(unknown, str) else solved_setting(unknown)
     return _result(*_prepared(model, settings, unknown=unknown, between=between, target=target))
 
 
@@ -126,11 +129,43 @@ def cross_sections(
 
 
 @with_numpy_defaults
+def decays(model: ModelLike, **settings: Any) -> "pd.DataFrame":
+    """List the decays of each mediator, and of any other dark state above X.
+
+    These are the two-body decays at tree level, and those through an off-shell top.
+
+    Parameters
+    ----------
+    model
+        A model, as for `relic_density`.
+    **settings
+        The keywords of `relic_density`, of which the masses, `lam`, `parameters` and `card` matter.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each decay of a particle, but not of its antiparticle. The columns are `particle`, its total
+        `width` in GeV and its `c_tau` in metres, the `final` state, and the `branching_ratio`. A particle without an
+        open decay has one row of nulls, and a column `status` then says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> table = sebsf.decays("S3MtR", m_X=500, delta_m=120, lam=1)
+    >>> list(table["final"])
+    ['X b W+']
+    """
+    loaded, point, _ = _prepared(model, settings)
+    return _table(decay_columns(loaded, point))
+
+
+@with_numpy_defaults
 def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: Any) -> "pd.DataFrame":
     """The table of `relic.parquet` for every combination.
 
     The keywords are those of `relic_density`, and each, like each of `parameters`, may be a list. "relic" in place of
-    `lam`, `delta`, `delta_m`, `m_Y` or `m_X` solves for the Ωh² `target`.
+    `lam`, `delta`, `delta_m`, `m_Y` or `m_X` solves for the Ωh² `target`. So does {"relic": (low, high)} in place
+    of one of the `parameters`, whose solution is looked for in that range.
 
     cards: An axis of cards: a pattern such as "spectra/*.slha", or a list whose entries may be lists.
     points: A DataFrame, or a mapping of columns, of settings and parameters. Its rows are one axis. It may be a
@@ -165,7 +200,7 @@ def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: An
     columns = columns_of(work, extensions, workers)
     if all(kind_of(status) == StatusKind.INVALID for status in columns["status"]):
         raise InputError(explanation_of(columns["status"][0]))
-    return result_table(columns)
+    return result_table(columns, solved_parameters(parameters))
 
 
 def _result(model: Model, point: Point, extensions: Extensions) -> Result:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sebsf.axes.values import PARAMETER, encoded
+from sebsf.axes.values import PARAMETER, SEARCH_ENDS, encoded
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.points.settings import AXIS_ORDER, DEFAULTS
 
@@ -40,7 +40,7 @@ class Axis:
         # Adding 0.0 turns −0.0 into 0.0, which has other bytes.
         parts = {name: np.real(values) + 0.0 for name, values in columns.items()}
         for name, values in columns.items():
-            if name.startswith(PARAMETER):
+            if name.startswith(PARAMETER) and not name.endswith(SEARCH_ENDS):
                 parts[name + IMAGINARY] = np.imag(values) + 0.0
         return parts
 
@@ -50,7 +50,7 @@ class Axis:
     @property
     def names(self) -> list[str]:
         """List the settings and parameters on this axis."""
-        return [name for name in self.columns if not name.endswith(IMAGINARY)]
+        return [name for name in self.columns if not name.endswith((IMAGINARY, *SEARCH_ENDS))]
 
     def values(self, name: str) -> np.ndarray:
         """Return the values of a setting or parameter, as complex numbers only if one of them is."""
@@ -136,6 +136,8 @@ def _default(column: str, parameters: Mapping[str, complex]) -> float:
     if not column.startswith(PARAMETER):
         setting_default = DEFAULTS.get(column)
         return math.nan if setting_default is None else encoded(column, setting_default)
+    if column.endswith(SEARCH_ENDS):
+        return 0.0
     name = column.removeprefix(PARAMETER).removesuffix(IMAGINARY)
     default = parameters.get(name, complex(math.nan, math.nan))
     return (default.imag if column.endswith(IMAGINARY) else default.real) + 0.0

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from sebsf.axes.grid import IMAGINARY, Columns
-from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, WHOLE
+from sebsf.axes.values import CHOICES, PARAMETER, SEARCH_ENDS, SOLVE, WHOLE
 from sebsf.points.settings import SETTINGS, SOLVABLE, Point
+from sebsf.points.unknowns import unknown_for
 
 
 def points_of(columns: Columns) -> list[Point]:
@@ -16,12 +17,18 @@ def points_of(columns: Columns) -> list[Point]:
     for name in columns.keys() & SETTINGS.keys():
         fields[name] = _decoded_column(name, columns[name])
     for name in columns.keys() & SOLVABLE:
+        unknown = unknown_for(name, columns)
         for row in np.flatnonzero(columns[name] == SOLVE).tolist():
-            fields[name][row] = None
-            fields["unknown"][row] = SETTINGS[name].solves_for
+            fields[name][row], fields["unknown"][row] = None, unknown
     parameters = [_parameter_column(name, columns) for name in sorted(columns) if name + IMAGINARY in columns]
     if parameters:
         fields["parameters"] = list(zip(*parameters, strict=True))
+    for column in (column for column in columns if column + SEARCH_ENDS[0] in columns):
+        unknown = column.removeprefix(PARAMETER)
+        for row in np.flatnonzero(columns[column] == SOLVE).tolist():
+            fields["parameters"][row] = tuple(each for each in fields["parameters"][row] if each[0] != unknown)
+            fields["unknown"][row], fields["unknown_is_a_parameter"][row] = unknown, True
+            fields["between"][row] = tuple(columns[column + ending].item(row) for ending in SEARCH_ENDS)
     in_order = (fields[name] for name in Point._fields)
     return [Point(*values) for values in zip(*in_order, strict=True)]
 

@@ -15,12 +15,15 @@ from sebsf.numerics.arrays import Floats
 from sebsf.points.kinds import Choice, Real, Switch, Whole
 from sebsf.points.settings import AXES, LISTED, RELIC, SETTINGS
 from sebsf.points.settings import SOLVABLE as SOLVABLE
+from sebsf.points.unknowns import range_on_an_axis
 from sebsf.reading.documents import as_list, folded, keyed, located, one_of
 from sebsf.reading.numbers import Unit, kind_of, number, real, truth
 
 SOLVE = math.inf
 MOST_VALUES = 1_000_000  # on one axis
 PARAMETER = "parameters."
+# A parameter that is solved for has two further columns with these endings, which hold the range of the search.
+SEARCH_ENDS = (".lowest", ".highest")
 
 CHOICES: dict[str, tuple[Any, ...]] = {
     name: setting.kind.choices for name, setting in SETTINGS.items() if isinstance(setting.kind, Choice | Switch)
@@ -99,7 +102,9 @@ def axis_values(column: str, given: Any) -> Floats:
     """Read the values of an axis from a value, a range, or a list of both."""
     parts: list[Any] = []
     for item in as_list(given):
-        if isinstance(item, dict):
+        if _is_a_search(column, item):
+            parts.append([SOLVE])
+        elif isinstance(item, dict):
             with located(spelling(column)):
                 parts.append(_range_values(column, item))
         else:
@@ -113,7 +118,33 @@ def count_values(column: str, given: Any) -> int:
     """Count the values that `axis_values` would return, without making them."""
     with located(spelling(column)):
         items = as_list(given)
-        return sum(_range_length(keyed(item, _RANGE_KEYS)) if isinstance(item, dict) else 1 for item in items)
+        ranges = [item for item in items if isinstance(item, dict) and not _is_a_search(column, item)]
+        return len(items) - len(ranges) + sum(_range_length(keyed(item, _RANGE_KEYS)) for item in ranges)
+
+
+def search_columns(column: str, given: Any, values: Floats) -> dict[str, Floats]:
+    """Read the range in a parameter's {relic: [low, high]}. Return its ends for each of the axis' `values`.
+
+    They are 0 beside a value that is not solved for, and there are none if nothing is.
+    """
+    ranges = set()
+    for item in (item for item in as_list(given) if _is_a_search(column, item)):
+        if isinstance(item, dict):
+            item = {folded(key): [real(end, spelling(column), "GeV") for end in as_list(item[key])] for key in item}
+        ranges.add(range_on_an_axis(spelling(column), item))
+    if len(ranges) > 1:
+        raise InputError(f"{spelling(column)} is solved for in two ranges. Make a scan for each.")
+    return {
+        column + ending: np.where(values == SOLVE, end, 0.0)
+        for ends in ranges
+        for ending, end in zip(SEARCH_ENDS, ends, strict=True)
+    }
+
+
+def _is_a_search(column: str, item: Any) -> bool:
+    """Tell whether an item on the axis of a model's parameter is {relic: …}, or `relic` without its range."""
+    words = item if isinstance(item, dict) else [item]
+    return column.startswith(PARAMETER) and any(isinstance(word, str) and folded(word) == RELIC for word in words)
 
 
 def _in_range(column: str, value: float) -> float:

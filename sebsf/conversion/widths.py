@@ -61,6 +61,25 @@ def _two_body_decays(batch: SectorBatch, hard_scale: float) -> list[tuple[list[D
     return list(zip(*by_species, strict=True))
 
 
+def width_ratios_beyond_reach(sectors: Sequence[DarkSector], lams: Sequence[float]) -> list[list[float | None]]:
+    """Return Γ/m in two-body decays as [mediator, row], for the mediators that are too heavy to count in freeze-out.
+
+    Each row has its sector and its λ. All the sectors have the same rules.
+    """
+    rules = sectors[0].rules
+    if rules.in_reach is None:
+        return []
+    left_out = [i for i in rules.physical if rules.particles[i].dark and i not in rules.dark and i <= rules.anti[i]]
+    batch, ratios = SectorBatch(list(dict.fromkeys(sectors))), []
+    for mediator in (i for i in left_out if colour.is_coloured(rules.particles[i].colour)):
+        partial = dict(zip(batch.sectors, decays(rules, batch.numbers, mediator, batch.running(1.0)), strict=True))
+        widths = map(total_width, map(partial.__getitem__, sectors), lams)
+        ratios.append(
+            [width and width / sector.theory.masses[mediator] for width, sector in zip(widths, sectors, strict=True)]
+        )
+    return ratios
+
+
 def decay_length(width: float | None) -> float | None:
     """cτ in metres, or None for a particle that does not decay."""
     return HBAR_C / width if width and width > _SMALLEST_WIDTH else None

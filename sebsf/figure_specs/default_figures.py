@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 from sebsf.figure_specs.figures import EFFECTS, FILE_NAME, Figure, ScanAxes
-from sebsf.points.settings import LISTED
+from sebsf.points.settings import LISTED, SOLVABLE
 
 _MOST_MODELS = 6
 _MOST_CURVES = 7
@@ -44,9 +44,9 @@ def _defaults_of_one_model(axes: ScanAxes) -> Iterator[Figure]:
         yield Figure("line", x=name, lines=lines)
 
     wide = [name for name in axes.continuous if len(axes.values[name]) >= _LEAST_MAP_VALUES]
-    if axes.solved == "lam" and "m_X" in wide and axes.splitting in wide:
+    if axes.solved == "lam" and axes.mass in wide and axes.splitting in wide:
         yield Figure("plane")
-    elif len(wide) > 1 and not axes.solved:
+    elif len(wide) > 1 and axes.solved not in SOLVABLE:
         yield Figure("map", x=wide[0], y=wide[1])
 
     scattered = sorted(axes.scattered, key=lambda name: (*LISTED, name).index(name))

@@ -122,7 +122,9 @@ def _columns(kind: str, given: Mapping[str, Any], axes: ScanAxes, numeric: Seque
 def _numeric_column(word: Any, axes: ScanAxes, numeric: Sequence[str], key: str) -> str:
     with located(key):
         column = axis_named(word, axes, numeric, "column")
-    is_real_parameter = column.startswith(PARAMETER) and all(isinstance(each, float) for each in axes.values[column])
+    is_real_parameter = column.startswith(PARAMETER) and not any(
+        isinstance(each, complex) for each in axes.values[column]
+    )
     if column not in numeric and not is_real_parameter:
         raise InputError(f"{key} must be a column of real numbers, and {spelling(column)} is none.")
     return column
@@ -146,7 +148,7 @@ def _limits(given: Any, folder: Path) -> list[Limit]:
 
 def _check_values(figure: Figure, axes: ScanAxes) -> None:
     """Refuse a figure of values that the scan does not compute."""
-    if figure.along and figure.kind != "line" and RELIC in (figure.at.get("m_X"), figure.at.get(axes.splitting)):
+    if figure.along and figure.kind != "line" and RELIC in (figure.at.get(axes.mass), figure.at.get(axes.splitting)):
         derived = ", ".join(figure.along)
         raise InputError(f"a map cannot have {derived} as an axis where a mass is solved for. Use the kind scatter.")
     shown = [figure.x, figure.y, figure.colour, *figure.contours, *(limit.compared for limit in figure.limits)]
@@ -164,10 +166,11 @@ def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[st
         if column not in axes.derived:
             continue
         taken = {*columns, *at, *along.values()}
-        free = [name for name in (axes.splitting, "m_X") if name in axes.varied and name not in taken]
+        scanned = (axes.mass, axes.splitting) if column == "m_X" else (axes.splitting, axes.mass)
+        free = [name for name in scanned if name in axes.varied and name not in taken]
         if not free:
             raise InputError(
-                f"{column} varies only with m_X or {axes.splitting}. One of them needs several values,"
+                f"{column} varies only with {axes.mass} or {axes.splitting}. One of them needs several values,"
                 " and must be neither another axis of the figure nor in `at`."
             )
         along[column] = free[0]
@@ -185,7 +188,7 @@ def _check_axes(figure: Figure, axes: ScanAxes) -> None:
     if kind == "plane":
         if axes.solved != "lam":
             raise InputError("a plane needs `lambda: relic`. For Ωh² itself, use the kind map.")
-        scanned = scanned or ["m_X", axes.splitting]
+        scanned = scanned or [axes.mass, axes.splitting]
     if kind in ("map", "plane"):
         for name in scanned:
             if name not in axes.continuous and not (name == "n" and name in axes.varied):

@@ -12,7 +12,7 @@ from sebsf.figure_specs.figure_looks import Looks
 from sebsf.figure_specs.limits import Limit
 from sebsf.figure_specs.overlays import Overlay
 from sebsf.points.point import portable
-from sebsf.points.settings import DEFAULTS, RELIC, SOLVABLE, SPLITTINGS
+from sebsf.points.settings import DEFAULTS, RELIC, SPLITTINGS
 from sebsf.results import COLUMNS
 
 # This maps each kind of figure to the table that it is drawn from.
@@ -58,7 +58,7 @@ class Figure:
     @property
     def solved(self) -> str | None:
         """Return the column that was solved for in the figure's rows, if there is one."""
-        return next((name for name in SOLVABLE if self.at.get(name) == RELIC), None)
+        return next((name for name, value in self.at.items() if value == RELIC and name not in NAMING), None)
 
     @property
     def plotted(self) -> str:
@@ -76,11 +76,14 @@ class Figure:
         return self.along.get(column, column)
 
 
-def over_masses(plane: Figure, splitting: str, values: Sequence[Any]) -> Figure:
-    """Give a plane that names no axes m_X and Δm; or the scanned m_Y; or δ, if its 0 would collapse the plane."""
-    if splitting != "delta" or 0 in values:
-        return replace(plane, x="m_X", y=splitting)
-    return replace(plane, x="m_X", y="delta_m", along={"delta_m": "delta"})
+def over_masses(plane: Figure, splitting: str, values: Sequence[Any], mass: str = "m_X") -> Figure:
+    """Give a plane that names no axes m_X and Δm; or the scanned m_Y; or δ, if its 0 would collapse the plane.
+
+    In a scan that does not give m_X, its other `mass` stands in the place of that.
+    """
+    if splitting != "delta" or 0 in values or mass == "delta_m":
+        return replace(plane, x=mass, y=splitting)
+    return replace(plane, x=mass, y="delta_m", along={"delta_m": "delta"})
 
 
 class ScanAxes:
@@ -100,16 +103,18 @@ class ScanAxes:
         self.varied = [name for name in self.values if self._count_given(name) > 1]
         self.solved = next((name for name, axis in grid.axis_of.items() if SOLVE in axis.columns[name]), None)
         self.splitting = next((name for name in SPLITTINGS if name in self.values), "delta")
+        # This is the other of the two masses that the scan gives: m_X, or else m_Y or Δm.
+        self.mass = next((name for name in SPLITTINGS if name in self.values and name != self.splitting), "m_X")
         # These are the real numbers that vary by themselves, with the model's parameters last.
         self.continuous = [name for name in self.varied if self._is_continuous(name)]
         self.continuous.sort(key=lambda name: name.startswith(PARAMETER))
 
     @property
     def derived(self) -> list[str]:
-        """List the spellings of the mediator's mass that are not scanned, but follow from the one that is."""
-        if "m_X" not in self.values or self.splitting not in self.values:
+        """List the two masses that are not scanned, but follow from the two that are."""
+        if self.mass not in self.values or self.splitting not in self.values:
             return []
-        return [name for name in SPLITTINGS if name != self.splitting]
+        return [name for name in ("m_X", *SPLITTINGS) if name not in (self.mass, self.splitting)]
 
     @property
     def scattered(self) -> list[str]:
@@ -119,7 +124,7 @@ class ScanAxes:
     def completed(self, figure: Figure, suffix: str = "") -> Figure:
         """Give a figure a value for every axis that it does not vary, and a name ending in `suffix`."""
         if figure.kind == "plane" and figure.x is None:
-            figure = over_masses(figure, self.splitting, self.values.get(self.splitting, []))
+            figure = over_masses(figure, self.splitting, self.values.get(self.splitting, []), self.mass)
         free = self._free_axes(figure)
         at, is_scattered = dict(figure.at), False
         for name, values in self.values.items():

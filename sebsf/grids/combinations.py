@@ -7,7 +7,8 @@ from typing import Any
 from sebsf.errors import InputError, suggestion
 from sebsf.models.theory import Model
 from sebsf.points.point import check_axes, checked_or_none, checked_parameters
-from sebsf.points.settings import DEFAULTS, LISTED, RELIC, SETTINGS, SOLVABLE, Point
+from sebsf.points.settings import DEFAULTS, LISTED, RELIC, SOLVABLE, Point
+from sebsf.points.unknowns import range_on_an_axis, unknown_for
 from sebsf.results import Columns
 
 Axes = dict[str, list[Any]]  # By name, the values of a setting or of a parameter.
@@ -45,12 +46,13 @@ def rows_of(listed: Columns) -> list[Row]:
 def listed_points(model: Model, rows: list[Row], parameters: Axes, axes: Axes) -> list[Point]:
     """Combine each row of the list with the axes. The rows vary most slowly."""
     by_row = [_with_row(model, row, parameters, axes) for row in rows]
-    solves_some_rows = any(_is_solved(cell) for row in rows for cell in row.values())
+    solves_some_rows = any(_is_a_search(cell) for row in rows for cell in row.values())
     # As on a grid, a row whose m_Y is below its m_X is an invalid point, and is no reason to refuse all the others.
     mediator_masses = [mass for _, its_axes in by_row for mass in its_axes.get("m_Y", ()) if isinstance(mass, float)]
     heaviest_mediator, points = max(mediator_masses, default=None), []
     for its_parameters, its_axes in by_row:
-        if solves_some_rows and not any(RELIC in values for values in its_axes.values()):
+        is_solved = any(RELIC in values for values in its_axes.values()) or solved_parameters(its_parameters)
+        if solves_some_rows and not is_solved:
             its_axes.pop("target", None)
         points += _grid_points(model, its_parameters, its_axes, heaviest_mediator)
     return points
@@ -80,7 +82,7 @@ def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axe
 
 def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: float | None) -> list[Point]:
     """Every combination, with the parameters varying most slowly."""
-    solved = [name for name, values in axes.items() if RELIC in values]
+    solved = [name for name, values in axes.items() if RELIC in values] + solved_parameters(parameters)
     if len(solved) > 1:
         raise InputError(f"{' and '.join(solved)} are both '{RELIC}'. Only one can be solved for.")
     if "target" in axes and not solved:
@@ -92,15 +94,34 @@ def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: 
         axes | {"m_Y": [*axes["m_Y"], heaviest_mediator]} if "m_Y" in axes and heaviest_mediator else axes, model
     )
     every_field = {name: axes.get(name, [default]) for name, default in Point._field_defaults.items()}
-    every_field["parameters"] = [
-        checked_parameters(dict(zip(parameters, values, strict=True)), model.parameters)
-        for values in product(*parameters.values())
-    ]
-    points = list(map(Point._make, product(*every_field.values())))
-    for name in solved:
-        as_unknown: dict[str, Any] = {name: None, "unknown": SETTINGS[name].solves_for}
+    points = []
+    for values in product(*parameters.values()):
+        fields = _parameter_fields(dict(zip(parameters, values, strict=True)), model)
+        points += map(Point._make, product(*(every_field | fields).values()))
+    for name in (name for name, values in axes.items() if RELIC in values):
+        as_unknown: dict[str, Any] = {name: None, "unknown": unknown_for(name, axes)}
         points = [point._replace(**as_unknown) if getattr(point, name) == RELIC else point for point in points]
     return points
+
+
+def solved_parameters(parameters: Axes) -> list[str]:
+    """List the model's parameters that have a search among their values."""
+    return [name for name, values in parameters.items() if any(map(_is_a_search, values))]
+
+
+def _is_a_search(value: Any) -> bool:
+    return isinstance(value, Mapping) or _is_solved(value)
+
+
+def _parameter_fields(values: Row, model: Model) -> Axes:
+    """Return the fields of a point that say which values the parameters have, and which one is solved for."""
+    unknown = next((name for name, value in values.items() if _is_a_search(value)), None)
+    if unknown is None:
+        return {"parameters": [checked_parameters(values, model.parameters)]}
+    between = range_on_an_axis(unknown, values[unknown])
+    every = checked_parameters(values | {unknown: between[0]}, model.parameters)
+    others = tuple((name, value) for name, value in every if name != unknown)
+    return {"parameters": [others], "unknown": [unknown], "between": [between], "unknown_is_a_parameter": [True]}
 
 
 def values_of(name: str, given: Any) -> list[Any]:

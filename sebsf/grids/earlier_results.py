@@ -10,9 +10,9 @@ from typing import Any
 from sebsf.errors import InputError
 from sebsf.grids.combinations import Row, rows_of
 from sebsf.models.theory import Model
-from sebsf.points.point import COORDINATES, masses_of
+from sebsf.points.point import COORDINATES, given_coordinates, masses_of
 from sebsf.points.settings import RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
-from sebsf.results import CARD, COLUMNS, Columns
+from sebsf.results import CARD, COLUMNS, OK, Columns
 
 # The δ that two spellings of a splitting give may differ by this much, since a file may have rounded them.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
@@ -24,7 +24,9 @@ def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]
 
     numbers = {(model.name, model.card): number for number, model in enumerate(models)}
     by_model: list[list[Row]] = [[] for _ in models]
-    needed = {title: cells for title, cells in table.items() if title not in COLUMNS.keys() - {"model", *SETTINGS}}
+    needed = {
+        title: cells for title, cells in table.items() if title not in COLUMNS.keys() - {"model", "status", *SETTINGS}
+    }
     for row in rows_of(needed):
         known = {title: cell for title, cell in row.items() if pd.isna(cell) is not True}
         name, card = known.pop("model", None), known.pop(CARD, None)
@@ -41,16 +43,22 @@ def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]
 def _point(known: Row, model: Model) -> Row:
     """Keep of a row's cells those that say which point it is."""
     point = {title: _number(cell) if title not in SETTINGS else cell for title, cell in known.items()}
+    status = point.pop("status", OK)
     for name in SOLVABLE:
         if COORDINATES[SETTINGS[name].solves_for] not in model.coordinates:
             point.pop(name, None)  # For this model it is a result.
-    if len(splittings := [name for name in SPLITTINGS if name in point]) > 1:
+    if len(splittings := [name for name in SPLITTINGS if name in point]) + ("m_X" in point) > 2:
         given = _given_splitting(point, splittings)
         point = {title: cell for title, cell in point.items() if title == given or title not in splittings}
-    present = {SETTINGS[name].solves_for for name in SOLVABLE if name in point}
+    present = given_coordinates(point)
     unsolved = [name for name, key in COORDINATES.items() if key in model.coordinates and name not in present]
     if unsolved and "target" in point:
         return point | {unsolved[0]: RELIC}
+    if "target" in point and status != OK:
+        raise InputError(
+            "points: in some rows the search for a parameter found nothing, and the table does not hold its range."
+            " Keep only the rows whose status is 'ok'."
+        )
     return {title: cell for title, cell in point.items() if title != "target"}
 
 
@@ -65,7 +73,7 @@ def _number(cell: Any) -> Any:
 def _given_splitting(point: Row, names: list[str]) -> str:
     """Choose the one of delta, delta_m and m_Y from which the others follow, and refuse any that disagrees with it."""
     if not all(isinstance(point.get(name), int | float) for name in ("m_X", *names)) or not point["m_X"] > 0:
-        raise InputError(f"points: {' and '.join(names)} say the same thing. Keep one of these columns.")
+        raise InputError(f"points: {' and '.join(names)} say the same thing. Keep two of the four masses.")
     implied = {name: masses_of(Point(m_X=point["m_X"], **{name: point[name]}))._asdict() for name in names}
     usable = [name for name in names if point[name] >= 0] or names  # Only m_Y can spell a mediator below X.
     exact = [name for name in usable if all(implied[name][other] == point[other] for other in names)]

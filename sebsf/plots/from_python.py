@@ -129,7 +129,7 @@ def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_tabl
 def _kind_over(given: dict[str, Any], axes: ScanAxes) -> str:
     """Two axes of a grid make a map, and one a line. Anything else is scattered."""
     gridded = set(axes.varied) - set(axes.scattered)
-    if {"m_X", axes.splitting} & gridded and axes.solved not in ("m_X", axes.splitting):
+    if {axes.mass, axes.splitting} & gridded and axes.solved not in (axes.mass, axes.splitting):
         gridded |= set(axes.derived)
 
     def is_gridded(key: str) -> bool:

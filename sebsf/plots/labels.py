@@ -12,9 +12,9 @@ from matplotlib.mathtext import MathTextParser
 
 from sebsf.axes.values import spelling
 from sebsf.errors import StatusKind
-from sebsf.figure_specs.figures import EFFECTS, NAMING
+from sebsf.figure_specs.figures import EFFECTS, NAMING, Figure
 from sebsf.points.kinds import Choice, Switch
-from sebsf.points.settings import DEFAULTS, RELIC, SETTINGS, SOLVABLE
+from sebsf.points.settings import DEFAULTS, PERTURBATIVE_LIMIT, RELIC, SETTINGS, SOLVABLE
 from sebsf.results import COLUMNS, FLAGS
 
 OMEGA = r"$\Omega h^2$"
@@ -42,6 +42,7 @@ _RESULT_SYMBOLS = {
     "omega_h2_super_wimp": f"{OMEGA} from late decays",
     "x_f": "$x_f$",
     "width": r"$\Gamma$",
+    "width_ratio": r"$\Gamma/m$",
     "c_tau": r"$c\tau$",
     "sigma_si_xe": r"$\sigma_\mathrm{SI}$",
     **{f"sigma_{kind}_{N}": rf"$\sigma_\mathrm{{{kind.upper()}}}^{N}$" for kind in ("si", "sd") for N in "pn"},
@@ -136,10 +137,14 @@ def flag_words(flag: str) -> str:
     return FLAGS[flag].legend if flag in FLAGS else plain(flag.replace("_", " "))
 
 
-def null_words(kind: str, solved: str | None) -> str:
+def null_words(kind: str, figure: Figure) -> str:
     """Say in a few words why points with this kind of status have no result."""
+    solved, largest = figure.solved, figure.at.get("lambda_max")
     if kind == StatusKind.OVERABUNDANT and solved == "lam":
-        return r"overabundant for $\lambda^2<4\pi$"
+        is_varied = "lambda_max" in (figure.x, figure.y, figure.lines, figure.colour)
+        if largest in (PERTURBATIVE_LIMIT, None) and not is_varied:
+            return r"overabundant for $\lambda^2<4\pi$"
+        return rf"overabundant for $\lambda$ < {number_label(largest) if largest else symbol_of('lambda_max')}"
     if kind in (StatusKind.UNDERABUNDANT, StatusKind.OVERABUNDANT) and solved:
         return f"{kind} at any {symbol_of(solved)}"
     return _NULL_WORDS.get(kind) or plain(kind.replace("_", " "))

@@ -70,7 +70,7 @@ def _paint(panel: Panel, sheet: Sheet, region: Region, colour: str, label: str) 
 def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
     others = iter(_OTHER_NULL_COLOURS * len(nulls))
     for kind, region in nulls.items():
-        _paint(panel, sheet, region, _NULL_COLOURS.get(kind) or next(others), null_words(kind, panel.figure.solved))
+        _paint(panel, sheet, region, _NULL_COLOURS.get(kind) or next(others), null_words(kind, panel.figure))
 
 
 def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> None:

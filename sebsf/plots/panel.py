@@ -84,7 +84,7 @@ class Panel:
         """Say how many points are missing from a figure, and why."""
         counts = sorted(Counter(map(kind_of, rows["status"])).items())
         for place, (kind, count) in enumerate(counts):
-            self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure.solved)}")
+            self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure)}")
 
     def add_bar(self, scale: ColourScale, column: str, remark: str = "") -> None:
         """Explain a scale of colours in a bar."""

@@ -18,11 +18,10 @@ from sebsf.models.named import NAMED
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import Mask
-from sebsf.points.settings import EMPTY
+from sebsf.points.settings import EMPTY, PERTURBATIVE_LIMIT
 from sebsf.results import OK, kind_of
 
 FEEBLE = 1e-4  # A smaller λ is of the other regime.
-_LARGEST_LAM = math.sqrt(4 * math.pi)  # The search ends here.
 _LEAST_EXCESS = 3.0  # `omega_h2_limit` is null beyond so many decades above the target.
 _SLACK = 0.01  # A point may lie so many decades of Ωh² on the wrong side of the boundary.
 _FLOOR = 0.0005  # This keeps the errors of points very near the boundary from being magnified.
@@ -143,7 +142,8 @@ def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Re
 
     lam, excess = sheet.nodes(rows, rows["lam"]), excess_of(sheet, rows)
     is_ordinary = has_result & (lam >= FEEBLE)
-    beyond_the_search = sheet.grid.extended(np.log10(np.where(is_ordinary, lam, np.nan) / _LARGEST_LAM))
+    largest_lam = figure.at.get("lambda_max", PERTURBATIVE_LIMIT)
+    beyond_the_search = sheet.grid.extended(np.log10(np.where(is_ordinary, lam, np.nan) / largest_lam))
     guides: dict[str, Floats] = {StatusKind.OVERABUNDANT: beyond_the_search}
     nulls = {kind: peeled(nodes, guides.get(kind)) for kind, nodes in kinds.items() if kind != StatusKind.UNDERABUNDANT}
     regimes = []

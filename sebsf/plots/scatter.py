@@ -38,7 +38,7 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
     kinds, other_markers = rows["status"].map(kind_of), iter(_OTHER_NULL_MARKERS * 2)
     for kind in sorted(set(kinds) - {OK}):
         marker = _NULL_MARKERS.get(kind) or next(other_markers)
-        _draw_grey(panel, rows[kinds == kind], marker, null_words(kind, figure.solved), style)
+        _draw_grey(panel, rows[kinds == kind], marker, null_words(kind, figure), style)
     rows = rows[kinds == OK]
     _draw_results(panel, rows, style)
     ring_flagged(panel, rows, x, y, is_curve=False)

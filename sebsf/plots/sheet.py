@@ -178,7 +178,8 @@ class Sheet:
         """Return every combination of the scanned values, with the masses that follow from it."""
         columns = dict(zip((self._across, self._up), np.meshgrid(across, up), strict=True))
         known: dict[str, Any] = {name: value for name, value in self._figure.at.items() if value != RELIC} | columns
-        masses = masses_of(Point(**{name: known[name] for name in Masses._fields if name in known}))._asdict()
+        with np.errstate(divide="ignore", invalid="ignore"):  # No m_X fits Δm = m_Y, or a Δm at δ = 0.
+            masses = masses_of(Point(**{name: known[name] for name in Masses._fields if name in known}))._asdict()
         shape = (len(up), len(across))
         return {name: np.broadcast_to(mass, shape) for name, mass in masses.items() if mass is not None} | columns
 

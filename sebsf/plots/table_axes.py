@@ -40,21 +40,38 @@ def _as_axis(column: str) -> str:
 
 
 def _points(table: pd.DataFrame, parameters: list[str], named: Collection[str]) -> pd.DataFrame:
-    """Return the settings and parameters as a scan holds them, with one spelling of the splitting."""
+    """Return the settings and parameters as a scan holds them, with two of the four masses."""
     settings = [name for name in SETTINGS if name in table and (table[name].notna().any() or name in SOLVABLE)]
-    splittings = [name for name in SPLITTINGS if name in settings]
-    splitting = min(splittings, key=lambda name: (table[name].nunique(), name not in named), default=None)
+    derived = {"m_X", *SPLITTINGS} - _given_masses(table, named)
     points = {}
     for name in (*settings, *parameters):
         if name in CHOICES:
             points[name] = table[name].map({choice: encoded(name, choice) for choice in CHOICES[name]})
-        elif table[name].dtype.kind in "fi" and (name not in splittings or name == splitting):
+        elif table[name].dtype.kind in "fi" and name not in derived:
             points[_as_axis(name)] = table[name].astype(float)
     if (is_solved := table["target"].notna()).any():
-        solved = _solved(table[is_solved], [name for name in SOLVABLE if name in points], named)
-        points[solved] = points[solved].mask(is_solved, SOLVE)
+        solved = _solved(
+            table[is_solved], [name for name in (*SOLVABLE, *parameters) if _as_axis(name) in points], named
+        )
+        points[_as_axis(solved)] = points[_as_axis(solved)].mask(is_solved, SOLVE)
         points["target"] = points["target"].fillna(points["target"].min())  # The other rows have no use for it.
     return pd.DataFrame(points).dropna(axis="columns", how="all")
+
+
+def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
+    """Choose m_X and the splitting with the fewest values, unless two splittings both have fewer values than m_X.
+
+    A column with nulls counts as having more, since a mass that was given is never null.
+    """
+
+    def variety(name: str) -> tuple[bool, int]:
+        return bool(table[name].isna().any()), table[name].nunique()
+
+    splittings = sorted(set(SPLITTINGS) & set(table), key=lambda name: (variety(name), name not in named, name))
+    fixes_m_X = len(splittings) > 1 and (table[splittings[:2]] > 0).any().all()
+    if fixes_m_X and ("m_X" not in table or variety(splittings[1]) < variety("m_X")):
+        return set(splittings[:2])
+    return {"m_X", *splittings[:1]}
 
 
 def _solved(rows: pd.DataFrame, candidates: list[str], named: Collection[str]) -> str:

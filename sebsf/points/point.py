@@ -2,33 +2,33 @@
 
 import math
 import numbers
-from collections.abc import Collection, Iterable, Mapping
-from itertools import islice
+from collections.abc import Collection, Mapping
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
 from sebsf.models.theory import DELTA, LAM, M_X, SAME_MASS, Model, Number, Theory
-from sebsf.points.kinds import Choice, is_number, shown, unwrapped
-from sebsf.points.settings import ARGUMENTS, EMPTY, RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
+from sebsf.points.kinds import is_number, shown, unwrapped
+from sebsf.points.settings import ARGUMENTS, EMPTY, PERTURBATIVE_LIMIT, RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
+from sebsf.points.unknowns import (
+    means_a_parameter,
+    range_of_a_setting,
+    searching_a_parameter,
+    solved_setting,
+    unknown_for,
+)
 
 # A start in equilibrium has these narrower limits. X must be heavy at T_end, and must have been in touch with Y.
 _LIGHTEST_THERMAL, _LARGEST_THERMAL_DELTA = 1.0, 1e3
 _FOR_FREEZE_IN = "For freeze-in, set start to empty."
 _HEAVIEST_MEDIATOR = 1e11  # GeV
+_DIGITS_OF_A_MASS = 12  # One that follows from two others may pass its limits by a rounding error.
 REHEATING_PER_MASS = 100.0  # This is the default T_R/m_Y.
 _COLDEST_REHEATING = 300.0  # Beyond this m_Y/T_R, the yields underflow.
 # The settings that are parameters of a model, with their keys among its values.
 COORDINATES = {"m_X": M_X, "delta": DELTA, "lam": LAM}
-_UNKNOWN = Choice(("lam", "delta", "m_X"))
-_UNKNOWN_SPELLINGS = {
-    spelling: SETTINGS[name].solves_for
-    for name in SOLVABLE
-    for spelling in (name, SETTINGS[name].key, *SETTINGS[name].aliases)
-    if spelling
-}
 _WHAT_TO_GIVE = {
-    "m_X": "the dark-matter mass in GeV",
+    "m_X": "the dark-matter mass in GeV, or two of delta, delta_m and m_Y",
     "delta": "m_Y/m_X − 1, or the splitting in GeV as delta_m, or the mediator's mass as m_Y",
     "lam": "the coupling λ",
 }
@@ -47,21 +47,43 @@ class Masses(NamedTuple):
 
 
 def masses_of(point: Point) -> Masses:
-    """Complete the point's masses. The spelling that it was given in keeps its exact value."""
+    """Complete the masses from any two of them, which keep their exact values. They may be numbers or arrays."""
     m_X, delta, delta_m, m_Y = point.m_X, point.delta, point.delta_m, point.m_Y
+    if m_X is None:
+        m_X = _implied_m_X(delta, delta_m, m_Y)
     if m_X is not None and delta is not None:
-        return Masses(m_X, delta, delta * m_X, m_X * (1 + delta))
+        return Masses(m_X, delta, _unless_given(delta_m, delta * m_X), _unless_given(m_Y, m_X * (1 + delta)))
     if m_X is not None and delta_m is not None:
-        return Masses(m_X, delta_m / m_X, delta_m, m_X + delta_m)
+        return Masses(m_X, delta_m / m_X, delta_m, _unless_given(m_Y, m_X + delta_m))
     if m_X is not None and m_Y is not None:
         return Masses(m_X, (m_Y - m_X) / m_X, m_Y - m_X, m_Y)
     return Masses(m_X, delta, delta_m, m_Y)
+
+
+def _implied_m_X(delta: float | None, delta_m: float | None, m_Y: float | None) -> float | None:
+    """Return the m_X that follows from two of the other masses. It is None if no positive mass fits them."""
+    if m_Y is not None and delta_m is not None:
+        m_X = m_Y - delta_m
+    elif m_Y is not None and delta is not None:
+        m_X = m_Y / (1 + delta)
+    elif delta_m is not None and delta is not None and not (isinstance(delta, numbers.Real) and delta == 0):
+        m_X = delta_m / delta
+    else:
+        return None
+    return None if isinstance(m_X, numbers.Real) and m_X <= 0 else m_X
+
+
+def _unless_given(given: float | None, implied: float) -> float:
+    return implied if given is None else given
 
 
 def model_values(model: Model, point: Point) -> dict[str, Number]:
     """The point as `Model.theory` takes it. Raises `InputError` if its settings do not go together."""
     masses = masses_of(point)
     _check_masses(masses, point.start == EMPTY, is_searched=point.unknown is not None)
+    if point.m_X is None and masses.m_X is not None:
+        checked_as = "m_X, which follows from the other masses,"
+        SETTINGS["m_X"].kind.checked(checked_as, float(f"{masses.m_X:.{_DIGITS_OF_A_MASS}g}"))
     coordinates = {M_X: masses.m_X, DELTA: masses.delta, LAM: point.lam}
     return dict(point.parameters) | {key: coordinates[key] or 0.0 for key in model.coordinates}
 
@@ -79,7 +101,7 @@ def theory_at(model: Model, point: Point) -> Theory:
         for i, particle in enumerate(table.particles)
         if particle.dark and particle.role == "physical" and i <= table.anti[i]
     )
-    if point.m_X is not None and not math.isclose(point.m_X, m_X, rel_tol=SAME_MASS):
+    if (given_m_X := masses_of(point).m_X) is not None and not math.isclose(given_m_X, m_X, rel_tol=SAME_MASS):
         raise InputError(
             f"m_X is no parameter of {model.name}, whose {table.particles[X].name} has {m_X:g} GeV."
             " Leave it out, and set the model's own masses under `parameters`."
@@ -117,62 +139,34 @@ def filled(point: Point, value: float) -> Point:
 def checked_point(given: Mapping[str, Any], model: Model) -> Point:
     """The point with the fields that a user gave, where None counts as not given."""
     unknown, between = given.get("unknown"), given.get("between")
-    if _means_a_parameter(unknown, between, model):
-        point = checked_point({name: given[name] for name in given if name not in ("unknown", "between")}, model)
-        return _searching_a_parameter(point, unknown, between, model)
+    of_the_point = {name: given[name] for name in given if name not in ("unknown", "between")}
+    if means_a_parameter(unknown, between, model):
+        return searching_a_parameter(checked_point(of_the_point, model), unknown, between, model)
     fields = {
         name: value
-        for name in given
-        if name not in ("parameters", "between") and (value := checked_or_none(name, given[name])) is not None
+        for name in of_the_point
+        if name != "parameters" and (value := checked_or_none(name, given[name])) is not None
     }
-    if fields.get("unknown") in [SETTINGS[name].solves_for for name in fields.keys() & SOLVABLE]:
-        raise InputError(
-            f"{fields['unknown']} is given, but it is what you solve for. Leave it out, or solve for another."
-        )
     axes = {name: [value] for name, value in fields.items()}
-    check_axes(axes | ({fields["unknown"]: [RELIC]} if "unknown" in fields else {}), model)
+    if unknown is not None:
+        if (solved := solved_setting(unknown)) in fields:
+            raise InputError(f"{solved} is given, but it is what you solve for. Leave it out, or solve for another.")
+        axes[solved], fields["unknown"] = [RELIC], unknown_for(solved, fields)
+        if between is not None:
+            fields["between"] = range_of_a_setting(solved, between)
+    check_axes(axes, model)
     if given.get("parameters") is not None:
         fields["parameters"] = checked_parameters(given["parameters"], model.parameters)
-    if between is not None:
-        fields["between"] = _range_of_a_setting(str(unknown), between)
-    return Point(**fields)
+    point = Point(**fields)
+    if point.solves_for_lam and point.between and point.lambda_max != PERTURBATIVE_LIMIT:
+        raise InputError("between and lambda_max both set the largest λ to try. Keep one.")
+    return point
 
 
-def _means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
-    """Tell whether the unknown is meant as a model's parameter. Without a range, our own names come first."""
-    is_ours = isinstance(unknown, str) and unknown in _UNKNOWN_SPELLINGS
-    is_the_models = isinstance(unknown, str) and unknown in model.parameters
-    if between is None:
-        return is_the_models and not is_ours
-    return is_the_models or not is_ours
-
-
-def _searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model) -> Point:
-    """Check a search for one of the model's parameters, which needs a range."""
-    if not isinstance(unknown, str) or unknown not in model.parameters:
-        raise InputError(
-            f"between is the range of the unknown, and {model.name} has no parameter {shown(unknown)}."
-            f" {suggestion(str(unknown), [*_UNKNOWN.choices, *model.parameters])}"
-        )
-    if unknown in dict(point.parameters):
-        raise InputError(f"{unknown} is given, but it is what you solve for. Leave it out, or solve for another.")
-    return point._replace(unknown=unknown, between=_ends(unknown, between), unknown_is_a_parameter=True)
-
-
-def _range_of_a_setting(spelling: str, between: Any) -> tuple[float, float]:
-    """Check the range in which λ, δ or m_X is looked for."""
-    name = _UNKNOWN_SPELLINGS[spelling]
-    if name == "delta" and spelling not in (name, *SETTINGS[name].aliases):
-        raise InputError(f"between cannot be a range of {spelling}. Write unknown='delta', and a range of m_Y/m_X − 1.")
-    low, high = (SETTINGS[name].kind.checked(f"between: {name}", end) for end in _ends(name, between))
-    return float(low), float(high)
-
-
-def _ends(unknown: str, between: Any) -> tuple[float, float]:
-    ends = [unwrapped(end) for end in islice(between, 3)] if isinstance(between, Iterable) else []
-    if len(ends) != 2 or not all(is_number(end, numbers.Real) for end in ends) or not ends[0] < ends[1]:
-        raise InputError(f"between must be the lowest and the highest {unknown} to try, as in (0.01, 3).")
-    return float(ends[0]), float(ends[1])
+def given_coordinates(settings: Collection[str]) -> set[str]:
+    """Tell which of m_X, δ and λ these settings fix. Any two of the four masses fix both m_X and δ."""
+    fixed = {SETTINGS[name].solves_for for name in SOLVABLE if name in settings}
+    return fixed | {"m_X"} if sum(name in settings for name in SPLITTINGS) > 1 else fixed
 
 
 def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
@@ -180,20 +174,27 @@ def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
 
     Of a long axis of numbers, the smallest and the largest are enough.
     """
-    splittings = [name for name in SPLITTINGS if name in axes]
-    if len(splittings) > 1:
-        raise InputError(f"{splittings[0]} and {splittings[1]} are both given. They say the same thing: keep one.")
+    masses = [name for name in Masses._fields if name in axes]
+    if len(masses) > 2:
+        raise InputError(
+            f"{masses[1]} and {masses[2]} are both given. With {masses[0]} they say the same thing: keep one."
+        )
+    fixed = given_coordinates(axes)
+    solved = [name for name in SOLVABLE if RELIC in axes.get(name, ())]
     for coordinate, key in COORDINATES.items():
-        given = [name for name in SOLVABLE if name in axes and SETTINGS[name].solves_for == coordinate]
-        if key in model.coordinates and not given:
+        if key in model.coordinates and coordinate not in fixed:
             raise InputError(f"{coordinate} is missing. Give {_WHAT_TO_GIVE[coordinate]}.")
-        # A value of λ may be meant for another model of the same grid, so it is only left out of the results. A mass
-        # must agree with the model's own, which `theory_at` sees to.
-        if key not in model.coordinates and given and RELIC in axes[given[0]]:
-            advice = "Tie a variable to it in a model file, or solve for" if model.is_imported else "Solve for"
-            raise InputError(
-                f"{given[0]} is no parameter of {model.name}: it enters nothing. {advice} another unknown."
-            )
+    # A value of λ may be meant for another model of the same grid, so it is only left out of the results. A mass
+    # must agree with the model's own, which `theory_at` sees to.
+    for name in solved:
+        moves_both_masses = name in SPLITTINGS and len(masses) == 2 and "m_X" not in masses
+        for coordinate in ("m_X", "delta") if moves_both_masses else (SETTINGS[name].solves_for,):
+            if COORDINATES[coordinate] not in model.coordinates:
+                advice = "Tie a variable to it in a model file, or solve for" if model.is_imported else "Solve for"
+                raise InputError(
+                    f"{coordinate if moves_both_masses else name} is no parameter of {model.name}: it enters nothing."
+                    f" {advice} another unknown."
+                )
     may_be_empty = EMPTY in axes.get("start", ())
     if not model.describes_conversion and (may_be_empty or True in axes.get("conversion", ())):
         key = "start = empty" if may_be_empty else "conversion"
@@ -204,9 +205,13 @@ def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
 
 
 def _check_mass_axes(axes: Mapping[str, list[float]], may_be_empty: bool) -> None:
-    """The lightest X and the largest splitting must be in range. Of a grid in m_Y, some points are enough."""
+    """The lightest X and the largest splitting must be in range.
+
+    Where m_Y is an axis or m_X is none, some points are enough.
+    """
     lightest, heaviest = min(axes["m_X"], default=None), max(axes["m_Y"], default=None)
-    extreme = Point(m_X=lightest, delta=max(axes["delta"], default=None), delta_m=max(axes["delta_m"], default=None))
+    widest = max(axes["delta_m"], default=None) if lightest else None
+    extreme = Point(m_X=lightest, delta=max(axes["delta"], default=None), delta_m=widest)
     _check_masses(masses_of(extreme), may_be_empty)
     if lightest and heaviest and heaviest < lightest:
         _check_masses(masses_of(Point(m_X=lightest, m_Y=heaviest)), may_be_empty)
@@ -215,6 +220,10 @@ def _check_mass_axes(axes: Mapping[str, list[float]], may_be_empty: bool) -> Non
 def _check_masses(masses: Masses, may_be_empty: bool, is_searched: bool = False) -> None:
     """A search may pass the largest δ on its way."""
     m_X, delta, delta_m, m_Y = masses
+    if m_X is None and delta_m is not None and m_Y is not None:
+        raise InputError(f"delta_m = {delta_m:g} GeV leaves no mass for X. Give delta_m < m_Y = {m_Y:g} GeV.")
+    if m_X is None and delta_m is not None and delta is not None:
+        raise InputError("delta and delta_m fix m_X = delta_m/delta only if both are above 0. Give m_X or m_Y.")
     if delta is not None and delta < 0:
         raise InputError(f"m_Y = {m_Y:g} GeV makes the mediator lighter than X. Give m_Y ≥ m_X = {m_X:g} GeV.")
     if m_Y is not None and m_Y > _HEAVIEST_MEDIATOR:
@@ -229,8 +238,6 @@ def _check_masses(masses: Masses, may_be_empty: bool, is_searched: bool = False)
 
 def checked(name: str, value: Any) -> Any:
     """The one spelling of a setting's value, or an `InputError` that says what to write."""
-    if name == "unknown":
-        return _UNKNOWN.checked(name, _UNKNOWN_SPELLINGS.get(value, value) if isinstance(value, str) else value)
     return (SETTINGS.get(name) or ARGUMENTS[name]).kind.checked(name, value)
 
 

@@ -4,6 +4,7 @@ Its checks, its keyword in Python, its key and schema in scan files, its command
 all follow from that declaration.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, get_args
 
@@ -11,6 +12,7 @@ from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.points.kinds import Choice, Kind, Real, Switch, Whole
 
 OBSERVED_OMEGA_H2 = 0.120
+PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
 RELIC = "relic"  # In place of a value, this asks to solve for it.
 SCENARIOS = ("none", "no_transition", "efficient_transition", "ionization_equilibrium", "full")
 EMPTY = "empty"  # This start has no X. It alone allows the lightest m_X and the largest δ.
@@ -26,7 +28,7 @@ class Setting:
     symbol: str = ""  # In figures, as mathtext.
     key: str = ""  # Its spelling in a scan file, if that is not its name.
     aliases: tuple[str, ...] = ()  # Further spellings in scan files and point lists.
-    solves_for: str = ""  # The unknown that `relic` in its place stands for.
+    solves_for: str = ""  # The unknown that `relic` in its place stands for, where m_X is given.
     shares_work: bool = False  # Whether points that differ only in such settings share their masses and amplitudes.
     is_recorded: bool = True  # Whether it is a column of the tables, and so can be an axis of a scan.
     since: int = 1  # The first format of stored results that has it.
@@ -35,8 +37,8 @@ class Setting:
 class Point(NamedTuple):
     """Everything besides the model that decides one result. In a table's rows, the first field varies most slowly.
 
-    One of `delta`, `delta_m` and `m_Y` is given, and the others are None. So is the quantity that `unknown` names,
-    and any of m_X, δ and λ that is no parameter of the model.
+    Two of `m_X`, `delta`, `delta_m` and `m_Y` are given, and the others are None. So is the quantity that `unknown`
+    names, and any of m_X, δ and λ that is no parameter of the model.
     """
 
     parameters: tuple[tuple[str, float | complex], ...] = ()  # The model's other parameters, sorted by name.
@@ -94,7 +96,7 @@ class Point(NamedTuple):
         float | None,
         Setting(
             Real(0.0, 1e11, "GeV", if_negative=_TOO_LIGHT),
-            "The splitting m_Y − m_X, in place of delta.",
+            "The splitting m_Y − m_X, in place of delta or m_X.",
             r"$\Delta m$",
             aliases=("Δm", "δm"),
             solves_for="delta",
@@ -103,7 +105,11 @@ class Point(NamedTuple):
     m_Y: Annotated[
         float | None,
         Setting(
-            Real(1.0, 1e11, "GeV"), "The mediator's mass, in place of delta.", "$m_Y$", solves_for="delta", since=2
+            Real(1.0, 1e11, "GeV"),
+            "The mediator's mass, in place of delta or m_X.",
+            "$m_Y$",
+            solves_for="delta",
+            since=2,
         ),
     ] = None
     sommerfeld: Annotated[
@@ -130,6 +136,17 @@ class Point(NamedTuple):
         bool,
         Setting(Switch(), "Whether to add the cross sections of X on nucleons.", shares_work=True, since=2),
     ] = False
+    lambda_max: Annotated[
+        float,
+        Setting(
+            Real(1e-10, 100.0),
+            "The largest λ that is tried in solving for it, √(4π) by default.",
+            r"$\lambda_\mathrm{max}$",
+            aliases=("lam_max", "λ_max"),
+            shares_work=True,
+            since=3,
+        ),
+    ] = PERTURBATIVE_LIMIT
     target: Annotated[
         float,
         Setting(Real(1e-12, 1e12), "The Ωh² that is solved for.", r"$\Omega h^2$", shares_work=True),

@@ -36,7 +36,9 @@ def _lines(row: Row) -> list[tuple[str, str]]:
     else:
         lines.append(("Ωh²", _four_digits(row["omega_h2"])))
     lines += _band("Ωh² band", row["omega_h2"], row["omega_h2_low"], row["omega_h2_high"], row["variations"])
-    lines += _band("λ band", row["lam"], row["lam_low"], row["lam_high"], row["lam_variations"])
+    for name, symbol, _ in _POINT:
+        if parts := row.get(f"{name}_variations"):
+            lines += _band(f"{symbol} band", row[name], row[f"{name}_low"], row[f"{name}_high"], parts)
     if row["omega_h2_freeze_in"] is not None:
         lines.append(
             (
@@ -47,7 +49,8 @@ def _lines(row: Row) -> list[tuple[str, str]]:
     if row["x_f"] is not None:
         lines.append(("x_f", f"{row['x_f']:.2f}"))
     if row["c_tau"] is not None:
-        lines.append(("mediator", f"Γ = {row['width']:.3g} GeV, cτ = {row['c_tau']:.3g} m"))
+        owner = f"{row['mediator']}: " if row.get("mediator") else ""
+        lines.append(("mediator", f"{owner}Γ = {row['width']:.3g} GeV, cτ = {row['c_tau']:.3g} m"))
     lines += _detection(row)
     channels = [f"{share:6.1%}  {name}" for name, share in row["channels"].items() if share >= _SMALLEST_SHARE]
     lines += _under_one_label("channels", channels[:_CHANNELS_SHOWN])
@@ -56,6 +59,8 @@ def _lines(row: Row) -> list[tuple[str, str]]:
 
 def _point(row: Row) -> str:
     numbers = [f"{symbol} = {row[name]:.6g}{unit}" for name, symbol, unit in _POINT if row[name] is not None]
+    if row["m_X"] is None and row["m_Y"] is not None:
+        numbers.insert(0, f"m_Y = {row['m_Y']:.6g} GeV")
     return ", ".join(numbers + [f"{name} = {value:g}" for name, value in row["parameters"].items()])
 
 

@@ -108,6 +108,15 @@ class Result(_PointFields):
     lam_variations: dict[str, float | None] | None = None
     card: str | None = None  # These are the cards that were given, joined by " + ".
     model_digest: str | None = field(default=None, compare=False)  # `write_card` finds the model again with it.
+    width_ratio: Annotated[float | None, Column("float64", since=3)] = None  # It is the largest Γ/m of any mediator.
+    mediator: str | None = None  # `width` and `c_tau` belong to the mediator of this name.
+    # With `uncertainty`, these are the band of a solved δ or m_X, and its parts.
+    delta_low: Annotated[float | None, Column("float64", since=3)] = None
+    delta_high: Annotated[float | None, Column("float64", since=3)] = None
+    m_X_low: Annotated[float | None, Column("float64", "GeV", since=3)] = None
+    m_X_high: Annotated[float | None, Column("float64", "GeV", since=3)] = None
+    delta_variations: dict[str, float | None] | None = None
+    m_X_variations: dict[str, float | None] | None = None
 
     @classmethod
     def of_row(cls, columns: Columns, row: int) -> "Result":
@@ -169,8 +178,11 @@ class FlagList(list[str]):
         return hash(tuple(self))
 
 
-def result_table(columns: Columns) -> "pd.DataFrame":
-    """The solver's columns as a table. A parameter with complex values is a column of text, which Parquet can hold."""
+def result_table(columns: Columns, solved_parameters: Iterable[str] = ()) -> "pd.DataFrame":
+    """The solver's columns as a table. A parameter with complex values is a column of text, which Parquet can hold.
+
+    Each of the `solved_parameters` has a column, even if no row has a solution.
+    """
     import pandas as pd
 
     dtypes = {"string": "str", "list<string>": "object"}
@@ -179,10 +191,12 @@ def result_table(columns: Columns) -> "pd.DataFrame":
     }
     if any(columns.get(CARD, ())):
         table[CARD] = pd.Series(columns[CARD], dtype="str")
-    for name in sorted(set().union(*columns["parameters"])):
+    for name in sorted(set(solved_parameters).union(*columns["parameters"])):
         values = [parameters.get(name) for parameters in columns["parameters"]]
-        is_complex = any(isinstance(value, complex) for value in values)
-        table[parameter_column(name)] = [str(portable(value)) for value in values] if is_complex else values
+        if any(isinstance(value, complex) for value in values):
+            table[parameter_column(name)] = [value if value is None else str(portable(value)) for value in values]
+        else:
+            table[parameter_column(name)] = pd.Series(values, dtype="float64")
     return pd.DataFrame(table)
 
 

@@ -11,12 +11,13 @@ from sebsf.axes.requests import points_of
 from sebsf.axes.values import MOST_VALUES, PARAMETER, SOLVE, decoded, spelling
 from sebsf.errors import InputError
 from sebsf.models.theory import Model
-from sebsf.points.point import COORDINATES, check_axes, checked_parameters, filled, model_values
-from sebsf.points.settings import SETTINGS, SOLVABLE
+from sebsf.points.point import COORDINATES, check_axes, checked_parameters, filled, given_coordinates, model_values
+from sebsf.points.settings import SETTINGS, SOLVABLE, Point
 
 MOST_POINTS = 10**8
 _EXAMPLES = {"m_X": "1000", "delta": "0.01", "lam": "0.1"}
 _TRIAL_VALUES = {"m_X": 1000.0, "delta": 0.0, "lam": 1.0}  # These stand in for an unknown.
+_VALUES_TRIED = 25  # in the range of a parameter that is solved for
 _POINTS_TRIED = 23  # A prime, so that the points tried differ on every axis.
 
 
@@ -39,7 +40,7 @@ def check_total(points: int) -> None:
 
 def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) -> None:
     """Refuse axes that leave a model's point open, say one thing twice, or solve for two things."""
-    given = {SETTINGS[name].solves_for for name in SOLVABLE if name in columns}
+    given = given_coordinates(columns)
     for name, example in _EXAMPLES.items():
         if name not in given and any(COORDINATES[name] in model.coordinates for model in models):
             key = spelling(name)
@@ -59,7 +60,8 @@ def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) 
 
 def solved_columns(columns: Mapping[str, np.ndarray]) -> list[str]:
     """List the columns that have `relic` among their values."""
-    return [name for name in SOLVABLE if name in columns and SOLVE in columns[name]]
+    solvable = [*SOLVABLE, *(name for name in columns if name.startswith(PARAMETER))]
+    return [name for name in solvable if name in columns and SOLVE in columns[name]]
 
 
 def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> None:
@@ -67,19 +69,31 @@ def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> No
     sample = np.unique(np.linspace(0, grid.size - 1, _POINTS_TRIED).astype(np.int64))
     refusals = []
     for model, point in product(with_each_card, points_of(grid.columns(sample))):
-        if point.unknown == "m_X" and point.m_Y:
-            point = filled(point, point.m_Y)
-        elif point.unknown:
-            point = filled(point, _TRIAL_VALUES[point.unknown])
-        if point.m_X and point.m_Y:  # `check_axes` has seen to it that some of these are in order.
-            point = point._replace(m_Y=max(point.m_X, point.m_Y))
-        try:
-            model.theory(model_values(model, point))
-        except InputError as error:
-            refusals.append(error)
-        else:
-            return
+        for trial in _with_trial_values(point):
+            if trial.m_X and trial.m_Y:  # `check_axes` has seen to it that some of these are in order.
+                trial = trial._replace(m_Y=max(trial.m_X, trial.m_Y))
+            try:
+                model.theory(model_values(model, trial))
+            except InputError as error:
+                refusals.append(error)
+            else:
+                return
     raise InputError(f"model {with_each_card[0].name}: {refusals[0]}")
+
+
+def _with_trial_values(point: Point) -> list[Point]:
+    """Put values in place of the unknown. A model need not make sense over the whole range of a parameter."""
+    if point.unknown is None:
+        return [point]
+    if point.between:
+        low, high = point.between
+        spaced = np.geomspace if low * high > 0 else np.linspace
+        return [filled(point, value) for value in spaced(low, high, _VALUES_TRIED).tolist()]
+    if point.unknown == "m_X" and point.m_Y:
+        return [filled(point, point.m_Y)]
+    if point.unknown == "delta" and point.delta_m:
+        return [filled(point, point.delta_m / _TRIAL_VALUES["m_X"])]
+    return [filled(point, _TRIAL_VALUES[point.unknown])]
 
 
 def _ends(name: str, values: np.ndarray) -> list[object]:

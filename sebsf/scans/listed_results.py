@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, encoded
+from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, encoded, spelling
 from sebsf.errors import InputError
 from sebsf.models.theory import Model
 from sebsf.numerics.arrays import Floats
@@ -47,7 +47,20 @@ def _has_mediator_mass(table: TextTable, titles: list[str]) -> bool:
     return not (abs(m_X + delta_m - m_Y) > _RELATIVE_ROUNDING * m_X).any()
 
 
-def given_splitting(masses: Mapping[str, Floats], where: Callable[[int], str]) -> str:
+def given_masses(masses: Mapping[str, Floats], where: Callable[[int], str]) -> list[str]:
+    """Choose the two masses to keep. One is m_X, unless it is null in a row that has two others.
+
+    That is an invalid point of a scan over those two, such as one with Δm > m_Y.
+    """
+    splitting = _given_splitting(masses, where)
+    is_known = {name: ~np.isnan(values) for name, values in masses.items()}
+    for row in np.flatnonzero(~is_known["m_X"]).tolist():
+        if len(others := [name for name in masses if is_known[name][row]]) == 2:
+            return others
+    return ["m_X", splitting]
+
+
+def _given_splitting(masses: Mapping[str, Floats], where: Callable[[int], str]) -> str:
     """Choose which of delta, delta_m and m_Y was given, and refuse any that disagree with it.
 
     `masses` has those and m_X, with NaN for a null. The given one has a value in its range wherever
@@ -66,7 +79,7 @@ def given_splitting(masses: Mapping[str, Floats], where: Callable[[int], str]) -
     for other in names:
         delta, other_delta = implied[given]["delta"], implied[other]["delta"]
         is_close = np.isclose(delta, other_delta, rtol=_RELATIVE_ROUNDING, atol=_ABSOLUTE_ROUNDING)
-        agrees = is_close | np.isnan(masses[other]) | np.isnan(masses[given])
+        agrees = is_close | np.isnan(masses[other]) | np.isnan(masses[given]) | np.isnan(masses["m_X"])
         if other != given and not agrees.all():
             row = int(agrees.argmin())
             both = " and ".join(f"{name} = {masses[name][row]:g}" for name in (given, other))
@@ -108,6 +121,11 @@ def as_points(
             points.pop(name, None)
     for name in points.keys() - SOLVABLE:
         is_null = np.isnan(points[name])
+        if name.startswith(PARAMETER) and (is_null & was_solved).any() and not solved_columns(points):
+            raise InputError(
+                f"in some rows the search for {spelling(name)} found nothing, and the table does not hold its range."
+                " Keep only the rows whose status is 'ok'."
+            )
         if is_null.all():
             del points[name]
         elif "status" in results and name in SETTINGS and DEFAULTS[name] is None:

@@ -127,7 +127,7 @@ class _PointList:
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Return the values of each setting and parameter."""
-        redundant = self._redundant_splittings()
+        redundant = self._redundant_masses()
         columns = {column: self._values(column) for column in self._places if column not in redundant}
         if self._results:
             columns = listed_results.as_points(columns, self._results, models, keys)
@@ -197,14 +197,14 @@ class _PointList:
         hint = "To carry it into the results, list it under `keep`, and to skip it, under `ignore`."
         return column_named(title.name, AXIS_KEYS.values(), self._parameters, "column", preferred=preferred, hint=hint)
 
-    def _redundant_splittings(self) -> list[str]:
-        """Of delta, delta_m and m_Y, which a table may all have, list all but the one to keep."""
+    def _redundant_masses(self) -> list[str]:
+        """Of m_X, delta, delta_m and m_Y, which a table may all have, list all but the two to keep."""
         given = [name for name in SPLITTINGS if name in self._places]
         if len(given) < 2 or "m_X" not in self._places:
             return []
         masses = {name: self._values(name, _unchecked_value) for name in ("m_X", *given)}
-        kept = listed_results.given_splitting(masses, self._table.where)
-        return [name for name in given if name != kept]
+        kept = listed_results.given_masses(masses, self._table.where)
+        return [name for name in masses if name not in kept]
 
     def _values(self, column: str, read: _CellReader = value_of) -> np.ndarray:
         """Read a column, with NaN for each null where a table of results can have those."""

@@ -18,6 +18,7 @@ from sebsf.axes.values import (
     axis_values,
     count_values,
     encoded,
+    search_columns,
     spelling,
     value_of,
 )
@@ -208,7 +209,11 @@ def _grid(
     for column, value in _single_values(given).items():
         if column not in columns and column not in listed:
             columns[column] = np.array([value], dtype=float)
-    grid_axes = [Axis.of({column: values}) for column, values in columns.items() if column not in sampled]
+    grid_axes = [
+        Axis.of({column: values} | search_columns(column, axes.get(column, []), values))
+        for column, values in columns.items()
+        if column not in sampled
+    ]
     return Grid([*(Axis.of(joint) for joint in (listed, sampled) if joint), *grid_axes]), kept
 
 

@@ -68,6 +68,7 @@ _RANGE = _record(_RANGE_KEYS | {"sample": {"const": True}}, "from", "to") | {
 }
 _CARD = _one_or_many(_TEXT, "An SLHA file, a param_card or a data.par, or several that are read in order.")
 _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+_SEARCH = _record({"relic": {"description": "Solve for it, between these two values.", **_PAIR}}, "relic")
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
 _LIMIT = _CURVE | {
     "kind": {"enum": list(COMPARED)},
@@ -110,7 +111,9 @@ _SCAN = {
     "card": _CARD,
     "cards": _one_or_many(_CARD, "An axis of cards: files, lists of files, or patterns such as spectra/*.slha."),
     **{AXES[name].key or name: _setting(name) for name in LISTED},
-    "parameters": _table(_numeric_axis("A parameter's values."), "The model's own parameters."),
+    "parameters": _table(
+        _one_or_many({"anyOf": [_NUMBER, _RANGE, _SEARCH]}, "A parameter's values."), "The model's own parameters."
+    ),
     "points": {"description": "A CSV or Parquet file of points.", **_TEXT},
     "keep": _one_or_many(_TEXT, "Columns of the list of points that are carried into the results."),
     "ignore": _one_or_many(_TEXT, "Columns of the list of points that are skipped."),

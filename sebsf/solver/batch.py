@@ -19,7 +19,7 @@ from sebsf.solver.outcomes import omega_h2_of, outcomes
 from sebsf.solver.outputs import Cells, outcome_cells, point_columns
 from sebsf.solver.search import FAR_ABOVE, Found, search
 from sebsf.solver.tasks import Workbench, mass_points_at_once
-from sebsf.solver.uncertainty import lam_band, omega_h2_band, rows_by_variation
+from sebsf.solver.uncertainty import band_of_unknown, omega_h2_band, rows_by_variation
 
 # Points that agree in this differ only in their masses, their parameters and λ.
 _settings = attrgetter(*(name for name in Point._fields if name not in (*SOLVABLE, "parameters")))
@@ -120,8 +120,8 @@ class _Rows:
             points = [filled(self._points[row], found.value) for row, found in solved.items()]
             of_solved = self._solved(list(solved), points, [found.is_among_several for found in solved.values()])
             cells += [Cells(list(solved), point_columns(self._bench.model, points)), *of_solved]
-            if solves_for_lam and self._example.uncertainty:
-                cells += self._lam_bands(solved, of_solved)
+            if self._example.uncertainty and not self._example.unknown_is_a_parameter:
+                cells += self._bands_of_unknown(solved, of_solved)
         return cells
 
     def _of_masses(self, reasons: dict[int, NoAnswerError], rows: list[int]) -> list[Cells]:
@@ -146,8 +146,8 @@ class _Rows:
             cells.append(Cells(taken(rows[part], kept), columns))
         return cells
 
-    def _lam_bands(self, solved: dict[int, Found], of_solved: list[Cells]) -> list[Cells]:
-        """Search again for each variation that the band of Ωh² has at the solved λ."""
+    def _bands_of_unknown(self, solved: dict[int, Found], of_solved: list[Cells]) -> list[Cells]:
+        """Search again for each variation that the band of Ωh² has at the solution."""
         names: dict[int, Any] = {}
         for cells in of_solved:
             names |= zip(cells.rows, cells.columns.get("variations", ()), strict=False)
@@ -159,7 +159,8 @@ class _Rows:
                 if isinstance(found, InputError):
                     raise found
                 varied[row][name] = found.value if isinstance(found, Found) else found
-        return [Cells([row], lam_band(solved[row].value, varied[row])) for row in rows]
+        unknown = str(self._example.unknown)
+        return [Cells([row], band_of_unknown(unknown, solved[row], varied[row])) for row in rows]
 
 
 def _nothing(row: int, error: InputError) -> list[Cells]:

@@ -1,6 +1,5 @@
 """The test of each flag. A flag names an assumption that may fail at a point; `results/flags.py` has its words."""
 
-import math
 from collections.abc import Callable, Sequence
 from itertools import compress, product
 from typing import NamedTuple
@@ -18,7 +17,7 @@ from sebsf.dark_sector.variations import COHERENT, STABLE_LEVELS
 from sebsf.models.imported.quartics import scalars_without_quartic
 from sebsf.models.theory import LAM, Model
 from sebsf.numerics.grouping import taken
-from sebsf.points.settings import Point
+from sebsf.points.settings import PERTURBATIVE_LIMIT, Point
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
@@ -27,7 +26,6 @@ from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
 from sebsf.solver.solutions import THERMALISED, Solution
 from sebsf.solver.tasks import Task
 
-PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
 _LAMBDA_QCD = 0.2  # GeV
 _SMALL_SPLITTING = 1.0 - 1e-8  # GeV; m_Y − m_X is rounded, and 1 GeV itself is not small.
 _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # This is cτ in metres for τ = 0.1 s.

@@ -5,7 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from sebsf.conversion.widths import Widths, decay_length, total_width, widths_of
+from sebsf.conversion.widths import Widths, decay_length, total_width, width_ratios_beyond_reach, widths_of
 from sebsf.dark_sector.batch import SectorBatch
 from sebsf.models.theory import DELTA, LAM, M_X, Model
 from sebsf.numerics.grouping import places_by, taken
@@ -110,15 +110,14 @@ def _columns(evidence: Evidence, outcomes: list[Outcome], channels: bool) -> Col
     nulls = [None] * len(outcomes)
     solutions = evidence.solutions or nulls
     frozen_out = [each if each and each.freezes_out else None for each in solutions]
-    widths = _reported_widths(evidence) or nulls
     columns: Columns = {
         "omega_h2": [each and each.omega_h2 for each in solutions],
         "x_f": [each and each.x_f for each in frozen_out],
-        "width": widths,
-        "c_tau": list(map(decay_length, widths)),
         "status": [OK] * len(outcomes) if evidence.solutions else list(map(str, outcomes)),
         "flags": flags_of(evidence),
     }
+    if evidence.widths:
+        columns |= _width_columns(evidence)
     if channels:
         columns["channels"] = [channel_shares(each) if each else {} for each in frozen_out]
     if evidence.effects.starts_empty:
@@ -131,13 +130,30 @@ def _columns(evidence: Evidence, outcomes: list[Outcome], channels: bool) -> Col
     return columns
 
 
-def _reported_widths(evidence: Evidence) -> list[float | None]:
-    """Return the width of the lightest mediator in each row. Of several, it is the longest-lived that can decay."""
-    lightest = evidence.mass_points[0].sector.lightest_mediators if evidence.widths else []
-    if len(lightest) == 1:
-        return evidence.widths[lightest[0]]
-    by_row = zip(*[evidence.widths[mediator] for mediator in lightest], strict=True)
-    return [min([width for width in widths if width is not None], default=None) for widths in by_row]
+def _width_columns(evidence: Evidence) -> Columns:
+    """Return the name, width and cτ of the lightest mediator, and the largest Γ/m of any.
+
+    Of several lightest mediators, the longest-lived that can decay is reported.
+    """
+    sectors = [each.sector for each in evidence.mass_points]
+    widths: list[float | None] = [None] * len(sectors)
+    names: list[str | None] = [None] * len(sectors)
+    for mediator in sectors[0].lightest_mediators:
+        name = sectors[0].species[mediator].name
+        for row, width in enumerate(evidence.widths[mediator]):
+            if width is not None and ((narrowest := widths[row]) is None or width < narrowest):
+                widths[row], names[row] = width, name
+    ratios = [
+        [width and width / sector.masses[mediator] for width, sector in zip(its_widths, sectors, strict=True)]
+        for mediator, its_widths in evidence.widths.items()
+    ]
+    ratios += width_ratios_beyond_reach(sectors, [task.lam for task in evidence.tasks])
+    largest = ratios[0] if len(ratios) == 1 else list(map(_largest, *ratios))
+    return {"mediator": names, "width": widths, "c_tau": list(map(decay_length, widths)), "width_ratio": largest}
+
+
+def _largest(*values: float | None) -> float | None:
+    return max([value for value in values if value is not None], default=None)
 
 
 def _parts(solution: Solution | None) -> tuple[float | None, float | None]:

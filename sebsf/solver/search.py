@@ -13,15 +13,16 @@ from sebsf.numerics.grouping import isolating_failures
 from sebsf.numerics.roots import Samples, add_together, add_where_needed, first_roots
 from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled
-from sebsf.points.settings import EMPTY, Point
+from sebsf.points.settings import EMPTY, PERTURBATIVE_LIMIT, Point
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import Outcome, outcomes, rough_omega_h2
 from sebsf.solver.tasks import Workbench
-from sebsf.solver.trials import LARGEST_LAM, first_trials
+from sebsf.solver.trials import first_trials
 
 FAR_ABOVE = 1000.0  # An Ωh² above this multiple of the target need not be precise.
 _FAR_BELOW = -3.0  # Between two trials with a lower ln(Ωh²/target), a resonance's dip holds no root.
 _IN_DOUBT = 0.3  # A rough ln(Ωh²/target) that is nearer to 0 is computed again.
+_OFF_TARGET = 1e-3  # A larger |ln(Ωh²/target)| is beyond the tolerance of a root.
 _SYMBOLS = {"lam": "λ", "delta": "δ", "m_X": "m_X"}
 
 
@@ -30,6 +31,7 @@ class Found(NamedTuple):
 
     value: float
     is_among_several: bool
+    is_rising: bool  # Whether Ωh² grows with the unknown there.
 
 
 def search(bench: Workbench, points: Sequence[Point], effects: Effects) -> list[Found | NoAnswerError | InputError]:
@@ -62,7 +64,16 @@ def search(bench: Workbench, points: Sequence[Point], effects: Effects) -> list[
             samples.values |= _rough_values(bench, points[samples.number], effects, its.values)
     add_together({samples: sorted({*its.values, *its.near_poles}) for samples, its in left.items()})
     roots |= first_roots(list(left), from_below)
-    return [Found(*roots[samples]) if samples in roots else mismatch.why_no_root(samples) for samples in trials]
+    return [
+        _found(samples, *roots[samples]) if samples in roots else mismatch.why_no_root(samples) for samples in trials
+    ]
+
+
+def _found(samples: Samples, root: float, is_among_several: bool) -> Found:
+    """Read the sign of the slope at a root from the nearest sample that is clearly off the target."""
+    off_target = [(argument - root, value) for argument, value in samples.values.items() if abs(value) > _OFF_TARGET]
+    step, value = min(off_target, key=lambda sample: abs(sample[0]), default=(0.0, 0.0))
+    return Found(root, is_among_several, is_rising=step * value > 0)
 
 
 class _Mismatch:
@@ -147,7 +158,8 @@ def _why_none(point: Point, log_ratios: dict[float, float]) -> NoAnswerError:
             StatusKind.UNDERABUNDANT, f"Ωh² is at most {point.target * math.exp(highest):.3g} {span}{advice}"
         )
     if lowest > 0:
-        limit = ", the perturbative limit" if point.solves_for_lam and max(log_ratios) == LARGEST_LAM else ""
+        ends = {point.lambda_max: ", which is `lambda_max`", PERTURBATIVE_LIMIT: ", the perturbative limit"}
+        limit = ends.get(max(log_ratios), "") if point.solves_for_lam else ""
         least = point.target * min(math.exp(lowest), FAR_ABOVE)
         advice = "; set `start` to `empty` to look for freeze-in" if limit and point.start != EMPTY else ""
         return NoAnswerError(StatusKind.OVERABUNDANT, f"Ωh² is at least {least:.3g} {span}{limit}{advice}")

@@ -17,11 +17,10 @@ import numpy as np
 from sebsf.errors import InputError
 from sebsf.models.theory import Model, Theory
 from sebsf.points.point import filled, masses_of, model_values
-from sebsf.points.settings import EMPTY, Point
-from sebsf.solver.flags import PERTURBATIVE_LIMIT
+from sebsf.points.settings import EMPTY, PERTURBATIVE_LIMIT, Point
 
 _LAMS = np.geomspace(0.03, PERTURBATIVE_LIMIT, 18).tolist()
-LARGEST_LAM = _LAMS[-1]
+_STRONG_LAMS = np.geomspace(PERTURBATIVE_LIMIT, 100, 13)[1:].tolist()
 _FEEBLE_LAMS = np.geomspace(1e-11, 1e-2, 10).tolist()
 _DELTAS = [0.0, *np.geomspace(1e-4, 10, 21).tolist()]
 _MASSES = np.geomspace(5, 1e6, 33).tolist()
@@ -55,7 +54,7 @@ def first_trials(model: Model, point: Point, has_extensions: bool) -> Trials:
         return Trials(values, None, [])
     particles = list(zip(theory.table.particles, theory.masses, strict=True))
     visible = {mass for particle, mass in particles if not particle.dark}
-    near_poles = _near_poles(point, visible) if point.unknown == "m_X" else []
+    near_poles = _near_poles(point, visible) if _moves_m_X(point) else []
     has_one_splitting = {mass for particle, mass in particles if particle.dark} == {_TYPICAL_MASS, 2 * _TYPICAL_MASS}
     is_simplified = has_one_splitting and not (model.is_imported or has_extensions)
     if not is_simplified or point.between or point.is_coupled or point.scenario in _UNBOUNDED_SCHEMES:
@@ -77,15 +76,26 @@ def _values(point: Point) -> list[float]:
 def _usual_values(point: Point) -> list[float]:
     is_empty = point.start == EMPTY
     if point.solves_for_lam:
-        return [*_FEEBLEST_LAMS * is_empty, *_FEEBLE_LAMS, *_LAMS] if point.is_coupled else [0.0, *_LAMS]
-    if point.unknown == "delta":
+        smallest = [*_FEEBLEST_LAMS * is_empty, *_FEEBLE_LAMS] if point.is_coupled else [0.0]
+        return [*(lam for lam in (*smallest, *_LAMS, *_STRONG_LAMS) if lam < point.lambda_max), point.lambda_max]
+    if not _moves_m_X(point):
         largest = _HEAVIEST_SEARCHED / (point.m_X or 1.0) - 1
         further = [*(delta for delta in _LARGEST_DELTAS if delta < largest), largest]
         return _DELTAS + further if is_empty and largest > _DELTAS[-1] else _DELTAS
     masses = {*_LIGHTEST_MASSES * is_empty, *_MASSES}
     if point.m_Y is not None:  # Ωh² then changes fastest where m_X nears m_Y.
         masses = {mass for mass in masses if mass < point.m_Y} | {point.m_Y / (1 + delta) for delta in _DELTAS}
-    return sorted(masses)
+    return _unknown_at(point, masses)
+
+
+def _moves_m_X(point: Point) -> bool:
+    """Tell whether m_X changes in a search for δ or m_X. It does with δ if m_Y or Δm is held fixed."""
+    return point.unknown == "m_X" or (point.m_X is None and (point.m_Y, point.delta_m) != (None, None))
+
+
+def _unknown_at(point: Point, masses: set[float]) -> list[float]:
+    """Return the values of the unknown at these values of m_X, in rising order."""
+    return sorted({getattr(masses_of(point._replace(m_X=mass)), str(point.unknown)) for mass in masses})
 
 
 def _typical_theory(model: Model, point: Point) -> Theory | None:
@@ -98,18 +108,19 @@ def _typical_theory(model: Model, point: Point) -> Theory | None:
 
 
 def _near_poles(point: Point, visible_masses: set[float]) -> list[float]:
-    """The values of m_X at the thresholds and around the poles of heavy visible particles."""
+    """The values of the unknown at which m_X is at a threshold or near the pole of a heavy visible particle."""
     heavy = {mass for mass in visible_masses if mass > 4 * _MASSES[0]}
     masses = {*heavy, *(mass / 2 * factor for mass in heavy for factor in _AROUND_A_POLE)}
     low, high = point.between or (0.0, math.inf)
-    return sorted(mass for mass in masses if low < mass < min(high, point.m_Y or math.inf))
+    values = _unknown_at(point, {mass for mass in masses if mass < (point.m_Y or math.inf)})
+    return [value for value in values if low < value < high]
 
 
 def _largest_changes(point: Point, values: list[float], lightest_bounded: float) -> list[float]:
     masses = [(each.m_X or 0.0, each.delta or 0.0) for each in (masses_of(filled(point, value)) for value in values)]
     return [
-        _PER_LOG_MASS * math.log(next_m_X / m_X) + abs(_g(next_delta) - _g(delta))
-        if m_X > lightest_bounded
+        _PER_LOG_MASS * abs(math.log(next_m_X / m_X)) + abs(_g(next_delta) - _g(delta))
+        if min(m_X, next_m_X) > lightest_bounded
         else math.inf
         for (m_X, delta), (next_m_X, next_delta) in pairwise(masses)
     ]

@@ -6,11 +6,12 @@ If one of the variations has no answer, the band is open, and an open side is nu
 from collections.abc import Mapping, Sequence
 
 from sebsf.dark_sector.variations import VARIATIONS, variations_that_matter
-from sebsf.errors import NoAnswerError
+from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.numerics.grouping import taken
 from sebsf.results import Columns
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import Outcome, omega_h2_of, outcomes
+from sebsf.solver.search import Found
 from sebsf.solver.solutions import Solution
 from sebsf.solver.tasks import Task
 
@@ -36,15 +37,22 @@ def omega_h2_band(tasks: Sequence[Task], effects: Effects, centrals: Sequence[Ou
     }
 
 
-def lam_band(lam: float, varied: Mapping[str, float | NoAnswerError]) -> Columns:
-    """Return one row with the band of a solved λ, given the λ of each variation or the reason why it has none."""
+def band_of_unknown(unknown: str, central: Found, varied: Mapping[str, float | NoAnswerError]) -> Columns:
+    """Return one row with the band of a solved λ, δ or m_X.
+
+    varied: The solution of each variation, or the reason why it has none.
+    """
     parts = {name: None if isinstance(found, NoAnswerError) else found for name, found in varied.items()}
     reasons = {found.kind for found in varied.values() if isinstance(found, NoAnswerError)}
-    known = [lam, *(value for value in parts.values() if value is not None)]
-    # Too little dark matter at every λ would need a smaller one, and too much a larger one.
-    low = None if reasons - {"overabundant"} else min(known)
-    high = None if reasons - {"underabundant"} else max(known)
-    return {"lam_low": [low], "lam_high": [high], "lam_variations": [parts]}
+    known = [central.value, *(value for value in parts.values() if value is not None)]
+    # A variation with too much dark matter everywhere opens the band on the side to which Ωh² falls, and one with too
+    # little on the other. Any other reason opens both sides.
+    needs_larger, needs_smaller = StatusKind.OVERABUNDANT, StatusKind.UNDERABUNDANT
+    if central.is_rising:
+        needs_larger, needs_smaller = needs_smaller, needs_larger
+    low = None if reasons - {needs_larger} else min(known)
+    high = None if reasons - {needs_smaller} else max(known)
+    return {f"{unknown}_low": [low], f"{unknown}_high": [high], f"{unknown}_variations": [parts]}
 
 
 def _variations_of(effects: Effects, central: Outcome) -> list[str]:

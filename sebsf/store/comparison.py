@@ -33,16 +33,23 @@ class _Side:
         settings = self.provenance.get("settings", {"lambda": [RELIC], "m_X": [], "delta": []})
         given = {_column_of(key): values for key, values in settings.items()}
         self.solved = {name for name, values in given.items() if isinstance(values, list) and RELIC in values}
+        self._given = set(given)
         self.given_masses = [name for name in _MASSES if name in given and name not in self.solved]
-        names = [*POINT_COLUMNS, CARD, "x", "channel", *(name for name in given if name != "depends_on")]
+        names = [
+            *POINT_COLUMNS,
+            CARD,
+            "x",
+            "channel",
+            *(name for name in given if name not in ("depends_on", "between")),
+        ]
         self.point_columns = [name for name in dict.fromkeys(names) if name in self.rows]
 
     def point(self, name: str) -> pd.Series:
         """Return a column as far as it was given, and not solved for."""
         values = self.rows[name]
-        was_found = name in self.solved or (
-            name in _MASSES and name not in self.given_masses and self.solved & {*_MASSES}
-        )
+        # A search for a mass or for a model's parameter moves the masses that were not given, and the default T_R.
+        follows = name in (*_MASSES, "T_R") and name not in self._given and self.solved - {"lam"}
+        was_found = name in self.solved or follows
         if was_found and "target" in self.rows:
             values = values.where(self.rows["target"].isna())
         elif was_found:

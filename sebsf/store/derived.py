@@ -28,6 +28,8 @@ DERIVED = {
         "direct_detection", ("sigma_si_p", "sigma_si_n", "sigma_sd_p", "sigma_sd_n", "sigma_si_xe", "detection_status")
     ),
 }
+# Where a model's parameter was solved for, a shard has the solution in this column. A table has it under its own name.
+SOLVED_PARAMETER = "solved.parameter"
 DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
@@ -43,7 +45,7 @@ def calls_a_function(table: str) -> bool:
 
 def solved_columns(step: str) -> Sequence[str]:
     """Name the columns of a solved point that a step reads."""
-    return list(COLUMNS) if calls_a_function(step) else ("status", "m_X", "delta", "lam")
+    return [*(COLUMNS if calls_a_function(step) else ("status", "m_X", "delta", "lam")), SOLVED_PARAMETER]
 
 
 def steps_of(scan: "Scan") -> list[str]:

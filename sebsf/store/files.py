@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from sebsf.errors import InputError
 from sebsf.results import COLUMNS, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Column
-from sebsf.store.derived import DERIVED, calls_a_function
+from sebsf.store.derived import DERIVED, SOLVED_PARAMETER, calls_a_function
 from sebsf.version import __version__
 
 FORMAT_VERSION = 3
@@ -26,15 +26,16 @@ _TYPES = {
     "list<float64>": pa.list_(pa.float64()),
 }
 _STATUS = {"status": COLUMNS["status"]}
+_SOLVED = {SOLVED_PARAMETER: Column("float64", since=3)}
 _RATES = {"x": Column("float64")} | dict.fromkeys(RATE_COLUMNS, Column("float64", "GeV^-2"))
 _YIELDS = dict.fromkeys(("x", *YIELD_COLUMNS), Column("list<float64>"))
 _CHANNELS = {"channel": Column("list<string>"), "share": Column("list<float64>")}
 # The columns of each table. In the store, a point of `yields` or `channels` is one row of lists.
 _COLUMNS = {
-    "relic": COLUMNS,
-    "effective_cross_section": POINT_COLUMNS | _RATES | _STATUS,
-    "yields": POINT_COLUMNS | _YIELDS | _STATUS,
-    "channels": POINT_COLUMNS | _CHANNELS | _STATUS,
+    "relic": COLUMNS | _SOLVED,
+    "effective_cross_section": POINT_COLUMNS | _RATES | _STATUS | _SOLVED,
+    "yields": POINT_COLUMNS | _YIELDS | _STATUS | _SOLVED,
+    "channels": POINT_COLUMNS | _CHANNELS | _STATUS | _SOLVED,
     **{name: {column: COLUMNS[column] for column in step.columns} | _STATUS for name, step in DERIVED.items()},
     # This is for each function of the user's own columns. A plain number has the key "".
     "column": {"keys": Column("list<string>"), "values": Column("list<float64>"), "column_status": Column("string")}

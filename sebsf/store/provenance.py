@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sebsf.axes.values import decoded, spelling
+from sebsf.axes.values import SEARCH_ENDS, SOLVE, decoded, spelling
 from sebsf.points.point import portable
 from sebsf.results import CARD
 from sebsf.scans.scan import Scan, ScanModel
@@ -41,6 +41,10 @@ def recorded_settings(scan: Scan, table: str) -> dict[str, Any]:
             settings[key] = f"{len(axis)} values"
         else:
             settings[key] = [portable(decoded(column, value)) for value in axis.values(column).tolist()]
+        if column + SEARCH_ENDS[0] in axis.columns:
+            settings["between"] = [
+                axis.columns[column + end][axis.columns[column] == SOLVE].item(0) for end in SEARCH_ENDS
+            ]
     if scan.columns and table == "relic":
         settings["columns"] = {column.name: column.definition for column in scan.columns}
     return settings | {key: value for key, value in scan.user_code._asdict().items() if value and key != "folder"}

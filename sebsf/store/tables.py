@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sebsf.axes.grid import IMAGINARY, Grid
-from sebsf.axes.values import PARAMETER
+from sebsf.axes.values import PARAMETER, SOLVE
 from sebsf.errors import InputError
-from sebsf.numerics.arrays import Ints
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.points.point import portable
 from sebsf.reading.documents import located
 from sebsf.reading.expressions import Expression
@@ -19,7 +19,7 @@ from sebsf.results import CARD, parameter_column
 from sebsf.scans.own_columns import STATUS, OwnColumn
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.checksums import checksummed_writer, is_whole
-from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, asks_for, setting_at, steps_of
+from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, SOLVED_PARAMETER, asks_for, setting_at, steps_of
 from sebsf.store.files import metadata, read_provenance, schema
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import content_digest
@@ -97,7 +97,8 @@ class _ModelRows:
             columns |= {name: found[name] for name in DERIVED[step].columns}
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
-        columns |= _parameter_columns(self._grid, indices)
+        solutions = columns.pop(SOLVED_PARAMETER).to_numpy()
+        columns |= _parameter_columns(self._grid, indices, solutions)
         if self._kept:
             columns |= self._kept.at(self._grid, indices)
         if lists := [field.name for field in rows.schema if pa.types.is_list(field.type) and field.name != "flags"]:
@@ -155,16 +156,20 @@ class _OwnColumns:
         return table
 
 
-def _parameter_columns(grid: Grid, indices: Ints) -> dict[str, pa.Array]:
-    """Return the model's parameters at these points. One that is complex anywhere is text, which Parquet can hold."""
+def _parameter_columns(grid: Grid, indices: Ints, solutions: Floats) -> dict[str, pa.Array]:
+    """Return the model's parameters at these points. One that is complex anywhere is text, which Parquet can hold.
+
+    solutions: At each point, the value of the parameter that was solved for, or NaN if there is none.
+    """
     names = sorted(name for name in grid.axis_of if name.startswith(PARAMETER))
     given = grid.columns(indices) if names else {}
     columns = {}
     for name in names:
-        values = pa.array(given[name])
+        reals = np.where(given[name] == SOLVE, solutions, given[name])
+        values = pa.array(reals, mask=np.isnan(reals))
         if np.iscomplexobj(grid.axis_of[name].values(name)):
-            parts = zip(given[name].tolist(), given[name + IMAGINARY].tolist(), strict=True)
+            parts = zip(reals.tolist(), given[name + IMAGINARY].tolist(), strict=True)
             texts = [str(portable(complex(real, imaginary)) if imaginary else real) for real, imaginary in parts]
-            values = pa.array(texts, pa.string())
+            values = pa.array(texts, pa.string(), mask=np.isnan(reals))
         columns[parameter_column(name.removeprefix(PARAMETER))] = values
     return columns

@@ -60,6 +60,8 @@ class Calculator:
         points = points_of(given_columns(batch))
         names = solved_columns(self._table) if is_step(self._table) else {f"{GIVEN}x"} & set(batch.column_names)
         known = {name.removeprefix(GIVEN): batch[name].to_pylist() for name in names}
+        if is_step(self._table):
+            known = rows.with_parameters(points, known)
         if self._function and failure:
             columns = known | {REASON: [failure]}
         elif self._function:

@@ -76,7 +76,7 @@ class ColumnFunction:
     def _calls(self, function: Function, points: list[Point], solved: Columns, above: dict[str, pa.Array]) -> Columns:
         rows: Columns = {KEYS: [], VALUES: [], REASON: [], "status": solved["status"]}
         for row, point in enumerate(points):
-            known = {name: solved[name][row] for name in COLUMNS}
+            known = {name: solved[name][row] for name in (*COLUMNS, "parameters")}
             numbers, reason = self._call(
                 function, point, known, {name: each[row].as_py() for name, each in above.items()}
             )
@@ -91,7 +91,7 @@ class ColumnFunction:
         is_refused = known["status"].startswith((StatusKind.INVALID, StatusKind.FAILED))
         if is_refused or (point.unknown and known["status"] != OK):
             return {}, "no_point: the point is invalid, has failed or was not found; see `status`"
-        known = dict.fromkeys(FIELDS) | known | {"parameters": dict(point.parameters), "card": self._model.card}
+        known = dict.fromkeys(FIELDS) | known | {"parameters": dict(known["parameters"]), "card": self._model.card}
         known["model_digest"] = self._model.digest
         try:
             with tempfile.TemporaryDirectory(prefix="sebsf-") as scratch:
@@ -129,8 +129,9 @@ def _number(value: Any) -> float | None:
 def _as_arrays(points: list[Point], solved: Columns) -> dict[str, pa.Array]:
     """Return the columns that an expression may read."""
     arrays = {column.name: pa.array(solved[column.name], column.type) for column in schema("relic")}
-    for place, (name, _) in enumerate(points[0].parameters):
-        values = [point.parameters[place][1] for point in points]
+    solved_for = {str(point.unknown) for point in points if point.unknown_is_a_parameter}
+    for name in solved_for.union(*solved["parameters"]):
+        values = [parameters.get(name) for parameters in solved["parameters"]]
         if not any(isinstance(value, complex) for value in values):
             arrays[parameter_column(name)] = pa.array(values, pa.float64())
     return arrays

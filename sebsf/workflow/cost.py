@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sebsf.axes.grid import Columns
-from sebsf.axes.values import SOLVE
+from sebsf.axes.values import PARAMETER, SOLVE
 from sebsf.numerics.arrays import Floats
 from sebsf.points.settings import SHARING_WORK, SOLVABLE
 from sebsf.scans.scan import Scan, ScanModel
@@ -59,8 +59,8 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns
     single = _BOLTZMANN_EQUATION + _COUPLED_EQUATIONS * conversion + _LEVEL_NETWORK * n**3
     seconds = has_new_masses(columns) * shared + single
 
-    for name in SOLVABLE:
-        if name in columns:
+    for name in columns:
+        if name in SOLVABLE or name.startswith(PARAMETER):
             if name == "lam":
                 search = _START_OF_LAM_SEARCH + _STEPS_OF_LAM_SEARCH * single
             else:

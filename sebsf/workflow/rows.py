@@ -16,7 +16,7 @@ from sebsf.solver.batch import evaluate
 from sebsf.solver.detection import add_detection
 from sebsf.solver.outputs import point_columns
 from sebsf.solver.tables import rate_columns, yield_columns
-from sebsf.store.derived import DERIVED_SETTINGS
+from sebsf.store.derived import DERIVED_SETTINGS, SOLVED_PARAMETER
 from sebsf.store.files import schema
 
 _LATER_STEPS = {"detection": add_detection}  # Each fills its columns of the rows whose point asks for it.
@@ -28,13 +28,13 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     known: What else the rows depend on: `x` for `effective_cross_section`, and the solved columns for a step.
     """
     if table == "relic":
-        return evaluate(model, points, extensions, strict=False)
+        return _evaluated(model, points, extensions)
     if table in _LATER_STEPS:
         columns = joined([known], [*known, *schema(table).names])
         _LATER_STEPS[table](model, points, columns)
         return columns
     if table == "channels":
-        columns = evaluate(model, points, extensions, channels=True, strict=False)
+        columns = _evaluated(model, points, extensions, channels=True)
         shares = [channels or {None: None} for channels in columns["channels"]]
         return columns | {"channel": [list(each) for each in shares], "share": [list(each.values()) for each in shares]}
     if table == "yields":
@@ -43,6 +43,25 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
         by_point = groupby(zip(points, known["x"], strict=True), key=lambda pair: pair[0])
         parts = [_rates(model, point, [value for _, value in pairs], extensions) for point, pairs in by_point]
     return joined(parts, schema(table).names)
+
+
+def _evaluated(model: Model, points: list[Point], extensions: Extensions, channels: bool = False) -> Columns:
+    """Return the solver's columns, and the one in which a shard keeps the solution for a model's parameter."""
+    columns = evaluate(model, points, extensions, channels=channels, strict=False)
+    solutions = [
+        parameters.get(point.unknown) if point.unknown_is_a_parameter else None
+        for point, parameters in zip(points, columns["parameters"], strict=True)
+    ]
+    return columns | {SOLVED_PARAMETER: solutions}
+
+
+def with_parameters(points: list[Point], solved: Columns) -> Columns:
+    """Add to the stored columns of solved points their `parameters`, with any that was solved for."""
+    parameters = [
+        dict((point if solution is None else filled(point, solution)).parameters)
+        for point, solution in zip(points, solved[SOLVED_PARAMETER], strict=True)
+    ]
+    return solved | {"parameters": parameters}
 
 
 def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Columns:
@@ -86,14 +105,15 @@ def _computed(
 ) -> tuple[Columns, Columns]:
     """The point's own row, with its unknown solved for, and what `compute` gives there, unless either fails."""
     if point.unknown:
-        columns = evaluate(model, [point], extensions, strict=False)
+        columns = _evaluated(model, [point], extensions)
     else:
-        columns = point_columns(model, [point]) | {"status": [OK]}
-    row = {name: columns[name] for name in (*POINT_COLUMNS, "status")}
+        columns = point_columns(model, [point]) | {"status": [OK], SOLVED_PARAMETER: [None]}
+    row = {name: columns[name] for name in (*POINT_COLUMNS, "status", SOLVED_PARAMETER)}
     if row["status"] != [OK]:
         return row, {}
     try:
-        return row, compute(filled(point, row[point.unknown][0]) if point.unknown else point)
+        solved = SOLVED_PARAMETER if point.unknown_is_a_parameter else point.unknown
+        return row, compute(filled(point, row[solved][0]) if solved else point)
     except Exception as error:  # A user's function can raise anything.
         return row | {"status": [failure_status(error)]}, {}
 

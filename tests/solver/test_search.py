@@ -152,3 +152,12 @@ def test_a_range_gives_the_solution_only_if_it_holds_it(unknown, given, around, 
 def test_a_bad_range_is_refused(keywords, message):
     with pytest.raises(ValueError, match=message):
         sebsf.solve("F3SuR", m_X=1000, **keywords)
+
+
+def test_lambda_max_moves_the_end_of_the_search_and_no_solution():
+    usual = sebsf.solve("F3SuR", m_X=1000, delta=0.1)
+    table = sebsf.grid("F3SuR", m_X=1000, delta=0.1, lam="relic", lambda_max=[0.99 * usual.lam, 1.01 * usual.lam, 50])
+    assert table["status"][0].startswith("overabundant") and "perturbative" not in table["status"][0]
+    assert list(table["lam"][1:]) == pytest.approx([usual.lam] * 2, rel=1e-4)
+    with pytest.raises(ValueError, match="between and lambda_max"):
+        sebsf.solve("F3SuR", m_X=1000, delta=0.1, lambda_max=5, between=(0, 12))

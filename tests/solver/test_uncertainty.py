@@ -57,3 +57,23 @@ def test_the_coherent_limit_is_in_the_band_and_flagged_only_where_it_matters(del
     result = sebsf.relic_density("S3Muni", m_X=1000, delta=delta, lam=0.01, uncertainty=True)
     assert result.variations["coherent flavours"] / result.omega_h2 - 1 == pytest.approx(shift, abs=0.006)
     assert ("degenerate_flavours" in result.flags) == (shift > 0.02)
+
+
+@pytest.mark.parametrize(
+    ("unknown", "fixed"), [("delta", {"m_X": 1000}), ("m_X", {"delta": 0.02}), ("m_X", {"m_Y": 1000})]
+)
+def test_at_the_ends_of_the_band_of_a_mass_the_band_of_omega_touches_the_target(unknown, fixed):
+    point = fixed | {"lam": 0.3, "n": 1, "uncertainty": True}
+    found = sebsf.solve("F3SuR", unknown=unknown, **point)
+    low, high = getattr(found, f"{unknown}_low"), getattr(found, f"{unknown}_high")
+    assert low < getattr(found, unknown) < high and found.lam_low is None
+    # Ωh² rises with δ, and with m_X unless m_Y is fixed.
+    least, most = (high, low) if "m_Y" in fixed else (low, high)
+    assert sebsf.relic_density("F3SuR", **point, **{unknown: least}).omega_h2_high == pytest.approx(0.12, rel=5e-4)
+    assert sebsf.relic_density("F3SuR", **point, **{unknown: most}).omega_h2_low == pytest.approx(0.12, rel=5e-4)
+    assert {"delta": "δ band", "m_X": "m_X band"}[unknown] in repr(found)
+
+    # A range that ends just beside the solution leaves the band open on that side alone.
+    central = getattr(found, unknown)
+    cut = sebsf.solve("F3SuR", unknown=unknown, **point, between=((low + 9 * central) / 10, (high + central) / 2 * 1.5))
+    assert getattr(cut, f"{unknown}_low") is None and getattr(cut, f"{unknown}_high") == pytest.approx(high, rel=1e-4)

@@ -21,3 +21,8 @@ def standard_particle(pdg_code: int, two_spin: int, colour: int, is_self_conjuga
         standard = _STANDARD[standard.antiname]
     kind = (standard.two_spin, standard.colour, standard.name == standard.antiname)
     return standard if kind == (two_spin, colour, is_self_conjugate) else None
+
+
+def standard_antiname(name: str) -> str:
+    """Return the name of a Standard Model particle's antiparticle."""
+    return _STANDARD[name].antiname
