@@ -48,7 +48,7 @@ def test_a_range_of_delta_holds_at_a_fixed_mediator_mass():
         ({"m_Y": 100, "delta_m": 150}, "Give delta_m < m_Y"),
         ({"delta": 0, "delta_m": 10}, "only if both are above 0"),
         ({"delta": 0.1, "delta_m": 0}, "only if both are above 0"),
-        ({"delta": 1e-9, "delta_m": 100}, "m_X, which follows from the other masses, must be from"),
+        ({"delta": 1e-6, "delta_m": 100}, "m_X, which follows from the other masses, must be from"),
         ({"m_Y": 10, "delta_m": 9.5}, "m_X must be from 1"),
         ({"m_Y": 900}, "m_X is missing"),
         ({"m_Y": 900, "delta": 0.125, "delta_m": 100}, "keep one"),
