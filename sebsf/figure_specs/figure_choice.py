@@ -151,6 +151,11 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
     if figure.along and figure.kind != "line" and RELIC in (figure.at.get(axes.mass), figure.at.get(axes.splitting)):
         derived = ", ".join(figure.along)
         raise InputError(f"a map cannot have {derived} as an axis where a mass is solved for. Use the kind scatter.")
+    if figure.along and figure.kind != "line" and not axes.has_m_X_everywhere:
+        raise InputError(
+            f"a map cannot have {', '.join(figure.along)} as an axis, since no m_X fits some of the points. Draw it"
+            f" against {axes.mass} and {axes.splitting}, or use the kind scatter."
+        )
     shown = [figure.x, figure.y, figure.colour, *figure.contours, *(limit.compared for limit in figure.limits)]
     for column in shown:
         setting = _DETECTION if str(column).startswith("sigma_s") else None

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 from sebsf.axes.grid import Grid
@@ -11,8 +12,8 @@ from sebsf.errors import InputError
 from sebsf.figure_specs.figure_looks import Looks
 from sebsf.figure_specs.limits import Limit
 from sebsf.figure_specs.overlays import Overlay
-from sebsf.points.point import portable
-from sebsf.points.settings import DEFAULTS, RELIC, SPLITTINGS
+from sebsf.points.point import masses_of, portable
+from sebsf.points.settings import DEFAULTS, RELIC, SPLITTINGS, Point
 from sebsf.results import COLUMNS
 
 # This maps each kind of figure to the table that it is drawn from.
@@ -115,6 +116,13 @@ class ScanAxes:
         if self.mass not in self.values or self.splitting not in self.values:
             return []
         return [name for name in ("m_X", *SPLITTINGS) if name not in (self.mass, self.splitting)]
+
+    @property
+    def has_m_X_everywhere(self) -> bool:
+        """Tell whether an m_X fits each pair of the scanned masses. None does where Δm ≥ m_Y, or for a Δm at δ = 0."""
+        given = {name: set(self.values.get(name, ())) - {RELIC} for name in (self.mass, self.splitting)}
+        corners = product(*((min(values), max(values)) if values else () for values in given.values()))
+        return all(masses_of(Point(**dict(zip(given, corner, strict=True)))).m_X for corner in corners)
 
     @property
     def scattered(self) -> list[str]:

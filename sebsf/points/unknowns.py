@@ -59,9 +59,7 @@ def searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model
 def range_of_a_setting(setting: str, between: Any) -> tuple[float, float]:
     """Check the range in which λ, δ or m_X is looked for."""
     if setting not in _UNKNOWNS.choices:
-        raise InputError(
-            f"between cannot be a range of {setting}. Write unknown='delta' and a range of m_Y/m_X − 1, or solve for m_X."
-        )
+        raise InputError(f"between cannot be a range of {setting}. Write unknown='delta', and a range of m_Y/m_X − 1.")
     low, high = (SETTINGS[setting].kind.checked(f"between: {setting}", end) for end in _between(setting, between))
     return float(low), float(high)
 

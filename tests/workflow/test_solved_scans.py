@@ -129,7 +129,11 @@ def test_a_plane_over_two_masses_without_m_X(masses, drawn, write_scan, compute,
     legends = [*axes_drawn.figure.legends, *filter(None, [axes_drawn.get_legend()])]
     assert r"overabundant for $\lambda$ < 1.5" in [text.get_text() for each in legends for text in each.get_texts()]
     assert axes_drawn.get_xlabel().startswith({"m_Y": "$m_Y$", "delta_m": r"$\Delta m$"}[drawn[0]])
-    assert sebsf.plot(table, x="m_X", y="m_Y").get_xlabel() == "$m_X$ [GeV]"
+    if table["m_X"].notna().all():
+        assert sebsf.plot(table, x="m_X", y="m_Y").get_xlim() == pytest.approx((300 / 1.4, 900 / 1.1))
+    else:
+        with pytest.raises(InputError, match="no m_X fits some of the points"):
+            sebsf.plot(table, x="m_X", y="m_Y")
 
     table.to_csv("list.csv", index=False)
     write_scan(model="F3SuR", m_X=None, delta=None, lam=None, points="list.csv")
