@@ -94,7 +94,7 @@ def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: 
         axes | {"m_Y": [*axes["m_Y"], heaviest_mediator]} if "m_Y" in axes and heaviest_mediator else axes, model
     )
     every_field = {name: axes.get(name, [default]) for name, default in Point._field_defaults.items()}
-    points = []
+    points: list[Point] = []
     for values in product(*parameters.values()):
         fields = _parameter_fields(dict(zip(parameters, values, strict=True)), model)
         points += map(Point._make, product(*(every_field | fields).values()))

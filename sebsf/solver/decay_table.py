@@ -21,7 +21,7 @@ def decay_columns(model: Model, point: Point) -> Columns:
     sector = MassPoint(model, point, Extensions()).sector
     codes = every_code(sector.theory.table, model.pdg_codes)
     names = _names_by_code(sector.theory.table, codes)
-    rows = []
+    rows: list[tuple[str, float, float, str | None, float, str]] = []
     for number, state in enumerate(dark_states(sector, point.lam or 0.0, codes)):
         if number == sector.lightest:
             continue
