@@ -12,8 +12,8 @@ from sebsf.errors import InputError
 from sebsf.figure_specs.figure_looks import Looks
 from sebsf.figure_specs.limits import Limit
 from sebsf.figure_specs.overlays import Overlay
-from sebsf.points.point import masses_of, portable
-from sebsf.points.settings import DEFAULTS, RELIC, SPLITTINGS, Point
+from sebsf.inputs.point import masses_of, portable
+from sebsf.inputs.settings import DEFAULTS, RELIC, SPLITTINGS, Point
 from sebsf.results import COLUMNS
 
 # This maps each kind of figure to the table that it is drawn from.

@@ -7,16 +7,16 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sebsf.errors import InputError, suggestion
-from sebsf.models.theory import DELTA, LAM, M_X, SAME_MASS, Model, Number, Theory
-from sebsf.points.kinds import is_number, shown, unwrapped
-from sebsf.points.settings import ARGUMENTS, EMPTY, PERTURBATIVE_LIMIT, RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
-from sebsf.points.unknowns import (
+from sebsf.inputs.kinds import is_number, shown, unwrapped
+from sebsf.inputs.settings import ARGUMENTS, EMPTY, PERTURBATIVE_LIMIT, RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
+from sebsf.inputs.unknowns import (
     means_a_parameter,
     range_of_a_setting,
     searching_a_parameter,
     solved_setting,
     unknown_for,
 )
+from sebsf.models.theory import DELTA, LAM, M_X, SAME_MASS, Model, Number, Theory
 
 # A start in equilibrium has these narrower limits. X must be heavy at T_end, and must have been in touch with Y.
 _LIGHTEST_THERMAL, _LARGEST_THERMAL_DELTA = 1.0, 1e3

@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Any
 
 from sebsf.errors import InputError, suggestion
+from sebsf.inputs.kinds import Choice, is_number, shown, unwrapped
+from sebsf.inputs.settings import RELIC, SETTINGS, SOLVABLE, Point
 from sebsf.models.theory import Model
-from sebsf.points.kinds import Choice, is_number, shown, unwrapped
-from sebsf.points.settings import RELIC, SETTINGS, SOLVABLE, Point
 
 _UNKNOWNS = Choice(("lam", "delta", "m_X"))
 _SPELLINGS = {
