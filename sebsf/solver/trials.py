@@ -18,7 +18,6 @@ from sebsf.errors import InputError
 from sebsf.inputs.point import filled, masses_of, model_values
 from sebsf.inputs.settings import EMPTY, PERTURBATIVE_LIMIT, Point
 from sebsf.models.theory import Model, Theory
-from sebsf.solver.flags import PERTURBATIVE_LIMIT
 
 _LAMS = np.geomspace(0.03, PERTURBATIVE_LIMIT, 18).tolist()
 _STRONG_LAMS = np.geomspace(PERTURBATIVE_LIMIT, 100, 13)[1:].tolist()
