@@ -20,7 +20,7 @@ H = 3r/(16π²) ⟨2xy m²/v² + x² λ_Y⟩.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sebsf.detection.electroweak import heavy_quark_mass, higgs_mass
@@ -39,7 +39,7 @@ _RUNNING_POWER = 12 / 23
 # These estimate what is left out. The first two are what c and b acquire at two loops: ε of the nucleon's mass and ε'
 # of its spin. κ is a boson's Higgs penguin, which diverges, and is taken as two units of ln Λ².
 _EPSILON = {"c": 0.009, "b": 0.004}
-_EPSILON_OF_SPIN = {"c": 0.007, "b": 0.003}
+EPSILON_OF_SPIN = {"c": 0.007, "b": 0.003}
 _KAPPA = {FERMION: 0.0, SCALAR: 1 / 2, VECTOR: 1 / 4}
 
 
@@ -58,6 +58,14 @@ class Amplitudes(NamedTuple):
     # These are the sizes of what A and B leave out, apart from corrections to the terms that they have.
     A_missing: float = 0.0  # Σ k (ε c₀ m_N/(4m_X) + κ P 3m²/(πv)²)
     B_missing: float = 0.0  # Σ k ε'/(4D)
+    # Only the models of `any_model.py` have these two.
+    B_odd: float = 0.0  # It flips spins, and changes sign for X̄.
+    O_missing: float = 0.0  # This is the size of the penguins that O leaves out.
+
+
+def summed(parts: Iterable[Amplitudes]) -> Amplitudes:
+    """Add amplitudes, field by field."""
+    return Amplitudes(*map(sum, zip(*parts, strict=True)))
 
 
 class Term(NamedTuple):
@@ -97,11 +105,13 @@ class PairScattering:
         self._two_spin, self._is_real = X.two_spin, X.name == X.antiname
         m_X, m_Y = theory.masses[couplings.dark_matter], theory.masses[pair.mediator]
         self._m_X, self._m = m_X, m
-        self._D = (m_Y - m_X + m) * (m_Y + m + m_X)
-        self.mu = self._D / (m_Y + m)
+        self.D = (m_Y - m_X + m) * (m_Y + m + m_X)
+        self.mu = self.D / (m_Y + m)
         self.alpha_s = alpha_s(running, self.mu)
         self.h = max(1.0, self.alpha_s / alpha_s(running, float(m_Y))) ** _RUNNING_POWER if runs else 1.0
         self._k = (2 if self._is_real else 1) * pair.strength * self.h
+        self._k_odd = 0.0 if self._is_real else pair.sign * self._k
+        self._k_spin = 0.0 if X.two_spin == SCALAR else self._k / 4
         self.loops: Loops = loops(X.two_spin, m_X, m_Y, m)
         self.photon_loops = self.loops if m or self._is_real else loops(X.two_spin, m_X, m_Y, _CONSTITUENT_MASS)
 
@@ -114,37 +124,49 @@ class PairScattering:
             yield _higgs_term(pair.lam_power + power, self._k * H, self._m_X, self._M_h)
 
     def _on(self, nucleon: Nucleon) -> Amplitudes:
-        quark, k, D, loop = self._pair.quark, self._k, self._D, self.loops
+        return summed([self.tree_and_box(nucleon), self._penguins(nucleon)])
+
+    def tree_and_box(self, nucleon: Nucleon) -> Amplitudes:
+        """The terms that need no electroweak boson: the mediator's exchange, and its loop with two gluons."""
+        quark, D, loop = self._pair.quark, self.D, self.loops
         c_0, c_1, c_2 = self._tree_coefficients()
-        scale = k * M_N / (4 * self._m_X)
-        f_G, P = nucleon.gluon_mass_fraction, _P(nucleon, self._m_X, self._M_h)
+        scale, f_G = self._k * M_N / (4 * self._m_X), nucleon.gluon_mass_fraction
         F_q = nucleon.mass_fractions[quark] - 2 * f_G / 27 if quark in LIGHT_QUARKS else 0.0
         twist_2_gluons = self.alpha_s * GLUON_MOMENTUM * loop.T / (4 * math.pi) if self._m else 0.0
-
-        yukawa_2 = (self._m / self._electroweak.vev) ** 2
-        charge, isospin = (UP_CHARGE, UPPER_ISOSPIN) if quark in DOWN_PARTNERS else (DOWN_CHARGE, LOWER_ISOSPIN)
-        Z = 3 * isospin * yukawa_2 * loop.I / math.pi**2
-        eta = -1 if self._pair.is_doublet else 1
-        current = nucleon.valence.get(quark, 0) / D + eta * nucleon.weak_charge(self._electroweak.sin2_theta) * Z
-        photon = 3 * ALPHA / (4 * math.pi) * charge
-        k_odd = 0.0 if self._is_real else self._pair.sign * k
-        k_spin = 0.0 if self._two_spin == SCALAR else k / 4
-        higgs_divergence = _KAPPA[self._two_spin] * k * P * 3 * yukawa_2 / math.pi**2
+        current = self._k_odd * c_1 * nucleon.valence.get(quark, 0) / D
         return Amplitudes(
             A_0=scale * ((c_0 + c_2 / 4) * F_q - 2 / 9 * f_G * loop.G),
             A_2=scale * 3 / 4 * (c_2 * self._X_q(nucleon) + twist_2_gluons),
+            O_T=current,
+            O_L=current,
+            B=self._k_spin * nucleon.spins.get(quark, 0.0) / D,
+            A_missing=scale * _EPSILON.get(quark, 0.0) * c_0,
+            B_missing=self._k_spin * EPSILON_OF_SPIN.get(quark, 0.0) / D,
+        )
+
+    def _penguins(self, nucleon: Nucleon) -> Amplitudes:
+        """The loops that couple X to the photon, the Z and the Higgs boson."""
+        k, loop, P = self._k, self.loops, _P(nucleon, self._m_X, self._M_h)
+        _, c_1, _ = self._tree_coefficients()
+        yukawa_2 = (self._m / self._electroweak.vev) ** 2
+        is_up_type = self._pair.quark in DOWN_PARTNERS
+        charge, isospin = (UP_CHARGE, UPPER_ISOSPIN) if is_up_type else (DOWN_CHARGE, LOWER_ISOSPIN)
+        Z = 3 * isospin * yukawa_2 * loop.I / math.pi**2
+        eta = -1 if self._pair.is_doublet else 1
+        through_z = c_1 * eta * nucleon.weak_charge(self._electroweak.sin2_theta) * Z
+        photon = 3 * ALPHA / (4 * math.pi) * charge
+        return Amplitudes(
             A_h=k * P * self._higgs_penguin(loop.higgs_on_quark * yukawa_2),
-            O_T=k_odd * (c_1 * current - photon * nucleon.charge * self.photon_loops.R_T),
-            O_L=k_odd * (c_1 * current - photon * nucleon.charge * self.photon_loops.R_L),
-            B=k_spin * (nucleon.spins.get(quark, 0.0) / D - nucleon.axial_z_charge * Z / 4),
-            gamma=k_odd * photon * self.photon_loops.Gamma,
-            A_missing=scale * _EPSILON.get(quark, 0.0) * c_0 + higgs_divergence,
-            B_missing=k_spin * _EPSILON_OF_SPIN.get(quark, 0.0) / D,
+            O_T=self._k_odd * (through_z - photon * nucleon.charge * self.photon_loops.R_T),
+            O_L=self._k_odd * (through_z - photon * nucleon.charge * self.photon_loops.R_L),
+            B=-self._k_spin * nucleon.axial_z_charge * Z / 4,
+            gamma=self._k_odd * photon * self.photon_loops.Gamma,
+            A_missing=_KAPPA[self._two_spin] * k * P * 3 * yukawa_2 / math.pi**2,
         )
 
     def _tree_coefficients(self) -> tuple[float, float, float]:
         """c₀, c₁ and c₂, of the quark's scalar, vector and twist-2 operators."""
-        r, D = self._m_X**2, self._D
+        r, D = self._m_X**2, self.D
         if self._two_spin == FERMION:
             return 0.0, 1 / 8, r / D**2
         if self._two_spin == SCALAR:

@@ -4,7 +4,12 @@
     σ_SD = C S(S + 1) [B² + (γ g_N/m_N)²/6]  C = (m_X m_N/(m_X + m_N))²/π
 
 On xenon the amplitudes are averaged over its nucleons first, since they may cancel. Then σ_SI = C W. A cross section is
-null where what the formulas leave out may raise it by more than 30%.
+null where what the formulas leave out may raise it by more than 30%. Its range on xenon is given there too:
+
+    σ_low = C [max(0, |A| − U)² + O² + D/2]        σ_high = C [(|A| + U)² + O² + 2D]        O² = (2 O_T² + O_L²)/3
+
+U estimates the error of A. D = S(S + 1)/3 · (γ (v⊥/q) 54/131.3)² is the W that gives as many recoils as X's magnetic
+moment does on the charge of xenon.
 """
 
 import math
@@ -20,11 +25,11 @@ from sebsf.qcd.strong_coupling import running_table
 CM2_PER_INVERSE_GEV2 = 3.893794e-28
 _HADRONIC_SCALE = 3 * M_N
 _TOLERATED = 0.3
-_CORRECTION_OF_EACH_TERM = 0.03
-_VELOCITY_PER_MOMENTUM = 0.02  # This is v⊥/q on xenon at 5 to 50 keV, in GeV⁻¹.
+CORRECTION_OF_EACH_TERM = 0.03
+VELOCITY_PER_MOMENTUM = 0.02  # This is v⊥/q on xenon at 5 to 50 keV, in GeV⁻¹.
 _NOTHING = [0.0] * len(Amplitudes._fields)
 
-_HADRONIC = "hadronic: the mediator, or its splitting plus the quark's mass, is below 3 nucleon masses"
+HADRONIC = "the mediator, or its splitting plus the quark's mass, is below 3 nucleon masses"
 _DIPOLE = "dipole: X's magnetic moment scatters on the charge with a long range, which no σ_SI describes"
 _HIGHER_ORDER_SI = "higher_order: terms that are left out may raise σ_SI by over 30%"
 _HIGHER_ORDER_SD = "higher_order: the spin that c and b acquire at two loops may raise σ_SD by over 30%"
@@ -38,18 +43,63 @@ class CrossSections(NamedTuple):
     sd_proton: float | None = None
     sd_neutron: float | None = None
     si_xenon: float | None = None
+    si_xenon_low: float | None = None
+    si_xenon_high: float | None = None
     why_null: str = ""
+    has_missing_loops: bool = False  # Whether loops that are left out may matter, although every σ is given.
 
     def times(self, factor: float) -> "CrossSections":
         """The same, with every σ multiplied that is not null."""
+        *sigmas, why_null, has_missing_loops = self
+        return CrossSections._make([*[sigma and factor * sigma for sigma in sigmas], why_null, has_missing_loops])  # type: ignore[operator]
+
+
+class Doubts(NamedTuple):
+    """Why σ_SI and σ_SD may be off by more than 30%. Each is empty if it holds."""
+
+    si: str
+    sd: str
+
+
+class Scatterer(NamedTuple):
+    """What the cross sections need of X, besides its amplitudes."""
+
+    C: float  # It is in cm² GeV⁴.
+    spin_factor: float  # S(S + 1)
+
+    @classmethod
+    def of(cls, theory: Theory, X: int) -> "Scatterer":
+        """Describe the particle with this place in the model's table."""
+        m_X, spin = theory.masses[X], theory.table.particles[X].two_spin / 2
+        return cls((m_X * M_N / (m_X + M_N)) ** 2 / math.pi * CM2_PER_INVERSE_GEV2, spin * (spin + 1))
+
+    def cross_sections(self, proton: Amplitudes, neutron: Amplitudes) -> CrossSections:
+        """Return every σ, whether it holds or not."""
+        xenon, C_sd = on_xenon(proton, neutron), self.C * self.spin_factor
+        (least, most), D = coherent_range(xenon), self._dipole(xenon)
         return CrossSections(
-            self.si_proton and factor * self.si_proton,
-            self.si_neutron and factor * self.si_neutron,
-            self.sd_proton and factor * self.sd_proton,
-            self.sd_neutron and factor * self.sd_neutron,
-            self.si_xenon and factor * self.si_xenon,
-            self.why_null,
+            si_proton=self.C * coherent_square(proton),
+            si_neutron=self.C * coherent_square(neutron),
+            sd_proton=C_sd * spin_square(math.hypot(proton.B, proton.B_odd), proton.gamma, PROTON),
+            sd_neutron=C_sd * spin_square(math.hypot(neutron.B, neutron.B_odd), neutron.gamma, NEUTRON),
+            si_xenon=self.C * coherent_square(xenon),
+            si_xenon_low=self.C * (least + D / 2),
+            si_xenon_high=self.C * (most + 2 * D),
         )
+
+    def doubts(self, proton: Amplitudes, neutron: Amplitudes) -> Doubts:
+        """Test whether what is left out may raise a σ by more than 30%."""
+        xenon = on_xenon(proton, neutron)
+        W, (_, most) = coherent_square(xenon), coherent_range(xenon)
+        higher_order = _HIGHER_ORDER_SI if most - W > _TOLERATED * W else ""
+        has_sd = _holds_for_spin(proton, PROTON) and _holds_for_spin(neutron, NEUTRON)
+        return Doubts(
+            _DIPOLE if self._dipole(xenon) > _TOLERATED * W else higher_order, "" if has_sd else _HIGHER_ORDER_SD
+        )
+
+    def _dipole(self, xenon: Amplitudes) -> float:
+        """Return D."""
+        return self.spin_factor / 3 * (VELOCITY_PER_MOMENTUM * xenon.gamma * XENON_PROTON_SHARE) ** 2
 
 
 class NucleonScattering:
@@ -58,15 +108,13 @@ class NucleonScattering:
     def __init__(self, theory: Theory, prescription: Prescription) -> None:
         couplings = couplings_of(theory)
         m_X = theory.masses[couplings.dark_matter]
-        spin = theory.table.particles[couplings.dark_matter].two_spin / 2
-        self._spin_factor = spin * (spin + 1)
-        self._C = (m_X * M_N / (m_X + M_N)) ** 2 / math.pi * CM2_PER_INVERSE_GEV2
+        self._scatterer = Scatterer.of(theory, couplings.dark_matter)
         running = running_table(theory.alpha_s_mz or prescription.alpha_s_mz)
         self._terms = list(portal_terms(theory, couplings))
         self._hadronic_powers = []  # A pair that is not coupled, as at λ = 0, does no harm.
         for pair in couplings.pairs:
             m_Y, m = theory.masses[pair.mediator], quark_mass(theory, pair.quark)
-            if min(m_Y, m_Y + m - m_X) < _HADRONIC_SCALE:
+            if is_hadronic(m_X, m_Y, m):
                 self._hadronic_powers.append(pair.lam_power)
             else:
                 self._terms += PairScattering(theory, couplings, pair, m, running, prescription.runs_lam).terms()
@@ -85,34 +133,26 @@ class NucleonScattering:
         return Amplitudes(*proton), Amplitudes(*neutron)
 
     def cross_sections(self, lam: float) -> CrossSections:
-        """All five at this λ."""
+        """All of them at this λ."""
         if self._hadronic_powers and (lam or 0 in self._hadronic_powers):
-            return CrossSections(why_null=_HADRONIC)
+            return CrossSections(why_null=f"hadronic: {HADRONIC}")
         if self._common_power is None or not lam:
             return self._from_amplitudes(*self.amplitudes(lam))
         self._at_unit_lam = self._at_unit_lam or self._from_amplitudes(*self.amplitudes(1.0))
         return self._at_unit_lam.times(lam ** (2 * self._common_power))
 
     def _from_amplitudes(self, proton: Amplitudes, neutron: Amplitudes) -> CrossSections:
-        xenon = on_xenon(proton, neutron)
-        why_no_si = self._why_no_si(xenon)
-        has_sd = _holds_for_spin(proton, PROTON) and _holds_for_spin(neutron, NEUTRON)
-        C_sd = self._C * self._spin_factor
-        return CrossSections(
-            si_proton=None if why_no_si else self._C * coherent_square(proton),
-            si_neutron=None if why_no_si else self._C * coherent_square(neutron),
-            sd_proton=C_sd * spin_square(proton.B, proton.gamma, PROTON) if has_sd else None,
-            sd_neutron=C_sd * spin_square(neutron.B, neutron.gamma, NEUTRON) if has_sd else None,
-            si_xenon=None if why_no_si else self._C * coherent_square(xenon),
-            why_null=why_no_si if has_sd else "; ".join(filter(None, (why_no_si, _HIGHER_ORDER_SD))),
-        )
+        found, doubts = self._scatterer.cross_sections(proton, neutron), self._scatterer.doubts(proton, neutron)
+        if doubts.si:
+            found = found._replace(si_proton=None, si_neutron=None, si_xenon=None)
+        if doubts.sd:
+            found = found._replace(sd_proton=None, sd_neutron=None)
+        return found._replace(why_null="; ".join(filter(None, doubts))) if any(doubts) else found
 
-    def _why_no_si(self, xenon: Amplitudes) -> str:
-        tolerated = _TOLERATED * coherent_square(xenon)
-        if self._spin_factor / 3 * (_VELOCITY_PER_MOMENTUM * xenon.gamma * XENON_PROTON_SHARE) ** 2 > tolerated:
-            return _DIPOLE
-        U = error_of_A(xenon)
-        return _HIGHER_ORDER_SI if U * (2 * abs(xenon.A_0 + xenon.A_2 + xenon.A_h) + U) > tolerated else ""
+
+def is_hadronic(m_X: float, m_Y: float, m: float) -> bool:
+    """Tell whether a mediator and a quark of mass m are too close to X, or too light, to be integrated out."""
+    return min(m_Y, m_Y + m - m_X) < _HADRONIC_SCALE
 
 
 def on_xenon(proton: Amplitudes, neutron: Amplitudes) -> Amplitudes:
@@ -126,6 +166,13 @@ def coherent_square(amplitudes: Amplitudes) -> float:
     return A**2 + (2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3
 
 
+def coherent_range(amplitudes: Amplitudes) -> tuple[float, float]:
+    """Return the least and the largest σ_SI/C that the errors of A and O allow."""
+    A, U = abs(amplitudes.A_0 + amplitudes.A_2 + amplitudes.A_h), error_of_A(amplitudes)
+    odd, error_of_odd = math.sqrt((2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3), amplitudes.O_missing
+    return max(A - U, 0.0) ** 2 + max(odd - error_of_odd, 0.0) ** 2, (A + U) ** 2 + (odd + error_of_odd) ** 2
+
+
 def spin_square(B: float, gamma: float, nucleon: Nucleon) -> float:
     """σ_SD/(C S(S + 1))."""
     return B**2 + (gamma * nucleon.magnetic_moment / M_N) ** 2 / 6
@@ -134,9 +181,10 @@ def spin_square(B: float, gamma: float, nucleon: Nucleon) -> float:
 def error_of_A(amplitudes: Amplitudes) -> float:
     """U, an estimate of A's error. Its first part matters where the three terms cancel."""
     sizes = abs(amplitudes.A_0) + abs(amplitudes.A_2) + abs(amplitudes.A_h)
-    return _CORRECTION_OF_EACH_TERM * sizes + amplitudes.A_missing
+    return CORRECTION_OF_EACH_TERM * sizes + amplitudes.A_missing
 
 
 def _holds_for_spin(amplitudes: Amplitudes, nucleon: Nucleon) -> bool:
-    largest = spin_square(abs(amplitudes.B) + amplitudes.B_missing, amplitudes.gamma, nucleon)
-    return largest <= (1 + _TOLERATED) * spin_square(amplitudes.B, amplitudes.gamma, nucleon)
+    B = math.hypot(amplitudes.B, amplitudes.B_odd)
+    largest = spin_square(B + amplitudes.B_missing, amplitudes.gamma, nucleon)
+    return largest <= (1 + _TOLERATED) * spin_square(B, amplitudes.gamma, nucleon)

@@ -11,6 +11,9 @@
 
 G and T give the gluons' scalar and twist-2 operators (arXiv:1502.02244), R and Γ the photon penguin's charge radius and
 magnetic moment, and I the Z penguin (arXiv:1503.03382). By parts, K = ⟨xy (m_Y² − m² + (x − y) r)⟩.
+Where both chiralities of the quark couple to a fermion X, the gluons also get (hep-ph/9307208)
+
+    G′ = ⟨y²/(2Δ) − (m_Y² x³ + m² y³)/(3Δ²)⟩
 
 The integrands peak as near to x = 0 as m²/m_Y², so they are summed at equal steps of ln(x/y). For m_Y ≥ m_X their poles
 stay π/2 away from that axis, and the error falls as e^(−π²/step).
@@ -37,6 +40,7 @@ class Loops(NamedTuple):
     Gamma: float
     higgs_on_quark: float  # ⟨2xy⟩
     higgs_on_mediator: float  # ⟨x²⟩
+    G_flip: float  # G′, for a fermion X
 
 
 def loops(two_spin: int, m_X: float, m_Y: float, m: float) -> Loops:
@@ -47,7 +51,7 @@ def loops(two_spin: int, m_X: float, m_Y: float, m: float) -> Loops:
 @compiled
 def _integrals(
     two_spin: int, m_X: float, m_Y: float, m: float
-) -> tuple[float, float, float, float, float, float, float, float]:
+) -> tuple[float, float, float, float, float, float, float, float, float]:
     r = m_X * m_X
     # Δ = y² m² + xy gap + x² m_Y² is a sum of positive terms, so nothing cancels at a small splitting.
     gap = (m_Y - m_X) * (m_Y + m_X) + m * m
@@ -55,7 +59,7 @@ def _integrals(
     highest_feature = max(m * m / m_Y**2, 1.0)
     first = math.floor((math.log(lowest_feature) - _TAIL) / _STEP)
     last = math.ceil((math.log(highest_feature) + _TAIL) / _STEP)
-    G = T = R = Z = mean_xy = mean_xx = mean_odd = 0.0
+    G = G_flip = T = R = Z = mean_xy = mean_xx = mean_odd = 0.0
     ratio, growth = math.exp(first * _STEP), math.exp(_STEP)  # The ratio is x/y.
     for _ in range(first, last + 1):
         y = 1 / (1 + ratio)
@@ -70,6 +74,7 @@ def _integrals(
         mean_odd += weight * xy * (y - x)
         if two_spin == FERMION:
             G += weight * (r * x * x * (2 * x - 3) * inverse / 12 - x * w * w / 6)
+            G_flip += weight * inverse * (y * y / 2 - (m_Y * m_Y * x * x * x + m * m * y * y * y) * inverse / 3)
             T += weight * w * (2 - x + 2 * x * w) / 3
             R += weight * (2 - 3 * x * x + 2 * x * (y - x) * w) / 12
             Z += weight * y
@@ -83,9 +88,9 @@ def _integrals(
             G -= weight * xy * (1 + w + w * w / 3)
             T += weight * 4 / 3 * (1 / 3 - xy + (1 - xy) * w + xy * w * w)
     if two_spin == FERMION:
-        return G, T, R, R, Z, m_X * mean_xy, 2 * mean_xy, mean_xx
+        return G, T, R, R, Z, m_X * mean_xy, 2 * mean_xy, mean_xx, G_flip
     if two_spin == SCALAR:
-        return G, T, R, R, Z, 0.0, 0.0, 0.0
+        return G, T, R, R, Z, 0.0, 0.0, 0.0, 0.0
     moment = (m_Y * m_Y - m * m) * mean_xy
     K = moment - r * mean_odd
-    return G, T, R - mean_odd / 3, R + K / r, Z, moment / m_X, 0.0, 0.0
+    return G, T, R - mean_odd / 3, R + K / r, Z, moment / m_X, 0.0, 0.0, 0.0

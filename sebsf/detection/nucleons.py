@@ -1,6 +1,6 @@
 """What the proton and the neutron are made of.
 
-f_q and Δq are the defaults of micrOMEGAs 6.0. The momentum fractions x_q, of q + q̄ at M_Z, are those of
+f_q, Δq and δq are the defaults of micrOMEGAs. The momentum fractions x_q, of q + q̄ at M_Z, are those of
 PDF4LHC15 at NLO.
 """
 
@@ -23,6 +23,7 @@ class Nucleon(NamedTuple):
     mass_fractions: dict[str, float]  # f_q
     gluon_mass_fraction: float  # f_G = 1 − Σ f_q
     spins: dict[str, float]  # Δq
+    tensor_charges: dict[str, float]  # δq
     momentum_fractions: dict[str, float]  # x_q at M_Z
     valence: dict[str, int]  # n_q
     magnetic_moment: float  # g_N, in nuclear magnetons
@@ -45,6 +46,7 @@ PROTON = Nucleon(
     mass_fractions=_F_PROTON,
     gluon_mass_fraction=1 - sum(_F_PROTON.values()),
     spins={"u": 0.842, "d": -0.427, "s": -0.085},
+    tensor_charges={"u": 0.84, "d": -0.23, "s": -0.046},
     momentum_fractions={"u": 0.252, "d": 0.154, **_X_SEA},
     valence={"u": 2, "d": 1},
     magnetic_moment=2.793,
@@ -54,6 +56,7 @@ NEUTRON = Nucleon(
     mass_fractions=_F_NEUTRON,
     gluon_mass_fraction=1 - sum(_F_NEUTRON.values()),
     spins={"u": -0.427, "d": 0.842, "s": -0.085},
+    tensor_charges={"u": -0.23, "d": 0.84, "s": -0.046},
     momentum_fractions={"u": 0.154, "d": 0.252, **_X_SEA},
     valence={"u": 1, "d": 2},
     magnetic_moment=-1.913,

@@ -5,7 +5,7 @@ They hold for an X without gauge charges whose every vertex is one of these:
     fermion X:  λ X̄ q Y† + h.c.      scalar X:  λ Ȳ q X + h.c.,  −λ_H |H|² |X|²      vector X:  λ Ȳ γ^μ q X_μ + h.c.
 
 Each mediator Y has the gauge charges of its chiral quark, and a scalar one may have a Higgs portal λ_Y. Any other
-vertex may scatter on nucleons too, so the model is then refused as a whole.
+vertex may scatter on nucleons too, so the model is then left to `any_model.py`, which has no penguins.
 """
 
 import math
@@ -47,26 +47,33 @@ class Couplings(NamedTuple):
     electroweak: Electroweak
 
 
-def couplings_of(theory: Theory) -> Couplings:
-    """Raises `NoAnswerError` with the status `unsupported` if the formulas do not hold."""
+def dark_matter_of(theory: Theory) -> int:
+    """Return the place of X. Raises `NoAnswerError` if it can scatter into another state, which is `unsupported`."""
     table, masses = theory.table, theory.masses
     X, *others = sorted(_neutral_dark_species(table), key=masses.__getitem__)
     if others and masses[others[0]] - masses[X] < _INELASTIC_REACH:
         first, second = table.particles[X].name, table.particles[others[0]].name
-        raise _unsupported(f"{second} is within 1 MeV of {first}, so they can scatter into each other")
+        raise unsupported(f"{second} is within 1 MeV of {first}, so they can scatter into each other")
+    return X
+
+
+def couplings_of(theory: Theory) -> Couplings:
+    """Raises `NoAnswerError` with the status `unsupported` if the formulas do not hold."""
+    table, masses, X = theory.table, theory.masses, dark_matter_of(theory)
     M_Z = masses[table.index["Z"]] if "Z" in table.index else 0.0
     found = _couplings_or_refusal(table, theory.couplings, X, M_Z)
     if isinstance(found, str):
-        raise _unsupported(found)
+        raise unsupported(found)
     return found
 
 
-def _unsupported(why: str) -> NoAnswerError:
+def unsupported(why: str) -> NoAnswerError:
+    """Return the error that becomes this status."""
     return NoAnswerError("unsupported", why)
 
 
 def _beyond_the_formulas(vertex: Vertex) -> NoAnswerError:
-    return _unsupported(f"the formulas do not hold with this model's vertex {' '.join(vertex.legs)}")
+    return unsupported(f"the formulas do not hold with this model's vertex {' '.join(vertex.legs)}")
 
 
 @lru_cache(maxsize=128)
@@ -112,7 +119,7 @@ class _Reader:
         self._check_mediators(pairs)
         portal = self._portal(self._X)
         if not pairs and not portal:
-            raise _unsupported(f"{self._X.name} has no vertex with a quark or the Higgs boson")
+            raise unsupported(f"{self._X.name} has no vertex with a quark or the Higgs boson")
         return Couplings(self._place, tuple(pairs), portal, self._electroweak)
 
     def _particle(self, name: str) -> Particle:
@@ -152,12 +159,12 @@ class _Reader:
         if chiral is None:
             raise _beyond_the_formulas(Vertex((X, quark, anti_Y), ()))
         if not (chiral.is_left_handed or chiral.is_right_handed):
-            raise _unsupported(f"{Y.name} couples {self._X.name} to both chiralities of {quark}")
+            raise unsupported(f"{Y.name} couples {self._X.name} to both chiralities of {quark}")
         # A model that leaves out the mediator's vertex with Z is taken to mean the one that gauge invariance demands.
         left, right = z_couplings(self._theory, self._particle(quark))
         wanted, own = left if chiral.is_left_handed else right, z_couplings(self._theory, Y)
         if wanted and any(own) and not all(math.isclose(each, wanted, rel_tol=_SAME_Z_COUPLING) for each in own):
-            raise _unsupported(f"{Y.name} has not the weak charge of the chirality of {quark} that it couples to")
+            raise unsupported(f"{Y.name} has not the weak charge of the chirality of {quark} that it couples to")
         return Pair(
             mediator=self._table.index[Y.name],
             quark=quark,
@@ -174,7 +181,7 @@ class _Reader:
         names = {name for Y in mediators.values() for name in (Y.name, Y.antiname)}
         for place, Y in mediators.items():
             if len({(pair.is_doublet, pair.sign) for pair in pairs if pair.mediator == place}) > 1:
-                raise _unsupported(f"{Y.name} couples to quarks of both chiralities, or to both X and X̄")
+                raise unsupported(f"{Y.name} couples to quarks of both chiralities, or to both X and X̄")
             for vertex in self._vertices(Y):
                 others = [self._particle(leg) for leg in vertex.legs if leg not in names]
                 if len(vertex.legs) != 3 or len(others) != 1 or others[0].charge or others[0].role != "physical":
@@ -188,7 +195,7 @@ class _Reader:
         """λ_H or λ_Y, from the vertex with one Higgs boson, which is −λ v."""
         vertices = list(self._theory.vertices_with(field.name, field.antiname, "h"))
         if vertices and not (self._electroweak.has_higgs and self._has_one_higgs_boson()):
-            raise _unsupported(f"{field.name} couples to a Higgs boson that may not be that of the Standard Model")
+            raise unsupported(f"{field.name} couples to a Higgs boson that may not be that of the Standard Model")
         return tuple((vertex.lam_power, -coupling.real / self._electroweak.vev) for vertex, coupling in vertices)
 
     def _has_one_higgs_boson(self) -> bool:

@@ -158,8 +158,8 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
         )
     shown = [figure.x, figure.y, figure.colour, *figure.contours, *(limit.compared for limit in figure.limits)]
     for column in shown:
-        setting = _DETECTION if str(column).startswith("sigma_s") else None
-        setting = "uncertainty" if str(column).endswith(("_low", "_high")) else setting
+        setting = "uncertainty" if str(column).endswith(("_low", "_high")) else None
+        setting = _DETECTION if str(column).startswith("sigma_s") else setting
         if setting and column in COLUMNS and True not in axes.values.get(setting, ()):
             raise InputError(f"it needs {column}, which is computed only with '{setting}: true'. Add that to the scan.")
 

@@ -86,6 +86,9 @@ def _detection(row: Row) -> list[tuple[str, str]]:
     if row["detection_status"] not in (None, "ok"):
         missing = [label for label in _CROSS_SECTIONS if label not in dict(lines)]
         lines.append((missing[0] if lines else "σ_SI, SD", f"none ({row['detection_status']})"))
+    if row.get("sigma_si_xe_high") is not None and (row["sigma_si_xe"] is None or "loops_missing" in row["flags"]):
+        ends = f"{row['sigma_si_xe_low']:.3g} to {row['sigma_si_xe_high']:.3g} cm²"
+        lines.append(("", f"σ_SI per nucleon of Xe may be from {ends}"))
     return sorted(lines, key=lambda line: line[0] == "σ_SD")
 
 

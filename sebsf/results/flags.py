@@ -12,6 +12,7 @@ class Flag(NamedTuple):
 
     legend: str  # These few words stand in a figure's legend, and may hold mathtext.
     message: str  # A printed result shows this sentence.
+    is_of_a_later_step: bool = False  # Such a flag is set by a step after `solve`, and has no test in the solver.
 
 
 # A figure's hatches follow this order, so a new flag goes at the end.
@@ -92,5 +93,11 @@ FLAGS = {
     "quartic_missing": Flag(
         legend="model lacks a Higgs vertex",
         message="A dark scalar has a vertex with h but none with h h, and that channel matters; add the vertex.",
+    ),
+    "loops_missing": Flag(
+        legend=r"loops missing from $\sigma$",
+        message="The cross sections on nucleons lack loops, or Higgs couplings of light quarks, that can matter;"
+        " see `sigma_si_xe_low` and `_high`.",
+        is_of_a_later_step=True,
     ),
 }

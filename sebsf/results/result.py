@@ -117,6 +117,9 @@ class Result(_PointFields):
     m_X_high: Annotated[float | None, Column("float64", "GeV", since=3)] = None
     delta_variations: dict[str, float | None] | None = None
     m_X_variations: dict[str, float | None] | None = None
+    # With `direct_detection`, this is the range that the terms left out allow for `sigma_si_xe`, even if it is None.
+    sigma_si_xe_low: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
+    sigma_si_xe_high: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
 
     @classmethod
     def of_row(cls, columns: Columns, row: int) -> "Result":

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
+from sebsf.detection.any_model import AnyScattering, scattering_of
 from sebsf.detection.cross_sections import CrossSections, NucleonScattering
 from sebsf.errors import NoAnswerError, StatusKind
 from sebsf.inputs.point import filled, shared_part, theory_at
@@ -17,7 +18,7 @@ _REFUSED = CrossSections(why_null="no_point: the point is invalid or has failed;
 def add_detection(model: Model, points: Sequence[Point], columns: Columns) -> None:
     """Fill in the rows whose point asks for `direct_detection`. Neighbours with the same masses share their work."""
     latest: Hashable = None
-    scattering: NucleonScattering | CrossSections = _REFUSED
+    scattering: NucleonScattering | AnyScattering | CrossSections = _REFUSED
     for row, point in enumerate(points):
         if not point.direct_detection:
             continue
@@ -42,9 +43,9 @@ def _with_its_solution(point: Point, columns: Columns, row: int) -> Point | None
     return None if value is None or columns["status"][row] != OK else filled(point, value)
 
 
-def _scattering_or_refusal(model: Model, point: Point) -> NucleonScattering | CrossSections:
+def _scattering_or_refusal(model: Model, point: Point) -> NucleonScattering | AnyScattering | CrossSections:
     try:
-        return NucleonScattering(theory_at(model, point), PRESCRIPTIONS[point.prescription])
+        return scattering_of(theory_at(model, point), PRESCRIPTIONS[point.prescription])
     except NoAnswerError as refusal:
         return CrossSections(why_null=str(refusal))
 
@@ -53,4 +54,7 @@ def _fill(columns: Columns, row: int, found: CrossSections) -> None:
     columns["sigma_si_p"][row], columns["sigma_si_n"][row] = found.si_proton, found.si_neutron
     columns["sigma_sd_p"][row], columns["sigma_sd_n"][row] = found.sd_proton, found.sd_neutron
     columns["sigma_si_xe"][row] = found.si_xenon
+    columns["sigma_si_xe_low"][row], columns["sigma_si_xe_high"][row] = found.si_xenon_low, found.si_xenon_high
+    if found.has_missing_loops:  # In a scan's step the row has no flags yet, and the table joins these to the solver's.
+        columns["flags"][row] = [*(columns["flags"][row] or ()), "loops_missing"]
     columns["detection_status"][row] = found.why_null or OK

@@ -54,12 +54,13 @@ class Evidence(NamedTuple):
 Verdict = bool | list[bool]  # It holds for all rows, or is given for each.
 Test = Callable[[Evidence], Verdict]
 _TESTS: dict[str, Test] = {}
+_OF_THE_SOLVER = [name for name, flag in FLAGS.items() if not flag.is_of_a_later_step]
 
 
 def flags_of(evidence: Evidence) -> list[list[str]]:
     """Return the flags that each row has, in the order of `FLAGS`."""
     by_row: list[list[str]] = [[] for _ in evidence.tasks]
-    for name in FLAGS:
+    for name in _OF_THE_SOLVER:
         if verdict := _TESTS[name](evidence):
             for flags in compress(by_row, verdict) if isinstance(verdict, list) else by_row:
                 flags.append(name)

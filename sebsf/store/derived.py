@@ -17,7 +17,10 @@ if TYPE_CHECKING:  # A job takes its columns from here, and must not depend on h
 
 
 class Step(NamedTuple):
-    """A step after `solve`. Its rows also have the `status` of the solved point that they follow from."""
+    """A step after `solve`. Its rows also have the `status` of the solved point that they follow from.
+
+    They have `flags` too, which the table joins to those of the solved point.
+    """
 
     setting: str  # The step is taken for the points at which this is not 0.
     columns: tuple[str, ...]  # It fills these columns of relic.parquet. The last says why any of the others is null.
@@ -25,7 +28,17 @@ class Step(NamedTuple):
 
 DERIVED = {
     "detection": Step(
-        "direct_detection", ("sigma_si_p", "sigma_si_n", "sigma_sd_p", "sigma_sd_n", "sigma_si_xe", "detection_status")
+        "direct_detection",
+        (
+            "sigma_si_p",
+            "sigma_si_n",
+            "sigma_sd_p",
+            "sigma_sd_n",
+            "sigma_si_xe",
+            "sigma_si_xe_low",
+            "sigma_si_xe_high",
+            "detection_status",
+        ),
     ),
 }
 # Where a model's parameter was solved for, a shard has the solution in this column. A table has it under its own name.

@@ -36,7 +36,10 @@ _COLUMNS = {
     "effective_cross_section": POINT_COLUMNS | _RATES | _STATUS | _SOLVED,
     "yields": POINT_COLUMNS | _YIELDS | _STATUS | _SOLVED,
     "channels": POINT_COLUMNS | _CHANNELS | _STATUS | _SOLVED,
-    **{name: {column: COLUMNS[column] for column in step.columns} | _STATUS for name, step in DERIVED.items()},
+    **{
+        name: {column: COLUMNS[column] for column in (*step.columns, "flags")} | _STATUS
+        for name, step in DERIVED.items()
+    },
     # This is for each function of the user's own columns. A plain number has the key "".
     "column": {"keys": Column("list<string>"), "values": Column("list<float64>"), "column_status": Column("string")}
     | _STATUS,

@@ -95,6 +95,7 @@ class _ModelRows:
         for step in (step for step in self.steps if step in DERIVED):
             found = self.rows_of(step, indices, reason=DERIVED[step].columns[-1])
             columns |= {name: found[name] for name in DERIVED[step].columns}
+            columns["flags"] = _joined_lists(columns["flags"], found["flags"])
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
         solutions = columns.pop(SOLVED_PARAMETER).to_numpy()
@@ -154,6 +155,19 @@ class _OwnColumns:
                         raise InputError(f"the table has a column {name} already. Rename your column, or its key.")
                     table = table.append_column(name, array)
         return table
+
+
+def _joined_lists(first: pa.ChunkedArray, second: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Append to each row's list in one column that in another, in which a null counts as empty."""
+    if not len(pc.list_flatten(second)):
+        return first
+    both = [column.combine_chunks() for column in (first, second)]
+    rows = np.concatenate([pc.list_parent_indices(column).to_numpy() for column in both])
+    items = pa.concat_arrays([column.flatten() for column in both]).take(np.argsort(rows, kind="stable"))
+    ends = np.cumsum(np.bincount(rows, minlength=len(first)))
+    return pa.chunked_array([pa.ListArray.from_arrays(pa.array(np.append(0, ends), pa.int32()), items)]).cast(
+        first.type
+    )
 
 
 def _parameter_columns(grid: Grid, indices: Ints, solutions: Floats) -> dict[str, pa.Array]:

@@ -11,6 +11,7 @@ import numpy as np
 from sebsf.axes.grid import AxisValues
 from sebsf.axes.values import PARAMETER, SOLVE
 from sebsf.inputs.settings import SHARING_WORK, SOLVABLE
+from sebsf.models.named import EVERY_NAMED
 from sebsf.numerics.arrays import Floats
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.derived import DERIVED
@@ -32,6 +33,7 @@ _POINTS_PER_UNCERTAINTY = 6
 _TIMED_DARK_PARTICLES = 4  # A larger dark sector takes longer in proportion.
 # The work of a step after `solve`, for each point and for each new set of masses.
 _DERIVED_POINT, _DERIVED_MASSES = 3e-5, 2e-4
+_DETECTION_PER_DARK_PARTICLE = 3e-4  # It holds for a model that is read vertex by vertex at each point.
 
 # The tables and the figures.
 _START_OF_BOTH, _ROW_OF_A_TABLE, _FIGURE, _POINT_IN_FIGURES = 2.0, 5e-6, 0.9, 3e-6
@@ -44,6 +46,8 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: AxisVal
     """Estimate each point's time. Of neighbours that share their masses, the first pays for the shared work."""
     if table in scan.column_functions:
         return np.full(len(columns["n"]), scan.column_functions[table].seconds)
+    if table == "detection" and model.name not in EVERY_NAMED:
+        return np.full(len(columns["n"]), _DETECTION_PER_DARK_PARTICLE * model.dark_particles)
     if table in DERIVED:
         return _DERIVED_POINT + _DERIVED_MASSES * has_new_masses(columns)
     has_bound_states = columns["scenario"] > 0

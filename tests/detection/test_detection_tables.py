@@ -150,6 +150,7 @@ def integrals_by_mpmath(two_spin, m_X, m_Y, m):
             "I": mean(lambda x, y, w: y),
             "Gamma": m_X * mean(lambda x, y, w: x * y),
             "higgs_on_mediator": mean(lambda x, y, w: x**2),
+            "G_flip": mean(lambda x, y, w: y**2 / (2 * Delta(x)) - (m_Y2 * x**3 + m2 * y**3) / (3 * Delta(x) ** 2)),
         }
     R = mean(lambda x, y, w: (y - x) * (1 + 3 * x * y + x * y * w)) / 3
     if two_spin == SCALAR:

@@ -1,11 +1,13 @@
-"""Direct detection for imported models: those of the six kinds equal the named ones, and all others are refused."""
+"""Direct detection for imported models: those of the six kinds equal the named ones, and all others get the tree level."""
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import sebsf
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
+from sebsf.detection.any_model import scattering_of
 from sebsf.detection.cross_sections import NucleonScattering
 from sebsf.errors import NoAnswerError
 
@@ -126,14 +128,45 @@ def second_higgs(ufo):
         (second_higgs, "may not be that of the Standard Model"),
     ],
 )
-def test_any_further_scattering_is_refused(new_ufo, folder, addition, named):
+def test_any_further_scattering_is_beyond_the_complete_formulas(new_ufo, folder, addition, named):
     addition(ufo := new_ufo())
+    theory = sebsf.load_model(ufo.write("toy")).theory({})
     with pytest.raises(NoAnswerError, match=f"^unsupported: .*{named}"):
-        NucleonScattering(sebsf.load_model(ufo.write("toy")).theory({}), PRESCRIPTIONS["standard"])
+        NucleonScattering(theory, PRESCRIPTIONS["standard"])
+    if addition is not pseudo_dirac:
+        found = scattering_of(theory, PRESCRIPTIONS["standard"]).cross_sections(0.0)
+        assert found.si_xenon_low <= found.si_xenon <= found.si_xenon_high and found.sd_proton > 0
 
 
 def test_a_refused_model_keeps_its_abundance(new_ufo, folder):
-    z_coupling(ufo := new_ufo())
+    pseudo_dirac(ufo := new_ufo())
     result = sebsf.relic_density(ufo.write("toy"), direct_detection=True, scenario="none")
     assert result.omega_h2 > 0 and result.sigma_si_xe is None and result.sigma_sd_p is None
     assert "σ_SI, SD  none (unsupported: " in repr(result)
+
+
+def test_a_negligible_vertex_leaves_the_numbers_of_the_named_model(new_ufo, folder):
+    """The penguins of u vanish for a Majorana X, so here the two ways of computing have the same terms."""
+    slepton(ufo := new_ufo())
+    assert sigmas(ufo.write("toy")) == same(sigmas("S3MuR", **POINT))
+
+
+def test_the_flag_reaches_a_scan_without_solving_a_point_again(new_ufo, write, write_scan, compute):
+    ufo = new_ufo()
+    ufo.particle("A", 36, 1, mass=3000, width=10, real=True)
+    ufo.external("y", 1.0, "PSEUDO", 1)
+    ufo.vertex("Xm Xm A", "1", PL="y", PR="-y")
+    ufo.vertex("t_ t A", "Identity(1,2)", PL="1", PR="-1")
+    ufo.write("toy")
+    # Without the mediator's coupling, only a loop of the pseudoscalar scatters coherently.
+    axes = {"model": "toy", "parameters": {"lamS3u1x1": [0.7, 1e-4]}, "n": 15, "scenario": "no_transition"}
+    write_scan(**axes, m_X=None, delta=None, lam=None)
+    compute()
+    before = list(map(list, pd.read_parquet("results/s/relic.parquet")["flags"]))
+    write_scan(**axes, m_X=None, delta=None, lam=None, direct_detection=True)
+    assert compute() == {"detection": 2}
+    table = pd.read_parquet("results/s/relic.parquet")
+    assert before[1] and list(map(list, table["flags"])) == [before[0], [*before[1], "loops_missing"]]
+    assert set(table["detection_status"]) == {"ok"} and table["sigma_si_xe_high"][1] > 2 * table["sigma_si_xe"][1]
+    direct = sebsf.grid(**axes, direct_detection=True)
+    pd.testing.assert_frame_equal(table.assign(flags=table["flags"].map(list)), direct, check_exact=True)
