@@ -8,10 +8,19 @@ from sebsf.version import __version__
 if TYPE_CHECKING:
     from sebsf.models.loading import load_model
     from sebsf.plots.from_python import plot
-    from sebsf.relic import cross_sections, effective_cross_section, grid, relic_density, solve, yields
+    from sebsf.relic import (
+        annihilation_today,
+        cross_sections,
+        effective_cross_section,
+        grid,
+        relic_density,
+        solve,
+        yields,
+    )
 
 __all__ = [
     "__version__",
+    "annihilation_today",
     "cross_sections",
     "effective_cross_section",
     "grid",

@@ -28,6 +28,7 @@ from sebsf.points.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS,
 from sebsf.results import CARD, OK, Columns, Result, result_table
 from sebsf.results.statuses import explanation_of, kind_of
 from sebsf.solver.batch import evaluate
+from sebsf.solver.signals import channels_today
 from sebsf.solver.tables import cross_section_columns, rate_columns, yield_columns
 
 if TYPE_CHECKING:
@@ -114,6 +115,9 @@ def cross_sections(
 ) -> "pd.DataFrame":
     """The tree-level σ of every open channel at the momentum `p_cm`: initial, final, sigma.
 
+    It lists 2 → 2 at tree level only. For indirect detection use `annihilation_today`, which also has q q̄ g and the
+    loops into gluons and photons. For a scalar or a Majorana X these can be the whole signal.
+
     `alpha_s` is by default the running value at (m₁ + m₂)/2. The other keywords are those of `relic_density`, of which
     the masses, `lam` and `parameters` matter. If any value is null, a column `status` says why.
     """
@@ -123,6 +127,37 @@ def cross_sections(
     if extensions != Extensions():
         raise InputError("cross_sections gives the tree level, so it takes no colour_weights, sigma or extra_sigma_v.")
     return _table(cross_section_columns(loaded, point, checked("p_cm", p_cm), checked_or_none("alpha_s", alpha_s)))
+
+
+@with_numpy_defaults
+def annihilation_today(model: ModelLike, **settings: Any) -> "pd.DataFrame":
+    """List σv of each channel in which dark matter annihilates today, at the relative velocity v = 10⁻³.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    **settings
+        The keywords of `relic_density`, of which the masses, `lam`, `parameters` and `card` matter.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are `final` and `sigma_v`, in cm³/s. Each rate is that of one X X pair, or of one X X̄ pair if X
+        is not its own antiparticle. A scalar or a Majorana X has "q q~ g", "q q~ a", "g g", "a a" and "a Z" besides
+        the tree level, where "a" is the photon. If any value is null, a column `status` says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> rates = sebsf.annihilation_today("F3SuR", m_X=500, delta=0.2, lam=1.2).set_index("final")["sigma_v"]
+    >>> print(f"{rates['q q~ g']:.2g} cm³/s")
+    1.7e-26 cm³/s
+    """
+    loaded, point, extensions = _prepared(model, settings | {"radiative": False})
+    if extensions != Extensions():
+        raise InputError("annihilation_today takes no colour_weights, sigma or extra_sigma_v. Leave them out.")
+    return _table(channels_today(loaded, point))
 
 
 @with_numpy_defaults

@@ -11,8 +11,8 @@ quark q, r_a = m_a²/m_X², z_q = m_q²/m_X², and α_s is at m_X. L is that of 
 """
 
 import math
-from collections.abc import Container, Iterator
-from functools import cache, lru_cache
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -31,13 +31,11 @@ from sebsf.qcd.strong_coupling import alpha_s
 
 _N = {(SCALAR, True): 8, (SCALAR, False): 2, (FERMION, True): 1}  # By the spin, and whether X is its own antiparticle.
 _GAUSS_NODES = 7
-_EDGES = np.array(
-    [0.0, *(0.5 / 4**k for k in range(7, -1, -1)), 1.0]
-)  # Panels in x narrow towards the pole at (1 − r)/2.
+_GRADED_EDGES = [0.0, *(0.5 / 4**k for k in range(8))]  # Panels in x narrow towards the pole at (1 − r)/2.
 Polynomial = dict[int, float]  # by power of λ
 
 
-class _Coupling(NamedTuple):
+class Coupling(NamedTuple):
     """λ_aq. Only couplings of one kind interfere: those of one chirality, to one of X and X̄."""
 
     mediator: int
@@ -58,15 +56,15 @@ class RadiativeTerms:
         self._alpha_s = alpha_s(sector.running(hard_scale), sector.m_X)
         X, *antiparticle = sector.species[sector.lightest].particles
         self.pair, self.initial = species_pair(rules, X, X), (X, rules.anti[X])
-        self._norm = _N.get(_kind(rules.particles[X]), 0) / sector.m_X**2 / (1 + len(antiparticle))
-        fitting, self._others = _couplings(rules, sector.theory.couplings, X) if self._norm else ((), ())
+        self._norm = spin_factor(rules.particles[X]) / sector.m_X**2 / (1 + len(antiparticle))
+        fitting, self._others = quark_couplings(rules, sector.theory.couplings, X) if self._norm else ((), ())
         initial = " ".join(rules.particles[leg].name for leg in self.initial)
         named = {f"{initial} -> {final}": polynomial for final, polynomial in self._rates(fitting).items()}
         self._polynomials = {name: each for name, each in named.items() if each and name not in replaced}
 
     def by_channel(self, lam: float) -> dict[str, float]:
         """σv of each of the two channels, if the model has it."""
-        return {name: _at(polynomial, lam) for name, polynomial in self._polynomials.items()}
+        return {name: value_at(polynomial, lam) for name, polynomial in self._polynomials.items()}
 
     def terms(self) -> list[tuple[int, float]]:
         """List the terms of both channels, each as its power of λ and its coefficient."""
@@ -81,70 +79,100 @@ class RadiativeTerms:
         """The order of magnitude of what is left out, from couplings that the formulas do not hold for."""
         m_X = self._sector.m_X
         alike = [each._replace(value=each.value * m_X**momenta) for each, momenta in self._others]
-        return sum(_at(polynomial, lam) for polynomial in self._rates(tuple(alike)).values())
+        return sum(value_at(polynomial, lam) for polynomial in self._rates(tuple(alike)).values())
 
-    def _rates(self, couplings: tuple[_Coupling, ...]) -> dict[str, Polynomial]:
-        strong = self._alpha_s
-        return {
-            THREE_BODY: _summed(self._three_body(couplings), self._norm * strong / (16 * math.pi**2)),
-            TWO_GLUONS: _summed(self._two_gluons(couplings), self._norm * strong**2 / (128 * math.pi**3)),
-        }
-
-    def _three_body(self, couplings: tuple[_Coupling, ...]) -> Iterator[tuple[int, complex]]:
-        masses, m_X = self._sector.theory.masses, self._sector.m_X
-        currents = [
-            (q, other)
-            for q, other in product(couplings, repeat=2)
-            if (q.mediator, q.kind) == (other.mediator, other.kind)
-        ]
-        for (a, a_other), (b, b_other) in product(currents, repeat=2):
-            if (a.quark, a_other.quark, a.kind) == (b.quark, b_other.quark, b.kind):
-                beta2 = max(1 - ((masses[a.quark] + masses[a_other.quark]) / (2 * m_X)) ** 2, 0.0)
-                F = three_body_integral((masses[a.mediator] / m_X) ** 2, (masses[b.mediator] / m_X) ** 2)
-                value = a.value * a_other.value.conjugate() * b.value.conjugate() * b_other.value
-                yield a.lam_power + a_other.lam_power + b.lam_power + b_other.lam_power, beta2**3.5 * value * F
-
-    def _two_gluons(self, couplings: tuple[_Coupling, ...]) -> Iterator[tuple[int, complex]]:
-        masses, m_X = self._sector.theory.masses, self._sector.m_X
-        is_scalar = self._sector.rules.particles[self.initial[0]].two_spin == SCALAR
-        amplitudes = []
-        for each in couplings:
-            L = loop_function((masses[each.mediator] / m_X) ** 2, (masses[each.quark] / m_X) ** 2, is_scalar)
-            amplitudes.append((2 * each.lam_power, abs(each.value) ** 2 * L))
-        for (power, amplitude), (other_power, other) in product(amplitudes, repeat=2):
-            yield power + other_power, amplitude * other.conjugate()
+    def _rates(self, couplings: tuple[Coupling, ...]) -> dict[str, Polynomial]:
+        return gluon_rates(self._sector, couplings, self._norm, self._alpha_s)
 
 
-def three_body_integral(r_a: float, r_b: float) -> float:
-    """F_ab, as twice the half with x < y. Its closed form for a = b cancels badly at large r."""
-    two_x, two_y, weights = _three_body_rule()
+def gluon_rates(sector: DarkSector, couplings: Sequence[Coupling], norm: float, strong: float) -> dict[str, Polynomial]:
+    """Return σv(q q̄ g) and σv(g g) by their names, with `norm` in place of N/m_X² and `strong` as α_s."""
+    three_body = three_body_terms(sector, couplings, partial(mass_suppression, sector))
+    two_gluons = loop_terms(sector, couplings, [1.0] * len(couplings))
+    return {
+        THREE_BODY: summed(three_body, norm * strong / (16 * math.pi**2)),
+        TWO_GLUONS: summed(two_gluons, norm * strong**2 / (128 * math.pi**3)),
+    }
+
+
+def spin_factor(dark_matter: Particle) -> int:
+    """Return N, or 0 for a dark matter whose X X → q q̄ has an s wave."""
+    return _N.get((dark_matter.two_spin, dark_matter.name == dark_matter.antiname), 0)
+
+
+def mass_suppression(sector: DarkSector, quark: int, other_quark: int) -> float:
+    """Return β⁷."""
+    masses = sector.theory.masses
+    return max(1 - ((masses[quark] + masses[other_quark]) / (2 * sector.m_X)) ** 2, 0.0) ** 3.5
+
+
+def three_body_terms(
+    sector: DarkSector, couplings: Sequence[Coupling], weight: Callable[[int, int], float], softest: float = 0.0
+) -> Iterator[tuple[int, complex]]:
+    """Yield the terms of Σ_qq' weight(q, q') Σ_ab λ_aq λ*_aq' λ*_bq λ_bq' F_ab, each with its power of λ.
+
+    Only bosons with an energy above `softest` × m_X count.
+    """
+    masses, m_X = sector.theory.masses, sector.m_X
+    currents = [
+        (q, other) for q, other in product(couplings, repeat=2) if (q.mediator, q.kind) == (other.mediator, other.kind)
+    ]
+    for (a, a_other), (b, b_other) in product(currents, repeat=2):
+        if (a.quark, a_other.quark, a.kind) == (b.quark, b_other.quark, b.kind):
+            F = three_body_integral((masses[a.mediator] / m_X) ** 2, (masses[b.mediator] / m_X) ** 2, softest)
+            value = a.value * a_other.value.conjugate() * b.value.conjugate() * b_other.value
+            power = a.lam_power + a_other.lam_power + b.lam_power + b_other.lam_power
+            yield power, weight(a.quark, a_other.quark) * value * F
+
+
+def loop_terms(
+    sector: DarkSector, couplings: Sequence[Coupling], weights: Sequence[float]
+) -> Iterator[tuple[int, complex]]:
+    """Yield the terms of |Σ_aq weight_aq |λ_aq|² L(r_a, z_q)|², each with its power of λ."""
+    masses, m_X = sector.theory.masses, sector.m_X
+    is_scalar = sector.rules.particles[sector.species[sector.lightest].particles[0]].two_spin == SCALAR
+    amplitudes = []
+    for each, weight in zip(couplings, weights, strict=True):
+        L = loop_function((masses[each.mediator] / m_X) ** 2, (masses[each.quark] / m_X) ** 2, is_scalar)
+        amplitudes.append((2 * each.lam_power, weight * abs(each.value) ** 2 * L))
+    for (power, amplitude), (other_power, other) in product(amplitudes, repeat=2):
+        yield power + other_power, amplitude * other.conjugate()
+
+
+def three_body_integral(r_a: float, r_b: float, softest: float = 0.0) -> float:
+    """F_ab, as twice the half with x < y. Its closed form for a = b cancels badly at large r.
+
+    The boson has the energy (2 − x − y) m_X, and counts only where that is above `softest` × m_X.
+    """
+    two_x, two_y, weights = _three_body_rule(softest)
     denominators = (r_a - 1 + two_x) * (r_a - 1 + two_y)
     denominators *= denominators if r_a == r_b else (r_b - 1 + two_x) * (r_b - 1 + two_y)
     return float((weights / denominators).sum())
 
 
-@cache
-def _three_body_rule() -> tuple[Floats, Floats, Floats]:
+@lru_cache(maxsize=8)
+def _three_body_rule(softest: float) -> tuple[Floats, Floats, Floats]:
     """2x and 2y at each node of Gauss's rule, and its weight times the numerator of F_ab."""
     nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES)
-    half_widths = np.diff(_EDGES)[:, None] / 2
-    x, x_weights = (
-        (_EDGES[:-1, None] + half_widths * (1 + nodes)).reshape(-1, 1),
-        (half_widths * weights).reshape(-1, 1),
-    )
-    half_range = np.minimum(x, 1 - x) / 2
-    y = 1 - half_range * (1 + nodes)
+    # The limits of y have kinks at x = ½ and at x = 1 − softest, and they meet at x = 1 − softest/2.
+    edges = np.unique([*_GRADED_EDGES, 1 - softest, 1 - softest / 2])
+    half_widths = np.diff(edges)[:, None] / 2
+    x = (edges[:-1, None] + half_widths * (1 + nodes)).reshape(-1, 1)
+    x_weights = (half_widths * weights).reshape(-1, 1)
+    lowest_y, highest_y = np.maximum(x, 1 - x), np.minimum(1, 2 - softest - x)
+    half_range = (highest_y - lowest_y) / 2
+    y = highest_y - half_range * (1 + nodes)
     numerator = 16 * (x + y - 1) * ((1 - x) ** 2 + (1 - y) ** 2)
     return np.repeat(2 * x, _GAUSS_NODES), 2 * y.ravel(), (x_weights * half_range * weights * numerator).ravel()
 
 
 @lru_cache(maxsize=256)
-def _couplings(
+def quark_couplings(
     rules: Rules, values: tuple[complex, ...], X: int
-) -> tuple[tuple[_Coupling, ...], tuple[tuple[_Coupling, int], ...]]:
+) -> tuple[tuple[Coupling, ...], tuple[tuple[Coupling, int], ...]]:
     """The couplings of X to a coloured pair that fit the formulas; and the others, each with its number of momenta."""
-    fitting: list[_Coupling] = []
-    others: list[tuple[_Coupling, int]] = []
+    fitting: list[Coupling] = []
+    others: list[tuple[Coupling, int]] = []
     theory = Theory(rules.table, (), (), values)
     for dark_matter, quark in product(sorted({X, rules.anti[X]}), rules.visible):
         for mediator in rules.fusions(dark_matter, quark):
@@ -158,26 +186,24 @@ def _couplings(
             chiral = chiral_coupling(theory, q.name, legs) if is_simplified else None
             if chiral and (chiral.is_left_handed or chiral.is_right_handed):
                 kind = (chiral.is_left_handed, dark_matter)
-                fitting.append(_Coupling(mediator, quark, kind, chiral.left + chiral.right, chiral.lam_power))
+                fitting.append(Coupling(mediator, quark, kind, chiral.left + chiral.right, chiral.lam_power))
                 continue
             for vertex, value in theory.vertices_with(q.name, *legs):
                 size = abs(value) * sum(abs(weight) for weight, _ in vertex.lorentz)
                 symbols = [[*monomial.gammas, *sum(monomial.dots, ())] for _, monomial in vertex.lorentz]
                 momenta = max(sum(symbol.startswith("p") for symbol in each) for each in symbols)
-                others.append((_Coupling(mediator, quark, (False, len(others)), size, vertex.lam_power), momenta))
+                others.append((Coupling(mediator, quark, (False, len(others)), size, vertex.lam_power), momenta))
     return tuple(fitting), tuple(others)
 
 
-def _kind(dark_matter: Particle) -> tuple[int, bool]:
-    return dark_matter.two_spin, dark_matter.name == dark_matter.antiname
-
-
-def _summed(terms: Iterator[tuple[int, complex]], factor: float) -> Polynomial:
+def summed(terms: Iterable[tuple[int, complex]], factor: float) -> Polynomial:
+    """Add up the terms of each power of λ, and multiply them by a factor."""
     polynomial: Polynomial = {}
     for power, value in terms:
         polynomial[power] = polynomial.get(power, 0.0) + factor * value.real
     return polynomial
 
 
-def _at(polynomial: Polynomial, lam: float) -> float:
+def value_at(polynomial: Polynomial, lam: float) -> float:
+    """Evaluate a rate. Where its orders cancel, rounding could leave it negative."""
     return max(sum([value * lam**power for power, value in polynomial.items()]), 0.0)

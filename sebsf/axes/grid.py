@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from sebsf.axes.values import PARAMETER, encoded
+from sebsf.axes.values import HELD_DEFAULTS, PARAMETER, encoded
 from sebsf.numerics.arrays import Floats, Ints
-from sebsf.points.settings import AXIS_ORDER, DEFAULTS
+from sebsf.points.settings import AXIS_ORDER
 
 IMAGINARY = ".imag"  # This ends the name of the column with a parameter's imaginary part.
 ABSENT = -1  # This is the place or the number of a point that is not there.
@@ -134,8 +134,7 @@ def _rank(column: str) -> tuple[int, str]:
 def _default(column: str, parameters: Mapping[str, complex]) -> float:
     """Return what a column holds where it is not set. Without a default that is NaN, equal to nothing."""
     if not column.startswith(PARAMETER):
-        setting_default = DEFAULTS.get(column)
-        return math.nan if setting_default is None else encoded(column, setting_default)
+        return encoded(column, HELD_DEFAULTS[column]) if column in HELD_DEFAULTS else math.nan
     name = column.removeprefix(PARAMETER).removesuffix(IMAGINARY)
     default = parameters.get(name, complex(math.nan, math.nan))
     return (default.imag if column.endswith(IMAGINARY) else default.real) + 0.0

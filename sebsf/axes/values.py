@@ -6,14 +6,15 @@ followed by the name of one of the model's parameters.
 """
 
 import math
+import re
 from typing import Any
 
 import numpy as np
 
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats
-from sebsf.points.kinds import Choice, Real, Switch, Whole
-from sebsf.points.settings import AXES, LISTED, RELIC, SETTINGS
+from sebsf.points.kinds import Choice, NumberOrOff, Real, Switch, Whole
+from sebsf.points.settings import AXES, DEFAULTS, LISTED, RELIC, SETTINGS
 from sebsf.points.settings import SOLVABLE as SOLVABLE
 from sebsf.reading.documents import as_list, folded, keyed, located, one_of
 from sebsf.reading.numbers import Unit, kind_of, number, real, truth
@@ -23,8 +24,12 @@ MOST_VALUES = 1_000_000  # on one axis
 PARAMETER = "parameters."
 
 CHOICES: dict[str, tuple[Any, ...]] = {
-    name: setting.kind.choices for name, setting in SETTINGS.items() if isinstance(setting.kind, Choice | Switch)
+    name: setting.kind.choices
+    for name, setting in SETTINGS.items()
+    if isinstance(setting.kind, Choice | Switch | NumberOrOff)
 }
+# These are the defaults that a scan can hold. The other settings have none, or take theirs from the rest of the point.
+HELD_DEFAULTS = {name: value for name, value in DEFAULTS.items() if value is not None or None in CHOICES.get(name, ())}
 WHOLE = tuple(name for name, setting in SETTINGS.items() if isinstance(setting.kind, Whole))
 # This maps each key that is an axis, as a scan file spells it, to its column.
 AXIS_KEYS = {SETTINGS[name].key or name: name for name in LISTED if SETTINGS[name].is_recorded}
@@ -90,6 +95,10 @@ def value_of(column: str, text: Any, power: int = 0) -> complex:
         if kind.is_numbered and isinstance(text, str) and text[:1].isdigit():
             return encoded(column, kind.checked(key, real(text, key, power=power)))
         return encoded(column, one_of(text, kind.choices, key))
+    if isinstance(kind, NumberOrOff):
+        is_numeral = isinstance(text, str) and text[:1].isdigit()
+        given = real(re.sub(f"(?i) *{kind.unit}$", "", text), key) if is_numeral else text
+        return encoded(column, kind.checked(key, given))
     if column in SOLVABLE and isinstance(text, str) and folded(text) == RELIC:
         return SOLVE
     return _in_range(column, real(text, key, unit_of(column), power))

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from sebsf.models.cards import DECAY, MASS, Address, Entry
 from sebsf.models.theory import Particle
+from sebsf.version import __version__
+
+_PROTON = 2212
 
 
 class Branching(NamedTuple):
@@ -25,7 +28,20 @@ class State(NamedTuple):
     branchings: Sequence[Branching]
 
 
-def card_text(heading: Sequence[str], inputs: Mapping[Address, Entry], states: Sequence[State]) -> str:
+class CrossSection(NamedTuple):
+    """This is σ(p p → A B) in pb, with √s in GeV."""
+
+    sqrt_s: float
+    products: tuple[int, ...]  # These are the PDG codes of A and B.
+    sigma: float
+
+
+def card_text(
+    heading: Sequence[str],
+    inputs: Mapping[Address, Entry],
+    states: Sequence[State],
+    cross_sections: Sequence[CrossSection] = (),
+) -> str:
     """Lay out a card. The inputs keep their masses, whose signs matter, but the states give their widths."""
     entries = {Address(MASS, (state.pdg_code,)): Entry(state.particle.name, state.mass) for state in states}
     entries |= inputs
@@ -44,6 +60,10 @@ def card_text(heading: Sequence[str], inputs: Mapping[Address, Entry], states: S
                 lines.append(f"   {_number(ratio)} {len(products)} {' '.join(map(str, products))} # branching ratio")
     for state in states:
         lines += _quantum_numbers(state)
+    for sqrt_s, products, sigma in cross_sections:
+        lines.append(f"XSECTION {sqrt_s:.2E} {_PROTON} {_PROTON} {len(products)} {' '.join(map(str, products))}")
+        # The six numbers would name the scales, the orders and the partons. No one order describes a rate with K.
+        lines.append(f"  0 0 0 0 0 0 {sigma:.8E} sebsf {__version__}")
     return "\n".join(lines) + "\n"
 
 

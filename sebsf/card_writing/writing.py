@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from sebsf.card_writing import dmsimpt
+from sebsf.card_writing.production import lhc_blocks
 from sebsf.card_writing.slha import State, card_text
 from sebsf.card_writing.spectrum import dark_states, every_code
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
@@ -66,7 +67,8 @@ def card_of(model: Model, row: Mapping[str, Any], card_format: str) -> str:
     unknown_widths = _unknown_widths(states)
     warn(unknown_widths)
     heading = [*_heading(model, row, coordinates), *(f"WARNING: {text}" for text in unknown_widths), *_FOR_SMODELS]
-    return card_text(heading, inputs, states)
+    cross_sections, remarks = lhc_blocks(sector, lam, row["lhc"], codes, states) if row.get("lhc") else ([], [])
+    return card_text([*heading, *remarks], inputs, states, cross_sections)
 
 
 def _unknown_widths(states: Sequence[State]) -> list[str]:

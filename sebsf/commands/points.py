@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from sebsf.errors import InputError
-from sebsf.points.kinds import Switch
+from sebsf.points.kinds import Choice, Switch
 from sebsf.points.settings import DEFAULTS, LISTED, SETTINGS, described
 
 NO_ANSWER = 3  # The exit code for a valid point without a result.
@@ -40,7 +40,7 @@ def _option(name: str) -> inspect.Parameter:
     if isinstance(setting.kind, Switch):
         annotation = Annotated[bool | None, typer.Option(*(f"--{w}/--no-{w}" for w in spellings), help=setting.help)]
     else:
-        metavar = "WORD" if hasattr(setting.kind, "choices") else "NUMBER"
+        metavar = "WORD" if isinstance(setting.kind, Choice) else "NUMBER"
         option = typer.Option(*(f"--{word}" for word in spellings), metavar=metavar, help=described(name))
         annotation, default = Annotated[str | None, option], None if default is None else str(default)
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

@@ -34,7 +34,8 @@ _CHOICE_NAMES = {
     ("prescription", "sebsf4dm"): "as in SE+BSF4DM",
     ("prescription", "bsffast"): "as in BSFfast",
 }
-_ONLY_ADD_COLUMNS = ("uncertainty", "direct_detection")  # They change no number, so a title leaves them out.
+# These change no number, so a title leaves them out.
+_ONLY_ADD_COLUMNS = ("uncertainty", "direct_detection", "indirect_detection", "lhc")
 _RESULT_SYMBOLS = {
     "omega_h2": OMEGA,
     "omega_h2_limit": rf"{OMEGA} as $\lambda\to0$",

@@ -82,7 +82,31 @@ class Choice:
         raise InputError(f"{name} cannot be {shown(value)}. {suggestion(str(value), self.choices)}")
 
 
-Kind = Real | Whole | Switch | Choice
+@dataclass(frozen=True)
+class NumberOrOff:
+    """One of a few numbers, or None for off. Stored points hold its place, so add new numbers at the end."""
+
+    numbers: tuple[float, ...]
+    unit: str
+    words_for_off = ("none", "off", "false", "no")
+
+    @property
+    def choices(self) -> tuple[float | None, ...]:
+        """Every value, with off in the place 0."""
+        return None, *self.numbers
+
+    def checked(self, name: str, value: Any) -> float | None:
+        """The value as a float, or None."""
+        value = unwrapped(value)
+        if value is None or value is False or (isinstance(value, str) and value.lower() in self.words_for_off):
+            return None
+        if not (is_number(value, numbers.Real) and value in self.numbers):
+            listed = " or ".join(f"{number:g}" for number in self.numbers)
+            raise InputError(f"{name} must be {listed} (in {self.unit}), or none, not {shown(value)}.")
+        return float(value)
+
+
+Kind = Real | Whole | Switch | Choice | NumberOrOff
 
 
 def unwrapped(value: Any) -> Any:

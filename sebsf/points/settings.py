@@ -7,8 +7,9 @@ all follow from that declaration.
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, get_args
 
+from sebsf.collider.searches import ENERGIES
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.points.kinds import Choice, Kind, Real, Switch, Whole
+from sebsf.points.kinds import Choice, Kind, NumberOrOff, Real, Switch, Whole
 
 OBSERVED_OMEGA_H2 = 0.120
 RELIC = "relic"  # In place of a value, this asks to solve for it.
@@ -130,6 +131,20 @@ class Point(NamedTuple):
         bool,
         Setting(Switch(), "Whether to add the cross sections of X on nucleons.", shares_work=True, since=2),
     ] = False
+    indirect_detection: Annotated[
+        bool,
+        Setting(Switch(), "Whether to add σv today, into hadrons and into a photon line.", shares_work=True, since=3),
+    ] = False
+    lhc: Annotated[
+        float | None,
+        Setting(
+            NumberOrOff(ENERGIES, "TeV"),
+            "13 or 13.6 adds the cross sections and signals at the LHC, at that energy in TeV.",
+            r"$\sqrt{s}$",
+            shares_work=True,
+            since=3,
+        ),
+    ] = None
     target: Annotated[
         float,
         Setting(Real(1e-12, 1e12), "The Ωh² that is solved for.", r"$\Omega h^2$", shares_work=True),

@@ -52,12 +52,12 @@ class Numbered(NamedTuple):
         return Curve(titles, x.column.values, y.values, block.places, remarks, y.name, block.are_titles_a_comment)
 
 
-def read_columns(path: Path) -> list[Numbered]:
-    """Read every column of numbers in a file."""
+def read_columns(path: Path, independent: int = 1) -> list[Numbered]:
+    """Read every column of numbers in a file. HEPData's YAML must have that many `independent` variables."""
     text = read_text(path, _LARGEST_FILE)
     document = read_yaml(path) if _HEPDATA_YAML.search(text) else None
     with located(path):
-        blocks = [hepdata_block(document)] if document else list(text_blocks(text))
+        blocks = [hepdata_block(document, independent)] if document else list(text_blocks(text))
     numbers = count(2)
     return [
         Numbered(next(numbers) if place else 1, column, block)

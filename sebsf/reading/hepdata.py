@@ -8,13 +8,14 @@ from sebsf.errors import InputError
 from sebsf.reading.columns import Block, Column, number_or_gap
 
 
-def hepdata_block(document: Any) -> Block:
-    """Return the one independent variable, and then each dependent one."""
+def hepdata_block(document: Any, needed: int = 1) -> Block:
+    """Return the independent variables, of which it must have the number `needed`, and then each dependent one."""
     try:
         independent, dependent = document["independent_variables"], document["dependent_variables"]
-        if len(independent) != 1 or not dependent:
+        if len(independent) != needed or not dependent:
             counts = f"{len(independent)} independent and {len(dependent)} dependent variables"
-            raise InputError(f"it has {counts}, and so is no curve. Choose the table with the limit itself.")
+            shape = "curve" if needed == 1 else "map over two masses"
+            raise InputError(f"it has {counts}, and so is no {shape}. Choose the table with the limit itself.")
         first, *others = columns = [_column(variable) for variable in (*independent, *dependent)]
     except (KeyError, TypeError, AttributeError):
         needs = "independent_variables and dependent_variables, each with a header and with a `value` for each point"

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
+from sebsf.collider.searches import ENERGIES
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.models.named import NAMED, QCD_ONLY
+from sebsf.models.named import EVERY_NAMED, NAMED, QCD_ONLY
 from sebsf.version import __version__
 
 Row = Mapping[str, Any]
@@ -18,6 +19,8 @@ SETTINGS = (
     "start",
     "radiative",
     "direct_detection",
+    "indirect_detection",
+    "lhc",
 )  # The columns that decide what is cited.
 NEEDED = SETTINGS[:5]  # Tables of the first format lack the others.
 
@@ -75,7 +78,11 @@ def _may_radiate(row: Row, *other_kinds: str) -> bool:
     is_ruled_out = row["model"] in QCD_ONLY or (
         row["model"] in NAMED and row["model"].startswith(("S3D", "F3V", "F3W", *other_kinds))
     )
-    return bool(row.get("radiative")) and not is_ruled_out
+    return bool(row.get("radiative") or row.get("indirect_detection")) and not is_ruled_out
+
+
+def _is_produced(row: Row) -> bool:
+    return row.get("lhc") in ENERGIES  # A table may hold NaN where it is off.
 
 
 def _scatters(row: Row, *kinds: str) -> bool:
@@ -254,6 +261,31 @@ _PAPERS = (
         2015,
         "1511.05964",
         is_used=lambda row: _scatters(row) and PRESCRIPTIONS[row["prescription"]].runs_lam,
+    ),
+    Paper(
+        "Bringmann:2012vr",
+        "Bringmann, Torsten and Huang, Xiaoyuan and Ibarra, Alejandro and Vogl, Stefan and Weniger, Christoph",
+        "Fermi LAT Search for Internal Bremsstrahlung Signatures from Dark Matter Annihilation",
+        2012,
+        "1203.1312",
+        is_used=lambda row: bool(row.get("indirect_detection")) and _may_radiate(row),
+    ),
+    Paper(
+        "Butterworth:2015oua",
+        "Butterworth, Jon and others",
+        "PDF4LHC recommendations for LHC Run II",
+        2015,
+        "1510.03865",
+        is_used=_is_produced,
+    ),
+    Paper(
+        "Beenakker:2016lwe",
+        'Beenakker, Wim and Borschensky, Christoph and Kr{\\"a}mer, Michael and Kulesza, Anna and Laenen, Eric',
+        "NNLL-fast: predictions for coloured supersymmetric particle production at the LHC with threshold and Coulomb"
+        " resummation",
+        2016,
+        "1607.07741",
+        is_used=lambda row: _is_produced(row) and not (row["model"] in EVERY_NAMED and row["model"].startswith("F3")),
     ),
 )
 

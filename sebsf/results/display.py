@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
+from sebsf.collider.searches import SIGNALS
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.results.flags import FLAGS
 
@@ -13,6 +14,13 @@ _RADIATIVE = {True: "radiative terms", False: "no radiative terms"}
 _CROSS_SECTIONS = {
     "σ_SI": {"sigma_si_p": "p", "sigma_si_n": "n", "sigma_si_xe": "per nucleon of Xe"},
     "σ_SD": {"sigma_sd_p": "p", "sigma_sd_n": "n"},
+}
+_TODAY = {"sigma_v_continuum": "continuum", "sigma_v_line": "line"}
+_PRODUCTION = {
+    "sigma_lhc_pair": "Y Ȳ",
+    "sigma_lhc_qcd": "Y Ȳ with QCD alone",
+    "sigma_lhc_same_sign": "Y Y and Ȳ Ȳ",
+    "sigma_lhc_associated": "X Y",
 }
 _CHANNELS_SHOWN, _SMALLEST_SHARE = 6, 0.005
 
@@ -48,7 +56,7 @@ def _lines(row: Row) -> list[tuple[str, str]]:
         lines.append(("x_f", f"{row['x_f']:.2f}"))
     if row["c_tau"] is not None:
         lines.append(("mediator", f"Γ = {row['width']:.3g} GeV, cτ = {row['c_tau']:.3g} m"))
-    lines += _detection(row)
+    lines += _detection(row) + _today(row) + _lhc(row)
     channels = [f"{share:6.1%}  {name}" for name, share in row["channels"].items() if share >= _SMALLEST_SHARE]
     lines += _under_one_label("channels", channels[:_CHANNELS_SHOWN])
     return lines + _under_one_label("flags", [f"{flag}: {FLAGS[flag].message}" for flag in row["flags"]])
@@ -82,6 +90,27 @@ def _detection(row: Row) -> list[tuple[str, str]]:
         missing = [label for label in _CROSS_SECTIONS if label not in dict(lines)]
         lines.append((missing[0] if lines else "σ_SI, SD", f"none ({row['detection_status']})"))
     return sorted(lines, key=lambda line: line[0] == "σ_SD")
+
+
+def _today(row: Row) -> list[tuple[str, str]]:
+    """σv today, and why either sum is missing."""
+    known = [f"{row[name]:.3g} cm³/s ({words})" for name, words in _TODAY.items() if row[name] is not None]
+    reasons = [] if row["indirect_status"] in (None, "ok") else [f"none ({row['indirect_status']})"]
+    return [("σv today", ", ".join(known + reasons))] if known or reasons else []
+
+
+def _lhc(row: Row) -> list[tuple[str, str]]:
+    """The production cross sections, the signals of the searches that apply, and why any are missing."""
+    produced = [f"{row[name]:.3g} pb ({words})" for name, words in _PRODUCTION.items() if row[name] is not None]
+    signals = [
+        f"{row[columns.full]:.3g} pb ({kind}), {row[columns.qcd]:.3g} pb with QCD alone"
+        for kind, columns in SIGNALS.items()
+        if row[columns.full]
+    ]
+    reasons = [] if row["lhc_status"] in (None, "ok") else [f"none ({row['lhc_status']})"]
+    if not produced:
+        return _under_one_label("LHC", reasons)
+    return [("LHC", f"at {row['lhc']:g} TeV: {', '.join(produced)}"), *_under_one_label("signals", signals + reasons)]
 
 
 def _band(

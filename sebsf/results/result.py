@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args
 
-from sebsf.points.kinds import Choice, Real, Switch, Whole
+from sebsf.points.kinds import Choice, NumberOrOff, Real, Switch, Whole
 from sebsf.points.point import portable
 from sebsf.points.settings import DEFAULTS, SETTINGS
 from sebsf.results.citations import bibtex_for
@@ -32,7 +32,7 @@ class Column(NamedTuple):
     since: int = 1
 
 
-_TYPES = {Real: "float64", Whole: "int64", Switch: "bool", Choice: "string"}
+_TYPES = {Real: "float64", Whole: "int64", Switch: "bool", Choice: "string", NumberOrOff: "float64"}
 # Programs may read columns and pass fields by position, so these keep their order, and later ones come after all.
 _FIRST_SETTINGS = (
     "m_X",
@@ -108,6 +108,26 @@ class Result(_PointFields):
     lam_variations: dict[str, float | None] | None = None
     card: str | None = None  # These are the cards that were given, joined by " + ".
     model_digest: str | None = field(default=None, compare=False)  # `write_card` finds the model again with it.
+    # With `indirect_detection`, these are σv today into hadrons and into a line, as limits on each assume it.
+    sigma_v_continuum: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
+    sigma_v_line: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
+    indirect_status: Annotated[str | None, Column("string", since=3)] = None
+    # With `lhc`, these are the production cross sections, and what each kind of search would see of them.
+    sigma_lhc_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    sigma_lhc_pair: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    sigma_lhc_same_sign: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    sigma_lhc_associated: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_jets: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_jets_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_bottom: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_bottom_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_top: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_top_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_stable: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_stable_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    # This is the mass of the lightest coloured state, at which a limit is read. In a model file it need not be m_Y.
+    lhc_m_Y: Annotated[float | None, Column("float64", "GeV", since=3)] = None
+    lhc_status: Annotated[str | None, Column("string", since=3)] = None
 
     @classmethod
     def of_row(cls, columns: Columns, row: int) -> "Result":

@@ -13,7 +13,7 @@ from sebsf.scans.scan import Scan
 from sebsf.store.counts import first_words, listed
 from sebsf.store.layout import figures_folder, table_path
 
-_COUNTED = ("status", "detection_status", "flags")
+_COUNTED = ("status", "detection_status", "indirect_status", "lhc_status", "flags")
 
 
 def summary(scan: Scan, new_points: int, shown: Callable[[Path], Path]) -> str:
@@ -31,6 +31,8 @@ def summary(scan: Scan, new_points: int, shown: Callable[[Path], Path]) -> str:
         "points": f"{scan.points:,} done ({new_points:,} new), {answered:,} with a result",
         "nulls": listed(counts["status"]),
         "null σ": listed(counts["detection_status"]),
+        "null σv": listed(counts["indirect_status"]),
+        "null LHC": listed(counts["lhc_status"]),
         **{f"null {name}": listed(counts[status]) for name, status in own.items()},
         "flags": listed(counts["flags"]),
         "tables": ", ".join(table_path(scan, table).name for table in scan.grids if table != "relic"),

@@ -110,6 +110,8 @@ def as_points(
         is_null = np.isnan(points[name])
         if is_null.all():
             del points[name]
+        elif None in CHOICES.get(name, ()):  # Here a null means that the setting is off.
+            points[name] = np.where(is_null, encoded(name, None), points[name])
         elif "status" in results and name in SETTINGS and DEFAULTS[name] is None:
             # The rows with a null had no use for this setting, as for T_R, so any value serves them.
             points[name] = np.where(is_null, points[name][~is_null][0], points[name])

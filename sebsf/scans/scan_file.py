@@ -13,6 +13,7 @@ from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
 from sebsf.axes.values import (
     ALIASES,
     AXIS_KEYS,
+    HELD_DEFAULTS,
     PARAMETER,
     SINGLE_KEYS,
     axis_values,
@@ -29,7 +30,6 @@ from sebsf.models.loading import card_doubts, existing, model_from
 from sebsf.models.refused import RefusedModel
 from sebsf.models.theory import Model
 from sebsf.points.extensions import doubts
-from sebsf.points.settings import DEFAULTS
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import files_read
@@ -222,5 +222,5 @@ def _list_path(name: Any, folder: Path) -> Path:
 
 def _single_values(given: Mapping[str, Any]) -> dict[str, complex]:
     """Return the default of each setting that has one, or the value of a key that takes only one."""
-    values: dict[str, complex] = {name: encoded(name, value) for name, value in DEFAULTS.items() if value is not None}
+    values: dict[str, complex] = {name: encoded(name, value) for name, value in HELD_DEFAULTS.items()}
     return values | {name: value_of(name, given[name]) for name in SINGLE_KEYS if name in given}

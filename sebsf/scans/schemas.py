@@ -12,7 +12,7 @@ from sebsf.figure_specs.overlays import FILLS
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
 from sebsf.models.named import EVERY_NAMED
-from sebsf.points.kinds import Choice, Switch
+from sebsf.points.kinds import Choice, NumberOrOff, Switch
 from sebsf.points.settings import AXES, LISTED, described
 from sebsf.results import FLAGS
 
@@ -52,6 +52,9 @@ def _setting(name: str) -> Schema:
     elif isinstance(kind, Choice):
         places = range(len(kind.choices)) if kind.is_numbered else ()
         value = {"enum": [*kind.choices, *places]}
+    elif isinstance(kind, NumberOrOff):
+        with_unit = [f"{number:g} {kind.unit}" for number in kind.numbers]
+        value = {"enum": [*kind.numbers, *with_unit, *kind.words_for_off, False]}
     if not setting.is_recorded:  # It takes one value for the whole scan.
         return {"description": description, **value}
     return _numeric_axis(description) if value is _NUMBER else _one_or_many(value, description)

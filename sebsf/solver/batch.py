@@ -13,8 +13,8 @@ from sebsf.points.extensions import Extensions
 from sebsf.points.point import filled, shared_part
 from sebsf.points.settings import SOLVABLE, Point
 from sebsf.results import FIELDS, Columns, failure_status
-from sebsf.solver.detection import add_detection
 from sebsf.solver.effects import Effects
+from sebsf.solver.later_steps import add_later_steps
 from sebsf.solver.outcomes import omega_h2_of, outcomes
 from sebsf.solver.outputs import Cells, outcome_cells, point_columns
 from sebsf.solver.search import FAR_ABOVE, Found, search
@@ -43,7 +43,7 @@ def evaluate(
             for cells in _Rows(bench, points, points[rows[alike[0]]], channels, strict).cells(taken(rows, alike)):
                 _fill_in(columns, cells)
     columns["flags"] = [flags or [] for flags in columns["flags"]]  # A row that has failed has none yet.
-    add_detection(model, points, columns)
+    add_later_steps(model, points, columns)
     return columns
 
 

@@ -27,6 +27,8 @@ DERIVED = {
     "detection": Step(
         "direct_detection", ("sigma_si_p", "sigma_si_n", "sigma_sd_p", "sigma_sd_n", "sigma_si_xe", "detection_status")
     ),
+    "indirect": Step("indirect_detection", ("sigma_v_continuum", "sigma_v_line", "indirect_status")),
+    "lhc": Step("lhc", tuple(name for name in COLUMNS if name.startswith(("sigma_lhc_", "signal_", "lhc_")))),
 }
 DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 

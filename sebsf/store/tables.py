@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sebsf.axes.grid import IMAGINARY, Grid
-from sebsf.axes.values import PARAMETER
+from sebsf.axes.values import CHOICES, PARAMETER
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Ints
 from sebsf.points.point import portable
@@ -91,7 +91,8 @@ class _ModelRows:
         columns = {name: rows[name] for name in rows.column_names}
         columns["model"] = pa.repeat(self._model.name, len(rows))
         for name in DERIVED_SETTINGS:
-            columns[name] = pa.array(setting_at(self._grid, name, indices)).cast(rows[name].type)
+            places = setting_at(self._grid, name, indices).astype(int)
+            columns[name] = pa.array(CHOICES[name], rows[name].type).take(places)
         for step in (step for step in self.steps if step in DERIVED):
             found = self.rows_of(step, indices, reason=DERIVED[step].columns[-1])
             columns |= {name: found[name] for name in DERIVED[step].columns}

@@ -31,7 +31,8 @@ _STEPS_OF_MASS_SEARCH = 40  # Each repeats the shared work too.
 _POINTS_PER_UNCERTAINTY = 6
 _TIMED_DARK_PARTICLES = 4  # A larger dark sector takes longer in proportion.
 # The work of a step after `solve`, for each point and for each new set of masses.
-_DERIVED_POINT, _DERIVED_MASSES = 3e-5, 2e-4
+_DERIVED_POINT = 3e-5
+_DERIVED_MASSES = {"detection": 2e-4, "indirect": 3e-4, "lhc": 1.5e-3}
 
 # The tables and the figures.
 _START_OF_BOTH, _ROW_OF_A_TABLE, _FIGURE, _POINT_IN_FIGURES = 2.0, 5e-6, 0.9, 3e-6
@@ -45,7 +46,7 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns
     if table in scan.column_functions:
         return np.full(len(columns["n"]), scan.column_functions[table].seconds)
     if table in DERIVED:
-        return _DERIVED_POINT + _DERIVED_MASSES * has_new_masses(columns)
+        return _DERIVED_POINT + _DERIVED_MASSES[table] * has_new_masses(columns)
     has_bound_states = columns["scenario"] > 0
     n = columns["n"] * has_bound_states
     starts_empty = columns.get("start", 0) > 0  # This takes the same equations as conversion.

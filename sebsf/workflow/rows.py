@@ -13,13 +13,11 @@ from sebsf.points.point import filled
 from sebsf.points.settings import Point
 from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, failure_status, joined
 from sebsf.solver.batch import evaluate
-from sebsf.solver.detection import add_detection
+from sebsf.solver.later_steps import LATER_STEPS, add_later_steps
 from sebsf.solver.outputs import point_columns
 from sebsf.solver.tables import rate_columns, yield_columns
 from sebsf.store.derived import DERIVED_SETTINGS
 from sebsf.store.files import schema
-
-_LATER_STEPS = {"detection": add_detection}  # Each fills its columns of the rows whose point asks for it.
 
 
 def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
@@ -29,9 +27,9 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     """
     if table == "relic":
         return evaluate(model, points, extensions, strict=False)
-    if table in _LATER_STEPS:
+    if table in LATER_STEPS:
         columns = joined([known], [*known, *schema(table).names])
-        _LATER_STEPS[table](model, points, columns)
+        LATER_STEPS[table].add(model, points, columns)
         return columns
     if table == "channels":
         columns = evaluate(model, points, extensions, channels=True, strict=False)
@@ -50,8 +48,7 @@ def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Colu
     columns = solved | {
         name: values for name, values in point_columns(model, points).items() if name in DERIVED_SETTINGS
     }
-    for add_columns in _LATER_STEPS.values():
-        add_columns(model, points, columns)
+    add_later_steps(model, points, columns)
     return columns
 
 

@@ -1,0 +1,133 @@
+"""An upper limit of the LHC over the masses, and the ratio of a signal to it.
+
+Over (m_Y, m_X), the logarithm of the limit is interpolated linearly on the Delaunay triangles of its points. A triangle
+is a hole if its longest side is over three times the median of all longest sides. Nothing is extrapolated. A limit on
+stable particles depends on m_Y alone, and its logarithm is interpolated linearly in that.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sebsf.collider import searches
+from sebsf.errors import InputError
+from sebsf.numerics.arrays import Floats
+
+_HOLE = 3.0
+_ON_AN_EDGE = 1e-9  # A point is on a side of a triangle if the opposite corner has a smaller weight than this.
+Rows = Mapping[str, Any]  # It maps the names of a table's columns to their values. A DataFrame will do.
+
+
+class Triangles:
+    """The Delaunay triangles of distinct points[point, axis], which must not all lie on one line."""
+
+    def __init__(self, points: Floats) -> None:
+        from scipy.spatial import Delaunay  # It is slow to import.
+
+        self._mesh = mesh = Delaunay(points)
+        corners = points[mesh.simplices]
+        longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+        self._is_filled = longest <= _HOLE * np.median(longest)
+        self._is_corner_of_a_filled = np.isin(np.arange(len(points)), mesh.simplices[self._is_filled])
+
+    def interpolated(self, values: Floats, wanted: Floats) -> Floats:
+        """Interpolate the values of the points at wanted[point, axis]. The result is NaN outside and in a hole."""
+        mesh = self._mesh
+        triangles = mesh.find_simplex(wanted, tol=_ON_AN_EDGE)
+        transforms, corners = mesh.transform[triangles], mesh.simplices[triangles]
+        weights = np.einsum("pij,pj->pi", transforms[:, :2], wanted - transforms[:, 2])
+        weights = np.column_stack([weights, 1 - weights.sum(axis=1)])
+        # The rim of a hole belongs to the filled triangles around it.
+        neighbours = mesh.neighbors[triangles]
+        is_on_a_filled_side = (weights < _ON_AN_EDGE) & (neighbours >= 0) & self._is_filled[neighbours]
+        is_at_a_filled_corner = (weights > 1 - 2 * _ON_AN_EDGE) & self._is_corner_of_a_filled[corners]
+        is_covered = self._is_filled[triangles] | (is_on_a_filled_side | is_at_a_filled_corner).any(axis=1)
+        return np.where((triangles >= 0) & is_covered, (weights * values[corners]).sum(axis=1), np.nan)
+
+
+@dataclass(frozen=True)
+class LhcLimit:
+    """The numbers of one limit, as `read_lhc_limit` returns them. They are plain lists, so JSON can hold them."""
+
+    kind: str  # It is one of `searches.KINDS`.
+    energy: float  # TeV
+    m_Y: list[float]  # GeV; it never falls.
+    m_X: list[float]  # GeV; it is empty for the kind `stable`.
+    sigmas: list[float]  # pb
+
+    def at(self, m_Y: ArrayLike, m_X: ArrayLike) -> Floats:
+        """Return the limit in pb at arrays of masses of any shape. It is NaN outside the points, and in a hole."""
+        m_Y, m_X = np.broadcast_arrays(np.asarray(m_Y, dtype=float), np.asarray(m_X, dtype=float))
+        if self.kind == searches.STABLE:
+            edges = self.m_Y[0] * (1 - _ON_AN_EDGE), self.m_Y[-1] * (1 + _ON_AN_EDGE)
+            inside = np.exp(np.interp(m_Y, self.m_Y, np.log(self.sigmas)))
+            return np.where((edges[0] <= m_Y) & (m_Y <= edges[1]), inside, np.nan)
+        is_known, logarithms = np.isfinite(m_Y + m_X), np.full(m_Y.shape, np.nan)
+        wanted = np.column_stack([m_Y[is_known], m_X[is_known]])
+        logarithms[is_known] = self._triangles.interpolated(np.log(self.sigmas), wanted)
+        return np.exp(logarithms)
+
+    def ratios(self, rows: Rows, qcd: bool = False) -> Floats:
+        """Return each row's signal over the limit, or NaN where `statuses` gives a reason.
+
+        With `qcd` it is the signal of QCD production alone. A point is excluded where both ratios exceed 1.
+        """
+        self._check_energy(rows)
+        columns = searches.SIGNALS[self.kind]
+        ratios = _floats(rows, columns.qcd if qcd else columns.full) / self._at_rows(rows)
+        return np.where(_floats(rows, columns.full) > 0, ratios, np.nan)
+
+    def statuses(self, rows: Rows) -> list[str]:
+        """Return "ok" for each row that has a ratio, and else the word for the first reason why it has none."""
+        self._check_energy(rows)
+        signals, limits = _floats(rows, searches.SIGNALS[self.kind].full), self._at_rows(rows)
+        return list(map(_status, np.atleast_1d(np.asarray(rows["lhc_status"], dtype=object)), signals, limits))
+
+    def check_applies(self, rows: Rows) -> None:
+        """Raise `InputError` if the rows are of another energy, or if no mediator has this decay in any of them."""
+        self._check_energy(rows)
+        signals = _floats(rows, searches.SIGNALS[self.kind].full)
+        statuses = set(self.statuses(rows))
+        if searches.NO_DECAY in statuses and searches.LIFETIME not in statuses and not (signals > 0).any():
+            quarks = ", ".join(searches.PROMPT[self.kind])
+            raise InputError(
+                f"kind: {self.kind} counts decays into X and {quarks}, and no mediator of these points has one."
+                " Choose the kind that has the model's quarks."
+            )
+
+    @cached_property
+    def _triangles(self) -> Triangles:
+        return Triangles(np.column_stack([self.m_Y, self.m_X]))
+
+    def _at_rows(self, rows: Rows) -> Floats:
+        return self.at(_floats(rows, "lhc_m_Y"), _floats(rows, "m_X"))
+
+    def _check_energy(self, rows: Rows) -> None:
+        energies = _floats(rows, "lhc") if "lhc" in rows else np.array([np.nan])
+        if len(energies) and np.isnan(energies).all():
+            raise InputError(f"these points have no signals of the LHC. Compute them with `lhc: {self.energy:g}`.")
+        for energy in energies[~np.isnan(energies) & (energies != self.energy)][:1]:
+            raise InputError(
+                f"the limit is for {self.energy:g} TeV, but `lhc` is {energy:g}. Set `lhc` to {self.energy:g},"
+                " or give the limit's true energy with its key `energy`."
+            )
+
+
+def _floats(rows: Rows, name: str) -> Floats:
+    """Return a column, or the one value of a single result, with NaN for a null."""
+    return np.atleast_1d(np.asarray(rows[name], dtype=float))
+
+
+def _status(lhc_status: Any, signal: float, limit: float) -> str:
+    kind = lhc_status.partition(":")[0] if isinstance(lhc_status, str) else searches.NOT_COMPUTED
+    if kind not in ("ok", searches.LIFETIME):
+        return kind
+    if np.isnan(signal):
+        return searches.LIFETIME
+    if signal == 0:
+        return searches.NO_DECAY
+    return searches.OUTSIDE if np.isnan(limit) else "ok"

@@ -1,0 +1,1 @@
+"""Annihilation today: `channels` has σv of each final state, and `signals` the two sums that limits apply to."""

@@ -1,0 +1,72 @@
+"""The steps after `solve`. They add their columns to finished rows, since they need nothing of Ωh² but the point."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from sebsf.errors import NoAnswerError, StatusKind
+from sebsf.models.theory import Model
+from sebsf.points.point import filled, shared_part
+from sebsf.points.settings import Point
+from sebsf.results import OK, Columns, kind_of
+from sebsf.solver.detection import detection_cells
+from sebsf.solver.signals import indirect_cells, lhc_cells
+
+# It takes λ, and returns the cells that have a value and the reason why any others are null.
+CellsAt = Callable[[float], tuple[Mapping[str, Any], str]]
+
+
+class LaterStep(NamedTuple):
+    """One such step."""
+
+    setting: str  # The step is taken for the points at which this is on.
+    status: str  # This column says why any of the step's others is null.
+    # It does the work of a point's masses, and tells whether that holds for the point's own λ alone.
+    prepared: Callable[[Model, Point], tuple[CellsAt, bool]]
+
+    def add(self, model: Model, points: Sequence[Point], columns: Columns) -> None:
+        """Fill in the rows whose point asks for the step. Neighbours with the same masses share their work."""
+        latest: Hashable = None
+        cells_at, only_lam = None, None
+        for row, choice in enumerate(map(attrgetter(self.setting), points)):
+            if not choice:
+                continue
+            try:
+                point = _solved(points[row], columns, row)
+                if cells_at is None or latest != (shared_part(point), choice) or only_lam not in (None, point.lam):
+                    cells_at, is_for_one_lam = self.prepared(model, point)
+                    latest = shared_part(point), choice
+                    only_lam = point.lam if is_for_one_lam or not model.polynomial_in_lam else None
+                cells, why_null = cells_at(point.lam or 0.0)
+            except NoAnswerError as refusal:
+                cells, why_null = {}, str(refusal)
+            for name, value in cells.items():
+                columns[name][row] = value
+            columns[self.status][row] = why_null or OK
+
+
+LATER_STEPS = {
+    "detection": LaterStep("direct_detection", "detection_status", detection_cells),
+    "indirect": LaterStep("indirect_detection", "indirect_status", indirect_cells),
+    "lhc": LaterStep("lhc", "lhc_status", lhc_cells),
+}
+
+
+def add_later_steps(model: Model, points: Sequence[Point], columns: Columns) -> None:
+    """Take every step that the points ask for."""
+    for step in LATER_STEPS.values():
+        step.add(model, points, columns)
+
+
+def _solved(point: Point, columns: Columns, row: int) -> Point:
+    """Return the point with the value that was found for its unknown. Raises `NoAnswerError` if there is no point."""
+    if kind_of(columns["status"][row]) in (StatusKind.INVALID, StatusKind.FAILED):
+        raise NoAnswerError("no_point", "the point is invalid or has failed; see `status`")
+    if point.unknown is None:
+        return point
+    value = (
+        columns["parameters"][row].get(point.unknown) if point.unknown_is_a_parameter else columns[point.unknown][row]
+    )
+    if value is None or columns["status"][row] != OK:
+        raise NoAnswerError("no_point", "the search has no solution; see `status`")
+    return filled(point, value)
