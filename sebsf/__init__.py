@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sebsf.relic import (
         annihilation_today,
         cross_sections,
+        decays,
         effective_cross_section,
         grid,
         relic_density,
@@ -22,6 +23,7 @@ __all__ = [
     "__version__",
     "annihilation_today",
     "cross_sections",
+    "decays",
     "effective_cross_section",
     "grid",
     "load_model",

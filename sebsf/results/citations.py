@@ -263,7 +263,7 @@ _PAPERS = (
         is_used=lambda row: _scatters(row) and PRESCRIPTIONS[row["prescription"]].runs_lam,
     ),
     Paper(
-        "Bringmann:2012vr",
+        "Bringmann2012",
         "Bringmann, Torsten and Huang, Xiaoyuan and Ibarra, Alejandro and Vogl, Stefan and Weniger, Christoph",
         "Fermi LAT Search for Internal Bremsstrahlung Signatures from Dark Matter Annihilation",
         2012,

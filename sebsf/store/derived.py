@@ -30,6 +30,8 @@ DERIVED = {
     "indirect": Step("indirect_detection", ("sigma_v_continuum", "sigma_v_line", "indirect_status")),
     "lhc": Step("lhc", tuple(name for name in COLUMNS if name.startswith(("sigma_lhc_", "signal_", "lhc_")))),
 }
+# Where a model's parameter was solved for, a shard has the solution in this column. A table has it under its own name.
+SOLVED_PARAMETER = "solved.parameter"
 DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
@@ -45,7 +47,7 @@ def calls_a_function(table: str) -> bool:
 
 def solved_columns(step: str) -> Sequence[str]:
     """Name the columns of a solved point that a step reads."""
-    return list(COLUMNS) if calls_a_function(step) else ("status", "m_X", "delta", "lam")
+    return [*(COLUMNS if calls_a_function(step) else ("status", "m_X", "delta", "lam")), SOLVED_PARAMETER]
 
 
 def steps_of(scan: "Scan") -> list[str]:
