@@ -63,6 +63,10 @@ def main() -> None:
     report("uncertainty", banded / one, "points", at_most=6)
     plain, detected = medians(point, partial(point, direct_detection=True), repeats=201)
     report("direct detection", 100 * (detected / plain - 1), "% more", at_most=20)
+    squark = partial(point, "S3MuR", 0.3, 1.0)
+    plain, today, lhc = medians(squark, partial(squark, indirect_detection=True), partial(squark, lhc=13), repeats=201)
+    report("indirect detection, S3MuR", today / plain - 1, "× more", at_most=0.5)
+    report("lhc, S3MuR", lhc / plain - 1, "× more", at_most=3)
     with tempfile.TemporaryDirectory() as cache:
         start = partial(process, "-c", FIRST_RESULT, SEBSF_CACHE_DIR=cache)
         report("process start to first result, compiling", start()[0], "s", at_most=90)

@@ -23,7 +23,7 @@ sebsf.cross_sections("S3MbR", **point, p_cm=30, alpha_s=0.09)
 sebsf.grid("S3Muni", m_X=[500, 1000], delta=[0, 0.1], lam=[0.1, 1], sommerfeld=[False, True], n=[0, 2])
 sebsf.solve("S3MbR", m_X=500, delta_m=20, conversion=True)
 sebsf.solve("F3SuR", m_X=1000, lam=0.1, unknown="delta")
-sebsf.relic_density("S3D2nd", **point, n=0, direct_detection=True)
+sebsf.relic_density("S3D2nd", **point, n=0, direct_detection=True, indirect_detection=True, lhc=13)
 sebsf.relic_density("F3S3rd", m_X=500, delta_m=20, lam=1e-9, start="empty", n=1)
 for conversion in (False, True):
     sebsf.yields("S3MbR", **point, conversion=conversion)

@@ -35,6 +35,7 @@ VELOCITY = 1e-3
 CM3_PER_S = 1.16733e-17  # This is 1 GeV⁻² times c.
 WITH_A_PHOTON, TWO_PHOTONS, PHOTON_AND_Z = "q q~ a", "a a", "a Z"
 _LIGHT_QUARKS = ("u", "d", "s", "c", "b")
+_QUARKS_AND_GLUON = (*_LIGHT_QUARKS, "t", "g")
 
 _OTHER_QUARK_COUPLING = "unsupported: X meets a coloured pair in another way than through one chirality of a quark"
 _OTHER_VERTEX = "unsupported: X has vertices besides those with a mediator and a quark, whose photons are unknown"
@@ -102,7 +103,8 @@ class AnnihilationToday:
         finals = [sorted(process[2:]) for process in orders.processes]
         return {
             f"{rules.particles[c].name} {rules.particles[d].name}": Channel(
-                sigma_v=dict(enumerate(by_power)), is_hadronic=colour.is_coloured(rules.particles[c].colour)
+                sigma_v=dict(enumerate(by_power)),
+                is_hadronic=all(rules.particles[i].name.removesuffix("~") in _QUARKS_AND_GLUON for i in (c, d)),
             )
             for (c, d), by_power in sorted(zip(finals, rates.tolist(), strict=True))
             if any(by_power)

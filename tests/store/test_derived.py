@@ -68,3 +68,25 @@ def test_an_unfinished_scan_says_which_points_still_wait_for_it(write_scan, comp
     assert set(pd.read_parquet("results/s/partial/relic.parquet")["detection_status"]) == {
         "pending: the scan is not finished"
     }
+
+
+def test_switching_on_indirect_detection_and_the_lhc_solves_no_point_again(write_scan, compute, cli):
+    write_scan(**AXES)
+    assert compute() == {"relic": 6}
+    write_scan(**AXES, indirect_detection=True, lhc=13)
+    assert compute() == {"indirect": 6, "lhc": 6}
+    assert pd.read_parquet(TABLE)["signal_jets"].count() >= 3
+    assert_table_is_that_of_grid(**AXES, indirect_detection=True, lhc=13)
+    assert "XSECTION 1.30E+04" in cli("card results/s - --row 2").out
+    write_scan(**AXES, lhc=["none", 13, "13.6 TeV"])
+    assert compute() == {"lhc": 6}
+    assert_table_is_that_of_grid(**AXES, lhc=[None, 13, 13.6])
+
+
+def test_a_table_with_and_without_the_lhc_serves_as_a_list(write_scan, compute):
+    table = sebsf.grid("F3SuR", points={"m_X": [500, 600], "lhc": [None, 13.6]}, delta=0.3, lam=1)
+    table.to_csv("points.csv", index=False)
+    write_scan(m_X=None, lam=None, delta=None, points="points.csv")
+    assert compute() == {"relic": 2, "lhc": 1}
+    assert list(pd.read_parquet(TABLE)["lhc_status"].notna()) == [False, True]
+    pd.testing.assert_frame_equal(sebsf.grid("F3SuR", points=table), table)
