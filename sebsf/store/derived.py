@@ -50,6 +50,13 @@ def solved_columns(step: str) -> Sequence[str]:
     return [*(COLUMNS if calls_a_function(step) else ("status", "m_X", "delta", "lam")), SOLVED_PARAMETER]
 
 
+def settings_without_effect(table: str) -> Sequence[str]:
+    """Name the settings of later steps that change nothing in the rows of a table or of a step."""
+    if calls_a_function(table):
+        return ()
+    return [step.setting for name, step in DERIVED.items() if name != table]
+
+
 def steps_of(scan: "Scan") -> list[str]:
     """Name the steps that any point of a scan asks for."""
     ours = [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]

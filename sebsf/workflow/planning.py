@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from sebsf.models.card_files import card_files
 from sebsf.scans.scan import TABLES
 from sebsf.scans.user_code import UserCode, joint_digest, names_a_function
-from sebsf.store.derived import DERIVED_SETTINGS, is_step, solved_columns
+from sebsf.store.derived import is_step, settings_without_effect, solved_columns
 from sebsf.store.files import remove_temporaries, replacing
 from sebsf.store.identity import physics_digest
 from sebsf.store.layout import figures_folder, scan_folder
@@ -120,8 +120,8 @@ def _order(plan: Plan, block: Block) -> Order:
 
 
 def _write_block(archive: ZipFile, name: str, block: Block, order: Order) -> None:
-    """A block that is to be solved lacks the settings of the later steps, so that its rows serve for any of them."""
-    left_out = () if is_step(order.table) else DERIVED_SETTINGS
+    """A block lacks the settings of the steps that it does not take, so that its rows serve for any of their values."""
+    left_out = settings_without_effect(order.table)
     tables = (
         pa.table({GIVEN + key: values for key, values in columns.items() if key not in left_out} | {PLACE: indices})
         for indices, columns in block.missing.stretches(block.start, block.stop)

@@ -40,7 +40,7 @@ def test_a_narrow_resonance_is_resolved(folder, new_ufo):
     mass, y, mu, m_Y = 2500, 0.02, 100, 840
     plain, model = sebsf.relic_density(new_ufo().write("plain"), scenario="none", lhc=13), new_ufo()
     model.particle("S", 35, 1, mass=mass, width=0, real=True)
-    model.vertex("d_ d S", "Identity(1,2)", one=f"complex(0,1)*{y}")
+    model.vertex("d_ d S", "Identity(1,2)", PL=f"complex(0,1)*{y}", PR=f"complex(0,1)*{y}")
     model.vertex("YS3u1_ YS3u1 S", "Identity(1,2)", one=f"complex(0,1)*{mu}")
     result = sebsf.relic_density(model.write("resonant"), scenario="none", lhc=13)
     beta = math.sqrt(1 - 4 * m_Y**2 / mass**2)
