@@ -45,9 +45,10 @@ def read_lhc_limit(path: Path, kind: str, given: Mapping[str, Any] | None = None
 
     Examples
     --------
-    >>> from pathlib import Path
-    >>> _ = Path("made-up.csv").write_text("m_Y [GeV],limit [fb]\\n600,4\\n1000,1\\n")
-    >>> print(read_lhc_limit(Path("made-up.csv"), "stable").at(800, 0).round(6))
+    >>> import pathlib, tempfile
+    >>> path = pathlib.Path(tempfile.mkdtemp(), "made-up.csv")
+    >>> _ = path.write_text("m_Y [GeV],limit [fb]\\n600,4\\n1000,1\\n")
+    >>> print(read_lhc_limit(path, "stable").at(m_Y=800, m_X=0).round(6))
     0.002
     """
     given, kind = given or {}, one_of(kind, searches.KINDS, "kind of limit")

@@ -63,7 +63,7 @@ def produced_pairs(sector: DarkSector, sqrt_s: float) -> list[Produced]:
     """List each pair that partons can make at this √s, in GeV. Raises `NoAnswerError` where the method fails."""
     rules, masses = sector.rules, sector.theory.masses
     _check_range(sector)
-    found = []
+    found: list[Produced] = []
     for pairs in _pairs_by_masses(rules, sector.lightest):
         A, B = pairs[0]
         if masses[A] + masses[B] < _HIGHEST_M * sqrt_s and (channels := _channels(rules, pairs, sqrt_s)):

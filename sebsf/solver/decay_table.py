@@ -4,10 +4,10 @@ import math
 
 from sebsf.card_writing.spectrum import dark_states, every_code
 from sebsf.conversion.widths import decay_length
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.settings import Point
 from sebsf.models.imported.standard import STANDARD_PDG_CODES, standard_antiname
 from sebsf.models.theory import Model, Table
-from sebsf.points.extensions import Extensions
-from sebsf.points.settings import Point
 from sebsf.results import OK, Columns
 from sebsf.solver.mass_point import MassPoint
 
@@ -21,7 +21,7 @@ def decay_columns(model: Model, point: Point) -> Columns:
     sector = MassPoint(model, point, Extensions()).sector
     codes = every_code(sector.theory.table, model.pdg_codes)
     names = _names_by_code(sector.theory.table, codes)
-    rows = []
+    rows: list[tuple[str, float, float, str | None, float, str]] = []
     for number, state in enumerate(dark_states(sector, point.lam or 0.0, codes)):
         if number == sector.lightest:
             continue

@@ -5,9 +5,9 @@ from typing import Any
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.detection.cross_sections import NucleonScattering
+from sebsf.inputs.point import theory_at
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.point import theory_at
-from sebsf.points.settings import Point
 
 
 def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple[dict[str, Any], str]], bool]:

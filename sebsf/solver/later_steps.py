@@ -5,9 +5,9 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sebsf.errors import NoAnswerError, StatusKind
+from sebsf.inputs.point import filled, shared_part
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.point import filled, shared_part
-from sebsf.points.settings import Point
 from sebsf.results import OK, Columns, kind_of
 from sebsf.solver.detection import detection_cells
 from sebsf.solver.signals import indirect_cells, lhc_cells

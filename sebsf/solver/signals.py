@@ -10,9 +10,9 @@ from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.indirect.channels import CM3_PER_S, AnnihilationToday
 from sebsf.indirect.signals import SignalsToday
+from sebsf.inputs.point import theory_at
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.point import theory_at
-from sebsf.points.settings import Point
 from sebsf.results import OK, Columns
 
 _Prepared = tuple[Callable[[float], tuple[dict[str, Any], str]], bool]  # See `LaterStep.prepared`.

@@ -95,7 +95,7 @@ class NumberOrOff:
         """Every value, with off in the place 0."""
         return None, *self.numbers
 
-    def checked(self, name: str, value: Any) -> float | None:
+    def checked(self, name: str, value: Any) -> Any:
         """The value as a float, or None."""
         value = unwrapped(value)
         if value is None or value is False or (isinstance(value, str) and value.lower() in self.words_for_off):

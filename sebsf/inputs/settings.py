@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple, get_args
 
 from sebsf.collider.searches import ENERGIES
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.points.kinds import Choice, Kind, NumberOrOff, Real, Switch, Whole
+from sebsf.inputs.kinds import Choice, Kind, NumberOrOff, Real, Switch, Whole
 
 OBSERVED_OMEGA_H2 = 0.120
 PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
