@@ -30,7 +30,6 @@ from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.results import CARD, OK, Columns, Result, result_table
 from sebsf.results.statuses import explanation_of, kind_of
 from sebsf.solver.batch import evaluate
-from sebsf.solver.decay_table import decay_columns
 from sebsf.solver.signals import channels_today
 from sebsf.solver.tables import cross_section_columns, rate_columns, yield_columns
 
@@ -159,6 +158,8 @@ def decays(model: ModelLike, **settings: Any) -> "pd.DataFrame":
     >>> list(table["final"])
     ['X b W+']
     """
+
+    from sebsf.solver.decay_table import decay_columns  # It brings the writing of cards, which no other function needs.
 
     loaded, point, _ = _prepared(model, settings)
     return _table(decay_columns(loaded, point))
