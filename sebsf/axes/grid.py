@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sebsf.axes.values import PARAMETER, SEARCH_ENDS, encoded
-from sebsf.inputs.settings import AXIS_ORDER, DEFAULTS
+from sebsf.axes.values import HELD_DEFAULTS, PARAMETER, SEARCH_ENDS, encoded
+from sebsf.inputs.settings import AXIS_ORDER
 from sebsf.numerics.arrays import Floats, Ints
 
 IMAGINARY = ".imag"  # This ends the name of the column with a parameter's imaginary part.
@@ -134,8 +134,7 @@ def _rank(column: str) -> tuple[int, str]:
 def _default(column: str, parameters: Mapping[str, complex]) -> float:
     """Return what a column holds where it is not set. Without a default that is NaN, equal to nothing."""
     if not column.startswith(PARAMETER):
-        setting_default = DEFAULTS.get(column)
-        return math.nan if setting_default is None else encoded(column, setting_default)
+        return encoded(column, HELD_DEFAULTS[column]) if column in HELD_DEFAULTS else math.nan
     if column.endswith(SEARCH_ENDS):
         return 0.0
     name = column.removeprefix(PARAMETER).removesuffix(IMAGINARY)

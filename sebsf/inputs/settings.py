@@ -8,8 +8,9 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, get_args
 
+from sebsf.collider.searches import ENERGIES
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.inputs.kinds import Choice, Kind, Real, Switch, Whole
+from sebsf.inputs.kinds import Choice, Kind, NumberOrOff, Real, Switch, Whole
 
 OBSERVED_OMEGA_H2 = 0.120
 PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
@@ -136,6 +137,20 @@ class Point(NamedTuple):
         bool,
         Setting(Switch(), "Whether to add the cross sections of X on nucleons.", shares_work=True, since=2),
     ] = False
+    indirect_detection: Annotated[
+        bool,
+        Setting(Switch(), "Whether to add σv today, into hadrons and into a photon line.", shares_work=True, since=3),
+    ] = False
+    lhc: Annotated[
+        float | None,
+        Setting(
+            NumberOrOff(ENERGIES, "TeV"),
+            "13 or 13.6 adds the cross sections and signals at the LHC, at that energy in TeV.",
+            r"$\sqrt{s}$",
+            shares_work=True,
+            since=3,
+        ),
+    ] = None
     lambda_max: Annotated[
         float,
         Setting(

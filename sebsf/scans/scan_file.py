@@ -13,6 +13,7 @@ from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
 from sebsf.axes.values import (
     ALIASES,
     AXIS_KEYS,
+    HELD_DEFAULTS,
     PARAMETER,
     SINGLE_KEYS,
     axis_values,
@@ -26,7 +27,6 @@ from sebsf.errors import InputError
 from sebsf.figure_specs.figure_choice import chosen_figures
 from sebsf.figure_specs.figures import FILE_NAME, ScanAxes
 from sebsf.inputs.extensions import doubts
-from sebsf.inputs.settings import DEFAULTS
 from sebsf.models.card_files import MOST_CARDS, card_choices
 from sebsf.models.loading import card_doubts, existing, model_from
 from sebsf.models.refused import RefusedModel
@@ -227,5 +227,5 @@ def _list_path(name: Any, folder: Path) -> Path:
 
 def _single_values(given: Mapping[str, Any]) -> dict[str, complex]:
     """Return the default of each setting that has one, or the value of a key that takes only one."""
-    values: dict[str, complex] = {name: encoded(name, value) for name, value in DEFAULTS.items() if value is not None}
+    values: dict[str, complex] = {name: encoded(name, value) for name, value in HELD_DEFAULTS.items()}
     return values | {name: value_of(name, given[name]) for name in SINGLE_KEYS if name in given}
