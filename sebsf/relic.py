@@ -13,6 +13,7 @@ from sebsf.grids.combinations import (
     listed_columns,
     listed_points,
     rows_of,
+    solved_parameters,
     values_of,
     with_defaults,
 )
@@ -21,6 +22,7 @@ from sebsf.grids.workers import columns_of
 from sebsf.inputs.extensions import Extensions, doubts
 from sebsf.inputs.point import checked, checked_or_none, checked_point
 from sebsf.inputs.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS, Point, described
+from sebsf.inputs.unknowns import solved_setting
 from sebsf.models.card_files import card_choices
 from sebsf.models.loading import ModelLike, card_doubts, load_model, model_from
 from sebsf.models.theory import Model
@@ -28,6 +30,7 @@ from sebsf.numerics.arrays import with_numpy_defaults
 from sebsf.results import CARD, OK, Columns, Result, result_table
 from sebsf.results.statuses import explanation_of, kind_of
 from sebsf.solver.batch import evaluate
+from sebsf.solver.signals import channels_today
 from sebsf.solver.tables import cross_section_columns, rate_columns, yield_columns
 
 if TYPE_CHECKING:
@@ -81,7 +84,7 @@ def solve(
 
     between: The lowest and the highest value to try, such as (0, 12). A model's parameter needs it.
     """
-    unknown = unknown if isinstance(unknown, str) else checked("unknown", unknown)
+    unknown = unknown if isinstance(unknown, str) else solved_setting(unknown)
     return _result(*_prepared(model, settings, unknown=unknown, between=between, target=target))
 
 
@@ -114,6 +117,9 @@ def cross_sections(
 ) -> "pd.DataFrame":
     """The tree-level σ of every open channel at the momentum `p_cm`: initial, final, sigma.
 
+    It lists 2 → 2 at tree level only. For indirect detection use `annihilation_today`, which also has q q̄ g and the
+    loops into gluons and photons. For a scalar or a Majorana X these can be the whole signal.
+
     `alpha_s` is by default the running value at (m₁ + m₂)/2. The other keywords are those of `relic_density`, of which
     the masses, `lam` and `parameters` matter. If any value is null, a column `status` says why.
     """
@@ -126,11 +132,77 @@ def cross_sections(
 
 
 @with_numpy_defaults
+def decays(model: ModelLike, **settings: Any) -> "pd.DataFrame":
+    """List the decays of each mediator, and of any other dark state above X.
+
+    These are the two-body decays at tree level, and those through an off-shell top.
+
+    Parameters
+    ----------
+    model
+        A model, as for `relic_density`.
+    **settings
+        The keywords of `relic_density`, of which the masses, `lam`, `parameters` and `card` matter.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each decay of a particle, but not of its antiparticle. The columns are `particle`, its total
+        `width` in GeV and its `c_tau` in metres, the `final` state, and the `branching_ratio`. A particle without an
+        open decay has one row of nulls, and a column `status` then says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> table = sebsf.decays("S3MtR", m_X=500, delta_m=120, lam=1)
+    >>> list(table["final"])
+    ['X b W+']
+    """
+
+    from sebsf.solver.decay_table import decay_columns  # It brings the writing of cards, which no other function needs.
+
+    loaded, point, _ = _prepared(model, settings)
+    return _table(decay_columns(loaded, point))
+
+
+@with_numpy_defaults
+def annihilation_today(model: ModelLike, **settings: Any) -> "pd.DataFrame":
+    """List σv of each channel in which dark matter annihilates today, at the relative velocity v = 10⁻³.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    **settings
+        The keywords of `relic_density`, of which the masses, `lam`, `parameters` and `card` matter.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are `final` and `sigma_v`, in cm³/s. Each rate is that of one X X pair, or of one X X̄ pair if X
+        is not its own antiparticle. A scalar or a Majorana X has "q q~ g", "q q~ a", "g g", "a a" and "a Z" besides
+        the tree level, where "a" is the photon. If any value is null, a column `status` says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> rates = sebsf.annihilation_today("F3SuR", m_X=500, delta=0.2, lam=1.2).set_index("final")["sigma_v"]
+    >>> print(f"{rates['q q~ g']:.2g} cm³/s")
+    1.7e-26 cm³/s
+    """
+    loaded, point, extensions = _prepared(model, settings | {"radiative": False})
+    if extensions != Extensions():
+        raise InputError("annihilation_today takes no colour_weights, sigma or extra_sigma_v. Leave them out.")
+    return _table(channels_today(loaded, point))
+
+
+@with_numpy_defaults
 def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: Any) -> "pd.DataFrame":
     """The table of `relic.parquet` for every combination.
 
     The keywords are those of `relic_density`, and each, like each of `parameters`, may be a list. "relic" in place of
-    `lam`, `delta`, `delta_m`, `m_Y` or `m_X` solves for the Ωh² `target`.
+    `lam`, `delta`, `delta_m`, `m_Y` or `m_X` solves for the Ωh² `target`. So does {"relic": (low, high)} in place
+    of one of the `parameters`, whose solution is looked for in that range.
 
     cards: An axis of cards: a pattern such as "spectra/*.slha", or a list whose entries may be lists.
     points: A DataFrame, or a mapping of columns, of settings and parameters. Its rows are one axis. It may be a
@@ -165,7 +237,7 @@ def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: An
     columns = columns_of(work, extensions, workers)
     if all(kind_of(status) == StatusKind.INVALID for status in columns["status"]):
         raise InputError(explanation_of(columns["status"][0]))
-    return result_table(columns)
+    return result_table(columns, solved_parameters(parameters))
 
 
 def _result(model: Model, point: Point, extensions: Extensions) -> Result:

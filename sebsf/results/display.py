@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
+from sebsf.collider.searches import SIGNALS
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
 from sebsf.results.flags import FLAGS
 
@@ -13,6 +14,13 @@ _RADIATIVE = {True: "radiative terms", False: "no radiative terms"}
 _CROSS_SECTIONS = {
     "σ_SI": {"sigma_si_p": "p", "sigma_si_n": "n", "sigma_si_xe": "per nucleon of Xe"},
     "σ_SD": {"sigma_sd_p": "p", "sigma_sd_n": "n"},
+}
+_TODAY = {"sigma_v_continuum": "continuum", "sigma_v_line": "line"}
+_PRODUCTION = {
+    "sigma_lhc_pair": "Y Ȳ",
+    "sigma_lhc_qcd": "Y Ȳ with QCD alone",
+    "sigma_lhc_same_sign": "Y Y and Ȳ Ȳ",
+    "sigma_lhc_associated": "X Y",
 }
 _CHANNELS_SHOWN, _SMALLEST_SHARE = 6, 0.005
 
@@ -36,7 +44,9 @@ def _lines(row: Row) -> list[tuple[str, str]]:
     else:
         lines.append(("Ωh²", _four_digits(row["omega_h2"])))
     lines += _band("Ωh² band", row["omega_h2"], row["omega_h2_low"], row["omega_h2_high"], row["variations"])
-    lines += _band("λ band", row["lam"], row["lam_low"], row["lam_high"], row["lam_variations"])
+    for name, symbol, _ in _POINT:
+        if parts := row.get(f"{name}_variations"):
+            lines += _band(f"{symbol} band", row[name], row[f"{name}_low"], row[f"{name}_high"], parts)
     if row["omega_h2_freeze_in"] is not None:
         lines.append(
             (
@@ -47,8 +57,9 @@ def _lines(row: Row) -> list[tuple[str, str]]:
     if row["x_f"] is not None:
         lines.append(("x_f", f"{row['x_f']:.2f}"))
     if row["c_tau"] is not None:
-        lines.append(("mediator", f"Γ = {row['width']:.3g} GeV, cτ = {row['c_tau']:.3g} m"))
-    lines += _detection(row)
+        owner = f"{row['mediator']}: " if row.get("mediator") else ""
+        lines.append(("mediator", f"{owner}Γ = {row['width']:.3g} GeV, cτ = {row['c_tau']:.3g} m"))
+    lines += _detection(row) + _today(row) + _lhc(row)
     channels = [f"{share:6.1%}  {name}" for name, share in row["channels"].items() if share >= _SMALLEST_SHARE]
     lines += _under_one_label("channels", channels[:_CHANNELS_SHOWN])
     return lines + _under_one_label("flags", [f"{flag}: {FLAGS[flag].message}" for flag in row["flags"]])
@@ -56,6 +67,8 @@ def _lines(row: Row) -> list[tuple[str, str]]:
 
 def _point(row: Row) -> str:
     numbers = [f"{symbol} = {row[name]:.6g}{unit}" for name, symbol, unit in _POINT if row[name] is not None]
+    if row["m_X"] is None and row["m_Y"] is not None:
+        numbers.insert(0, f"m_Y = {row['m_Y']:.6g} GeV")
     return ", ".join(numbers + [f"{name} = {value:g}" for name, value in row["parameters"].items()])
 
 
@@ -81,7 +94,31 @@ def _detection(row: Row) -> list[tuple[str, str]]:
     if row["detection_status"] not in (None, "ok"):
         missing = [label for label in _CROSS_SECTIONS if label not in dict(lines)]
         lines.append((missing[0] if lines else "σ_SI, SD", f"none ({row['detection_status']})"))
+    if row.get("sigma_si_xe_high") is not None and (row["sigma_si_xe"] is None or "loops_missing" in row["flags"]):
+        ends = f"{row['sigma_si_xe_low']:.3g} to {row['sigma_si_xe_high']:.3g} cm²"
+        lines.append(("", f"σ_SI per nucleon of Xe may be from {ends}"))
     return sorted(lines, key=lambda line: line[0] == "σ_SD")
+
+
+def _today(row: Row) -> list[tuple[str, str]]:
+    """σv today, and why either sum is missing."""
+    known = [f"{row[name]:.3g} cm³/s ({words})" for name, words in _TODAY.items() if row[name] is not None]
+    reasons = [] if row["indirect_status"] in (None, "ok") else [f"none ({row['indirect_status']})"]
+    return [("σv today", ", ".join(known + reasons))] if known or reasons else []
+
+
+def _lhc(row: Row) -> list[tuple[str, str]]:
+    """The production cross sections, the signals of the searches that apply, and why any are missing."""
+    produced = [f"{row[name]:.3g} pb ({words})" for name, words in _PRODUCTION.items() if row[name] is not None]
+    signals = [
+        f"{row[columns.full]:.3g} pb ({kind}), {row[columns.qcd]:.3g} pb with QCD alone"
+        for kind, columns in SIGNALS.items()
+        if row[columns.full]
+    ]
+    reasons = [] if row["lhc_status"] in (None, "ok") else [f"none ({row['lhc_status']})"]
+    if not produced:
+        return _under_one_label("LHC", reasons)
+    return [("LHC", f"at {row['lhc']:g} TeV: {', '.join(produced)}"), *_under_one_label("signals", signals + reasons)]
 
 
 def _band(

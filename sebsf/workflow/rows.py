@@ -13,13 +13,11 @@ from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
 from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, failure_status, joined
 from sebsf.solver.batch import evaluate
-from sebsf.solver.detection import add_detection
+from sebsf.solver.later_steps import LATER_STEPS, add_later_steps
 from sebsf.solver.outputs import point_columns
 from sebsf.solver.tables import rate_columns, yield_columns
-from sebsf.store.derived import DERIVED_SETTINGS
+from sebsf.store.derived import DERIVED_SETTINGS, SOLVED_PARAMETER
 from sebsf.store.files import schema
-
-_LATER_STEPS = {"detection": add_detection}  # Each fills its columns of the rows whose point asks for it.
 
 
 def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
@@ -28,13 +26,13 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     known: What else the rows depend on: `x` for `effective_cross_section`, and the solved columns for a step.
     """
     if table == "relic":
-        return evaluate(model, points, extensions, strict=False)
-    if table in _LATER_STEPS:
+        return _evaluated(model, points, extensions)
+    if table in LATER_STEPS:
         columns = joined([known], [*known, *schema(table).names])
-        _LATER_STEPS[table](model, points, columns)
+        LATER_STEPS[table].add(model, points, columns)
         return columns
     if table == "channels":
-        columns = evaluate(model, points, extensions, channels=True, strict=False)
+        columns = _evaluated(model, points, extensions, channels=True)
         shares = [channels or {None: None} for channels in columns["channels"]]
         return columns | {"channel": [list(each) for each in shares], "share": [list(each.values()) for each in shares]}
     if table == "yields":
@@ -45,13 +43,31 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     return joined(parts, schema(table).names)
 
 
+def _evaluated(model: Model, points: list[Point], extensions: Extensions, channels: bool = False) -> Columns:
+    """Return the solver's columns, and the one in which a shard keeps the solution for a model's parameter."""
+    columns = evaluate(model, points, extensions, channels=channels, strict=False)
+    solutions = [
+        parameters.get(point.unknown) if point.unknown_is_a_parameter else None
+        for point, parameters in zip(points, columns["parameters"], strict=True)
+    ]
+    return columns | {SOLVED_PARAMETER: solutions}
+
+
+def with_parameters(points: list[Point], solved: Columns) -> Columns:
+    """Add to the stored columns of solved points their `parameters`, with any that was solved for."""
+    parameters = [
+        dict((point if solution is None else filled(point, solution)).parameters)
+        for point, solution in zip(points, solved[SOLVED_PARAMETER], strict=True)
+    ]
+    return solved | {"parameters": parameters}
+
+
 def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Columns:
     """Complete the rows of solved points, as the table will have them."""
     columns = solved | {
         name: values for name, values in point_columns(model, points).items() if name in DERIVED_SETTINGS
     }
-    for add_columns in _LATER_STEPS.values():
-        add_columns(model, points, columns)
+    add_later_steps(model, points, columns)
     return columns
 
 
@@ -86,14 +102,15 @@ def _computed(
 ) -> tuple[Columns, Columns]:
     """The point's own row, with its unknown solved for, and what `compute` gives there, unless either fails."""
     if point.unknown:
-        columns = evaluate(model, [point], extensions, strict=False)
+        columns = _evaluated(model, [point], extensions)
     else:
-        columns = point_columns(model, [point]) | {"status": [OK]}
-    row = {name: columns[name] for name in (*POINT_COLUMNS, "status")}
+        columns = point_columns(model, [point]) | {"status": [OK], SOLVED_PARAMETER: [None]}
+    row = {name: columns[name] for name in (*POINT_COLUMNS, "status", SOLVED_PARAMETER)}
     if row["status"] != [OK]:
         return row, {}
     try:
-        return row, compute(filled(point, row[point.unknown][0]) if point.unknown else point)
+        solved = SOLVED_PARAMETER if point.unknown_is_a_parameter else point.unknown
+        return row, compute(filled(point, row[solved][0]) if solved else point)
     except Exception as error:  # A user's function can raise anything.
         return row | {"status": [failure_status(error)]}, {}
 
