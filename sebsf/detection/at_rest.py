@@ -100,4 +100,5 @@ def _numerator(structure: SpinStructure, two_spins: tuple[int, int], masses: tup
     # For a target of spin ½, Tr (S_X·S)³ = −½ Tr (S_X·S)². So b can be read off in any basis of spin states.
     rest = operator - a * np.eye(states)
     square = np.trace(rest @ rest)
-    return Forward(float(a), float(np.trace(rest @ rest @ rest) / square) if square > (_ROUNDING * a) ** 2 else 0.0)
+    flips_spins = all(two_spins) and square > (_ROUNDING * a) ** 2
+    return Forward(float(a), float(np.trace(rest @ rest @ rest) / square) if flips_spins else 0.0)

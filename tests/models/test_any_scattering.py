@@ -115,6 +115,11 @@ def test_a_quartic_vertex_with_a_coloured_scalar(toy):
     toy.particle("X", 57, 1, mass=300, width=0, real=True)
     toy.particle("P", 1000004, 1, 3, "2/3", mass=700, width=0)
     toy.vertex("X X P_ P", "Identity(3,4)", one=f"-{I}*2")
+    toy.particle("F", 58, 2, mass=900, width=0, real=True)  # It makes one dark sector of the two, through a neutrino.
+    for fermions, colour in (("ve_ F X", "1"), ("u_ F P", "Identity(1,3)")):
+        toy.vertex(fermions, colour, PR=f"{I}*0.1")
+    for fermions, colour in (("F ve X", "1"), ("F u P_", "Identity(2,3)")):
+        toy.vertex(fermions, colour, PL=f"{I}*0.1")
     assert sigmas(toy).si_proton == near(to_cm2(300) * (2 / 27 * F_G * M_N / 4 * 2 / (4 * 300 * 700**2)) ** 2)
 
 
