@@ -40,6 +40,8 @@ DERIVED = {
             "detection_status",
         ),
     ),
+    "indirect": Step("indirect_detection", ("sigma_v_continuum", "sigma_v_line", "indirect_status")),
+    "lhc": Step("lhc", tuple(name for name in COLUMNS if name.startswith(("sigma_lhc_", "signal_", "lhc_")))),
 }
 # Where a model's parameter was solved for, a shard has the solution in this column. A table has it under its own name.
 SOLVED_PARAMETER = "solved.parameter"
@@ -59,6 +61,13 @@ def calls_a_function(table: str) -> bool:
 def solved_columns(step: str) -> Sequence[str]:
     """Name the columns of a solved point that a step reads."""
     return [*(COLUMNS if calls_a_function(step) else ("status", "m_X", "delta", "lam")), SOLVED_PARAMETER]
+
+
+def settings_without_effect(table: str) -> Sequence[str]:
+    """Name the settings of later steps that change nothing in the rows of a table or of a step."""
+    if calls_a_function(table):
+        return ()
+    return [step.setting for name, step in DERIVED.items() if name != table]
 
 
 def steps_of(scan: "Scan") -> list[str]:

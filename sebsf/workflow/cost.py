@@ -32,7 +32,8 @@ _STEPS_OF_MASS_SEARCH = 40  # Each repeats the shared work too.
 _POINTS_PER_UNCERTAINTY = 6
 _TIMED_DARK_PARTICLES = 4  # A larger dark sector takes longer in proportion.
 # The work of a step after `solve`, for each point and for each new set of masses.
-_DERIVED_POINT, _DERIVED_MASSES = 3e-5, 2e-4
+_DERIVED_POINT = 3e-5
+_DERIVED_MASSES = {"detection": 2e-4, "indirect": 3e-4, "lhc": 1.5e-3}
 _DETECTION_PER_DARK_PARTICLE = 3e-4  # It holds for a model that is read vertex by vertex at each point.
 
 # The tables and the figures.
@@ -49,7 +50,7 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: AxisVal
     if table == "detection" and model.name not in EVERY_NAMED:
         return np.full(len(columns["n"]), _DETECTION_PER_DARK_PARTICLE * model.dark_particles)
     if table in DERIVED:
-        return _DERIVED_POINT + _DERIVED_MASSES * has_new_masses(columns)
+        return _DERIVED_POINT + _DERIVED_MASSES[table] * has_new_masses(columns)
     has_bound_states = columns["scenario"] > 0
     n = columns["n"] * has_bound_states
     starts_empty = columns.get("start", 0) > 0  # This takes the same equations as conversion.
