@@ -263,6 +263,14 @@ _PAPERS = (
         is_used=lambda row: _scatters(row) and PRESCRIPTIONS[row["prescription"]].runs_lam,
     ),
     Paper(
+        "Belanger:2008sj",
+        "Belanger, G. and Boudjema, F. and Pukhov, A. and Semenov, A.",
+        "Dark matter direct detection rate in a generic model with micrOMEGAs 2.2",
+        2008,
+        "0803.2360",
+        is_used=lambda row: _scatters(row) and row["model"] not in NAMED,
+    ),
+    Paper(
         "Bringmann2012",
         "Bringmann, Torsten and Huang, Xiaoyuan and Ibarra, Alejandro and Vogl, Stefan and Weniger, Christoph",
         "Fermi LAT Search for Internal Bremsstrahlung Signatures from Dark Matter Annihilation",

@@ -127,7 +127,9 @@ def select(content: Content, particles: tuple[Particle, ...], sizes: bytes, dark
     found = sectors(vertices, new, dark_matter and species[dark_matter])
     dark = {name for name in present if species[name] in found.dark}
     present -= {name for name in present if species[name] in found.apart}
-    rules = _within_reach([rule for rule in rules if present.issuperset(rule.vertex.legs)], dark)
+    rules = [rule for rule in rules if present.issuperset(rule.vertex.legs)]
+    coloured = {particle.name for particle in particles if is_coloured(particle.colour)}
+    rules = _within_reach(rules, dark) + _dark_quartics(rules, dark, coloured)
     kept = [
         particle._replace(dark=particle.name in dark)
         for particle in particles
@@ -152,6 +154,12 @@ def _within_reach(rules: Sequence[Rule], dark: set[str]) -> list[Rule]:
     fused = {leg for rule in with_two if len(rule.vertex.legs) <= 3 for leg in rule.vertex.legs}
     visible = [rule for rule in rules if len(rule.vertex.legs) <= 3 and dark.isdisjoint(rule.vertex.legs)]
     return with_two + [rule for rule in visible if not rule.problem or fused.intersection(rule.vertex.legs)]
+
+
+def _dark_quartics(rules: Sequence[Rule], dark: set[str], coloured: set[str]) -> list[Rule]:
+    """Keep the vertices of four dark legs of which two are coloured. Their loop lets X scatter on gluons."""
+    quartics = [rule for rule in rules if len(rule.vertex.legs) == 4 and dark.issuperset(rule.vertex.legs)]
+    return [rule for rule in quartics if not rule.problem and sum(leg in coloured for leg in rule.vertex.legs) == 2]
 
 
 def _refuse_problems(rules: Sequence[Rule], particles: Sequence[Particle]) -> None:
