@@ -4,7 +4,7 @@
 #   solve           block     -> results/{scan}/shards/{table}-{physics}/{plan}-{block}.parquet
 #   derive          shards    -> results/{scan}/shards/{step}-{physics}/...      what follows from a solved point
 #   tables_{scan}   shards    -> results/{scan}/{table}.parquet
-#   figures_{scan}  tables    -> results/{scan}/figures/{figure}.{png,pdf,csv}
+#   figures_{scan}  tables    -> results/{scan}/figures/{figure}.{png,pdf,csv,curves.csv}
 #
 # {physics} is a digest of the solver, the model and your functions. {plan} is a digest of the grid, the size of the
 # jobs and the shards that earlier plans have left. So a changed scan has a new plan, with only its missing points.
@@ -122,7 +122,7 @@ for scan in scans:
                 report(update(path), f"workflow/report/{figure.kind}.rst", scan.name, labels={"item": figure.name})
                 for figure, path in zip(scan.figures, scans.figures(scan, "png"))
             ],
-            [update(path) for path in scans.figures(scan, "pdf", "csv")],
+            [update(path) for path in scans.figures(scan, "pdf", "csv", "curves.csv")],
             list=report(
                 update(scans.list_of_figures(scan)),
                 "workflow/report/provenance.rst",

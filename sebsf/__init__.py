@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sebsf.version import __version__
 
 if TYPE_CHECKING:
+    from sebsf.figure_specs.limits import load_limit
     from sebsf.models.loading import load_model
     from sebsf.plots.from_python import plot
     from sebsf.relic import cross_sections, effective_cross_section, grid, relic_density, solve, yields
@@ -15,13 +16,14 @@ __all__ = [
     "cross_sections",
     "effective_cross_section",
     "grid",
+    "load_limit",
     "load_model",
     "plot",
     "relic_density",
     "solve",
     "yields",
 ]
-_MODULES = {"load_model": "sebsf.models.loading", "plot": "sebsf.plots.from_python"}
+_MODULES = {"load_limit": "sebsf.figure_specs.limits", "load_model": "sebsf.models.loading", "plot": "sebsf.plots.from_python"}
 
 
 def __getattr__(name: str) -> Any:

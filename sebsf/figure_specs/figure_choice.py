@@ -5,31 +5,40 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from sebsf.axes.names import column_named
 from sebsf.axes.values import PARAMETER, decoded, spelling, value_of
-from sebsf.errors import InputError
+from sebsf.errors import InputError, StatusKind, suggestion
 from sebsf.figure_specs import figure_looks
+from sebsf.figure_specs.constraints import Limit, setting_for
 from sebsf.figure_specs.default_figures import default_figures
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, FILE_NAME, KINDS, NAMING, NO_COLOUR, Figure, ScanAxes
-from sebsf.figure_specs.limits import Limit, read_limit
+from sebsf.figure_specs.limits import read_limit
 from sebsf.figure_specs.overlays import read_overlay
-from sebsf.points.settings import RELIC
-from sebsf.reading.documents import as_list, as_mapping, keyed, located, one_of
+from sebsf.figure_specs.regions import read_region
+from sebsf.points.settings import RELIC, SETTINGS
+from sebsf.reading.documents import as_list, as_mapping, folded, keyed, located, one_of
 from sebsf.reading.numbers import truth
-from sebsf.results import COLUMNS
+from sebsf.results import FLAGS
 
-_CONTENT_KEYS = ("x", "y", "lines", "colour", "contours", "cells", "limits", "overlays")
+_CONTENT_KEYS = ("x", "y", "lines", "colour", "contours", "cells", "limits", "regions", "overlays")
 KEYS = ("kind", "name", *_CONTENT_KEYS, "at", *figure_looks.KEYS)
 _NEEDED_KEYS = {"line": ("x",), "map": ("x", "y"), "scatter": ("x", "y"), "rates": ("lines",)}
-_OVER_TWO_AXES = ("x", "y", "colour", "contours", "cells", "limits", "overlays")
+_OVER_TWO_AXES = ("x", "y", "colour", "contours", "cells", "limits", "regions", "overlays")
 _OPTIONAL_KEYS = {
-    "line": ("y", "lines", "limits", "overlays"),
+    "line": ("y", "lines", "limits", "regions", "overlays"),
     "map": _OVER_TWO_AXES,
     "plane": _OVER_TWO_AXES,
-    "scatter": ("colour", "limits", "overlays"),
+    "scatter": ("colour", "limits", "regions", "overlays"),
 }
-_DETECTION = "direct_detection"
-_MOST_FILES = 12  # of limits, and of overlays, in one figure
+_MOST_ENTRIES = 12  # A figure has at most so many limits, and as many regions, overlays and contours.
+_MOST_LEVELS = 30
+# The legend's keys `rename` and `hide` know these entries, and also each flag, null, column and label by its name.
+LEGEND_ENTRIES = (
+    *("allowed", "excluded", "not_tested", "other_points", "no_value", "uncertainty"),
+    *("boundary", "observed", "conversion", "perturbative", "sommerfeld", "bound_states"),
+)
 
 
 def chosen_figures(given: Any, axes: ScanAxes, folder: Path) -> list[Figure]:
@@ -48,6 +57,8 @@ def chosen_figures(given: Any, axes: ScanAxes, folder: Path) -> list[Figure]:
             advice = "Give one a `name` of its own."
             raise InputError(f"figures: two figures are called '{figure.name}'. {advice}")
         names.add(figure.name.lower())
+    for name in (name for name in names if f"{name}.curves" in names):
+        raise InputError(f"figures: {name}.curves.csv would be written twice. Rename the figure '{name}.curves'.")
     return figures
 
 
@@ -59,9 +70,15 @@ def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
     if not isinstance(name, str) or (name and not FILE_NAME.fullmatch(name)):
         raise InputError("name may have only letters, digits, and . _ + - after the first.")
     _check_keys(kind, given)
-    limits = _limits(given.get("limits", []), folder)
+    limits = _limits(given.get("limits", []), folder, axes)
     numeric = [*axes.results, *(limit.ratio_column for limit in limits)]
     columns = _columns(kind, given, axes, numeric)
+    with located("contours"):
+        contours = dict(_contour(entry, axes, numeric) for entry in _entries(given.get("contours", []), "contours"))
+    with located("regions"):
+        types = axes.types | {limit.ratio_column: pa.float64() for limit in limits}
+        regions = [read_region(entry, types) for entry in _entries(given.get("regions", []), "regions")]
+        _refuse_twins([*(limit.label for limit in limits), *(region.label for region in regions)], "the label")
     at = _pinned(as_mapping(given.get("at", {}), "at", "{m_X: 1000}"), axes)
     varied = [] if kind == "scatter" else [columns[key] for key in _scanned_keys(kind) if key in columns]
     figure = Figure(
@@ -71,7 +88,9 @@ def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
         y=columns.get("y"),
         lines=columns.get("lines"),
         at=at,
-        contours=[_numeric_column(word, axes, numeric, "contours") for word in as_list(given.get("contours", []))],
+        contours=list(contours),
+        levels={column: levels for column, levels in contours.items() if levels},
+        regions=regions,
         along=_along(varied, at, axes),
         colour=columns.get("colour"),
         cells=truth(given.get("cells", "false"), "cells"),
@@ -85,7 +104,31 @@ def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
         with located("overlays"):
             overlays.append(read_overlay(overlay, folder, figure.drawn, lambda word: axis_named(word, axes, numeric)))
     shown = dict(zip(("x", "y"), figure.drawn, strict=True)) | {"colour": figure.plotted}
-    return replace(figure, overlays=overlays, looks=figure_looks.read_looks(given, folder, shown))
+    figure = replace(figure, overlays=overlays, looks=figure_looks.read_looks(given, folder, shown))
+    _check_legend(figure, [*numeric, *axes.values])
+    return figure
+
+
+def _contour(entry: Any, axes: ScanAxes, numeric: Sequence[str]) -> tuple[str, list[float]]:
+    """Read a column that gets labelled lines, and their levels if the user has chosen any."""
+    given = keyed(entry, ("column", "levels")) if isinstance(entry, dict) else {"column": entry}
+    if "column" not in given:
+        raise InputError("an entry needs its `column`, as in {column: c_tau, levels: [1e-3, 1]}.")
+    column = _numeric_column(given["column"], axes, numeric, "column")
+    levels = as_list(given.get("levels", []))
+    if "levels" in given and not 0 < len(levels) <= _MOST_LEVELS:
+        raise InputError(f"levels needs from 1 to {_MOST_LEVELS} numbers, as in [1e-3, 1].")
+    return column, sorted({figure_looks.value_in(column, level, "levels") for level in levels})
+
+
+def _check_legend(figure: Figure, columns: Sequence[str]) -> None:
+    """Refuse a misspelt name of an entry. An entry may also be named by its text, which only drawing it can check."""
+    labels = [each.label for entries in (figure.limits, figure.regions, figure.overlays) for each in entries]
+    schemes = SETTINGS["scenario"].kind.choices  # type: ignore[union-attr]
+    known = [*LEGEND_ENTRIES, *labels, *FLAGS, *StatusKind, *schemes, *columns, *map(spelling, columns)]
+    for name in [*(figure.looks.renamed or ()), *(figure.looks.hidden or ())]:
+        if figure.kind in ("map", "plane", "scatter") and " " not in name and folded(name) not in map(folded, known):
+            raise InputError(f"legend: there is no entry '{name[:60]}'. {suggestion(name, known)}")
 
 
 def _check_keys(kind: str, given: Mapping[str, Any]) -> None:
@@ -129,19 +172,24 @@ def _numeric_column(word: Any, axes: ScanAxes, numeric: Sequence[str], key: str)
 
 
 def _entries(given: Any, key: str) -> list[Any]:
-    if len(entries := as_list(given)) > _MOST_FILES:
-        raise InputError(f"a figure takes at most {_MOST_FILES} {key}.")
+    if len(entries := as_list(given)) > _MOST_ENTRIES:
+        raise InputError(f"a figure takes at most {_MOST_ENTRIES} {key}.")
     return entries
 
 
-def _limits(given: Any, folder: Path) -> list[Limit]:
+def _limits(given: Any, folder: Path, axes: ScanAxes) -> list[Limit]:
+    def named(word: Any) -> str:
+        return _numeric_column(word, axes, axes.results, "the column")
+
     with located("limits"):
-        limits = [read_limit(entry, folder) for entry in _entries(given, "limits")]
-        columns = [limit.ratio_column for limit in limits]
-        for limit in limits:
-            if columns.count(limit.ratio_column) > 1:
-                raise InputError(f"two would have the column {limit.ratio_column}. Give each a `label` of its own.")
+        limits = [read_limit(entry, folder, named) for entry in _entries(given, "limits")]
+        _refuse_twins([limit.ratio_column for limit in limits], "the column")
     return limits
+
+
+def _refuse_twins(names: list[str], what: str) -> None:
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"two would have {what} {name[:80]}. Give each a `label` of its own.")
 
 
 def _check_values(figure: Figure, axes: ScanAxes) -> None:
@@ -149,11 +197,10 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
     if figure.along and figure.kind != "line" and RELIC in (figure.at.get("m_X"), figure.at.get(axes.splitting)):
         derived = ", ".join(figure.along)
         raise InputError(f"a map cannot have {derived} as an axis where a mass is solved for. Use the kind scatter.")
-    shown = [figure.x, figure.y, figure.colour, *figure.contours, *(limit.compared for limit in figure.limits)]
-    for column in shown:
-        setting = _DETECTION if str(column).startswith("sigma_s") else None
-        setting = "uncertainty" if str(column).endswith(("_low", "_high")) else setting
-        if setting and column in COLUMNS and True not in axes.values.get(setting, ()):
+    shown = [figure.x, figure.y, figure.colour, *figure.contours]
+    shown += [column for entries in (figure.limits, figure.regions) for each in entries for column in each.columns]
+    for column in filter(None, shown):
+        if (setting := setting_for(column)) and True not in axes.values.get(setting, ()):
             raise InputError(f"it needs {column}, which is computed only with '{setting}: true'. Add that to the scan.")
 
 

@@ -49,10 +49,13 @@ class Looks:
     size: list[float] | None = None  # This is the width in inches, and the height if that is set.
     style: list[str | dict[str, str]] | None = None  # These are names of matplotlib's styles, and rcParams as text.
     flags: list[str] | None = None  # Only these are drawn.
-    legend: str | None = None
+    legend: str | None = None  # This is its place.
+    renamed: dict[str, str] | None = None  # These are the new words of the legend's entries, by their names.
+    hidden: list[str] | None = None  # These entries are left out.
 
 
-KEYS = tuple(each.name for each in fields(Looks))
+KEYS = tuple(each.name for each in fields(Looks) if each.name not in ("renamed", "hidden"))
+LEGEND_KEYS = ("place", "rename", "hide")
 
 
 def read_looks(given: Mapping[str, Any], folder: Path, shown: Mapping[str, str | None]) -> Looks:
@@ -75,9 +78,23 @@ def read_looks(given: Mapping[str, Any], folder: Path, shown: Mapping[str, str |
     if "flags" in given and given["flags"] not in ("all", "true"):
         words = [] if _is_none(given["flags"]) else as_list(given["flags"])
         looks["flags"] = [one_of(word, FLAGS, "flag") for word in words]
-    if "legend" in given and given["legend"] != "true":
-        looks["legend"] = one_of(given["legend"], LEGENDS, "place of a legend", {"false": "none"})
+    if "legend" in given:
+        with located("legend"):
+            looks |= _legend(given["legend"])
     return Looks(**looks)
+
+
+def _legend(entry: Any) -> dict[str, Any]:
+    given = keyed(entry, LEGEND_KEYS) if isinstance(entry, dict) else {"place": entry}
+    looks: dict[str, Any] = {}
+    if given.get("place", "true") != "true":
+        looks["legend"] = one_of(given["place"], LEGENDS, "place of a legend", {"false": "none"})
+    if "rename" in given:
+        words = as_mapping(given["rename"], "rename", "{boundary: conversion-driven}")
+        looks["renamed"] = {name: text_of(text, f"rename: {name[:60]}") for name, text in words.items()}
+    if "hide" in given:
+        looks["hidden"] = [text_of(name, "each name under hide") for name in as_list(given["hide"])]
+    return looks
 
 
 def text_of(given: Any, key: str) -> str:
@@ -107,6 +124,12 @@ def colour_of(given: Mapping[str, Any]) -> str:
     return given["colour"]
 
 
+def value_in(column: str | None, given: Any, key: str) -> float:
+    """Read a value of a column. A mass may have a unit, and δ may be in per cent."""
+    unit: Unit = "%" if column == "delta" else "GeV" if column not in COLUMNS or COLUMNS[column].unit == "GeV" else ""
+    return real(given, key, unit)
+
+
 def _is_none(given: Any) -> bool:
     return isinstance(given, str) and folded(given) in ("none", "false")
 
@@ -116,8 +139,7 @@ def _range(given: Any, key: str, column: str | None, scale: str | None) -> list[
         given = [given["from"], given["to"]]
     if not isinstance(given, list) or len(given) != 2:
         raise InputError(f"{key} needs two numbers, as in [100, 2000].")
-    unit: Unit = "%" if column == "delta" else "GeV" if column not in COLUMNS or COLUMNS[column].unit == "GeV" else ""
-    low, high = (real(end, key, unit) for end in given)
+    low, high = (value_in(column, end, key) for end in given)
     if low >= high:
         raise InputError(f"{key} must rise, and does not from {low:g} to {high:g}.")
     if low <= 0 and scale == "log":

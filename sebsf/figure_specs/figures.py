@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from sebsf.axes.column_types import FIXED_TYPES
 from sebsf.axes.grid import Grid
 from sebsf.axes.values import CHOICES, PARAMETER, SINGLE_KEYS, SOLVE, decoded, spelling
 from sebsf.errors import InputError
+from sebsf.figure_specs.constraints import Condition, Limit
 from sebsf.figure_specs.figure_looks import Looks
-from sebsf.figure_specs.limits import Limit
 from sebsf.figure_specs.overlays import Overlay
 from sebsf.points.point import portable
 from sebsf.points.settings import DEFAULTS, RELIC, SOLVABLE, SPLITTINGS
@@ -54,6 +55,8 @@ class Figure:
     limits: list[Limit] = field(default_factory=list)
     overlays: list[Overlay] = field(default_factory=list)
     looks: Looks = field(default_factory=Looks)
+    levels: dict[str, list[float]] = field(default_factory=dict)  # The user has chosen these for some `contours`.
+    regions: list[Condition] = field(default_factory=list)
 
     @property
     def solved(self) -> str | None:
@@ -87,11 +90,18 @@ class ScanAxes:
     """Holds the distinct values of each of a scan's axes, among which count `model` and any `card`."""
 
     def __init__(
-        self, grid: Grid, models: Sequence[str], has_x: bool, cards: Sequence[str] = (), results: Sequence[str] = ()
+        self,
+        grid: Grid,
+        models: Sequence[str],
+        has_x: bool,
+        cards: Sequence[str] = (),
+        results: Sequence[str] = (),
+        types: Mapping[str, Any] | None = None,
     ) -> None:
         self.grid = grid
         self.has_x = has_x
         self.results = [*_NUMERIC_COLUMNS, *results]  # A user's table may have `results` of their own.
+        self.types = FIXED_TYPES | dict(types or {})  # These are Arrow's types of all columns of the table.
         self.values: dict[str, list[Any]] = {"model": list(models)} | ({"card": list(cards)} if cards else {})
         for name, axis in grid.axis_of.items():
             if name not in SINGLE_KEYS:

@@ -10,26 +10,19 @@ import numpy as np
 
 from sebsf.axes.values import spelling
 from sebsf.errors import InputError
+from sebsf.figure_specs.column_titles import column_titled, in_units
 from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
 from sebsf.numerics.arrays import Floats
 from sebsf.points.point import Masses
 from sebsf.reading.curves import Curve, read_curve
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.titles import read_title
-from sebsf.reading.units import AREA, ENERGY, RATIO, Quantity, has_logarithm, unit_of_column
-from sebsf.results import COLUMNS
 
 KEYS = ("file", "label", "fill", "axes", "column", "units", "colour")
 FILLS = ("none", "inside", "above", "below", "left", "right")
 _FILL_ALIASES = {"true": "inside", "false": "none"}
 _LOOKS_LIKE_TITLE = re.compile(r"(?i)mass|\bm[_({]|\[.*\]|ev\b")
-_LOGARITHM_OF = re.compile(r"(?i)\W*log_?\{?10\}?[ _(\[]*(?P<argument>.*?)[)\]]?")
-_NEVER = "(?!)"  # No text matches this pattern.
 _LEAST_POINTS = 400  # A curve in other masses gets so many, since its straight pieces bend.
-_LENGTH = Quantity(
-    "m", {unit: (unit, size) for unit, size in {"mm": 1e-3, "cm": 1e-2, "m": 1.0}.items()}, "mm, cm or m"
-)
-_NUMBER_OR_ENERGY = ENERGY._replace(units=ENERGY.units | RATIO.units)  # A model's parameter may be either.
 
 
 @dataclass(frozen=True)
@@ -51,7 +44,8 @@ def read_overlay(entry: Any, folder: Path, drawn: tuple[str, str], column_named:
     curve = read_curve(path, given.get("column"))
     with located(path):
         names = _columns(curve, given, drawn, column_named)
-        x, y = _values(curve, names, given)
+        units = _pair(given, "units", "[TeV, GeV]") if "units" in given else [None, None]
+        x, y = (in_units(curve, place, names[place], units[place], "units") for place in (0, 1))
         if np.isinf(x).any() or np.isinf(y).any():
             raise InputError("its numbers are too large for logarithms. Correct the titles, or `units`.")
         pieces = [_on_axes(piece, names, drawn, fill == "inside") for piece in _pieces(np.column_stack([x, y]))]
@@ -71,7 +65,7 @@ def _columns(
     curve: Curve, given: Mapping[str, Any], drawn: tuple[str, str], column_named: Callable[[Any], str]
 ) -> list[str]:
     """Say what the file's two columns are: as `axes` says, or as their titles do, or else the figure's axes."""
-    titled = [_titled(title, column_named) for title in curve.titles]
+    titled = [column_titled(title, column_named) for title in curve.titles]
     if "axes" in given:
         names = [column_named(word) for word in _pair(given, "axes", "[m_Y, m_X]")]
         if any(by_title not in (None, name) for by_title, name in zip(titled, names, strict=True)):
@@ -93,38 +87,6 @@ def _columns(
         has, needs = (" and ".join(map(spelling, pair)) for pair in (names, drawn))
         raise InputError(f"its columns are {has}, which do not give the figure's {needs}.")
     return names
-
-
-def _values(curve: Curve, names: list[str], given: Mapping[str, Any]) -> list[Floats]:
-    """Apply each column's unit. One that only a remark names could be that of either column, and is refused."""
-    units = _pair(given, "units", "[TeV, GeV]") if "units" in given else [None, None]
-    remarks = curve.remarks
-    for title in filter(None, curve.titles):
-        remarks = remarks.replace(title, "")
-    values = []
-    for name, title, given_unit, numbers in zip(names, curve.titles, units, (curve.x, curve.y), strict=True):
-        quantity = _quantity(name)._replace(subject=_NEVER)
-        unit = unit_of_column(title, remarks, given_unit, "units", quantity)
-        if given_unit is None and not unit.is_logarithm and has_logarithm(remarks):
-            raise InputError("its remarks speak of log10. Say what the columns are with `units`: [log10 GeV, GeV].")
-        values.append(unit.applied(numbers))
-    return values
-
-
-def _titled(title: str, column_named: Callable[[Any], str]) -> str | None:
-    if logarithm := _LOGARITHM_OF.fullmatch(title):
-        title = logarithm["argument"]
-    try:
-        return column_named(read_title(title).name)
-    except InputError:
-        return None
-
-
-def _quantity(column: str) -> Quantity:
-    if column not in COLUMNS:
-        return _NUMBER_OR_ENERGY
-    unit = COLUMNS[column].unit
-    return AREA if unit.startswith("cm") else {"GeV": ENERGY, "m": _LENGTH}.get(unit, RATIO)
 
 
 def _pieces(points: Floats) -> list[Floats]:

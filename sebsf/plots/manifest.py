@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from sebsf.errors import InputError
+from sebsf.figure_specs.constraints import Condition, Limit
 from sebsf.figure_specs.figure_looks import Looks
 from sebsf.figure_specs.figures import FILE_NAME, KINDS, Figure
-from sebsf.figure_specs.limits import Limit
+from sebsf.figure_specs.limits import COMPARED
 from sebsf.figure_specs.overlays import Overlay
 from sebsf.reading.documents import as_list
 from sebsf.scans.scan import Scan
@@ -18,7 +19,7 @@ from sebsf.store.identity import content_digest, source_digest
 from sebsf.store.layout import figures_folder
 
 NAME = "figures.json"
-SUFFIXES = (".png", ".pdf", ".csv")  # Each figure has a file with each of these.
+SUFFIXES = (".png", ".pdf", ".csv", ".curves.csv")  # Each figure has a file with each of these.
 # The other fields are listed only if they are set, so that earlier releases can redraw a figure that sets none.
 _ALWAYS_LISTED = ("kind", "name", "x", "y", "lines", "at", "is_scattered")
 
@@ -67,11 +68,18 @@ def _as_entry(figure: Figure) -> dict[str, Any]:
 def _from_entry(entry: dict[str, Any]) -> Figure:
     parts: dict[str, Any] = {
         "contours": as_list(entry.get("contours", [])),
-        "limits": [Limit(**limit) for limit in entry.get("limits", [])],
+        "limits": [_limit(**limit) for limit in entry.get("limits", [])],
+        "regions": [Condition(**region) for region in entry.get("regions", [])],
         "overlays": [Overlay(**overlay) for overlay in entry.get("overlays", [])],
         "looks": Looks(**entry.get("looks", {})),
     }
     return Figure(**entry | parts)
+
+
+def _limit(**entry: Any) -> Limit:
+    if "kind" in entry:  # The second release knew only limits of direct detection.
+        entry |= {"of": COMPARED[entry.pop("kind")], "x": entry.pop("masses"), "y": entry.pop("sigmas")}
+    return Limit(**entry)
 
 
 def _is_sound(figure: Figure) -> bool:

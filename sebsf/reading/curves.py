@@ -57,7 +57,15 @@ def read_columns(path: Path) -> list[Numbered]:
     text = read_text(path, _LARGEST_FILE)
     document = read_yaml(path) if _HEPDATA_YAML.search(text) else None
     with located(path):
-        blocks = [hepdata_block(document)] if document else list(text_blocks(text))
+        return _numbered([hepdata_block(document)]) if document else columns_in(text)
+
+
+def columns_in(text: str) -> list[Numbered]:
+    """Read every column of numbers in the text of a CSV file, or the like."""
+    return _numbered(list(text_blocks(text)))
+
+
+def _numbered(blocks: list[Block]) -> list[Numbered]:
     numbers = count(2)
     return [
         Numbered(next(numbers) if place else 1, column, block)

@@ -8,18 +8,17 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from sebsf.axes.values import CHOICES
+from sebsf.axes.column_types import FIXED_TYPES, WORDS_OF_COLUMNS
 from sebsf.errors import InputError
 from sebsf.reading.documents import as_list, as_mapping, keyed, located
 from sebsf.reading.expressions import RESERVED_WORDS, Expression
 from sebsf.reading.numbers import real
-from sebsf.results import COLUMNS, FLAGS, Result
+from sebsf.results import Result
 from sebsf.scans.python_source import words_in
 from sebsf.scans.user_code import UserCode, joint_digest, names_a_function
 from sebsf.version import __version__
 
 STATUS = "_status"  # The column with this ending says why the one without it is null.
-WORDS_OF_COLUMNS = {name: words for name, words in CHOICES.items() if isinstance(words[0], str)} | {"flags": FLAGS}
 
 _NAME = re.compile(r"[A-Za-z]\w{0,59}", re.ASCII)
 _FUNCTION_KEYS = ("function", "seconds", "depends_on")
@@ -36,6 +35,7 @@ class OwnColumn(NamedTuple):
     code: UserCode | None = None  # A function has this, and the two fields below.
     digest: str = ""  # Of its code and its files.
     seconds: float = 0.0  # This is the time of one call, by which the jobs are cut.
+    type: Any = pa.float64()  # An expression may also give text, or true and false.
 
     @property
     def step(self) -> str:
@@ -62,10 +62,7 @@ def read_own_columns(
     entries = as_mapping(given.get("columns", {}), "columns", "{gap: m_Y - m_X, r: mine.py:r_value}")
     if len(entries) > _MOST_COLUMNS:
         raise InputError(f"columns has at most {_MOST_COLUMNS} entries. A function may return many numbers at once.")
-    fixed = {name: column.type.replace("list<string>", "") for name, column in COLUMNS.items()}
-    types = {name: pa.type_for_alias(kind) if kind else pa.list_(pa.string()) for name, kind in fixed.items()} | {
-        **types
-    }
+    types = FIXED_TYPES | dict(types)
     columns: list[OwnColumn] = []
     reserved = [*taken, *RESERVED_WORDS, *(each.name for each in fields(Result)), *vars(Result)]
     for name, entry in entries.items():
@@ -81,7 +78,7 @@ def read_own_columns(
                     raise InputError(f"it can use only the columns above it, and {below[0]} is not one. Reorder them.")
                 of_mappings = dict.fromkeys(given_by(columns, expression.names), pa.float64())
                 types[name] = expression.checked_type(of_mappings | types, WORDS_OF_COLUMNS)
-                column = OwnColumn(name, expression.text, _needed(columns, expression.names))
+                column = OwnColumn(name, expression.text, _needed(columns, expression.names), type=types[name])
         types[name + STATUS] = pa.string()
         columns.append(column)
     return tuple(columns)

@@ -36,7 +36,7 @@ from sebsf.reading.paths import files_read
 from sebsf.results import CARD, parameter_column
 from sebsf.scans import checks, point_list, samples, user_code
 from sebsf.scans.kept_columns import KeptColumns
-from sebsf.scans.own_columns import OwnColumn, given_by, read_own_columns
+from sebsf.scans.own_columns import STATUS, given_by, read_own_columns
 from sebsf.scans.scan import Scan, scan_models
 
 KEYS = (
@@ -143,10 +143,14 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     for model_name in names:
         checks.check_some_point_is_valid([model for model in models if model.name == model_name], grid)
     cards = list(dict.fromkeys(model.card for model in models if model.card))
-    columns = _own_columns(given, folder, grid, models, kept)
+    types = _further_types(grid, models, kept)
+    parameter_names = {name for model in models for name in model.parameters}
+    columns = read_own_columns(given, folder, types, kept.types if kept else {}, parameter_names)
     results = [*(kept.numeric if kept else ()), *(column.name for column in columns)]
     results += given_by(columns, re.findall(r"\w+", str(given.get("figures"))))  # A mapping's keys are not yet known.
-    scan_axes = ScanAxes(grid, names, has_x=x is not None, cards=cards, results=list(dict.fromkeys(results)))
+    types = dict.fromkeys(results, pa.float64()) | types | {column.name: column.type for column in columns}
+    types |= {column.name + STATUS: pa.string() for column in columns}
+    scan_axes = ScanAxes(grid, names, x is not None, cards, results=list(dict.fromkeys(results)), types=types)
     figures = chosen_figures(given.get("figures", "default"), scan_axes, folder)
 
     warnings = doubts(code.outline(), models, scan_axes.values)
@@ -158,16 +162,13 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
     return scan
 
 
-def _own_columns(
-    given: Mapping[str, Any], folder: Path, grid: Grid, models: list[Model], kept: KeptColumns | None
-) -> tuple[OwnColumn, ...]:
-    kept_types = kept.types if kept else {}
+def _further_types(grid: Grid, models: list[Model], kept: KeptColumns | None) -> dict[str, pa.DataType]:
+    """Return the types of the columns that the cards, the parameters and the list of points add to the fixed ones."""
     types = {CARD: pa.string()} if any(model.card for model in models) else {}
     for name in (name for name in grid.axis_of if name.startswith(PARAMETER)):
         is_text = np.iscomplexobj(grid.axis_of[name].values(name))
         types[parameter_column(name.removeprefix(PARAMETER))] = pa.string() if is_text else pa.float64()
-    parameters = {name for model in models for name in model.parameters}
-    return read_own_columns(given, folder, types | kept_types, kept_types, parameters)
+    return types | (kept.types if kept else {})
 
 
 def _given_axes(given: Mapping[str, Any]) -> dict[str, Any]:

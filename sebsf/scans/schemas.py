@@ -7,7 +7,7 @@ from typing import Any
 
 from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
 from sebsf.figure_specs.figures import FILE_NAME, KINDS
-from sebsf.figure_specs.limits import COMPARED
+from sebsf.figure_specs.limits import COMPARED, ROLES, SIDES
 from sebsf.figure_specs.overlays import FILLS
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
@@ -71,12 +71,25 @@ _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
 _LIMIT = _CURVE | {
     "kind": {"enum": list(COMPARED)},
+    "of": {"description": "In place of a kind: the column that the limit bounds.", **_TEXT},
+    "against": {"description": "The column that the bound is a function of.", **_TEXT},
+    "excludes": {"enum": list(SIDES)},
+    "role": {"enum": list(ROLES)},
+    "lines": {"description": "Draws the edge for each kind of physics.", "const": "effects"},
     "mass_column": _NUMBER,
     "unit": _TEXT,
     "mass_unit": _TEXT,
     "rescale": {"type": "boolean"},
 }
 _OVERLAY = _CURVE | {"fill": {"enum": list(FILLS)}, "axes": _PAIR, "units": _PAIR}
+_BOUNDS = {"oneOf": [{"required": ["kind"]}, {"required": ["of", "against", "excludes"]}]}
+_REGION = _record({"where": _TEXT, "label": _TEXT, "colour": _TEXT}, "where")
+_CONTOUR = _record({"column": _TEXT, "levels": _one_or_many(_NUMBER, "The values that get a line.")}, "column")
+_LEGEND = {
+    "place": {"enum": list(LEGENDS)},
+    "rename": _table(_TEXT, "The new words of each entry."),
+    "hide": _one_or_many(_TEXT, "The entries that are left out."),
+}
 _FIGURE_KEYS = {
     "kind": {"enum": list(KINDS)},
     "name": _TEXT,
@@ -84,9 +97,10 @@ _FIGURE_KEYS = {
     "y": _TEXT,
     "lines": _TEXT,
     "colour": {"description": "Any numeric column, or none.", **_TEXT},
-    "contours": _one_or_many(_TEXT, "Numeric columns that get labelled lines."),
+    "contours": _one_or_many({"anyOf": [_TEXT, _CONTOUR]}, "Numeric columns that get labelled lines."),
     "cells": {"type": "boolean"},
-    "limits": _one_or_many(_record(_LIMIT, "file", "kind"), "Limits of direct detection."),
+    "limits": _one_or_many(_record(_LIMIT, "file") | _BOUNDS, "Limits of direct detection, or on any column."),
+    "regions": _one_or_many({"anyOf": [_TEXT, _REGION]}, "Conditions on columns, whose points are shaded."),
     "overlays": _one_or_many({"anyOf": [_TEXT, _record(_OVERLAY, "file")]}, "Curves and regions from files."),
     "at": {"type": "object"},
     **dict.fromkeys(("title", "x_label", "y_label", "colour_label"), _TEXT),
@@ -95,7 +109,7 @@ _FIGURE_KEYS = {
     "size": _one_or_many(_NUMBER, "The width, or the width and the height, in inches or with a unit such as cm."),
     "style": _one_or_many({"type": ["string", "object"]}, "A style of matplotlib, a style file, or rcParams."),
     "flags": _one_or_many({"enum": ["all", "none", *FLAGS]}, "Which flags are drawn."),
-    "legend": {"enum": list(LEGENDS)},
+    "legend": {"anyOf": [{"enum": list(LEGENDS)}, _record(_LEGEND)]},
 }
 _FIGURE = {"anyOf": [{"enum": ["default", "none", *KINDS]}, _record(_FIGURE_KEYS, "kind")]}
 _COLUMN_FUNCTION = {

@@ -87,7 +87,7 @@ class Scans:
         files = []
         for scan in self:
             files += self.plan_and_shards(scan.name)
-            files += [*self.tables(scan), self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv")]
+            files += [*self.tables(scan), self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv", "curves.csv")]
         return files
 
     def plan_and_shards(self, name: str) -> list[str]:
@@ -122,7 +122,7 @@ class Scans:
     def request_for_figures(self, name: str) -> Any:
         """Return the input that has a scan's figures drawn, if they are outdated."""
         scan = self._scans[name]
-        outputs = [self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv")]
+        outputs = [self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv", "curves.csv")]
         return self._request(name, outputs, are_current=manifest.are_current(scan))
 
     def provenance(self, scan: Scan) -> str:

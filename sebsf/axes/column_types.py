@@ -1,0 +1,12 @@
+"""What an expression may rely on in a table of results: the type of each fixed column, and the words of some."""
+
+import pyarrow as pa
+
+from sebsf.axes.values import CHOICES
+from sebsf.results import COLUMNS, FLAGS
+
+FIXED_TYPES = {
+    name: pa.list_(pa.string()) if column.type == "list<string>" else pa.type_for_alias(column.type)
+    for name, column in COLUMNS.items()
+}
+WORDS_OF_COLUMNS = {name: words for name, words in CHOICES.items() if isinstance(words[0], str)} | {"flags": FLAGS}

@@ -1,0 +1,235 @@
+"""What a figure shades: a limit, which bounds one column as a function of another, and a condition on columns.
+
+The figures know a limit by four things alone: the `columns` that it reads, its `signals` at each row, the `ratio_of` a
+signal to its bound, and the `margin` by which a point lies within its range. A new kind of limit supplies these.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sebsf.errors import InputError
+from sebsf.numerics.arrays import Floats
+from sebsf.points.settings import OBSERVED_OMEGA_H2
+from sebsf.reading.expressions import Expression
+from sebsf.results import COLUMNS, OK, Result, kind_of
+
+EXCLUSION, PROJECTION = "exclusion", "projection"
+ABOVE, BELOW = "above", "below"
+_ROUNDING = 1e-9  # The ends of a limit belong to its range, in spite of rounding.
+
+Values = Mapping[str, Floats]  # These are columns by their names, all of one shape, with NaN for a null.
+
+
+class Signals(NamedTuple):
+    """Holds what is compared with a limit at each row.
+
+    A point is excluded if its `certain` signal passes the limit. It gets a lighter shade if only the `possible` one
+    does, and `proviso` says what the exclusion then rests on.
+    """
+
+    certain: Floats
+    possible: Floats
+    proviso: str = ""
+
+
+@dataclass(frozen=True, repr=False)
+class Limit:
+    """A limit on the column `of` as a function of the column `against`. `sebsf.load_limit` reads one from a file."""
+
+    label: str
+    of: str
+    x: list[float]  # These are values of `against`, which never fall.
+    y: list[float]  # These are the bounds on `of`. Both lists are in the units of their columns.
+    against: str = "m_X"
+    excludes: str = ABOVE
+    role: str = EXCLUSION
+    rescale: bool = False  # Whether the signal is multiplied by X's share of the dark matter.
+    for_each_physics: bool = False  # Whether its edge is also drawn for the less complete kinds of physics.
+    colour: str = ""
+
+    def __repr__(self) -> str:
+        return f"<the limit {self.label!r} on {self.of}, for {self.against} from {self.x[0]:g} to {self.x[-1]:g}>"
+
+    @property
+    def places(self) -> list[str]:
+        """Name the columns that the bound is a function of."""
+        return [self.against]
+
+    @property
+    def columns(self) -> list[str]:
+        """Name the columns that a table needs in order to be compared with the limit."""
+        return [*self.places, self.of, *["omega_h2"] * self.rescale]
+
+    @property
+    def ratio_column(self) -> str:
+        """Name the column of a figure's CSV file that has each point's ratio to the limit."""
+        return _column_for("ratio_to", self.label)
+
+    def signals(self, values: Values) -> Signals:
+        """Return each row's signals. Where a row has a range `_low` to `_high` in place of a value, its ends count."""
+        value = values[self.of]
+        low, high = (np.where(np.isnan(value), values.get(f"{self.of}_{end}", value), value) for end in ("low", "high"))
+        certain, possible = (low, high) if self.excludes == ABOVE else (high, low)
+        return Signals(certain * self._share(values), possible * self._share(values), "within the uncertainty")
+
+    def margin(self, places: Values) -> Floats:
+        """Return a smooth function that is positive within the limit's range, and negative beyond it."""
+        place, ends = self._spaced(places[self.against]), self._spaced(np.array([self.x[0], self.x[-1]]))
+        return np.minimum(place - ends[0], ends[1] - place) / (ends[1] - ends[0]) + _ROUNDING
+
+    def bound(self, places: Values) -> Floats:
+        """Interpolate the limit linearly, in logarithms if its numbers are positive. Beyond its ends it is constant."""
+        place, knots = self._spaced(places[self.against]), self._spaced(np.array(self.x))
+        if min(self.y) > 0:
+            return np.exp(np.interp(place, knots, np.log(self.y)))
+        return np.interp(place, knots, self.y)
+
+    def ratio_of(self, signal: Floats, places: Values) -> Floats:
+        """Return a number that is above 1 where a signal passes the limit. The limit's range is not checked."""
+        bound = self.bound(places)
+        larger, smaller = (signal, bound) if self.excludes == ABOVE else (bound, np.maximum(signal, 0))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(larger == smaller, 1.0, larger / smaller)
+
+    def ratios(self, values: Values) -> Floats:
+        """Return each row's ratio to the limit, which is NaN where the row is not tested."""
+        return np.where(self.margin(values) > 0, self.ratio_of(values[self.of] * self._share(values), values), np.nan)
+
+    def ratio(self, result: Any) -> Any:
+        """Compare a result, or each row of a table, with the limit.
+
+        Parameters
+        ----------
+        result : Result or pandas.DataFrame
+            One point, or a table of points.
+
+        Returns
+        -------
+        float, None or pandas.Series
+            The value over the limit, or the inverse for a limit that excludes what is below it. So a point is excluded
+            if the ratio is above 1. A point that is not tested has None, or NaN in a table, and `status` says why.
+
+        Examples
+        --------
+        >>> import pandas as pd, sebsf
+        >>> limit = sebsf.load_limit(pd.DataFrame({"m_X": [10, 1000], "sigma": [1e-46, 1e-44]}), kind="SI")
+        >>> limit.ratio(pd.DataFrame({"m_X": [100, 5000], "sigma_si_xe": 2e-45})).round(3).tolist()
+        [2.0, nan]
+        """
+        rows = self._rows_of(result)
+        ratios = rows.assign(ratio=self.ratios(numbers_of(rows, self.columns)))["ratio"].rename(self.ratio_column)
+        if isinstance(result, Result):
+            return None if np.isnan(ratios.iloc[0]) else float(ratios.iloc[0])
+        return ratios
+
+    def status(self, result: Any) -> Any:
+        """Say why a result, or each row of a table, has no ratio to the limit.
+
+        Parameters
+        ----------
+        result : Result or pandas.DataFrame
+            One point, or a table of points.
+
+        Returns
+        -------
+        str or pandas.Series
+            "ok" where there is a ratio. Otherwise it is "no_value" if a column that the limit reads is null, or
+            "outside" if the point is beyond the limit's range, and then a colon and an explanation.
+
+        Examples
+        --------
+        >>> import pandas as pd, sebsf
+        >>> limit = sebsf.load_limit(pd.DataFrame({"m_X": [10, 1000], "sigma": [1e-46, 1e-44]}), kind="SI")
+        >>> limit.status(pd.DataFrame({"m_X": [100, 5000], "sigma_si_xe": 2e-45})).tolist()
+        ['ok', 'outside: the limit covers m_X from 10 to 1000']
+        """
+        rows = self._rows_of(result)
+        values = numbers_of(rows, self.columns)
+        outside = f"outside: the limit covers {self.against} from {self.x[0]:g} to {self.x[-1]:g}"
+        statuses = np.where(self.margin(values) > 0, OK, outside).astype(object)
+        for column in self.columns:
+            is_null = np.isnan(values[column])
+            statuses[is_null] = _why_null(rows[is_null], column)
+        return statuses[0] if isinstance(result, Result) else rows.assign(status=statuses)["status"]
+
+    def _share(self, values: Values) -> Any:
+        return np.minimum(1, values["omega_h2"] / OBSERVED_OMEGA_H2) if self.rescale else 1.0
+
+    def _spaced(self, places: Floats) -> Floats:
+        return np.log(np.maximum(places, np.finfo(float).tiny)) if self.x[0] > 0 else places
+
+    def _rows_of(self, result: Any) -> Any:
+        import pandas as pd
+
+        if isinstance(result, Result):
+            parameters = {name: [value] for name, value in result.parameters.items()}
+            fields = {name: [value] for name, value in vars(result).items() if name != "parameters"}
+            return pd.DataFrame({f"parameters.{name}": value for name, value in parameters.items()} | parameters | fields)
+        if not isinstance(result, pd.DataFrame):
+            raise InputError(f"a limit is compared with a Result or a DataFrame, not a {type(result).__name__}.")
+        return result
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One entry of a figure's `regions`: the points at which an expression is true."""
+
+    where: str
+    label: str
+    colour: str = ""
+
+    @property
+    def columns(self) -> list[str]:
+        """Name the columns that the expression reads."""
+        return Expression(self.where).names
+
+    @property
+    def truth_column(self) -> str:
+        """Name the column of a figure's CSV file that says whether each point is in the region."""
+        return _column_for("in", self.label)
+
+
+def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
+    """Return these columns of a DataFrame as real numbers, with the ends of their ranges if the table has those."""
+    values = {}
+    for column in columns:
+        name = column if column in rows else column.removeprefix("parameters.")
+        if name not in rows:
+            setting = setting_for(column)
+            raise InputError(f"the table has no {name}. " + (f"Compute it with `{setting}`." if setting else "Add it."))
+        for end in (end for end in ("", "_low", "_high") if name + end in rows):
+            try:
+                values[column + end] = rows[name + end].to_numpy(dtype=float, na_value=np.nan)
+            except (TypeError, ValueError):
+                raise InputError(f"a limit needs real numbers, and the column {name + end} has others.") from None
+    return values
+
+
+def setting_for(column: str) -> str | None:
+    """Name the setting without which a column is null at every point, if there is one."""
+    if column not in COLUMNS:
+        return None
+    if column.startswith("sigma_s"):
+        return "direct_detection"
+    return "uncertainty" if column.endswith(("_low", "_high")) else None
+
+
+def _why_null(rows: Any, column: str) -> list[str]:
+    """Quote the status that explains each row's null: the point's own, or else that of the column."""
+    setting, name = setting_for(column), column.removeprefix("parameters.")
+    own = "detection_status" if setting == "direct_detection" else f"{name}_status"
+    reasons = []
+    for row in rows.filter(["status", own, setting]).assign(column=name).to_dict("records"):
+        known = [row.get(each) for each in ("status", own)]
+        causes = [status for status in known if isinstance(status, str) and kind_of(status) != OK]
+        causes += [f"it is computed only with `{setting}`"] * (row.get(setting) is False)
+        reasons.append(f"no_value: {name} is null" + "".join(f" ({cause})" for cause in causes[:1]))
+    return reasons
+
+
+def _column_for(prefix: str, label: str) -> str:
+    return "_".join([prefix, *re.findall(r"[^\W_]+", label)])
