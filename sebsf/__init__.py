@@ -23,7 +23,11 @@ __all__ = [
     "solve",
     "yields",
 ]
-_MODULES = {"load_limit": "sebsf.figure_specs.limits", "load_model": "sebsf.models.loading", "plot": "sebsf.plots.from_python"}
+_MODULES = {
+    "load_limit": "sebsf.figure_specs.limits",
+    "load_model": "sebsf.models.loading",
+    "plot": "sebsf.plots.from_python",
+}
 
 
 def __getattr__(name: str) -> Any:

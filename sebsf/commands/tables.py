@@ -23,19 +23,21 @@ def plot(
 ) -> None:
     """Draw figures from what is stored. Those of an unfinished scan go to partial/, and say that they are.
 
+    A folder's figures are those of the scan.yaml in it, which you may edit. No point is computed.
+
     Examples:
       sebsf plot scan.yaml
       sebsf plot results/my-scan
     """
-    from sebsf.plots.manifest import read_manifest
+    from sebsf.plots.stored_figures import figures_in
     from sebsf.store.layout import scan_folder
     from sebsf.store.outdated import outdated_points
-    from sebsf.store.tables import is_current
+    from sebsf.store.tables import PARTIAL, is_current
     from sebsf.workflow.figure_files import draw_beside, draw_finished, draw_partial
 
     if source.is_dir():
-        figures, digest = read_manifest(source / "figures")
-        print(draw_beside(source, figures, digest))
+        figures, digest = figures_in(source)
+        print(draw_beside(source, figures, digest, remark="PARTIAL" if digest == PARTIAL else ""))
         return
     start = directory or Path()
     with scans_in(source, directory) as scans:
@@ -52,25 +54,37 @@ def plot(
 def export(
     table: Table,
     csv_file: Annotated[
-        Path | None, typer.Argument(help="By default the table's path, ending in .csv; - for standard output.")
+        Path | None,
+        typer.Argument(
+            metavar="[OUT]",
+            help="By default the table's path, ending in .csv; - for standard output. For hepdata, a folder.",
+        ),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite the CSV file.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite what is there.")] = False,
     plain: Annotated[
         bool, typer.Option("--plain", "--no-bom", help="Leave out the byte-order mark, which spreadsheets need.")
     ] = False,
+    form: Annotated[
+        str, typer.Option("--format", help="csv, or hepdata for the curves and the points of a folder.")
+    ] = "csv",
 ) -> None:
-    """Write a table as CSV, in UTF-8. Standard output never has a byte-order mark.
+    """Write a table as CSV in UTF-8, or a scan as a submission to HEPData. Standard output has no byte-order mark.
 
     Examples:
       sebsf export results/my-scan/relic.parquet relic.csv
       sebsf export results/my-scan - | head
+      sebsf export results/my-scan submission --format hepdata
     """
     import pyarrow.parquet as pq
 
+    from sebsf.reading.documents import one_of
     from sebsf.store.export import print_csv, write_csv
     from sebsf.store.files import replacing
     from sebsf.store.own_files import OwnFiles
 
+    if one_of(form, ("csv", "hepdata"), "format") == "hepdata":
+        _export_to_hepdata(table, csv_file, force)
+        return
     table = checked_table(table)
     csv_file = csv_file or table.with_suffix(".csv")
     with table.open("rb") as file:
@@ -89,6 +103,18 @@ def export(
     if csv_file.suffix.lower() not in _TEXT_SUFFIXES:
         print(f"Warning: {csv_file} is CSV, in spite of its name. Give it a name that ends in .csv.", file=sys.stderr)
     print(csv_file)
+
+
+def _export_to_hepdata(folder: Path, out: Path | None, force: bool) -> None:
+    from sebsf.plots.hepdata import write_submission
+
+    folder = folder.parent if folder.name == "relic.parquet" else folder
+    if not folder.is_dir() or out is None or str(out) == "-":
+        example = "`sebsf export results/my-scan submission --format hepdata`"
+        raise InputError(f"--format hepdata needs a scan's folder in results/ and a folder to write, as in {example}.")
+    for warning in write_submission(folder, out, overwrites=force):
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(out / "submission.yaml")
 
 
 def compare(

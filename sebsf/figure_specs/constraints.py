@@ -168,7 +168,9 @@ class Limit:
         if isinstance(result, Result):
             parameters = {name: [value] for name, value in result.parameters.items()}
             fields = {name: [value] for name, value in vars(result).items() if name != "parameters"}
-            return pd.DataFrame({f"parameters.{name}": value for name, value in parameters.items()} | parameters | fields)
+            return pd.DataFrame(
+                {f"parameters.{name}": value for name, value in parameters.items()} | parameters | fields
+            )
         if not isinstance(result, pd.DataFrame):
             raise InputError(f"a limit is compared with a Result or a DataFrame, not a {type(result).__name__}.")
         return result

@@ -17,12 +17,16 @@ KEYS = ("where", "label", "colour")
 
 def read_region(entry: Any, types: Mapping[str, pa.DataType]) -> Condition:
     """Read one entry, which may be the condition alone. `types` are those of the columns that it may use."""
+    if isinstance(entry, Condition):
+        return entry
     entry = {"where": entry} if isinstance(entry, str) else entry
     given = keyed(as_mapping(entry, "a region", "{where: lambda > 2, label: strong coupling}"), KEYS, COLOUR_ALIAS)
     if "where" not in given:
         raise InputError("a region needs `where`, a condition such as 'lambda > 2'.")
     expression = Expression(given["where"])
     if not pa.types.is_boolean(expression.checked_type(types, WORDS_OF_COLUMNS)):
-        raise InputError(f"where must be true or false at each point, and '{expression.text}' is not. Add a comparison.")
+        raise InputError(
+            f"where must be true or false at each point, and '{expression.text}' is not. Add a comparison."
+        )
     label = text_of(given["label"], "label") if "label" in given else expression.text.replace("$", r"\$")
     return Condition(expression.text, label, colour_of(given))

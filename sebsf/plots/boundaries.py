@@ -1,6 +1,6 @@
 """A line for each kind of physics scanned: where Ωh² is the observed one, or where λ → 0 gives the target."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
@@ -9,14 +9,13 @@ import pandas as pd
 
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.bands import BAND_LABEL, BAND_STYLE, band_of
-from sebsf.plots.effects import kinds_of_physics
+from sebsf.plots.effects import Physics
 from sebsf.plots.labels import OMEGA
 from sebsf.plots.panel import Panel
-from sebsf.plots.regimes import excess_of
+from sebsf.plots.regimes import excess_of, late_decay_excess
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import distance
-from sebsf.plots.style import joined
-from sebsf.points.settings import OBSERVED_OMEGA_H2
+from sebsf.points.settings import EMPTY, OBSERVED_OMEGA_H2
 
 _FULLEST = {"color": "black", "linewidth": 1.3}
 _WITHOUT_BOUND_STATES = {
@@ -29,49 +28,64 @@ _MOST_NAMED_KINDS = 3  # More lines than these get a heading in the legend, whic
 _OPEN_SIDE = 30  # A band that is open on one side is taken to reach so many decades.
 
 
-def draw_observed(panel: Panel, sheet: Sheet, rows: pd.DataFrame, effects: Sequence[str]) -> None:
+def draw_observed(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
     """Draw where Ωh² is the observed one."""
 
-    def excess(its_rows: pd.DataFrame) -> Floats:
-        omega_h2 = its_rows["omega_h2"]
-        return np.log10(sheet.nodes(its_rows, omega_h2.where(omega_h2 > 0)) / OBSERVED_OMEGA_H2)
+    def excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
+        return np.log10(sheet.nodes(rows, rows["omega_h2"].where(rows["omega_h2"] > 0)) / OBSERVED_OMEGA_H2)
 
-    _draw_each_kind(panel, sheet, rows, effects, excess, "omega_h2", f"{OMEGA} = {OBSERVED_OMEGA_H2:.3f}")
+    _draw_each_kind(panel, sheet, kinds, excess, "omega_h2", "observed", f"{OMEGA} = {OBSERVED_OMEGA_H2:.3f}")
 
 
-def draw_boundaries(panel: Panel, sheet: Sheet, rows: pd.DataFrame, effects: Sequence[str]) -> None:
-    """Draw where Ωh² in chemical equilibrium meets the target as λ → 0."""
-    _draw_each_kind(panel, sheet, rows, effects, lambda each: excess_of(sheet, each), "omega_h2_limit", "boundary")
+def draw_boundaries(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
+    """Draw where Ωh² meets the target as λ → 0: in chemical equilibrium, or with the empty start from late decays."""
+    target = f"{OMEGA} = {panel.figure.at.get('target', OBSERVED_OMEGA_H2):#.3g}"
+    if panel.figure.at.get("start") == EMPTY:
+        name = f"{target} from superWIMP alone" if len(kinds) == 1 else "superWIMP alone"
+        _draw_each_kind(panel, sheet, kinds, late_decay_excess, "omega_h2_super_wimp", "boundary", name)
+    else:
+        name = rf"{target} as $\lambda\to0$" if len(kinds) == 1 else r"$\lambda\to0$"
+        _draw_each_kind(panel, sheet, kinds, excess_of, "omega_h2_limit", "boundary", name)
+
+
+def styled_kinds(kinds: list[Physics]) -> list[tuple[Physics, dict[str, Any]]]:
+    """Give each kind of physics the style of its lines. The fullest, which is the last, has the boldest."""
+    others, styled = zip(cycle(_OTHER_COLOURS), cycle(_OTHER_DASHES)), []
+    for kind in kinds:
+        style: dict[str, Any] = _FULLEST if kind is kinds[-1] else _WITHOUT_BOUND_STATES[kind.sommerfeld]
+        if kind.has_levels and kind is not kinds[-1]:
+            style = dict(zip(("color", "linestyle"), next(others), strict=True)) | {"linewidth": 0.7}
+        styled.append((kind, style))
+    return styled
 
 
 def _draw_each_kind(
     panel: Panel,
     sheet: Sheet,
-    rows: pd.DataFrame,
-    effects: Sequence[str],
-    excess: Callable[[pd.DataFrame], Floats],
+    kinds: list[Physics],
+    excess: Callable[[Sheet, pd.DataFrame], Floats],
     column: str,
-    name: str,
+    key: str,
+    usual_name: str,
 ) -> None:
-    kinds = kinds_of_physics(rows, effects)
-    others = zip(cycle(_OTHER_COLOURS), cycle(_OTHER_DASHES))
-    has_heading = len(kinds) > _MOST_NAMED_KINDS
-    for kind in kinds:
-        style: dict[str, Any] = _FULLEST if kind is kinds[-1] else _WITHOUT_BOUND_STATES[kind.sommerfeld]
-        if kind.has_levels and kind is not kinds[-1]:
-            style = dict(zip(("color", "linestyle"), next(others), strict=True)) | {"linewidth": 0.7}
-        nodes = excess(kind.rows)
+    name, has_heading = panel.words(key, usual_name), len(kinds) > _MOST_NAMED_KINDS
+    for kind, style in styled_kinds(kinds):
+        nodes = excess(sheet, kind.rows)
         known = sheet.part(sheet.scanned, ~np.isnan(nodes))
-        _shade_band(panel, sheet, kind.rows, column, known)
+        curve, label = name or usual_name, name
+        if len(kinds) > 1:
+            is_alone = sum(other.key == kind.key for other in kinds) == 1  # Several schemes go by their own words.
+            physics = panel.words(kind.key if is_alone else kind.label, kind.label)
+            curve = f"{curve}, {physics or kind.label}"
+            label = name and physics and (physics if has_heading else curve)
+        _shade_band(panel, sheet, kind.rows, column, known, curve)
         if pieces := sheet.contour(sheet.grid.field(nodes), 0.0, known, nodes):
-            label = f"{name}, {kind.label}" if len(kinds) > 1 else name
-            if has_heading:
-                label = kind.label
+            if has_heading and name:
                 panel.axes.plot([], [], " ", label=f"{name} with:")
-            panel.axes.plot(*joined(pieces).T, label=label, scalex=False, scaley=False, zorder=2.2, **style)
+            panel.draw_curve(pieces, curve, label=label, zorder=2.2, **style)
 
 
-def _shade_band(panel: Panel, sheet: Sheet, rows: pd.DataFrame, column: str, known: Region) -> None:
+def _shade_band(panel: Panel, sheet: Sheet, rows: pd.DataFrame, column: str, known: Region, curve: str) -> None:
     """Shade where the target lies within the uncertainty of `column`, if the rows have one."""
     if (band := band_of(rows, column)) is None:
         return
@@ -81,4 +95,6 @@ def _shade_band(panel: Panel, sheet: Sheet, rows: pd.DataFrame, column: str, kno
     if np.nanmin(low) < 0 < np.nanmax(high):
         above, below = (Region(known.nodes, distance(sheet.grid.field(side))) for side in (high, -low))
         sheet.shade_overlap(known & above, below, facecolor="black", alpha=BAND_STYLE["alpha"])
+        for end, side in (("lowest", below), ("highest", above)):
+            panel.curves[f"{curve}, {end} {OMEGA}"] = sheet.contour(side.side, 0.0, known)
         panel.add_swatch(BAND_LABEL, facecolor="black", **BAND_STYLE)

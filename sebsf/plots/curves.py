@@ -11,9 +11,16 @@ from sebsf.figure_specs.figures import BY_EFFECTS
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.bands import BAND_LABEL, BAND_STYLE, band_of
 from sebsf.plots.effects import kinds_of_physics
-from sebsf.plots.exclusions import draw_limit_curves, verdicts_of_points
 from sebsf.plots.flags import ring_flagged, spaced_out
-from sebsf.plots.labels import SCENARIO_NAMES, axis_label, value_label, visible_length
+from sebsf.plots.labels import SCENARIO_NAMES, axis_label, symbol_of, value_label, visible_length
+from sebsf.plots.marked_points import (
+    STROKED_MARKERS,
+    Group,
+    draw_limit_curves,
+    groups_by_limit,
+    groups_by_region,
+    is_undecided,
+)
 from sebsf.plots.panel import Panel
 from sebsf.plots.style import MANY_POINTS, colours_for, marker_size, scale_for, scale_for_samples
 from sebsf.points.settings import OBSERVED_OMEGA_H2
@@ -41,30 +48,35 @@ def line(panel: Panel, rows: pd.DataFrame) -> None:
     rows = _on_numeric_axis(axes, rows, x, figure.is_scattered) if is_numeric else _on_axis_of_names(axes, rows, x)
     curves = _curves(rows, figure.lines)
     is_joined = is_numeric and not figure.is_scattered
-    _draw_curves(axes, curves, y, is_joined)
+    _draw_curves(panel, curves, y, is_joined)
     if figure.lines == BY_EFFECTS:  # Only some of the rows are drawn.
         rows = pd.concat([curve for _, curve in curves])
     in_view = list(rows[y].dropna())
     if y == "omega_h2":
-        axes.axhline(OBSERVED_OMEGA_H2, color="0.45", linewidth=0.6, label=f"observed, {OBSERVED_OMEGA_H2:.3f}")
+        observed = panel.words("observed", f"observed, {OBSERVED_OMEGA_H2:.3f}")
+        axes.axhline(OBSERVED_OMEGA_H2, color="0.45", linewidth=0.6, label=observed)
         in_view.append(OBSERVED_OMEGA_H2)
     _scale_vertical_axis(axes, np.array(in_view))
     panel.apply_looks()
     _shade_bands(panel, curves, y, is_joined)
     ring_flagged(panel, rows, "position", y, is_curve=is_joined)
-    valued = rows[rows[y].notna()]
-    for label, is_in, marker in verdicts_of_points(valued, figure.limits) if figure.limits else ():
-        style: dict[str, Any] = {
-            "color": "black",
-            "markersize": 1.5 * marker_size(len(valued)),
-            "mew": 0.5 * (len(marker) == 1),
-        }
-        marked = valued.loc[is_in, ["position", y]].to_numpy(dtype=float)
-        if is_joined and len(valued) > _MOST_MARKERS * len(curves):
-            marked = marked[spaced_out(axes, marked, taken=set())]
-        axes.plot(*marked.T, linestyle="", marker=marker, label=label, **style)
+    _mark_points(panel, rows[rows[y].notna()], is_crowded=is_joined and rows[y].count() > _MOST_MARKERS * len(curves))
     draw_limit_curves(panel)
     panel.count_undrawn(rows[rows[y].isna()])
+
+
+def _mark_points(panel: Panel, rows: pd.DataFrame, is_crowded: bool) -> None:
+    """Mark what the limits exclude or cannot test, and ring the points in the user's regions."""
+    undecided = Group(panel.words("not_tested", "not tested"), is_undecided(panel, rows), "$?$")
+    for label, is_in, marker in (*groups_by_limit(panel, rows), *groups_by_region(panel, rows), undecided):
+        marked = rows.loc[is_in, ["position", panel.figure.plotted]].to_numpy(dtype=float)
+        if not len(marked):
+            continue
+        marked = marked[spaced_out(panel.axes, marked, taken=set())] if is_crowded else marked
+        style: dict[str, Any] = {"color": "black", "markersize": 1.5 * marker_size(len(rows)), "mew": 0}
+        if len(marker) == 1:
+            style |= {"mew": 0.5, "fillstyle": "full" if marker in STROKED_MARKERS else "none"}
+        panel.axes.plot(*marked.T, linestyle="", marker=marker, label=label, **style)
 
 
 def _on_numeric_axis(axes: Axes, rows: pd.DataFrame, x: str, is_scattered: bool) -> pd.DataFrame:
@@ -98,13 +110,13 @@ def _curves(rows: pd.DataFrame, lines: str | None) -> LabelledCurves:
     return [(value_label(lines, value), curve) for value, curve in rows.groupby(lines, sort=False)]
 
 
-def _draw_curves(axes: Axes, curves: LabelledCurves, y: str, is_joined: bool) -> None:
+def _draw_curves(panel: Panel, curves: LabelledCurves, y: str, is_joined: bool) -> None:
     styles = zip(colours_for(len(curves)), cycle(_DASHES), cycle(_MARKERS))
     is_family = len(curves) > _MOST_NAMED_CURVES  # The colours then run evenly between a few that are named.
     named = np.linspace(0, len(curves) - 1, _MOST_NAMED_CURVES // 2).round() if is_family else range(len(curves))
     for place, ((label, curve), (colour, dashes, marker)) in enumerate(zip(curves, styles, strict=True)):
         has_markers = (len(curve) <= _MOST_MARKERS and not is_family) or not is_joined
-        axes.plot(
+        panel.axes.plot(
             curve["position"],
             curve[y],
             color=colour,
@@ -113,6 +125,7 @@ def _draw_curves(axes: Axes, curves: LabelledCurves, y: str, is_joined: bool) ->
             markersize=2.3 if is_joined else marker_size(sum(len(each) for _, each in curves)),
             markeredgewidth=0,
             label=label if place in named else None,
+            gid=label or symbol_of(y),
             rasterized=len(curve) > MANY_POINTS,
         )
 
@@ -132,18 +145,22 @@ def _shade_bands(panel: Panel, curves: LabelledCurves, y: str, is_joined: bool) 
     """Shade the uncertainty of each curve, or give each point a bar. An open side runs off the axes."""
     axes = panel.axes
     bands = [
-        (curve["position"], band, colour)
-        for (_, curve), colour in zip(curves, colours_for(len(curves)), strict=True)
+        (label or symbol_of(y), curve["position"], band, colour)
+        for (label, curve), colour in zip(curves, colours_for(len(curves)), strict=True)
         if (band := band_of(curve, y))
     ]
     if not bands:
+        if panel.figure.at.get("uncertainty"):
+            panel.add_remark(f"no uncertainty is computed for {symbol_of(y)}")
         return
-    limits = np.concatenate([side for _, band, _ in bands for side in band])
+    limits = np.concatenate([side for _, _, band, _ in bands for side in band])
     limits = limits[np.isfinite(limits) & (limits > 0)]
     axes.update_datalim(np.column_stack([np.zeros_like(limits), limits]), updatex=False)
     axes.autoscale_view()
     bottom, top = axes.set_ylim(axes.get_ylim())  # This fixes the range.
-    for position, band, colour in bands:
+    for name, position, band, colour in bands:
+        for end, side in zip(("lowest", "highest"), band, strict=True):
+            panel.curves[f"{name}, {end}"] = [np.column_stack([position, np.where(side > 0, side, np.nan)])]
         low, high = np.clip(band, bottom, top)
         if is_joined:
             axes.fill_between(position, low, high, color=colour, **BAND_STYLE)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure as Canvas
 
 from sebsf.figure_specs.figures import KINDS, Figure, over_masses
 from sebsf.plots import curves, layout, manifest, maps, one_point, rates, scatter
+from sebsf.plots.curve_tables import curves_of
 from sebsf.plots.overlays import draw_overlays
 from sebsf.plots.panel import Panel
 from sebsf.plots.selection import as_frame, rows_of
@@ -34,17 +35,23 @@ _REMARK_STYLE: dict[str, Any] = {"rotation": 25, "size": 12, "color": "#c00000",
 _ROWS_AT_ONCE = 20_000
 
 
-def draw(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None) -> Axes:
-    """Draw a figure's rows onto a user's axes, or onto a new canvas. Return the axes."""
+def draw(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None, canvas: Canvas | None = None) -> Axes:
+    """Draw a figure's rows onto a user's axes, or else onto an empty canvas or a new one. Return the axes."""
+    return drawn_panel(rows, figure, axes, canvas).axes
+
+
+def drawn_panel(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None, canvas: Canvas | None = None) -> Panel:
+    """Draw as `draw` does, and return the panel, which also knows the curves."""
     if figure.kind == "plane" and figure.x is None:  # The first release left a plane's axes open.
         figure = over_masses(figure, *_scanned_splitting(rows))
     with styled(figure.looks.style, is_ours=axes is None):
-        panel = Panel(axes or layout.new_axes(figure), figure)
+        panel = Panel(axes or layout.new_axes(figure, canvas), figure)
         _DRAWERS[figure.kind](panel, rows)
         panel.apply_looks()
         draw_overlays(panel)
         (layout.arrange_around_axes if axes else layout.arrange_on_canvas)(panel)
-    return panel.axes
+    panel.warn_of_unknown_entries()
+    return panel
 
 
 def _scanned_splitting(rows: pd.DataFrame) -> tuple[str, Sequence[float]]:
@@ -53,7 +60,7 @@ def _scanned_splitting(rows: pd.DataFrame) -> tuple[str, Sequence[float]]:
 
 
 def draw_all(figures: Sequence[Figure], tables: Path, folder: Path, digest: str, remark: str = "") -> None:
-    """Save each figure in `folder` as PNG and PDF, with its rows as CSV, and list them there.
+    """Save each figure in `folder` as PNG and PDF, with its rows and its curves as CSV, and list them there.
 
     `tables` is the folder of the tables, and `digest` says in the list what the figures were drawn
     from. `remark` is written across every figure.
@@ -77,7 +84,10 @@ def _saved_rows(figure: Figure, tables: Path, folder: Path) -> pd.DataFrame:
 def _draw_and_save(rows: pd.DataFrame, figure: Figure, folder: Path, remark: str) -> None:
     with styled(figure.looks.style, is_ours=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = cast(Canvas, draw(rows, figure).figure)
+        panel = drawn_panel(rows, figure)
+        canvas = cast(Canvas, panel.axes.figure)
+        with replacing(folder / f"{figure.name}.curves.csv") as path:
+            write_csv([curves_of(panel)], path)
         if remark:
             canvas.text(0.5, 0.5, remark, ha="center", va="center", **_REMARK_STYLE)
         # The software's version and the date would make two drawings of one figure differ.

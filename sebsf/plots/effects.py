@@ -18,6 +18,11 @@ class Physics(NamedTuple):
     sommerfeld: bool
     has_levels: bool
 
+    @property
+    def key(self) -> str:
+        """Give the name by which a user renames or hides it in a legend."""
+        return "bound_states" if self.has_levels else "sommerfeld" if self.sommerfeld else "perturbative"
+
 
 def has_bound_states(rows: pd.DataFrame) -> pd.Series:
     """Return which rows include any bound level."""

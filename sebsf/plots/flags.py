@@ -14,7 +14,7 @@ from sebsf.plots.panel import Panel
 from sebsf.results import FLAGS
 
 HATCH_STYLE: dict[str, Any] = {"edgecolor": (0.1, 0.1, 0.1, 0.45), "facecolor": "none"}
-_SIMPLE_HATCHES = ".-|o+*"  # The diagonals are left to limits.
+_SIMPLE_HATCHES = ".-|o+*"  # The diagonals are left to the user's regions.
 _STROKES, _SPOTS = "-|+/\\x", ".o*"
 _POLYGONS = "sD^v<>ph"
 _STAR = 1  # matplotlib's number for this style of marker
@@ -52,15 +52,15 @@ def ring_flagged(panel: Panel, rows: pd.DataFrame, x: str, y: str, is_curve: boo
     markers = chain(_POLYGONS, ((points, _STAR, 0) for points in count(3)))
     taken: set[tuple[int, int]] = set()
     for flag, is_flagged in flags_in(rows, wanted).items():
-        flagged = rows[is_flagged]
+        flagged, words = rows[is_flagged], panel.words(flag, flag_words(flag))
         if is_flagged.all():
-            panel.add_remark(f"everywhere: {flag_words(flag)}")
+            panel.add_remark(words and f"everywhere: {words}")
         elif not is_curve and wanted is None and len(flagged) > _MOST_RINGS:
-            panel.add_remark(f"{len(flagged):,} points: {flag_words(flag)}")
+            panel.add_remark(words and f"{len(flagged):,} points: {words}")
         else:
             ringed = flagged[spaced_out(panel.axes, flagged[[x, y]].to_numpy(float), taken)] if is_curve else flagged
             style: dict[str, Any] = {"color": "0.4", "fillstyle": "none", "markersize": 5, "markeredgewidth": 0.4}
-            panel.axes.plot(ringed[x], ringed[y], linestyle="", marker=next(markers), label=flag_words(flag), **style)
+            panel.axes.plot(ringed[x], ringed[y], linestyle="", marker=next(markers), label=words, **style)
 
 
 def spaced_out(axes: Axes, points: Floats, taken: set[tuple[int, int]]) -> np.ndarray:

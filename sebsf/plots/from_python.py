@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,57 +12,180 @@ import pandas as pd
 import pyarrow as pa
 from matplotlib.axes import Axes
 
-from sebsf.axes.values import ALIASES, AXIS_KEYS
-from sebsf.errors import InputError
-from sebsf.figure_specs import figure_looks
+from sebsf.axes.values import ALIASES, AXIS_KEYS, spelling
+from sebsf.errors import InputError, suggestion
+from sebsf.figure_specs import figure_choice, figure_looks
+from sebsf.figure_specs.constraints import Condition, Limit
 from sebsf.figure_specs.default_figures import default_figures
 from sebsf.figure_specs.figure_choice import axis_named, listed_figure
 from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
+from sebsf.figure_specs.limits import COMPARED
 from sebsf.plots.drawing import draw
-from sebsf.plots.selection import as_frame, selected, with_ratios
+from sebsf.plots.manifest import NAME
+from sebsf.plots.selection import as_frame, selected, with_verdicts
+from sebsf.plots.stored_figures import figures_in, stored_axes
 from sebsf.plots.table_axes import axes_of
-from sebsf.reading.documents import keyed, one_of
+from sebsf.reading.documents import as_mapping, keyed, one_of
 from sebsf.results import COLUMNS, OK, POINT_COLUMNS
 from sebsf.store.files import read_provenance
+from sebsf.store.origin import SCAN_FILE_COPY
 
 # Each table other than `relic` is known by a column of its own.
 _TELLING_COLUMNS = {"total": "effective_cross_section", "Y_eq": "yields", "share": "channels"}
 _ONE_POINT_KINDS = {"effective_cross_section": "rates", "yields": "yield", "channels": "channels"}
+_TRUTH_PREFIX = "truth of region "
 _BEST_KINDS = ("plane", "map", "scatter", "line", "schemes", "rates")
 
 
 def plot(
     table: pd.DataFrame | str | os.PathLike[str], kind: str | None = None, *, ax: Axes | None = None, **keys: Any
 ) -> Axes:
-    """Draw a table onto `ax`, or onto a new figure of a journal's column width. Return the axes.
+    """Draw a table onto `ax`, or onto a new figure of pyplot that has the width of a journal's column.
 
-    table: A DataFrame from any function of sebsf or from a stored table, the path of a Parquet table, or a scan's
-        folder in results/.
-    kind: line, map, plane, scatter, schemes, rates, yield or channels. By default it is what `x`, `y` and the table
-        call for.
-    keys: Those of a figure in a scan file, such as x, y, colour, lines, at, contours, limits, overlays and title; see
-        docs/figures.md. Paths start at the working directory.
+    Parameters
+    ----------
+    table : pandas.DataFrame, str or path
+        A table from any function of sebsf, the path of a Parquet table, or a scan's folder in results/. Of a folder
+        the stored figure is drawn, with its limits, and `keys` change it. `name` chooses among several.
+    kind : {"line", "map", "plane", "scatter", "schemes", "rates", "yield", "channels"}, optional
+        By default it is what `x`, `y` and the table call for.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on.
+    **keys
+        The keys that a figure has in a scan file, such as x, y, colour, at, contours, limits, regions and title.
+        A limit's `file` may be a DataFrame, and a region's `where` a boolean column. Paths start at the working
+        directory.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> table = sebsf.grid("F3SuR", m_X=[500, 1000, 2000], delta=[0.01, 0.03, 0.1], lam=1)
+    >>> axes = sebsf.plot(table, regions={"where": table["omega_h2"] > 0.12, "label": "too much"})
+    >>> axes.figure.savefig("map.pdf")
     """
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax must be one Axes of matplotlib, not a {type(ax).__name__}.")
     if ax is not None and keys.get("size") is not None:
         raise InputError("size is for a new figure. Leave it out, or set the size of the figure that has `ax`.")
     kind = kind and one_of(kind, KINDS, "kind")
-    frame, given = _frame(table, kind), _as_text({key: value for key, value in keys.items() if value is not None})
+    stored = _stored_figure(table, kind, keys)
+    frame = _frame(table, kind or (stored.kind if stored else None))
+    frame, regions = _with_truth_columns(frame, keys.get("regions"), table)
+    given = _as_text(keys | {"regions": regions, "limits": _with_kinds(keys.get("limits"))})
     its_table = next((name for column, name in _TELLING_COLUMNS.items() if column in frame), "relic")
     if kind and KINDS[kind] != its_table:
         raise InputError(f"a figure of the kind {kind} is drawn from the table {KINDS[kind]}, and this is {its_table}.")
     if its_table != "relic" and "scenario" not in frame:  # The functions of one point return no settings.
         looks = figure_looks.read_looks(keyed(given, figure_looks.KEYS, figure_looks.ALIASES), Path(), {})
-        return draw(frame, Figure(_ONE_POINT_KINDS[its_table], looks=looks), ax)
+        return _drawn(frame, Figure(_ONE_POINT_KINDS[its_table], looks=looks), ax)
     frame = _completed(frame, its_table)
-    at = given.get("at")
-    words = [*(given.get(key) for key in ("x", "y", "lines")), *(at if isinstance(at, dict) else ())]
-    axes = axes_of(frame, {AXIS_KEYS.get(ALIASES.get(word, word), word) for word in words if isinstance(word, str)})
-    figure = listed_figure(_with_kind(given, kind, axes, its_table), axes, Path())
+    if stored:
+        axes = stored_axes(Path(table))
+        axes.types |= {name: pa.bool_() for name in frame if name.startswith(_TRUTH_PREFIX)}
+        figure = _changed(stored, given, kind, axes, its_table)
+    else:
+        at = given.get("at")
+        words = [*(given.get(key) for key in ("x", "y", "lines")), *(at if isinstance(at, dict) else ())]
+        axes = axes_of(frame, {AXIS_KEYS.get(ALIASES.get(word, word), word) for word in words if isinstance(word, str)})
+        figure = listed_figure(_with_kind(given, kind, axes, its_table), axes, Path())
     rows = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
-    rows = with_ratios(selected(rows, figure), figure.limits)
-    return draw(as_frame(rows, figure), figure, ax)
+    return _drawn(as_frame(with_verdicts(selected(rows, figure), figure), figure), figure, ax)
+
+
+def _drawn(rows: pd.DataFrame, figure: Figure, ax: Axes | None) -> Axes:
+    """A new figure belongs to pyplot, so that a notebook and `plt.show()` show it."""
+    if ax is not None:
+        return draw(rows, figure, ax)
+    import matplotlib.pyplot as plt
+
+    canvas = plt.figure()
+    try:
+        return draw(rows, figure, canvas=canvas)
+    except BaseException:
+        plt.close(canvas)
+        raise
+
+
+def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[pd.DataFrame, list[Any] | None]:
+    """Put each region that is given as true or false for each row into the table, and return conditions on those."""
+    if regions is None:
+        return frame, None
+    is_several = isinstance(regions, list | tuple) and not any(isinstance(each, bool | np.bool_) for each in regions)
+    entries = []
+    for number, region in enumerate(regions if is_several else [regions], start=1):
+        entry = dict(region) if isinstance(region, Mapping) else {"where": region}
+        if not isinstance(where := entry.get("where"), str | None):
+            index = table.index if isinstance(table, pd.DataFrame) else frame.index
+            if isinstance(where, pd.Series) and not where.index.equals(
+                index
+            ):  # The table may have been filtered since.
+                is_matched = where.index.is_unique and index.isin(where.index).all()
+                where = where.loc[index] if is_matched else None
+            values = pd.Series(where).reset_index(drop=True) if np.ndim(where) == 1 else pd.Series()
+            if len(values) != len(frame) or pd.api.types.infer_dtype(values) != "boolean":
+                raise InputError(
+                    "regions: `where` must be a condition in quotes, or true or false for each row of the table."
+                )
+            frame = frame.assign(**{f"{_TRUTH_PREFIX}{number}": values.astype("boolean")})
+            entry = {"label": values.name or f"region {number}"} | entry | {"where": f"`{_TRUTH_PREFIX}{number}`"}
+        entries.append(entry)
+    return frame, entries
+
+
+def _with_kinds(limits: Any) -> list[Any] | None:
+    """A DataFrame by itself is a limit of direct detection, if it has one of the columns that those bound."""
+
+    def entry(limit: Any) -> Any:
+        if not isinstance(limit, pd.DataFrame):
+            return limit
+        kind = next((kind for kind, column in COMPARED.items() if column in limit), None)
+        return {"file": limit, "kind": kind, "label": limit.attrs.get("label", kind)}
+
+    return None if limits is None else list(map(entry, limits if isinstance(limits, list | tuple) else [limits]))
+
+
+def _stored_figure(table: Any, kind: str | None, keys: Mapping[str, Any]) -> Figure | None:
+    """Choose the figure of a results folder that the keys change: that of their name, or else the most like them."""
+    folder = Path(table) if isinstance(table, str | os.PathLike) else None
+    if folder is None or not any((folder / name).is_file() for name in (SCAN_FILE_COPY, f"figures/{NAME}")):
+        return None
+    figures, _ = figures_in(folder)
+    if (name := keys.get("name")) is not None:
+        if not (figures := [figure for figure in figures if figure.name == name]):
+            hint = suggestion(str(name), [figure.name for figure in figures_in(folder)[0]])
+            raise InputError(f"name: {folder} has no figure '{name}'. {hint}")
+        return figures[0]
+
+    def unlikeness(figure: Figure) -> tuple[bool, int, bool, int]:
+        axes = sum(keys.get(key) not in (None, spelling(getattr(figure, key) or "")) for key in ("x", "y"))
+        return figure.kind != kind, axes, not figure.limits, (*_BEST_KINDS, figure.kind).index(figure.kind)
+
+    return min((each for each in figures if KINDS[each.kind] == KINDS[kind or "line"]), key=unlikeness, default=None)
+
+
+def _changed(stored: Figure, given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> Figure:
+    """Apply the user's keys to a stored figure. On other axes, only its limits and its regions still hold."""
+    given = keyed(given, figure_choice.KEYS, figure_looks.ALIASES)
+    kept: dict[str, Any] = {"limits": stored.limits, "regions": stored.regions}
+    is_alike = kind in (None, stored.kind) and all(
+        given[key] in (getattr(stored, key), spelling(getattr(stored, key) or ""))
+        for key in given.keys() & {"x", "y", "lines"}
+    )
+    if not is_alike:
+        return listed_figure(
+            {key: each for key, each in kept.items() if each} | _with_kind(given, kind, axes, its_table), axes, Path()
+        )
+    kept |= {key: getattr(stored, key) for key in ("name", "x", "y", "lines", "colour", "cells")}
+    kept["contours"] = [{"column": column, "levels": stored.levels.get(column)} for column in stored.contours]
+    at = {axis_named(word, axes): value for word, value in as_mapping(given.get("at", {}), "at", "{m_X: 1000}").items()}
+    entry = _as_text({key: each for key, each in kept.items() if each}) | given
+    figure = listed_figure(entry | {"kind": stored.kind, "at": _as_text(stored.at) | at}, axes, Path())
+    looks = replace(stored.looks, **{name: each for name, each in vars(figure.looks).items() if each is not None})
+    return replace(figure, looks=looks, overlays=figure.overlays if "overlays" in given else stored.overlays)
 
 
 def _frame(table: Any, kind: str | None) -> pd.DataFrame:
@@ -92,15 +216,22 @@ def _completed(frame: pd.DataFrame, its_table: str) -> pd.DataFrame:
     }
     frame = frame.assign(**{name: value for name, value in absent.items() if name not in frame})
     flags = [each if isinstance(each, str) else " ".join(each) if np.iterable(each) else "" for each in frame["flags"]]
-    is_plain = [name in (*COLUMNS, "card", "channel") or frame[name].dtype.kind in "fib" for name in frame]
+    is_plain = [
+        name in (*COLUMNS, "card", "channel")
+        or frame[name].dtype.kind in "fib"
+        or pd.api.types.infer_dtype(frame[name]) in ("boolean", "string")
+        for name in frame
+    ]
     return frame.loc[:, is_plain].assign(flags=flags)
 
 
 def _as_text(value: Any) -> Any:
     """Write a keyword's value as a scan file's is read, with text for each number."""
+    if isinstance(value, pd.DataFrame | Limit | Condition):
+        return value
     if isinstance(value, Mapping):
         return {str(key): _as_text(each) for key, each in value.items() if each is not None}
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes | pd.DataFrame):
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return [_as_text(each) for each in value]
     return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
 

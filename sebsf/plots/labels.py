@@ -59,6 +59,8 @@ _NULL_WORDS = {
 _MATH = re.compile(r"(?<!\\)\$.*?(?<!\\)\$")
 _WORD = re.compile(rf"(?:{_MATH.pattern}|[^ \n])+")
 _INVISIBLE = re.compile(r"\\mathrm|[$^_{}]|(?<=\\)[A-Za-z]+")
+_SPELLINGS = {"mathrm": "", "to": " → ", "times": "×", "langle": "⟨", "rangle": "⟩", "Omega": "Ω", "Gamma": "Γ"}
+_SPELLINGS |= {"Delta": "Δ", "Lambda": "Λ", "delta": "δ", "lambda": "λ", "pi": "π", "sigma": "σ", "tau": "τ"}
 _UNBROKEN = "\u00a0"  # A line is not broken at this space.
 
 _TITLE_ORDER = ("model", "card", *SOLVABLE, *(name for name in SETTINGS if SETTINGS[name].symbol and name != "n"))
@@ -79,6 +81,16 @@ def typeset(text: str) -> str:
     except (ValueError, RecursionError):
         text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text  # A legend would skip it.
+
+
+def spelled_out(text: str) -> str:
+    """Write a figure's own words without their mathematics, for a table: "$c\\tau$ = $10^{3}$ m" is "cτ = 10^3 m"."""
+
+    def unmarked(math: re.Match[str]) -> str:
+        symbols = re.sub(r"\\([A-Za-z]+) ?|\\,", lambda command: _SPELLINGS.get(command[1], command[1] or " "), math[0])
+        return re.sub(r"[${}]", "", symbols).replace("h^2", "h²")
+
+    return " ".join(_MATH.sub(unmarked, text).replace(r"\$", "$").split())
 
 
 def visible_length(text: str) -> int:

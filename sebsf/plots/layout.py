@@ -14,21 +14,25 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.font_manager import FontProperties
 from matplotlib.legend import Legend
+from matplotlib.legend_handler import HandlerTuple
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox, ScaledTranslation
 
 from sebsf.figure_specs.figures import Figure
+from sebsf.numerics.arrays import Floats
 from sebsf.plots.labels import unbroken, visible_length, wrapped
-from sebsf.plots.line_labels import draw_labelled
 from sebsf.plots.panel import Panel
 from sebsf.plots.style import label_log_axes
 
 # Lengths are in inches.
 COLUMN_WIDTH = 3.4
 _AXES_HEIGHT = 0.7  # as a share of the canvas' width
+_TALLER_AXES = 0.8  # A plane without a colour bar is wider, and so has this share.
 _PAD, _BAR_GAP, _BAR_WIDTH, _BETWEEN_BARS = 0.035, 0.05, 0.1, 0.14
 _USUAL_MARGIN = 0.5
 _LEAST_AXES = 0.5
+_MOST_FITTINGS = 4
+_LEGEND_GUESS = 0.35  # A canvas of a fixed height leaves this much for the legend until it is known.
 _KINDS_WITH_BARS = ("map", "plane", "scatter")
 _CHARACTER = 0.46  # This is about a character's width in units of the font's size.
 _HANDLE = 3.6  # A legend's handle and the space between its columns take so many units of the font's size.
@@ -38,19 +42,22 @@ _LEGEND_STYLE: dict[str, Any] = {
     "handletextpad": 0.5,
     "columnspacing": 1.0,
     "labelspacing": 0.25,
+    "handler_map": {tuple: HandlerTuple(ndivide=None, pad=0)},
 }
 _LINE_SPACING = 1.15
 _TICK_SPACING = 1.5  # on a colour bar, in units of the font's size
 
 
-def new_axes(figure: Figure) -> Axes:
-    """Start a canvas, with axes of about their final size."""
+def new_axes(figure: Figure, canvas: Canvas | None = None) -> Axes:
+    """Start a canvas, or set up an empty one of pyplot, with axes of about their final size."""
     width = (figure.looks.size or [COLUMN_WIDTH])[0]
     margins = _USUAL_MARGIN * (2.3 if figure.kind in _KINDS_WITH_BARS else 1.2)
-    dpi = rcParams["figure.dpi" if rcParams["savefig.dpi"] == "figure" else "savefig.dpi"]
-    canvas = Canvas(figsize=(width, _AXES_HEIGHT * width + 2 * _USUAL_MARGIN), dpi=dpi)
+    if canvas is None:
+        FigureCanvasAgg(canvas := Canvas())
+    canvas.set_dpi(rcParams["figure.dpi" if rcParams["savefig.dpi"] == "figure" else "savefig.dpi"])
+    canvas.set_size_inches(width, _AXES_HEIGHT * width + 2 * _USUAL_MARGIN)
+    canvas.set_facecolor(rcParams["figure.facecolor"])
     canvas.set_layout_engine("none")
-    FigureCanvasAgg(canvas)
     axes = canvas.add_axes((0, 0, 1, 1))
     _put(axes, _USUAL_MARGIN, _USUAL_MARGIN, max(width - margins, _LEAST_AXES), _AXES_HEIGHT * width)
     return axes
@@ -64,41 +71,48 @@ def arrange_on_canvas(panel: Panel) -> None:
     size = "small" if looks.title is None else rcParams["axes.titlesize"]
     title = canvas.text(0.5, 1, wrapped(panel.title(), _characters(width, size)), size=size, ha="center", va="top")
     title.set_linespacing(_LINE_SPACING)
+    above = _inches(title).height + 2 * _PAD if title.get_text() else _PAD
+    usual_height = (_AXES_HEIGHT if panel.bars or panel.figure.kind not in _KINDS_WITH_BARS else _TALLER_AXES) * width
+    tick_size = _points(rcParams["ytick.labelsize"])
+    ticks = int(72 * usual_height / max(len(panel.bars), 1) / (_TICK_SPACING * tick_size))
+    bars = [bar.draw(axes, ticks, cax=canvas.add_axes((0, 0, 0.1, 0.5))) for bar in panel.bars]
+    least_margins = np.zeros(4)
+    if bars:
+        least_margins[2:] = max(_margins(bar)[2] + _BAR_GAP + _BAR_WIDTH for bar in bars), tick_size / 144
+
+    def put_axes(margins: Floats, below: float) -> None:
+        left, bottom, right, top = margins + np.array([_PAD, below, _PAD, above])
+        has_height = looks.size is not None and len(looks.size) == 2
+        height = max(looks.size[1] - bottom - top, _LEAST_AXES) if looks.size and has_height else usual_height
+        canvas.set_size_inches(width, bottom + height + top)
+        _put(axes, left, bottom, max(width - left - right, _LEAST_AXES), height)
+
+    margins = np.maximum(least_margins, _margins(axes))
+    for _ in range(_MOST_FITTINGS):  # The ticks, and so the margins, may change with the size of the axes.
+        put_axes(margins, _LEGEND_GUESS)
+        label_log_axes(axes)
+        needed = np.array(_margins(axes))
+        if (needed < margins + _PAD / 2).all():
+            break
+        margins = np.maximum(margins, needed)
+    panel.place_texts()
+
     is_below = looks.legend in (None, "below")
     entries = panel.legend_entries(with_remarks=not is_below)
     legend = _legend_below(canvas, entries, width - 2 * _PAD) if entries and is_below else None
     remarks = _remarks_below(canvas, panel.remarks if is_below else [])
     foot = _inches(remarks).height + 2 * _PAD if remarks.get_text() else _PAD
-    above = _inches(title).height + 2 * _PAD if title.get_text() else _PAD
-    below = foot + (_inches(legend).height + _PAD if legend else 0)
-
-    height = _AXES_HEIGHT * width
-    bar_height = height / max(len(panel.bars), 1)
-    ticks = int(72 * bar_height / (_TICK_SPACING * _points(rcParams["ytick.labelsize"])))
-    bars = [bar.draw(axes, ticks, cax=canvas.add_axes((0, 0, 0.1, 0.5))) for bar in panel.bars]
-    beside = max((_margins(bar)[2] + _BAR_GAP + _BAR_WIDTH for bar in bars), default=0)
-    for _ in range(2):  # The ticks, and so the margins, may change with the size of the axes.
-        before = np.array(_inches(axes).size)
-        left, bottom, right, top = _margins(axes)
-        top = max(top, _points(rcParams["ytick.labelsize"]) / 144) if bars else top
-        left, bottom, right, top = left + _PAD, bottom + below, max(right, beside) + _PAD, top + above
-        if looks.size and len(looks.size) == 2:
-            height = max(looks.size[1] - bottom - top, _LEAST_AXES)
-        canvas.set_size_inches(width, bottom + height + top)
-        _put(axes, left, bottom, max(width - left - right, _LEAST_AXES), height)
-        label_log_axes(axes)
-        if (abs(_inches(axes).size / before - 1) < 0.1).all():
-            break
-    bar_height = (height + _BETWEEN_BARS) / max(len(bars), 1)
+    put_axes(margins, foot + (_inches(legend).height + _PAD if legend else 0))
+    box = _inches(axes)
+    bar_height = (box.height + _BETWEEN_BARS) / max(len(bars), 1)
     for place, bar in enumerate(reversed(bars)):
         bar.set_box_aspect(None)
-        _put(bar, _inches(axes).x1 + _BAR_GAP, bottom + place * bar_height, _BAR_WIDTH, bar_height - _BETWEEN_BARS)
+        _put(bar, box.x1 + _BAR_GAP, box.y0 + place * bar_height, _BAR_WIDTH, bar_height - _BETWEEN_BARS)
     title.set_y(1 - _PAD / canvas.get_figheight())
     remarks.set_y(_PAD / canvas.get_figheight())
     if legend:
         legend.set_bbox_to_anchor((0.5, foot / canvas.get_figheight()))
-    draw_labelled(axes, panel.lines_to_label)
-    if entries and not legend:
+    elif entries:
         axes.legend(entries.values(), entries, loc=cast(Any, looks.legend), **_LEGEND_STYLE)
 
 
@@ -114,6 +128,9 @@ def arrange_around_axes(panel: Panel) -> None:
     size = "small" if looks.title is None else rcParams["axes.titlesize"]
     if title := panel.title():
         axes.set_title(wrapped(title, _characters(_inches(axes).width, size)), size=size)
+    if engine and panel.has_texts_to_place:  # They need the size that the axes will have.
+        engine.execute(canvas)
+    panel.place_texts()
     if entries := panel.legend_entries(with_remarks=True):
         place: dict[str, Any] = {"loc": looks.legend or "best"}
         if looks.legend == "below" or (looks.legend is None and engine):  # A layout engine will make room.
@@ -122,12 +139,9 @@ def arrange_around_axes(panel: Panel) -> None:
             place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": axes.transAxes + drop}
             place |= {"ncols": columns, "frameon": False}
         axes.legend(entries.values(), entries, fontsize="small", **place, **_LEGEND_STYLE)
-    if engine and panel.lines_to_label:  # The labels need the size that the axes will have.
-        engine.execute(canvas)
-    draw_labelled(axes, panel.lines_to_label)
 
 
-def _legend_below(canvas: Canvas, entries: dict[str, Artist], width: float) -> Legend:
+def _legend_below(canvas: Canvas, entries: dict[str, Any], width: float) -> Legend:
     """Make a legend of as many columns as fit."""
     size = rcParams["legend.fontsize"]
     labels = [wrapped(label, _characters(width, size) - int(_HANDLE / _CHARACTER)) for label in entries]

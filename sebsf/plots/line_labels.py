@@ -1,11 +1,13 @@
 """Writes each contour's value into a gap in it, where the text touches no other line or label.
 
-A piece of a contour that has no room for its value is left out, since a reader could not tell what it is.
+A piece that has no room for its value is left out, since a reader could not tell what it is. Only the contours that
+the user has asked for are always drawn, and the legend then gives the values that are missing.
 """
 
 from typing import Any, NamedTuple, cast
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.text import Text
@@ -32,33 +34,64 @@ class LabelledLine(NamedTuple):
     text: str
     legend: str  # This names all lines of its column.
     style: dict[str, Any]
+    is_asked_for: bool = False
 
 
-def draw_labelled(axes: Axes, lines: list[LabelledLine]) -> None:
-    """Draw the lines with their labels. The axes must have their final size and ranges."""
-    step = _STEP * axes.figure.dpi / 72
-    followed = [(line, run) for line in lines for run in _visible_runs(axes, line.points, step)]
-    followed = sorted(followed, key=lambda each: -len(each[1]))[:_MOST_PIECES]
-    edges = [np.asarray(line.get_xydata()) for line in axes.lines]
-    edges += [edge for patch in axes.patches if patch.zorder == NULLS_ORDER for edge in _edges(patch.get_path())]
-    fixed = [run for edge in edges for run in _visible_runs(axes, edge, step)]
-    labels: list[Floats] = []
-    kept = dict(enumerate(run for _, run in followed))
-    for number, (line, run) in reversed(list(enumerate(followed))):  # Short lines have the least choice.
-        del kept[number]
+def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) -> dict[str, dict[str, bool]]:
+    """Draw the lines with their labels, around the outlines of the `names`. The axes must have their final size.
+
+    Return, for each entry of the legend that has a line, whether each of its values has been written.
+    """
+    followed = [(line, run) for line in lines for run in visible_runs(axes, line.points)]
+    followed.sort(key=lambda each: (not each[0].is_asked_for, -len(each[1])))
+    fixed = [run for runs in obstacles_on(axes).values() for run in runs] if followed else []
+    boxes, written = list(names), dict[str, dict[str, bool]]()
+    kept = {number: run for number, (line, run) in enumerate(followed) if line.is_asked_for or number < _MOST_PIECES}
+    # The lines that were asked for choose first, and of each sort the short ones, which have the least choice.
+    for number in sorted(kept, key=lambda number: (not followed[number][0].is_asked_for, -number)):
+        line, run = followed[number][0], kept.pop(number)
         style = {"color": line.style["color"], "fontsize": "small", "rotation_mode": "anchor", "in_layout": False}
         text = axes.text(line.points[0, 0], line.points[0, 1], line.text, ha="center", va="center", zorder=2.6, **style)
-        gap = _place(axes, text, run, step, [*fixed, *kept.values(), *labels])
+        rivals = [other for place, other in kept.items() if followed[place][0].is_asked_for >= line.is_asked_for]
+        gap = _place(axes, text, run, [*fixed, *rivals, *boxes]) if number < _MOST_PIECES else None
         if gap is None:
             text.remove()
-            continue
-        start, end = gap
-        kept[number] = run
-        labels.append(_outline(run[start], run[end], _height(text)))
-        points = joined([axes.transData.inverted().transform(part) for part in (run[: start + 1], run[end:])])
-        axes.plot(*points.T, scalex=False, scaley=False, zorder=1.8, **line.style)
-    if labels:
-        _clear_hatches(axes, labels)
+        else:
+            boxes.append(text_box(run[gap[0]], run[gap[1]], text_height(text)))
+        if gap or line.is_asked_for:
+            kept[number] = run
+            values = written.setdefault(line.legend, {})
+            values[line.text] = values.get(line.text, False) or bool(gap)
+    for number, run in kept.items():
+        is_free = ~np.any([np.zeros(len(run), dtype=bool), *(Path(box).contains_points(run) for box in boxes)], axis=0)
+        if parts := [axes.transData.inverted().transform(part) for part in runs_where(run, is_free)]:
+            axes.plot(*joined(parts).T, scalex=False, scaley=False, zorder=1.8, **followed[number][0].style)
+    if boxes:
+        _clear_hatches(axes, boxes)
+    return written
+
+
+def obstacles_on(axes: Axes) -> dict[Artist, list[Floats]]:
+    """Return the points on the display of each line, and of the edge of each region without results."""
+    edges: dict[Artist, list[Floats]] = {line: [np.asarray(line.get_xydata())] for line in axes.lines}
+    edges |= {patch: loops_of(patch.get_path()) for patch in axes.patches if patch.zorder == NULLS_ORDER}
+    return {artist: [run for edge in its for run in visible_runs(axes, edge)] for artist, its in edges.items()}
+
+
+def clearances(axes: Axes, spines: Floats, obstacles: list[Floats], height: float) -> Floats:
+    """Return how far each row of points is from the obstacles, and from the ticks on the frame."""
+    clearance = np.minimum(spines - axes.bbox.min, axes.bbox.max - spines).min(axis=(1, 2)) - 0.4 * height
+    points = np.concatenate([np.empty((0, 2)), *obstacles])
+    low, high = spines.min(axis=(0, 1)) - 3 * height, spines.max(axis=(0, 1)) + 3 * height
+    points = points[((points > low) & (points < high)).all(axis=1)]
+    points = points[:: 1 + len(points) // _MOST_OBSTACLES]
+    squares = sum((spines[..., axis, None] - points[:, axis]) ** 2 for axis in (0, 1))
+    return np.minimum(clearance, np.sqrt(np.min(squares, axis=(1, 2), initial=np.inf)))
+
+
+def step_on(axes: Axes) -> float:
+    """Return the distance in pixels between the points at which lines are followed."""
+    return _STEP * axes.figure.dpi / 72
 
 
 def _clear_hatches(axes: Axes, labels: list[Floats]) -> None:
@@ -71,36 +104,39 @@ def _clear_hatches(axes: Axes, labels: list[Floats]) -> None:
             patch.set_clip_path(Path.make_compound_path(frame, *holes), axes.transAxes)
 
 
-def _height(text: Text) -> float:
+def text_height(text: Text) -> float:
+    """Return the height of one line of a text, in pixels."""
     return float(text.get_fontsize()) * cast(Any, text.figure).dpi / 72
 
 
-def _edges(path: Path) -> list[Floats]:
+def loops_of(path: Path) -> list[Floats]:
+    """Return the points of each closed piece of a path."""
     return np.split(path.vertices, np.flatnonzero(path.codes == Path.MOVETO)[1:])
 
 
-def _visible_runs(axes: Axes, points: Floats, step: float) -> list[Floats]:
+def visible_runs(axes: Axes, points: Floats) -> list[Floats]:
     """Return the parts of a line that are within the axes, as evenly spaced points on the display."""
-    runs = []
+    runs, step = [], step_on(axes)
     shown = axes.transData.transform(points) if len(points) else points
     lower, upper = axes.bbox.get_points()
     far = 5 * max(axes.bbox.size)
-    for part in _runs(np.clip(shown, lower - far, upper + far), np.isfinite(shown.sum(axis=1))):
+    for part in runs_where(np.clip(shown, lower - far, upper + far), np.isfinite(shown.sum(axis=1))):
         lengths = np.append(0, np.hypot(*np.diff(part, axis=0).T).cumsum())
         places = np.linspace(0, lengths[-1], int(lengths[-1] / step) + 2)
         even = np.column_stack([np.interp(places, lengths, values) for values in part.T])
-        runs += _runs(even, ((even >= lower - step) & (even <= upper + step)).all(axis=1))
+        runs += runs_where(even, ((even >= lower - step) & (even <= upper + step)).all(axis=1))
     return runs
 
 
-def _runs(points: Floats, is_kept: Any) -> list[Floats]:
+def runs_where(points: Floats, is_kept: Any, shortest: int = 2) -> list[Floats]:
+    """Return each stretch of consecutive points that are kept."""
     edges = np.flatnonzero(np.diff(is_kept, prepend=False, append=False))
-    return [points[start:end] for start, end in edges.reshape(-1, 2) if end - start > 1]
+    return [points[start:end] for start, end in edges.reshape(-1, 2) if end - start >= shortest]
 
 
-def _place(axes: Axes, text: Text, run: Floats, step: float, obstacles: list[Floats]) -> tuple[int, int] | None:
+def _place(axes: Axes, text: Text, run: Floats, obstacles: list[Floats]) -> tuple[int, int] | None:
     """Move the text to the freest place on a line, and return the first and the last point of its gap."""
-    height = _height(text)
+    height, step = text_height(text), step_on(axes)
     width = text.get_window_extent().width + 2 * _PADDING * height
     span = int(np.ceil(width / step))
     if len(run) < _LEAST_LENGTH * span + 1:
@@ -108,13 +144,7 @@ def _place(axes: Axes, text: Text, run: Floats, step: float, obstacles: list[Flo
     starts = np.unique(np.linspace(1, len(run) - span - 2, _MOST_PLACES).astype(int))
     first, last = run[starts], run[starts + span]
     spines = first[:, None] + np.linspace(0.05, 0.95, 7)[None, :, None] * (last - first)[:, None]
-    clearance = np.minimum(spines - axes.bbox.min, axes.bbox.max - spines).min(axis=(1, 2)) - 0.4 * height  # for ticks
-    if obstacles:
-        points = np.concatenate(obstacles)
-        points = points[((points > run.min(axis=0) - 2 * height) & (points < run.max(axis=0) + 2 * height)).all(axis=1)]
-        points = points[:: 1 + len(points) // _MOST_OBSTACLES]
-        squares = sum((spines[..., axis, None] - points[:, axis]) ** 2 for axis in (0, 1))
-        clearance = np.minimum(clearance, np.sqrt(np.min(squares, axis=(1, 2), initial=np.inf)))
+    clearance = clearances(axes, spines, obstacles, height)
     is_straight = np.hypot(*(last - first).T) > _LEAST_STRAIGHTNESS * span * np.hypot(*np.diff(run, axis=0).T).mean()
     off_centre = np.abs((starts + span / 2) / len(run) - 0.5)
     merit = np.minimum(clearance / height, _AMPLE_CLEARANCE) - off_centre / 2
@@ -128,7 +158,7 @@ def _place(axes: Axes, text: Text, run: Floats, step: float, obstacles: list[Flo
     return int(starts[best]), int(starts[best]) + span
 
 
-def _outline(first: Floats, last: Floats, height: float) -> Floats:
+def text_box(first: Floats, last: Floats, height: float) -> Floats:
     """Return points along both long sides of a label, clockwise."""
     direction = (last - first) / np.hypot(*(last - first))
     offset = 0.6 * height * np.array([-direction[1], direction[0]])

@@ -10,7 +10,6 @@ from matplotlib.path import Path
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.labels import typeset
 from sebsf.plots.panel import Panel
-from sebsf.plots.style import joined
 
 _COLOURS = ("#6a3d9a", "#b2182b", "#01665e", "#8c510a", "0.25")
 _DASHES = ((0, (6, 1.5, 1.5, 1.5)), (0, (3, 1)), (0, (8, 2)), (0, (1, 1)))
@@ -24,8 +23,11 @@ def draw_overlays(panel: Panel) -> None:
     axes = panel.axes
     for overlay, usual_colour, dashes in zip(panel.figure.overlays, cycle(_COLOURS), cycle(_DASHES)):
         ranges, colour = panel.fixed_ranges(), overlay.colour or usual_colour
-        pieces, label = [np.transpose(piece) for piece in overlay.pieces], typeset(overlay.label)
-        (line,) = axes.plot(*joined(pieces).T, color=colour, linestyle=dashes, linewidth=1.1, zorder=2.4)
+        pieces, label = (
+            [np.transpose(piece) for piece in overlay.pieces],
+            panel.words(overlay.label, typeset(overlay.label)),
+        )
+        line = panel.draw_curve(pieces, overlay.label, color=colour, linestyle=dashes, linewidth=1.1, zorder=2.4)
         if overlay.fill == "none":
             line.set_label(label)
             continue

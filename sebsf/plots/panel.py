@@ -6,17 +6,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.patches import Polygon
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
 
+from sebsf.axes.values import spelling
+from sebsf.errors import warn
 from sebsf.figure_specs.figures import Figure
+from sebsf.numerics.arrays import Floats
 from sebsf.plots.colours import ColourScale
-from sebsf.plots.labels import axis_label, null_words, number_label, plain, symbol_of, title, typeset, unit_of
-from sebsf.plots.line_labels import LabelledLine
-from sebsf.plots.style import label_log_axes
+from sebsf.plots.labels import (
+    axis_label,
+    null_words,
+    number_label,
+    plain,
+    spelled_out,
+    symbol_of,
+    title,
+    typeset,
+    unit_of,
+)
+from sebsf.plots.line_labels import LabelledLine, draw_labelled
+from sebsf.plots.names import Name, write_names
+from sebsf.plots.style import joined, label_log_axes
 from sebsf.points.settings import OBSERVED_OMEGA_H2
+from sebsf.reading.documents import folded
 from sebsf.results import OK, kind_of
 
 _NOT_DONE = "none of these points is done"
@@ -54,6 +69,47 @@ class Panel:
         self.bars: list[Bar] = []
         self.lines_to_label: list[LabelledLine] = []
         self.remarks: list[str] = []
+        self.curves: dict[str, list[Floats]] = {}  # These are the pieces of each curve, by its name in the CSV file.
+        self.recorded: set[Line2D] = set()  # These lines are among the curves already.
+        self._names: list[Name] = []
+        self._named_entries: set[str] = set()  # These entries are written on the plot, and leave the legend.
+        self._swatches: dict[str, tuple[Patch, ...]] = {}
+        self._keys_met: set[str] = set()
+
+    def words(self, key: str, usual: str) -> str:
+        """Return the text of an entry, which the user may have renamed. It is empty if the user hides it."""
+        looks, spellings = self.figure.looks, {folded(each) for each in (key, spelling(key), usual, spelled_out(usual))}
+        self._keys_met |= spellings
+        if any(folded(name) in spellings for name in looks.hidden or ()):
+            return ""
+        return next((typeset(text) for name, text in (looks.renamed or {}).items() if folded(name) in spellings), usual)
+
+    def draw_curve(self, pieces: list[Floats], name: str, **style: Any) -> Line2D:
+        """Draw a curve that has no part in the axes' ranges, and record it under a name."""
+        self.curves[name] = pieces
+        (line,) = self.axes.plot(*joined(pieces).T, scalex=False, scaley=False, **style)
+        self.recorded.add(line)
+        return line
+
+    def add_name(self, name: Name) -> None:
+        """Have a region's name written on it, if there turns out to be room."""
+        if name.text:
+            self._names.append(name)
+
+    @property
+    def has_texts_to_place(self) -> bool:
+        """Tell whether anything waits for the axes to have their final size."""
+        return bool(self._names or self.lines_to_label)
+
+    def place_texts(self) -> None:
+        """Write the names of regions, and draw the contours with their values. The axes must have their final size."""
+        entries, boxes = write_names(self.axes, self._names) if self._names else ([], [])
+        self._named_entries = set(entries)
+        styles = {line.legend: line.style for line in self.lines_to_label}
+        for entry, is_written in draw_labelled(self.axes, self.lines_to_label, boxes).items():
+            missing = ", ".join(value for value in is_written if not is_written[value])
+            aside = f" ({'unlabelled: ' * any(is_written.values())}{missing})" if missing else ""
+            self.axes.plot([], [], label=entry and entry + aside, **styles[entry])
 
     def name_axes(self, x_label: str, y_label: str) -> None:
         """Label the axes, unless the user has."""
@@ -76,9 +132,15 @@ class Panel:
         """Explain a kind of region in the legend."""
         self.axes.add_artist(Polygon(np.full((3, 2), np.nan), label=label, in_layout=False, **style))
 
+    def add_swatches(self, label: str, colours: list[Any]) -> None:
+        """Explain regions of several colours in one entry."""
+        self._swatches[label] = tuple(Patch(facecolor=colour, linewidth=0) for colour in colours)
+        self.add_swatch(label)
+
     def add_remark(self, text: str) -> None:
         """Say something under the legend."""
-        self.remarks.append(text)
+        if text := text and self.words(text, text):
+            self.remarks.append(text)
 
     def count_undrawn(self, rows: pd.DataFrame) -> None:
         """Say how many points are missing from a figure, and why."""
@@ -121,12 +183,22 @@ class Panel:
         """Return the user's title, or else the values that the figure holds fixed."""
         return title(self.held) if self.figure.looks.title is None else typeset(self.figure.looks.title)
 
-    def legend_entries(self, with_remarks: bool) -> dict[str, Artist]:
+    def legend_entries(self, with_remarks: bool) -> dict[str, Any]:
         """Return the handle of each entry, by its text."""
-        for line in self.lines_to_label:
-            if line.legend not in self.axes.get_legend_handles_labels()[1]:
-                self.axes.plot([], [], label=line.legend, **line.style)
-        for remark in self.remarks if with_remarks else ():
-            self.axes.plot([], [], " ", label=remark)
         handles, labels = self.axes.get_legend_handles_labels()
-        return {} if self.figure.looks.legend == "none" else dict(zip(labels, handles, strict=True))
+        entries = {label: self._swatches.get(label, handle) for label, handle in zip(labels, handles, strict=True)}
+        if not any(name.entry in self._named_entries for name in self._names if name.preferred is not None):
+            entries = {label: handle for label, handle in entries.items() if label not in self._swatches}
+        entries = {
+            self.words(label, label): each for label, each in entries.items() if label not in self._named_entries
+        }
+        entries |= {remark: Line2D([], [], linestyle="") for remark in self.remarks if with_remarks}
+        entries.pop("", None)
+        return {} if self.figure.looks.legend == "none" else entries
+
+    def warn_of_unknown_entries(self) -> None:
+        """Warn if the user has named an entry by a text that this figure does not have."""
+        looks, shown = self.figure.looks, ", ".join(f"'{spelled_out(each)}'" for each in self.legend_entries(True))
+        names = [name for name in (*(looks.renamed or ()), *(looks.hidden or ())) if folded(name) not in self._keys_met]
+        is_checked = self.figure.kind in ("map", "plane", "scatter")  # Single words were checked as they were read.
+        warn(f"legend: there is no entry '{name}'. It has {shown}." for name in names if " " in name or not is_checked)

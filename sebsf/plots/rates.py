@@ -52,8 +52,10 @@ def rates(panel: Panel, rows: pd.DataFrame) -> None:
         curve = curve.sort_values("x")
         label = value_label(lines, value) if lines else "total"
         axes.plot(curve["x"], curve["total"], color=colour, linewidth=1.4, label=label)
-        axes.plot(curve["x"], curve["annihilation"], "--", color=colour, linewidth=0.7)
-        _draw_triplet_part(axes, curve, colour)
+        axes.plot(
+            curve["x"], curve["annihilation"], "--", color=colour, linewidth=0.7, gid=f"{label}, without bound states"
+        )
+        _draw_triplet_part(axes, curve, colour, label)
     axes.plot([], [], "--", color="0.3", linewidth=0.7, label="without bound states")
     _finish(axes, rows, rows, _ROOM_BELOW_RATES)
 
@@ -71,7 +73,7 @@ def _draw_each_scheme(axes: Axes, highest_n: pd.DataFrame) -> None:
         label = scheme_label(scenario, curve["n"].iloc[0])
         axes.plot(curve["x"], curve["total"], linestyle=dashes, color=colour, linewidth=1.4, label=label)
         if scenario != "ionization_equilibrium":
-            _draw_triplet_part(axes, curve, colour)
+            _draw_triplet_part(axes, curve, colour, label)
 
 
 def _draw_fewer_levels(axes: Axes, bound: pd.DataFrame) -> None:
@@ -98,9 +100,11 @@ def _draw_annihilation(axes: Axes, rows: pd.DataFrame) -> None:
             axes.plot(curve["x"], curve["annihilation"], dashes, color="black", linewidth=0.9, label=label)
 
 
-def _draw_triplet_part(axes: Axes, curve: pd.DataFrame, colour: str) -> None:
+def _draw_triplet_part(axes: Axes, curve: pd.DataFrame, colour: str, label: str) -> None:
     if curve["bound_triplet"].any():
-        axes.plot(curve["x"], curve["bound_triplet"], ":", color=colour, linewidth=0.9)
+        axes.plot(
+            curve["x"], curve["bound_triplet"], ":", color=colour, linewidth=0.9, gid=f"{label}, spin-triplet part"
+        )
 
 
 def _finish(axes: Axes, rows: pd.DataFrame, bounded: pd.DataFrame, room_below: float) -> None:

@@ -27,6 +27,8 @@ _LEAST_EXCESS = 3.0  # `omega_h2_limit` is null beyond so many decades above the
 _SLACK = 0.01  # A point may lie so many decades of Ωh² on the wrong side of the boundary.
 _FLOOR = 0.0005  # This keeps the errors of points very near the boundary from being magnified.
 _ORDINARY_EXPONENTS, _FEEBLE_EXPONENTS = np.linspace(1 / 2, 1 / 4, 11), np.linspace(-1 / 4, 0, 11)
+_FREEZE_IN_EXPONENTS = np.array([1 / 2])  # Freeze-in adds the rest of the target to the late decays, and goes as λ².
+_NEARLY_ALL = -0.3  # Late decays that are extrapolated to within so many decades of the target may have passed it.
 # In a named model, these columns are a function of the masses times this power of λ.
 _POWERS_OF_LAM = {"width": 2, "c_tau": -2} | dict.fromkeys((*COMPARED.values(), "sigma_si_p", "sigma_si_n"), 4)
 
@@ -55,19 +57,28 @@ class Regime:
     """Holds a region in which results vary smoothly."""
 
     def __init__(
-        self, sheet: Sheet, rows: pd.DataFrame, region: Region, is_feeble: bool = False, excess: Floats | None = None
+        self,
+        sheet: Sheet,
+        rows: pd.DataFrame,
+        region: Region,
+        is_feeble: bool = False,
+        excess: Floats | None = None,
+        exponents: Floats = _ORDINARY_EXPONENTS,
     ) -> None:
-        self._sheet, self._rows = sheet, rows
+        self._sheet, self.rows = sheet, rows
         self.region, self.is_feeble = region, is_feeble
         self._excess = excess  # It is given if the regime ends at the boundary, where λ is singular.
+        self._exponents = exponents  # There λ goes as one of these powers of the distance.
 
     def nodes(self, column: str) -> Floats:
         """Return a column's values on the regime's nodes, and NaN on all others."""
-        return np.where(self.region.nodes, self._sheet.nodes(self._rows, self._rows[column]), np.nan)
+        return np.where(self.region.nodes, self._sheet.nodes(self.rows, self.rows[column]), np.nan)
 
-    def smoothed(self, column: str, only_positive: bool = False) -> Smoothed:
-        """Interpolate a column: its logarithm, if it is positive."""
-        sheet, nodes = self._sheet, self.nodes(column)
+    def smoothed(self, column: str, only_positive: bool = False, of_rows: Floats | None = None) -> Smoothed:
+        """Interpolate a column: its logarithm, if it is positive. `of_rows` are values to take in place of its own."""
+        sheet = self._sheet
+        nodes = sheet.nodes(self.rows, self.rows[column] if of_rows is None else of_rows)
+        nodes = np.where(self.region.nodes, nodes, np.nan)
         if only_positive:
             nodes = np.where(nodes > 0, nodes, np.nan)
         region = sheet.part(self.region, ~np.isnan(nodes))
@@ -101,10 +112,10 @@ class Regime:
             rest = lam - exponent * distance
             return float(sum(np.nansum(np.diff(rest, n=2, axis=axis) ** 2) for axis in (0, 1)))
 
-        return min(_FEEBLE_EXPONENTS if self.is_feeble else _ORDINARY_EXPONENTS, key=roughness)
+        return min(self._exponents, key=roughness)
 
     def _power_of_lam(self, column: str) -> int:
-        is_named = "model" in self._rows and self._rows["model"].iloc[0] in NAMED
+        is_named = "model" in self.rows and self.rows["model"].iloc[0] in NAMED
         return 1 if column == "lam" else _POWERS_OF_LAM.get(column, 0) * is_named
 
 
@@ -122,6 +133,18 @@ def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
     is_far_above = (rows["lam"] >= FEEBLE) | (rows["status"].map(kind_of) == StatusKind.OVERABUNDANT)
     is_open = np.isnan(excess) & (sheet.nodes(rows, is_far_above) == 1)
     return np.where(is_open, np.fmax(sheet.grid.extended(excess), _LEAST_EXCESS), excess)
+
+
+def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
+    """Return log10 of the superWIMP part of Ωh² over the target, for a λ that is solved for with the empty start.
+
+    Freeze-in has a solution only where this is negative, so the nodes next to those get an extrapolated value.
+    """
+    shares = sheet.nodes(rows, rows.get("omega_h2_super_wimp", np.nan) / rows["target"])
+    excess = np.log10(np.where(shares > 0, shares, np.nan))
+    continued = sheet.grid.extended(excess)
+    beyond = np.where(continued > _NEARLY_ALL, np.maximum(continued, _SLACK), np.nan)
+    return np.where(np.isnan(excess), beyond, excess)
 
 
 def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Regime], dict[str, Region]]:
@@ -143,16 +166,20 @@ def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Re
 
     lam, excess = sheet.nodes(rows, rows["lam"]), excess_of(sheet, rows)
     is_ordinary = has_result & (lam >= FEEBLE)
+    regimes = []
+    if figure.at.get("start") == EMPTY and (is_feeble := has_result & ~is_ordinary).any():
+        late = late_decay_excess(sheet, rows)
+        vanishing = late if (late[is_feeble] < 0).all() and (late > 0).any() else None
+        regimes.append(Regime(sheet, rows, peeled(is_feeble, -late), True, vanishing, _FREEZE_IN_EXPONENTS))
     beyond_the_search = sheet.grid.extended(np.log10(np.where(is_ordinary, lam, np.nan) / _LARGEST_LAM))
     guides: dict[str, Floats] = {StatusKind.OVERABUNDANT: beyond_the_search}
     nulls = {kind: peeled(nodes, guides.get(kind)) for kind, nodes in kinds.items() if kind != StatusKind.UNDERABUNDANT}
-    regimes = []
     if is_ordinary.any():
         vanishes = (excess[is_ordinary] > -_SLACK).all()
-        regimes.append(Regime(sheet, rows, peeled(is_ordinary, excess), excess=excess if vanishes else None))
+        regimes.insert(0, Regime(sheet, rows, peeled(is_ordinary, excess), excess=excess if vanishes else None))
     if StatusKind.UNDERABUNDANT in kinds:
         nulls[StatusKind.UNDERABUNDANT] = peeled(kinds[StatusKind.UNDERABUNDANT])
     if rest.nodes.any():
-        diverges = figure.at.get("start") != EMPTY and (excess[rest.nodes] < _SLACK).all()
-        regimes.append(Regime(sheet, rows, rest, is_feeble=True, excess=excess if diverges else None))
+        diverges = (excess[rest.nodes] < _SLACK).all()
+        regimes.append(Regime(sheet, rows, rest, True, excess if diverges else None, _FEEBLE_EXPONENTS))
     return regimes, nulls

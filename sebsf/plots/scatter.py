@@ -7,12 +7,20 @@ import numpy as np
 import pandas as pd
 
 from sebsf.errors import StatusKind
+from sebsf.figure_specs.constraints import EXCLUSION
 from sebsf.figure_specs.figures import NO_COLOUR
 from sebsf.plots import colours
 from sebsf.plots.colours import colour_scale
-from sebsf.plots.exclusions import draw_limit_curves, verdicts_of_points
 from sebsf.plots.flags import ring_flagged
-from sebsf.plots.labels import axis_label, null_words, symbol_of
+from sebsf.plots.labels import axis_label, null_words, symbol_of, typeset
+from sebsf.plots.marked_points import (
+    STROKED_MARKERS,
+    Group,
+    draw_limit_curves,
+    groups_by_limit,
+    groups_by_region,
+    is_undecided,
+)
 from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import FEEBLE
 from sebsf.plots.style import MANY_POINTS, colours_for, marker_size, scale_for_samples
@@ -38,11 +46,26 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
     kinds, other_markers = rows["status"].map(kind_of), iter(_OTHER_NULL_MARKERS * 2)
     for kind in sorted(set(kinds) - {OK}):
         marker = _NULL_MARKERS.get(kind) or next(other_markers)
-        _draw_grey(panel, rows[kinds == kind], marker, null_words(kind, figure.solved), style)
+        _draw_grey(panel, rows[kinds == kind], marker, panel.words(kind, null_words(kind, figure.solved)), style)
     rows = rows[kinds == OK]
-    _draw_results(panel, rows, style)
-    ring_flagged(panel, rows, x, y, is_curve=False)
+    rows = _selected_by_regions(panel, rows, style) if figure.regions else rows
+    if len(rows):
+        _draw_results(panel, rows, style)
+        ring_flagged(panel, rows, x, y, is_curve=False)
     draw_limit_curves(panel)
+
+
+def _selected_by_regions(panel: Panel, rows: pd.DataFrame, style: dict[str, Any]) -> pd.DataFrame:
+    """Return the rows that are in any of the user's regions, and draw the others in grey behind them."""
+    groups, undecided = groups_by_region(panel, rows), is_undecided(panel, rows)
+    is_selected = np.any([group.is_in for group in groups], axis=0)
+    for key, is_in, marker in (("other_points", ~is_selected & ~undecided, "."), ("not_tested", undecided, "$?$")):
+        if is_in.any():
+            _draw_grey(panel, rows[is_in], marker, panel.words(key, key.replace("_", " ")), style)
+    for region in panel.figure.regions:
+        if not (rows[region.truth_column] == 1).any():
+            panel.add_remark(f"nowhere: {typeset(region.label)}")
+    return rows[is_selected]
 
 
 def _draw_grey(panel: Panel, rows: pd.DataFrame, marker: str, label: str, style: dict[str, Any]) -> None:
@@ -59,7 +82,7 @@ def _draw_results(panel: Panel, rows: pd.DataFrame, style: dict[str, Any]) -> No
         return
     has_value = np.isfinite(rows[column])
     if not has_value.all():
-        _draw_grey(panel, rows[~has_value], "o", f"no value of {symbol_of(column)}", style)
+        _draw_grey(panel, rows[~has_value], "o", panel.words("no_value", f"no value of {symbol_of(column)}"), style)
     rows = rows[has_value]
     is_feeble = (rows[column] < FEEBLE) & (column == figure.solved == "lam")
     has_both = 0 < is_feeble.sum() < len(rows)
@@ -72,12 +95,16 @@ def _draw_results(panel: Panel, rows: pd.DataFrame, style: dict[str, Any]) -> No
 
 
 def _draw_verdicts(panel: Panel, rows: pd.DataFrame, column: str | None, style: dict[str, Any]) -> None:
-    (x, y), limits = panel.figure.drawn, panel.figure.limits
-    groups = verdicts_of_points(rows, limits) if limits else []
-    is_allowed = ~np.any([np.zeros(len(rows), dtype=bool), *(is_in for _, is_in, _ in groups)], axis=0)
-    for label, is_in, marker in (*groups, ("not excluded" if limits else "", is_allowed, "o")):
+    x, y = panel.figure.drawn
+    groups = groups_by_limit(panel, rows)
+    is_left = ~np.any([np.zeros(len(rows), dtype=bool), *(group.is_in for group in groups)], axis=0)
+    has_limits = any(limit.role == EXCLUSION for limit in panel.figure.limits)
+    passed = panel.words("allowed", "not excluded") if has_limits else ""
+    for label, is_in, marker in groups_by_region(panel, rows) or [Group("", is_left, "o")]:
+        groups.append(Group(", ".join(filter(None, [label, passed])), is_in & is_left, marker))
+    for label, is_in, marker in groups:
         if not is_in.any():
             continue
-        part, width = rows[is_in], 0.35 if marker in "x+1234" else 0
+        part, width = rows[is_in], 0.35 if marker in STROKED_MARKERS else 0
         panel.axes.scatter(part[x], part[y], c=column and part[column], marker=marker, linewidths=width, **style)
         panel.axes.plot([], [], linestyle="", marker=marker, color="0.2", markersize=4, mew=2 * width, label=label)

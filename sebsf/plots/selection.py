@@ -1,6 +1,5 @@
 """Picks from a stored table the rows that one figure shows."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +10,30 @@ import pyarrow.parquet as pq
 
 from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError, StatusKind
-from sebsf.figure_specs.figures import EFFECTS, KINDS, Figure
-from sebsf.figure_specs.limits import Limit
+from sebsf.figure_specs.constraints import numbers_of
+from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, KINDS, NO_COLOUR, Figure
 from sebsf.points.point import Masses
-from sebsf.points.settings import DEFAULTS, EMPTY
+from sebsf.points.settings import DEFAULTS, EMPTY, SPLITTINGS
+from sebsf.reading.documents import located
+from sebsf.reading.expressions import Expression
 from sebsf.results import kind_of
 from sebsf.store.files import read_provenance
 
 # A row that had no use for such a setting, as a model without λ has none for that, has a null.
 _NULL_WHERE_UNUSED = {name for name, default in DEFAULTS.items() if default is None} - set(Masses._fields)
 # Of the table `relic`, which may be large, a figure uses only these columns besides those that it names.
-_ALWAYS_USED = ("model", *Masses._fields, *EFFECTS, "omega_h2", "omega_h2_limit", "target", "c_tau", "status", "flags")
+_ALWAYS_USED: tuple[str, ...] = (
+    "model",
+    *Masses._fields,
+    *EFFECTS,
+    "omega_h2",
+    "omega_h2_limit",
+    "target",
+    "c_tau",
+    "status",
+    "flags",
+)
+_ALWAYS_USED += ("omega_h2_super_wimp",)
 
 
 def rows_of(figure: Figure, path: Path) -> pa.Table:
@@ -32,17 +44,28 @@ def rows_of(figure: Figure, path: Path) -> pa.Table:
     with path.open("rb") as file:
         for batch in pq.ParquetFile(file).iter_batches(use_threads=False):
             parts.append(selected(pa.Table.from_batches([batch], schema), figure))
-    return with_ratios(pa.concat_tables(parts), figure.limits)
+    return with_verdicts(pa.concat_tables(parts), figure)
 
 
-def with_ratios(rows: pa.Table, limits: Sequence[Limit]) -> pa.Table:
-    """Add each row's ratio to each limit, which is null where the limit or the cross section is."""
-    for limit in limits:
-        if limit.compared not in rows.column_names:
-            raise InputError(f"the table has no {limit.compared}. Compute it with `direct_detection`.")
-        ratios = limit.ratios(*(rows[name].to_numpy().astype(float) for name in ("m_X", limit.compared, "omega_h2")))
-        others = [name for name in rows.column_names if name != limit.ratio_column]
-        rows = rows.select(others).append_column(limit.ratio_column, pa.array(ratios, mask=np.isnan(ratios)))
+def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
+    """Add each row's ratio to each limit, and whether it is in each region. Either is null where it cannot be told."""
+
+    def with_column(name: str, values: pa.Array) -> pa.Table:
+        return rows.select([other for other in rows.column_names if other != name]).append_column(name, values)
+
+    for limit in figure.limits:
+        stored = {_stored_name(name, rows.schema) for name in limit.columns}.intersection(rows.column_names)
+        ratios = limit.ratios(numbers_of(rows.select(sorted(stored)).to_pandas(), limit.columns))
+        rows = with_column(limit.ratio_column, pa.array(ratios, mask=np.isnan(ratios)))
+    for region in figure.regions:
+        with located("regions"):
+            has_joined_flags = _is_text("flags", rows.schema)
+            columns = (
+                with_column("flags", pc.split_pattern(rows["flags"].cast(pa.string()), " "))
+                if has_joined_flags
+                else rows
+            )
+            rows = with_column(region.truth_column, Expression(region.where).values(columns))
     return rows
 
 
@@ -53,7 +76,8 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
     cannot avoid, are left out, unless there are no others.
     """
     shown = [figure.x, figure.y, figure.lines, figure.plotted, figure.solved, *figure.contours]
-    shown += [name for limit in figure.limits for name in (limit.compared, limit.ratio_column)]
+    shown += [name for limit in figure.limits for name in (*limit.columns, limit.ratio_column)]
+    shown += [name for region in figure.regions for name in region.columns]
     wanted = [name for name in (*shown, *_ALWAYS_USED) if name]
     wanted += [f"{name}_{end}" for name in wanted for end in ("low", "high")]
     wanted += rows.column_names if KINDS[figure.kind] != "relic" else []
@@ -61,7 +85,15 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
     columns = {name: rows[column] for name, column in stored.items() if column in rows.column_names}
     if "flags" in columns and pa.types.is_list(columns["flags"].type):
         columns["flags"] = pc.binary_join(columns["flags"], " ")
+    columns |= {region.truth_column: rows[region.truth_column].cast(pa.float64()) for region in figure.regions}
+    lacking = [name for name in filter(None, shown) if name not in (*columns, NO_COLOUR, BY_EFFECTS)]
+    if lacking and KINDS[figure.kind] == "relic":
+        raise InputError(f"the table has no column {lacking[0]}, which the figure {figure.name} needs.")
     frame = pa.table(columns).to_pandas()
+    if figure.solved in SPLITTINGS and {"delta_low", "delta_high"} <= set(frame):  # The band is stored for δ alone.
+        for end in ("low", "high"):
+            frame[f"delta_m_{end}"] = frame[f"delta_{end}"] * frame["m_X"]
+            frame[f"m_Y_{end}"] = frame[f"delta_m_{end}"] + frame["m_X"]
     if "m_Y" not in frame or frame["m_Y"].dtype.kind != "f":
         return frame
     is_inverted = (frame["m_Y"] < frame["m_X"]) & (frame["status"].map(kind_of) == StatusKind.INVALID)

@@ -27,6 +27,8 @@ NULLS_ORDER = 0.4  # Regions without a value lie beneath all else.
 _MOST_SMOOTHED_NODES = 250**2  # The cells of a larger grid are finer than print.
 _MOST_BLOCKS = 250  # along each axis; a hatch cannot show finer detail
 _MOST_SQUARES_IN_A_PATH = 2000  # Agg refuses a path that has too many edges.
+_THINNEST = 0.05  # Where two regions only touch, rounding leaves an overlap of less than so many fine cells.
+_FRINGE = 5  # This is the width of a line in points, of which the half within the region shows.
 _FAR_HEAVIER = 30  # A mediator that is so many times as heavy as X no longer shares its scale.
 
 
@@ -101,6 +103,20 @@ class Sheet:
                 self._add_patch(PathPatch, path, facecolor=facecolor, zorder=zorder)
             if hatch:
                 self._add_patch(Hatching, path, facecolor="none", edgecolor=edgecolor, hatch=hatch, zorder=1.1)
+
+    def shows(self, region: Region) -> bool:
+        """Tell whether any of a region would be seen. A smooth one may lie between the nodes."""
+        return bool(region.nodes.any() or (self.is_smooth and (region.side > _THINNEST).any()))
+
+    def outline(self, region: Region) -> Path:
+        """Return the smooth path around a region."""
+        return self._outline(region.side) if self._has_area else Path(np.empty((0, 2)))
+
+    def fringe(self, edge: list[Floats], region: Region, colour: Any) -> None:
+        """Paint a narrow band along the edge of a region, on its inner side."""
+        path = Path.make_compound_path(*map(Path, edge))
+        band = PathPatch(path, fill=False, edgecolor=colour, linewidth=_FRINGE, zorder=1.05, in_layout=False)
+        self.axes.add_artist(band).set_clip_path(self.outline(region), self.axes.transData)
 
     def shade_overlap(self, first: Region, second: Region, **style: Any) -> None:
         """Paint the overlap of two regions, even where it is thinner than a fine cell."""

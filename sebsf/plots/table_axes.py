@@ -7,13 +7,14 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sebsf.axes.grid import Axis, Grid
 from sebsf.axes.values import CHOICES, PARAMETER, SOLVE, WHOLE, encoded
 from sebsf.figure_specs.figures import ScanAxes
 from sebsf.models.named import EVERY_NAMED
 from sebsf.points.settings import SETTINGS, SOLVABLE, SPLITTINGS
-from sebsf.results import CARD, OK, parameter_column
+from sebsf.results import CARD, COLUMNS, OK, parameter_column
 
 _FOLLOWING = ("radiative", "T_R")  # Unless they are given, the prescription and m_Y decide these.
 
@@ -32,7 +33,13 @@ def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
     if joint:
         axes.append(Axis.of({name: values.to_numpy() for name, values in points[joint].dropna().items()}))
     results = [name for name in others if table[name].dtype.kind in "fi" and _as_axis(name) not in (*scanned, *joint)]
-    return ScanAxes(Grid(axes), models, has_x="total" in table, cards=cards, results=results)
+    types = types_of(pa.Schema.from_pandas(table, preserve_index=False))
+    return ScanAxes(Grid(axes), models, has_x="total" in table, cards=cards, results=results, types=types)
+
+
+def types_of(schema: pa.Schema) -> dict[str, pa.DataType]:
+    """Return the types of a table's columns, but for the fixed ones."""
+    return {field.name: field.type for field in schema if field.name not in COLUMNS}
 
 
 def _as_axis(column: str) -> str:

@@ -39,7 +39,7 @@ class OwnFiles:
     def make_way(self, name: str) -> None:
         """Rename a user's file that has a name which sebsf is about to write."""
         path = self.folder / name
-        if path.exists() and not self._is_own(name):
+        if path.exists() and not self.is_own(name):
             free_names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
             kept = path.rename(next(free for free in free_names if not free.exists()))
             self.notices.append(f"sebsf: {path} is not as sebsf wrote it, and is kept as {kept.name}")
@@ -71,13 +71,14 @@ class OwnFiles:
 
     def _remove(self, names: Iterable[str]) -> None:
         for name in names:
-            if self._is_own(name):
+            if self.is_own(name):
                 (self.folder / name).unlink()
                 for parent in Path(name).parents[:-1]:
                     remove_if_empty(self.folder / parent)
             del self._checksums[name]
 
-    def _is_own(self, name: str) -> bool:
+    def is_own(self, name: str) -> bool:
+        """Tell whether a file is as sebsf wrote it."""
         checksum = _checksum(self.folder / name)
         return checksum is not None and checksum == self._checksums.get(name)
 

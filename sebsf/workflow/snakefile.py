@@ -87,7 +87,11 @@ class Scans:
         files = []
         for scan in self:
             files += self.plan_and_shards(scan.name)
-            files += [*self.tables(scan), self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv", "curves.csv")]
+            files += [
+                *self.tables(scan),
+                self.list_of_figures(scan),
+                *self.figures(scan, "png", "pdf", "csv", "curves.csv"),
+            ]
         return files
 
     def plan_and_shards(self, name: str) -> list[str]:

@@ -1,0 +1,86 @@
+"""Shows on the single points of a line or a scatter plot what the limits and the regions say of them."""
+
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sebsf.figure_specs.constraints import ABOVE, PROJECTION, numbers_of
+from sebsf.plots.labels import typeset
+from sebsf.plots.panel import Panel
+from sebsf.plots.shading import colours_of, name_of, tint_of
+
+STROKED_MARKERS = "x+1234"  # These are for limits, and have no face.
+_REGION_MARKERS = "osD^v"
+_POINTS_OF_A_CURVE = 300
+
+
+class Group(NamedTuple):
+    """Holds rows that share a marker and an entry in the legend."""
+
+    label: str
+    is_in: np.ndarray
+    marker: str
+
+
+def groups_by_limit(panel: Panel, rows: pd.DataFrame) -> list[Group]:
+    """Sort rows by the first limit that excludes them, and the others by whether all limits test them.
+
+    The rows that pass all limits are in no group.
+    """
+    limits = [limit for limit in panel.figure.limits if limit.role != PROJECTION]
+    groups, doubtful = [], []
+    is_left, is_untested = np.ones(len(rows), dtype=bool), np.zeros(len(rows), dtype=bool)
+    for limit, marker in zip(limits, cycle(STROKED_MARKERS)):
+        values, name = numbers_of(rows, limit.columns), name_of(panel, limit)
+        signals, is_in_range = limit.signals(values), limit.margin(values) > 0
+        is_excluded, may_be = (is_in_range & (limit.ratio_of(signal, values) > 1) for signal in signals[:2])
+        only = " alone" if len(limits) == 2 and (is_excluded & ~is_left).any() else ""
+        groups.append(Group(name and f"excluded by {name}{only}", is_excluded & is_left, marker))
+        doubtful.append(Group(name and f"{name}, {signals.proviso}", may_be, "*"))
+        is_left = is_left & ~is_excluded
+        is_untested |= ~is_in_range | np.isnan(signals.certain)
+    untested = panel.words("not_tested", "not tested" + " by some limits" * (len(limits) > 1))
+    for group in (*doubtful, Group(untested, is_untested, "$?$")):
+        groups.append(group._replace(is_in=group.is_in & is_left))
+        is_left = is_left & ~group.is_in
+    return [group for group in groups if group.is_in.any()]
+
+
+def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
+    """Sort rows by the first of the user's regions that they are in. The other rows are in no group."""
+    groups, is_left = [], np.ones(len(rows), dtype=bool)
+    for region, marker in zip(panel.figure.regions, cycle(_REGION_MARKERS)):
+        is_in = (rows[region.truth_column] == 1).to_numpy()
+        groups.append(Group(panel.words(region.label, typeset(region.label)), is_in & is_left, marker))
+        is_left = is_left & ~is_in
+    return groups
+
+
+def is_undecided(panel: Panel, rows: pd.DataFrame) -> np.ndarray:
+    """Tell which rows are in none of the regions, but lack a value that one of the conditions needs."""
+    truths = rows[[region.truth_column for region in panel.figure.regions]]
+    return (truths.isna().any(axis=1) & ~(truths == 1).any(axis=1)).to_numpy()
+
+
+def draw_limit_curves(panel: Panel) -> None:
+    """Where the axes are the two columns of a limit, draw that limit and shade what it excludes."""
+    figure, axes = panel.figure, panel.axes
+    for limit, colour in zip(figure.limits, colours_of(figure.limits), strict=True):
+        name = name_of(panel, limit)
+        if figure.drawn != (limit.against, limit.of) or limit.rescale:
+            if limit.role == PROJECTION and name and limit.ratio_column not in (figure.plotted, *figure.drawn):
+                panel.add_remark(f"{name} has no line on these axes")
+            continue
+        bottom, top = panel.fixed_ranges()[1]
+        spaced = (np.geomspace if limit.x[0] > 0 else np.linspace)(limit.x[0], limit.x[-1], _POINTS_OF_A_CURVE)
+        x = np.union1d(limit.x, spaced[1:-1])
+        y = limit.bound({limit.against: x})
+        line = panel.draw_curve([np.column_stack([x, y])], limit.label, color=colour, linewidth=1.0)
+        if limit.role == PROJECTION:
+            line.set(linestyle="--", label=name)
+            continue
+        far = np.maximum(y, top) if limit.excludes == ABOVE else np.minimum(y, bottom)
+        axes.fill_between(x, y, far, linewidth=0, zorder=0.5, facecolor=tint_of(colour))
+        panel.add_swatch(name, facecolor=tint_of(colour), edgecolor=colour, linewidth=0.8)

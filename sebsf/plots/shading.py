@@ -1,0 +1,187 @@
+"""Draws the limits and the regions of a map or a plane, so that any number of them can be told apart.
+
+All that is excluded has one flat tint, whose hue is that of one of the limits there: tints are never laid over each
+other, and in grey they are all alike. Each limit has an edge with its own dashes, a fringe on its excluded side, and
+its name along it. A user's regions are hatched. What is left white is allowed.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import cycle
+from operator import or_
+from typing import Any
+
+from matplotlib.colors import to_rgb, to_rgba
+
+from sebsf.figure_specs.constraints import PROJECTION, Limit
+from sebsf.plots.boundaries import styled_kinds
+from sebsf.plots.effects import Physics
+from sebsf.plots.labels import symbol_of, typeset
+from sebsf.plots.names import Name
+from sebsf.plots.panel import Panel
+from sebsf.plots.regimes import Regime, partition
+from sebsf.plots.sheet import Region, Sheet
+from sebsf.plots.verdicts import Verdict, verdict_of_condition, verdict_of_limit
+
+# These are dark enough for text, and differ for colour-blind readers.
+_COLOURS = ("#c44e00", "#0065a3", "#00805c", "#a8408a", "#8a6d00", "#4b3fb5")
+_DASHES = ("-", (0, (4, 1.3)), (0, (5, 1.1, 1, 1.1)), (0, (1, 1)), (0, (4, 1, 1, 1, 1, 1)), (0, (9, 1.5)), (0, (2, 1)))
+_PROJECTION_DASHES = ((0, (2.5, 2.5)), (0, (7, 3)), (0, (1, 2.5)))
+_REGION_COLOURS = ("#5e3c99", "#7a4a1e", "#1b6b70", "#a31545")
+_REGION_HATCHES = ("////", "\\\\\\\\", "||||", "----")
+_TINT_DARKNESS = 0.11  # A tint takes this share off the brightness of white.
+_LIGHTER = 0.4  # What is excluded only under a proviso has this share of the tint.
+_UNTESTED: dict[str, Any] = {"facecolor": "none", "edgecolor": (0.3, 0.3, 0.3, 0.6), "hatch": "xxxxxx"}
+_MOST_NAMED_AS_UNTESTED = 2
+
+
+def colours_of(limits: Sequence[Limit]) -> list[str]:
+    """Return the colour of each limit."""
+    return [limit.colour or colour for limit, colour in zip(limits, cycle(_COLOURS), strict=False)]
+
+
+def tint_of(colour: str, strength: float = 1.0) -> tuple[float, float, float, float]:
+    """Make a colour so transparent that on white it is as bright as every other tint."""
+    red, green, blue = to_rgb(colour)
+    darkness = 1 - (0.299 * red + 0.587 * green + 0.114 * blue)
+    return to_rgba(colour, strength * _TINT_DARKNESS / max(darkness, _TINT_DARKNESS))
+
+
+def name_of(panel: Panel, limit: Limit) -> str:
+    """Return a limit's name in the figure, which is empty if the user hides it."""
+    return panel.words(limit.label, typeset(limit.label) + " (projected)" * (limit.role == PROJECTION))
+
+
+def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others: list[Regime]) -> Region:
+    """Draw the limits on the `regimes`, and the user's regions also on the `others`, which have no results.
+
+    Return the part of the sheet that any of them has marked.
+    """
+    figure, nothing = panel.figure, sheet.scanned & ~sheet.scanned
+    untested: list[tuple[str, str, Region]] = []  # Each has a label, a reason and a region.
+    exclusions = []
+    edge_dashes, projection_dashes = cycle(_DASHES), cycle(_PROJECTION_DASHES)
+    for limit, colour in zip(figure.limits, colours_of(figure.limits), strict=True):
+        verdict = _united([verdict_of_limit(sheet, regime, limit) for regime in regimes], nothing)
+        if limit.role == PROJECTION:
+            _draw_projection(panel, sheet, limit, verdict, {"color": colour, "linestyle": next(projection_dashes)})
+            continue
+        exclusions.append((limit, verdict, {"color": colour, "linestyle": next(edge_dashes), "linewidth": 1.1}))
+        reasons = {"no value": f"no value of {symbol_of(limit.of)}", "out of range": "beyond the limit's range"}
+        untested += [(limit.label, reasons.get(why, why), region) for why, region in verdict.untested.items()]
+    marked = excluded = _draw_exclusions(panel, sheet, exclusions, nothing)
+
+    for condition, usual_colour, hatch in zip(figure.regions, cycle(_REGION_COLOURS), cycle(_REGION_HATCHES)):
+        verdicts = [verdict_of_condition(sheet, regime, condition) for regime in regimes]
+        untested += [(condition.label, *each) for verdict in verdicts for each in verdict.untested.items()]
+        verdicts += [verdict_of_condition(sheet, regime, condition) for regime in others]
+        verdict = _united(verdicts, nothing)
+        _draw_region(panel, sheet, condition.label, verdict, condition.colour or usual_colour, hatch)
+        marked |= verdict.inside
+    marked |= _hatch_untested(
+        panel, sheet, [(label, why, region & ~excluded) for label, why, region in untested], nothing
+    )
+    return reduce(or_, (verdict.possibly or nothing for _, verdict, _ in exclusions), marked)
+
+
+def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
+    """Draw thin edges for the less complete kinds of physics, with the dashes of their boundaries."""
+    limits = [each for each in zip(panel.figure.limits, colours_of(panel.figure.limits), strict=True)]
+    limits = [(limit, colour) for limit, colour in limits if limit.for_each_physics]
+    for kind, style in styled_kinds(kinds)[:-1] if limits else ():
+        regimes, _ = partition(sheet, kind.rows, panel.figure)
+        thin, physics = {"linestyle": style["linestyle"], "linewidth": 0.6}, panel.words(kind.key, kind.label)
+        for limit, colour in limits:
+            if edge := [piece for regime in regimes for piece in verdict_of_limit(sheet, regime, limit).edge]:
+                panel.draw_curve(edge, f"{limit.label}, {kind.label}", color=colour, **thin)
+                who, shown_in = (typeset(limit.label), colour) if len(limits) == 1 else ("limits", "0.4")
+                panel.axes.plot([], [], color=shown_in, label=physics and f"{who}, {physics}", **thin)
+
+
+def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
+    """Join the verdicts on the regimes of one sheet."""
+    reasons = dict.fromkeys(reason for verdict in verdicts for reason in verdict.untested)
+    possibly = [verdict.possibly for verdict in verdicts if verdict.possibly]
+    return Verdict(
+        reduce(or_, (verdict.inside for verdict in verdicts), nothing),
+        [piece for verdict in verdicts for piece in verdict.edge],
+        {why: reduce(or_, (verdict.untested.get(why, nothing) for verdict in verdicts)) for why in reasons},
+        reduce(or_, possibly) if possibly else None,
+        verdicts[0].proviso if verdicts else "",
+    )
+
+
+def _draw_exclusions(
+    panel: Panel, sheet: Sheet, exclusions: list[tuple[Limit, Verdict, dict[str, Any]]], nothing: Region
+) -> Region:
+    """Give each excluded point the tint of the smallest region that it is in, and return all those points."""
+    excluded, tints = nothing, {}
+    for limit, verdict, style in sorted(exclusions, key=lambda each: (each[1].inside.side > 0).sum()):
+        tints[limit.label] = verdict.inside & ~excluded
+        sheet.shade(tints[limit.label], facecolor=tint_of(style["color"]))
+        excluded |= verdict.inside
+    shaded = excluded
+    for limit, verdict, style in exclusions:
+        name, colour = name_of(panel, limit), style["color"]
+        is_possible = verdict.possibly is not None and sheet.shows(verdict.possibly)
+        if verdict.possibly and sheet.shows(lighter := verdict.possibly & ~shaded):
+            shade = {"facecolor": tint_of(colour, _LIGHTER), "edgecolor": to_rgba(colour, 0.5), "hatch": "......"}
+            sheet.shade(lighter, **shade)
+            panel.add_swatch(name and f"{name}, {verdict.proviso}", linewidth=0, **shade)
+            shaded |= lighter
+        if not sheet.shows(verdict.inside):
+            panel.add_remark("" if is_possible or not name else f"nothing excluded by {name}")
+            continue
+        entry = name and f"excluded by {name}"
+        panel.add_swatch(
+            entry, facecolor=tint_of(colour), edgecolor=colour, linestyle=style["linestyle"], linewidth=0.9
+        )
+        panel.curves[limit.label] = verdict.edge
+        if verdict.edge:
+            sheet.fringe(verdict.edge, verdict.inside, tint_of(colour, 1.6))
+            line = panel.draw_curve(verdict.edge, limit.label, zorder=2.1, **style)
+            panel.add_name(Name(name, entry, sheet.outline(verdict.inside), line, sheet.outline(tints[limit.label])))
+    if hues := [tint_of(style["color"]) for limit, _, style in exclusions if sheet.shows(tints[limit.label])]:
+        panel.add_swatches(panel.words("excluded", "excluded"), hues)
+    return excluded
+
+
+def _draw_projection(panel: Panel, sheet: Sheet, limit: Limit, verdict: Verdict, style: dict[str, Any]) -> None:
+    name = name_of(panel, limit)
+    if verdict.edge:
+        line = panel.draw_curve(verdict.edge, limit.label, label=name, linewidth=0.8, zorder=2.1, **style)
+        panel.add_name(Name(name, name, sheet.outline(verdict.inside), line))
+    elif name:
+        panel.add_remark(f"{name} reaches {'all that it tests' if sheet.shows(verdict.inside) else 'nothing'}")
+
+
+def _draw_region(panel: Panel, sheet: Sheet, label: str, verdict: Verdict, colour: str, hatch: str) -> None:
+    name = panel.words(label, typeset(label))
+    if not sheet.shows(verdict.inside):
+        panel.add_remark(name and f"nowhere: {name}")
+        return
+    style: dict[str, Any] = {"facecolor": "none", "edgecolor": to_rgba(colour, 0.55), "hatch": hatch}
+    sheet.shade(verdict.inside, **style)
+    panel.add_swatch(name, linewidth=0.6, **style)
+    if verdict.edge:
+        line = panel.draw_curve(verdict.edge, label, color=colour, linewidth=0.7, zorder=2.05)
+        panel.add_name(Name(name, name, sheet.outline(verdict.inside), line))
+
+
+def _hatch_untested(panel: Panel, sheet: Sheet, untested: list[tuple[str, str, Region]], nothing: Region) -> Region:
+    """Hatch the points that a limit or a condition cannot test, unless another limit excludes them."""
+    untested = [each for each in untested if sheet.shows(each[2])]
+    if not untested:
+        return nothing
+    labels, reasons = (list(dict.fromkeys(each[place] for each in untested)) for place in (0, 1))
+    region = reduce(or_, (region for _, _, region in untested))
+    sheet.shade(region, **_UNTESTED)
+    text = "not tested"
+    if len(panel.figure.limits) + len(panel.figure.regions) > 1:
+        text += " by " + (
+            " or ".join(map(typeset, labels)) if len(labels) <= _MOST_NAMED_AS_UNTESTED else "some limits"
+        )
+    elif len(reasons) == 1:
+        text += f": {reasons[0]}"
+    panel.add_swatch(panel.words("not_tested", text), linewidth=0.3, **_UNTESTED)
+    return region

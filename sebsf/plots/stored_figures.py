@@ -1,0 +1,121 @@
+"""The figures of a results folder: those that were last drawn, or those of its scan.yaml if that has been edited.
+
+An edited figure is checked against the stored table, and not against the scan's models or its other keys. So it can be
+drawn with any later release, and without the files that the scan was computed from.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sebsf.axes.grid import Axis, Grid
+from sebsf.axes.values import AXIS_KEYS, PARAMETER, axis_values
+from sebsf.errors import InputError
+from sebsf.figure_specs.figure_choice import chosen_figures
+from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
+from sebsf.plots.manifest import read_manifest
+from sebsf.plots.table_axes import axes_of, types_of
+from sebsf.reading.documents import as_mapping, folded, located, read_yaml
+from sebsf.reading.paths import existing
+from sebsf.results import CARD, parameter_column
+from sebsf.store.files import read_provenance
+from sebsf.store.origin import INPUT_COPIES, SCAN_FILE_COPY, paths_start_at
+from sebsf.store.own_files import OwnFiles
+
+EDITED = "edited"  # In place of a digest, this marks figures that were drawn from the scan.yaml in their folder.
+
+
+def figures_in(folder: Path) -> tuple[list[Figure], str]:
+    """Return a folder's figures as its user now wants them, and the digest to list them with."""
+    if not (copy := folder / SCAN_FILE_COPY).is_file():
+        return read_manifest(folder / "figures")
+    inputs = OwnFiles(folder / INPUT_COPIES)
+    changed = [name for name in inputs.names if (inputs.folder / name).exists() and not inputs.is_own(name)]
+    if OwnFiles(folder).is_own(SCAN_FILE_COPY) and not changed:
+        with suppress(InputError):  # A list that is lost is made anew.
+            figures, digest = read_manifest(folder / "figures")
+            if digest != EDITED:
+                return figures, digest
+    keys = _keys_of_scan(folder)
+    with located(copy):
+        entries = _with_found_files(keys.get("figures", "default"), [paths_start_at(copy), folder, Path()])
+        figures = chosen_figures(entries, stored_axes(folder, keys), paths_start_at(copy))
+        for figure in (figure for figure in figures if not (folder / f"{KINDS[figure.kind]}.parquet").exists()):
+            raise InputError(
+                f"the figure {figure.name} needs {KINDS[figure.kind]}.parquet. Run the scan to compute it."
+            )
+    return figures, EDITED
+
+
+def stored_axes(folder: Path, keys: dict[str, Any] | None = None) -> ScanAxes:
+    """Return the axes of the scan that made a folder's table. `keys` are those of the scan, if they have been read."""
+    path = folder / "relic.parquet"
+    provenance, schema = read_provenance(path), pq.read_schema(path)
+    columns = {
+        AXIS_KEYS.get(key, key): values
+        for key, values in provenance.get("settings", {}).items()
+        if key in AXIS_KEYS or key.startswith(PARAMETER)
+    }
+    if keys is None and (folder / SCAN_FILE_COPY).is_file():
+        keys = _keys_of_scan(folder)
+    is_a_product = keys is not None and not keys.keys() & {"points", "samples"}
+    has_x = (folder / "effective_cross_section.parquet").exists()
+    if not (is_a_product and columns and all(isinstance(values, list) for values in columns.values())):
+        axes = axes_of(pd.read_parquet(path).drop(columns="flags"), columns)
+        axes.has_x = has_x
+        return axes
+    values = {column: axis_values(column, [str(each).lower() for each in its]) for column, its in columns.items()}
+    names, cards = ([model.get(key) for model in provenance["models"]] for key in ("name", CARD))
+    parameters = [parameter_column(name.removeprefix(PARAMETER)) for name in columns if name.startswith(PARAMETER)]
+    types = types_of(schema)
+    results = [name for name, kind in types.items() if name not in parameters and _is_numeric(kind)]
+    grid = Grid([Axis.of({column: its}) for column, its in values.items()])
+    return ScanAxes(grid, list(dict.fromkeys(names)), has_x, list(dict.fromkeys(filter(None, cards))), results, types)
+
+
+def _is_numeric(kind: pa.DataType) -> bool:
+    return pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind)
+
+
+def _keys_of_scan(folder: Path) -> dict[str, Any]:
+    """Return the keys of the folder's own scan, among those in its scan.yaml."""
+    document, name = read_yaml(folder / SCAN_FILE_COPY), folder.resolve().name
+    with located(folder / SCAN_FILE_COPY):
+        top = {
+            folded(key): value for key, value in as_mapping(document, "a scan file", "'scans:' with its scans").items()
+        }
+        scans = as_mapping(top.get("scans"), "scans", "'my-scan:' with its keys indented below")
+        # The folders previous/ and archive/… lie within that of their scan.
+        names = [each for each in (name, *(parent.name for parent in folder.resolve().parents[:2])) if each in scans]
+        if not names and len(scans) != 1:
+            raise InputError(
+                f"it has no scan '{name}'. Give the folder the name of its scan, or remove the other scans."
+            )
+        keys = as_mapping(scans[names[0] if names else next(iter(scans))], "a scan", "'model: F3SuR'")
+    return {folded(key): value for key, value in keys.items()}
+
+
+def _with_found_files(entry: Any, folders: list[Path]) -> Any:
+    """Give each file that a figure names its whole path, in the first of these folders that has it."""
+    if isinstance(entry, list):
+        return [_with_found_files(each, folders) for each in entry]
+    if not isinstance(entry, dict):
+        return entry
+
+    def found(name: Any) -> Any:
+        if isinstance(name, list):
+            return list(map(found, name))
+        paths = [existing(name, folder) for folder in folders] if isinstance(name, str) else []
+        return next(
+            (str(path.absolute()) for path in paths if path and path.is_file()), _with_found_files(name, folders)
+        )
+
+    has_files = ("file", "overlays", "style")
+    return {
+        key: found(each) if folded(key) in has_files else _with_found_files(each, folders)
+        for key, each in entry.items()
+    }

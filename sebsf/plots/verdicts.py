@@ -1,0 +1,106 @@
+"""Where on a sheet a limit excludes or a condition holds, and where neither can be tested."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from sebsf.figure_specs.constraints import Condition, Limit, numbers_of
+from sebsf.numerics.arrays import Floats
+from sebsf.plots.regimes import Regime, Smoothed
+from sebsf.plots.sheet import Region, Sheet
+from sebsf.plots.smoothing import FAR, distance, sampled
+from sebsf.reading.expressions import Expression
+
+_EXTREME_RATIO = 1e30  # A ratio is cut off here and at the inverse, so that its logarithm is finite.
+_BELOW_THE_LEAST = 1e-3  # A cross section of 0 is interpolated as this share of the least positive one.
+_ASKS_FOR_EXACT_VALUES = re.compile(r"==|!=|\bin\b|\bisnull\b")
+# A condition is tried at these 89 points around each fine node near its edge. They form a Fibonacci lattice.
+_OFFSETS = np.column_stack([np.arange(89) + 0.5, np.arange(89) * 55 % 89 + 0.5]) / 89 * 2 - 1
+
+
+class Verdict(NamedTuple):
+    """Holds what one limit or condition says about one regime. Limits and conditions are drawn from this alone."""
+
+    inside: Region  # A limit excludes these points, or a condition holds at them.
+    edge: list[Floats]  # These are the pieces of the line on which the limit is met, or the condition changes.
+    untested: dict[str, Region]  # Each reason for having no answer has its region.
+    possibly: Region | None = None  # A limit excludes these further points under its `proviso`.
+    proviso: str = ""
+
+
+def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
+    """Interpolate the signals and then compare them, so that the limit keeps its own shape between the nodes."""
+    at_nodes = {name: regime.nodes(name) for name in limit.places}
+    places = {name: _smoothed(sheet, regime, name) for name in limit.places}
+    between = {name: each.values for name, each in places.items()}
+    in_range = Region(limit.margin(at_nodes) > 0, distance(limit.margin(between)))
+    signals = limit.signals(numbers_of(regime.rows, limit.columns))
+
+    def compared(of_rows: Floats) -> tuple[Region, Region, Floats]:
+        signal = _smoothed(sheet, regime, limit.of, of_rows)
+        known = signal.region
+        for place in places.values():
+            known &= place.region
+        excess = np.log10(np.clip(limit.ratio_of(signal.values, between), 1 / _EXTREME_RATIO, _EXTREME_RATIO))
+        is_above = limit.ratio_of(sheet.nodes(regime.rows, of_rows), at_nodes) > 1
+        return known, known & in_range & Region(is_above, distance(excess)), excess
+
+    known, excluded, excess = compared(signals.certain)
+    untested = {"no value": regime.region & ~known, "out of range": known & ~in_range}
+    is_certain = np.array_equal(signals.certain, signals.possible, equal_nan=True)
+    possibly = None if is_certain else compared(signals.possible)[1] & ~excluded
+    return Verdict(excluded, sheet.contour(excess, 0.0, known & in_range), untested, possibly, signals.proviso)
+
+
+def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> Verdict:
+    """Find a condition's edge from its interpolated columns.
+
+    Text, flags and tests of equality have no meaning between the nodes, so their edge runs about halfway between them.
+    """
+    truth = regime.nodes(condition.truth_column)
+    known = sheet.part(regime.region, ~np.isnan(truth))
+    is_smooth = all(name in regime.rows and regime.rows[name].dtype.kind == "f" for name in condition.columns)
+    if is_smooth and sheet.is_smooth and condition.columns and not _ASKS_FOR_EXACT_VALUES.search(condition.where):
+        columns = {name: _with_nulls(_smoothed(sheet, regime, name), regime) for name in condition.columns}
+        side = _side_of(Expression(condition.where), columns)
+    else:
+        side = sheet.grid.side(truth == 1, known.nodes)
+    return Verdict(
+        known & Region(truth == 1, side), sheet.contour(side, 0.0, known), {"no value": regime.region & ~known}
+    )
+
+
+def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None = None) -> Smoothed:
+    """Interpolate a column, or the values that stand for it. The masses and the axes are known exactly everywhere."""
+    of_rows = regime.rows[column].to_numpy(dtype=float) if of_rows is None else of_rows
+    if column in sheet.fine_columns and np.array_equal(of_rows, regime.rows[column], equal_nan=True):
+        return Smoothed(regime.region, regime.nodes(column), sheet.fine_columns[column], is_logarithm=False)
+    if column.startswith("sigma_") and (of_rows > 0).any():
+        of_rows = np.where(of_rows == 0, _BELOW_THE_LEAST * of_rows[of_rows > 0].min(), of_rows)
+    return regime.smoothed(column, of_rows=of_rows)
+
+
+def _with_nulls(smoothed: Smoothed, regime: Regime) -> Floats:
+    """A field goes on beyond its values, which is wanted at the edge of its regime but not where it has nulls."""
+    side = smoothed.region.side
+    return np.where((side < -FAR / 2) & (side < regime.region.side), np.nan, smoothed.values)
+
+
+def _side_of(expression: Expression, columns: dict[str, Floats]) -> Floats:
+    """Return a condition's side: near its edge, from the share of each node's surroundings in which it holds."""
+
+    def holds(values: dict[str, Floats]) -> np.ndarray:
+        table = pa.table({name: each.ravel() for name, each in values.items()})
+        return expression.values(table).fill_null(False).to_numpy(zero_copy_only=False)
+
+    is_inside = holds(columns).reshape(next(iter(columns.values())).shape)
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(is_inside, 1, mode="edge"), (3, 3))
+    is_near = around.any(axis=(2, 3)) & ~around.all(axis=(2, 3))
+    side = np.where(is_inside, FAR, -FAR)
+    if is_near.any():
+        points = (np.argwhere(is_near)[:, None, ::-1] + _OFFSETS).reshape(-1, 2)
+        shares = holds({name: sampled(values, points) for name, values in columns.items()}).reshape(-1, len(_OFFSETS))
+        side[is_near] = 2 * shares.mean(axis=1) - 1
+    return side
