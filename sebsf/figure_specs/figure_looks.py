@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sebsf.errors import InputError, suggestion
-from sebsf.reading.documents import as_list, folded, located, one_of
+from sebsf.reading.documents import as_list, as_mapping, folded, keyed, located, one_of
 from sebsf.reading.numbers import Unit, kind_of, real
 from sebsf.reading.paths import existing
 from sebsf.reading.text import read_text

@@ -110,7 +110,7 @@ def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Li
 
 
 def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str | None, str, str]:
-    """Return the kind of a limit of direct detection, the column that a limit bounds, and the one that it runs along."""
+    """Return the kind, if the limit has one, the column that it bounds, and the column that it runs along."""
     if "of" in given and "kind" not in given:
         if missing := [key for key in ("against", "excludes") if key not in given]:
             example = "{of: c_tau, against: m_Y, excludes: above}"

@@ -110,7 +110,7 @@ def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
 
 
 def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> list[Region]:
-    """Fill each regime, and return the regions without a value. λ has a scale for each, any other column one for both."""
+    """Fill each regime, and return the regions without a value. Only λ has a scale of colours for each regime."""
     figure, without_value = replace(panel.figure, colour=_colour_of(panel.figure)), []
     column = replace(figure, colour=None).plotted if figure.colour == NO_COLOUR else figure.plotted
     nodes = sheet.nodes(rows, rows[column])

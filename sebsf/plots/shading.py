@@ -86,8 +86,8 @@ def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others:
 
 def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
     """Draw thin edges for the less complete kinds of physics, with the dashes of their boundaries."""
-    limits = [each for each in zip(panel.figure.limits, colours_of(panel.figure.limits), strict=True)]
-    limits = [(limit, colour) for limit, colour in limits if limit.for_each_physics]
+    coloured = zip(panel.figure.limits, colours_of(panel.figure.limits), strict=True)
+    limits = [(limit, colour) for limit, colour in coloured if limit.for_each_physics]
     for kind, style in styled_kinds(kinds)[:-1] if limits else ():
         regimes, _ = partition(sheet, kind.rows, panel.figure)
         thin, physics = {"linestyle": style["linestyle"], "linewidth": 0.6}, panel.words(kind.key, kind.label)
