@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from sebsf.errors import StatusKind
-from sebsf.figure_specs import figure_choice, figures, limits, overlays
+from sebsf.figure_specs import figure_choice, figures, limits, overlays, regions
 from sebsf.results import FLAGS
 from sebsf.scans import scan_file
 
@@ -46,7 +46,8 @@ def test_a_table_is_what_its_command_prints(script, page, capsys):
 
 
 def test_every_key_flag_and_status_is_documented():
-    of_figures = [*figures.KINDS, *figure_choice.KEYS, *limits.KEYS, *overlays.KEYS]
+    of_figures = [*figures.KINDS, *figure_choice.KEYS, *limits.KEYS, *overlays.KEYS, *regions.KEYS]
+    of_figures += figure_choice.LEGEND_ENTRIES
     for page, names in (("python", [*FLAGS, *StatusKind]), ("scan-files", scan_file.KEYS), ("figures", of_figures)):
         text = (ROOT / f"docs/{page}.md").read_text()
         assert [name for name in names if f"`{name}`" not in text] == []

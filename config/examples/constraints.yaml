@@ -18,7 +18,7 @@ scans:
           - {file: made-up-si-limit.txt, kind: SI, label: made-up SI}
           - {file: made-up-sd-limit.txt, kind: SD_p, label: made-up SD}
           - {file: made-up-coupling-limit.txt, of: lambda, against: m_Y, excludes: above, label: made-up dijets}
-          - {file: made-up-projection.txt, kind: SI, label: made-up SI reach, role: projection}
+          - {file: made-up-projection.txt, kind: SI, label: made-up, role: projection}
         regions:
           - {where: width / m_Y > 0.1, label: '$\Gamma_Y/m_Y$ > 10%'}
           - {where: r > 1, label: made-up recast}

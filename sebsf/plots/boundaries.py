@@ -59,6 +59,13 @@ def styled_kinds(kinds: list[Physics]) -> list[tuple[Physics, dict[str, Any]]]:
     return styled
 
 
+def physics_words(panel: Panel, kind: Physics, kinds: list[Physics]) -> str:
+    """Name a kind of physics. The scheme of its bound states is in the title, unless several are compared."""
+    if sum(other.key == kind.key for other in kinds) > 1:
+        return panel.words(kind.label, kind.label)
+    return panel.words(kind.key, "bound states" if kind.has_levels else kind.label)
+
+
 def _draw_each_kind(
     panel: Panel,
     sheet: Sheet,
@@ -74,8 +81,7 @@ def _draw_each_kind(
         known = sheet.part(sheet.scanned, ~np.isnan(nodes))
         curve, label = name or usual_name, name
         if len(kinds) > 1:
-            is_alone = sum(other.key == kind.key for other in kinds) == 1  # Several schemes go by their own words.
-            physics = panel.words(kind.key if is_alone else kind.label, kind.label)
+            physics = physics_words(panel, kind, kinds)
             curve = f"{curve}, {physics or kind.label}"
             label = name and physics and (physics if has_heading else curve)
         _shade_band(panel, sheet, kind.rows, column, known, curve)

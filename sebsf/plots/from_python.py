@@ -21,9 +21,11 @@ from sebsf.figure_specs.figure_choice import axis_named, listed_figure
 from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
 from sebsf.figure_specs.limits import COMPARED
 from sebsf.plots.drawing import draw
+from sebsf.plots.layout import resolution
 from sebsf.plots.manifest import NAME
 from sebsf.plots.selection import as_frame, selected, with_verdicts
 from sebsf.plots.stored_figures import figures_in, stored_axes
+from sebsf.plots.style import styled
 from sebsf.plots.table_axes import axes_of
 from sebsf.reading.documents import as_mapping, keyed, one_of
 from sebsf.results import COLUMNS, OK, POINT_COLUMNS
@@ -102,7 +104,9 @@ def _drawn(rows: pd.DataFrame, figure: Figure, ax: Axes | None) -> Axes:
         return draw(rows, figure, ax)
     import matplotlib.pyplot as plt
 
-    canvas = plt.figure()
+    with styled(figure.looks.style, is_ours=True):
+        dpi = resolution()
+    canvas = plt.figure(dpi=dpi)  # A notebook sets itself up in this call, which a style's end must not undo.
     try:
         return draw(rows, figure, canvas=canvas)
     except BaseException:

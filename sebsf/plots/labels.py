@@ -14,7 +14,7 @@ from sebsf.axes.values import spelling
 from sebsf.errors import StatusKind
 from sebsf.figure_specs.figures import EFFECTS, NAMING
 from sebsf.points.kinds import Choice, Switch
-from sebsf.points.settings import DEFAULTS, RELIC, SETTINGS, SOLVABLE
+from sebsf.points.settings import DEFAULTS, EMPTY, RELIC, SETTINGS, SOLVABLE
 from sebsf.results import COLUMNS, FLAGS
 
 OMEGA = r"$\Omega h^2$"
@@ -196,6 +196,8 @@ def title(at: Mapping[str, Any]) -> str:
         if column == "model":  # The end of a long path says the most.
             value = " ".join(value.split())[-_LONGEST_MODEL_NAME:]
         label = value_label(column, value)
+        if column == "scenario" and value != "none":
+            label = "bound states" if value == "full" else f"bound states with {label}"
         labels.append(label if column in NAMING else unbroken(label))
     return ", ".join(filter(None, labels))
 
@@ -205,6 +207,8 @@ def _is_worth_saying(column: str, at: Mapping[str, Any]) -> bool:
         return False
     if column == "target":
         return RELIC in at.values()
+    if column == "conversion" and at.get("start") == EMPTY:  # That start implies it.
+        return False
     if column == "n":
         return at.get("scenario") != "none"
     return column in EFFECTS or at[column] not in (RELIC, DEFAULTS.get(column))

@@ -48,13 +48,17 @@ _LINE_SPACING = 1.15
 _TICK_SPACING = 1.5  # on a colour bar, in units of the font's size
 
 
+def resolution() -> float:
+    """Return the dots per inch at which the present style saves a figure, which a canvas then has from its start."""
+    return float(rcParams["figure.dpi" if rcParams["savefig.dpi"] == "figure" else "savefig.dpi"])
+
+
 def new_axes(figure: Figure, canvas: Canvas | None = None) -> Axes:
     """Start a canvas, or set up an empty one of pyplot, with axes of about their final size."""
     width = (figure.looks.size or [COLUMN_WIDTH])[0]
     margins = _USUAL_MARGIN * (2.3 if figure.kind in _KINDS_WITH_BARS else 1.2)
     if canvas is None:
-        FigureCanvasAgg(canvas := Canvas())
-    canvas.set_dpi(rcParams["figure.dpi" if rcParams["savefig.dpi"] == "figure" else "savefig.dpi"])
+        FigureCanvasAgg(canvas := Canvas(dpi=resolution()))
     canvas.set_size_inches(width, _AXES_HEIGHT * width + 2 * _USUAL_MARGIN)
     canvas.set_facecolor(rcParams["figure.facecolor"])
     canvas.set_layout_engine("none")

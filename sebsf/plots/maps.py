@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 
+from sebsf.errors import StatusKind
 from sebsf.figure_specs.constraints import EXCLUSION
 from sebsf.figure_specs.figures import EFFECTS, NO_COLOUR, Figure
 from sebsf.numerics.arrays import Floats
@@ -104,6 +105,8 @@ def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
     others = iter(_OTHER_NULL_COLOURS * len(nulls))
     for kind, region in nulls.items():
         usual = null_words(kind, panel.figure.solved)
+        if kind == StatusKind.OVERABUNDANT and panel.figure.solved == "lam" and panel.figure.at.get("start") == EMPTY:
+            usual = r"overabundant at any $\lambda$"  # It is the late decays that give too much, however feeble λ is.
         label = panel.words(kind, usual)
         _paint(panel, sheet, region, _NULL_COLOURS.get(kind) or next(others), label)
         panel.curves[f"edge of {label or usual}"] = sheet.contour(region.side, 0.0, sheet.scanned)

@@ -19,6 +19,7 @@ _MOST_LOOPS = 200  # A region of more pieces is too speckled to hold a name.
 _PLACES_ON_AN_EDGE = 50
 _PIXELS = 90  # An area is searched on a square raster with so many along each side.
 _ANGLES = (0, -25, 25, -45, 45, -65, 65, 90)
+_APART = 0.45  # An edge is named only where other lines are so many heights of the text away from it.
 _ROOMS = (2.6, 1.9, 1.4, 1.1)  # A name is put where it would fit with the largest of these factors on its height.
 # These three are in heights of the text, and are measured from its middle line.
 _OFF_THE_EDGE, _LEAST_CLEARANCE, _AMPLE_CLEARANCE = 0.8, 0.7, 2.5
@@ -77,7 +78,7 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
     height, step = text_height(text), step_on(axes)
     width = text.get_window_extent().width + 0.4 * height
     span, own = int(np.ceil(width / step)), visible_runs(axes, np.asarray(name.edge.get_xydata()))
-    centres, directions, off_centre = [], [], []
+    centres, directions, off_centre, beside = [], [], [], []
     for run in (run for run in own if len(run) > 0.6 * span + 2):
         reach = min(span, len(run) - 1)
         for start in np.unique(np.linspace(0, len(run) - reach - 1, _PLACES_ON_AN_EDGE).astype(int)):
@@ -89,6 +90,7 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
                 bulge = ((part - part[0]) @ normal).max()
                 centres.append((part[0] + part[-1]) / 2 + normal * (bulge + _OFF_THE_EDGE * height))
                 directions.append(direction)
+                beside.append(part[np.linspace(0, reach, 5).astype(int)])
                 off_centre.append(abs((start + reach / 2) / len(run) - 0.5) + 2 * bulge / height)
     if not centres:
         return None
@@ -96,6 +98,9 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
     room = clearances(axes, spines, others, height) / height
     is_possible = _contains(loops, spines).all(axis=1) & (room > _LEAST_CLEARANCE)
     is_possible &= clearances(axes, spines, own, height) > 0.6 * height
+    # Where another line runs along with the edge, a reader could not tell which of the two is named.
+    gaps = clearances(axes, np.reshape(beside, (-1, 1, 2)), others, height).reshape(len(centres), -1)
+    is_possible &= np.median(gaps, axis=1) > _APART * height
     if not is_possible.any():
         return None
     merit = np.minimum(room, _AMPLE_CLEARANCE) - np.array(off_centre)

@@ -14,7 +14,7 @@ from typing import Any
 from matplotlib.colors import to_rgb, to_rgba
 
 from sebsf.figure_specs.constraints import PROJECTION, Limit
-from sebsf.plots.boundaries import styled_kinds
+from sebsf.plots.boundaries import physics_words, styled_kinds
 from sebsf.plots.effects import Physics
 from sebsf.plots.labels import symbol_of, typeset
 from sebsf.plots.names import Name
@@ -90,10 +90,10 @@ def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None
     limits = [(limit, colour) for limit, colour in coloured if limit.for_each_physics]
     for kind, style in styled_kinds(kinds)[:-1] if limits else ():
         regimes, _ = partition(sheet, kind.rows, panel.figure)
-        thin, physics = {"linestyle": style["linestyle"], "linewidth": 0.6}, panel.words(kind.key, kind.label)
+        thin, physics = {"linestyle": style["linestyle"], "linewidth": 0.6}, physics_words(panel, kind, kinds)
         for limit, colour in limits:
             if edge := [piece for regime in regimes for piece in verdict_of_limit(sheet, regime, limit).edge]:
-                panel.draw_curve(edge, f"{limit.label}, {kind.label}", color=colour, **thin)
+                panel.draw_curve(edge, f"{limit.label}, {physics or kind.label}", color=colour, **thin)
                 who, shown_in = (typeset(limit.label), colour) if len(limits) == 1 else ("limits", "0.4")
                 panel.axes.plot([], [], color=shown_in, label=physics and f"{who}, {physics}", **thin)
 
@@ -150,7 +150,7 @@ def _draw_projection(panel: Panel, sheet: Sheet, limit: Limit, verdict: Verdict,
     name = name_of(panel, limit)
     if verdict.edge:
         line = panel.draw_curve(verdict.edge, limit.label, label=name, linewidth=0.8, zorder=2.1, **style)
-        panel.add_name(Name(name, name, sheet.outline(verdict.inside), line))
+        panel.add_name(Name(name, name, sheet.outline(sheet.scanned), line))
     elif name:
         panel.add_remark(f"{name} reaches {'all that it tests' if sheet.shows(verdict.inside) else 'nothing'}")
 

@@ -41,11 +41,12 @@ def colour_at():
 
 @pytest.fixture
 def words():
-    """Gives the entries of a figure's legend, and the remarks under it."""
+    """Gives the entries of a figure's legend, the remarks under it, and the names and values on the plot."""
 
     def listed(axes):
         legends = [*axes.figure.legends, *filter(None, [axes.get_legend()])]
         remarks = [part.strip() for text in axes.figure.texts[1:] for part in text.get_text().split(";") if part]
-        return [text.get_text() for legend in legends for text in legend.get_texts()] + remarks
+        on_plot = [" ".join(text.get_text().split()) for text in axes.texts]
+        return [text.get_text() for legend in legends for text in legend.get_texts()] + remarks + on_plot
 
     return listed

@@ -34,7 +34,10 @@ def test_it_keeps_to_the_axes_and_the_style_that_it_is_given(plane):
         before = dict(matplotlib.rcParams)
         assert sebsf.plot(plane(), ax=right) is right and dict(matplotlib.rcParams) == before
     assert not left.has_data() and not right.figure.legends and right.title.get_fontsize() > 14
-    assert [text.get_text() for text in right.get_legend().get_texts()][:2] == ["mine", "boundary"]
+    assert [text.get_text() for text in right.get_legend().get_texts()][:2] == [
+        "mine",
+        r"$\Omega h^2$ = 0.120 as $\lambda\to0$",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -87,15 +87,15 @@ def read(write):
 @pytest.mark.parametrize("text", SAME_LIMIT, ids=range(len(SAME_LIMIT)))
 def test_one_limit_saved_in_many_ways(read, text):
     limit = read(text)
-    assert limit.masses == pytest.approx(MASSES) and limit.sigmas == pytest.approx(SIGMAS, rel=1e-6, abs=0)
+    assert limit.x == pytest.approx(MASSES) and limit.y == pytest.approx(SIGMAS, rel=1e-6, abs=0)
 
 
 def test_the_keys_say_what_a_file_does_not(read):
-    assert read(IN_PB, unit="pb").sigmas == pytest.approx(SIGMAS, abs=0)
-    assert read("1 -45\n2 -46\n", unit="log10 cm2", mass_unit="log10 GeV").masses == [10, 100]
-    assert read("10 9e-45\n9.9 5e-45\n20 1e-45\n").masses == [10, 10, 20]
-    assert read(HEPDATA_CSV, column="expected").sigmas == pytest.approx([4e-45, 3e-46, 6e-45], abs=0)
-    assert read("10 1e-45 2e-45\n20 3e-45 4e-45\n", column="3").sigmas == [2e-45, 4e-45]
+    assert read(IN_PB, unit="pb").y == pytest.approx(SIGMAS, abs=0)
+    assert read("1 -45\n2 -46\n", unit="log10 cm2", mass_unit="log10 GeV").x == [10, 100]
+    assert read("10 9e-45\n9.9 5e-45\n20 1e-45\n").x == [10, 10, 20]
+    assert read(HEPDATA_CSV, column="expected").y == pytest.approx([4e-45, 3e-46, 6e-45], abs=0)
+    assert read("10 1e-45 2e-45\n20 3e-45 4e-45\n", column="3").y == [2e-45, 4e-45]
 
 
 @pytest.mark.parametrize(
@@ -135,9 +135,10 @@ def test_a_doubtful_limit_is_refused_with_its_cause(read, text, keys, message):
 
 def test_a_ratio_is_interpolated_in_logarithms_and_null_where_nothing_is_known(read):
     m_X, sigma = np.array([9, 10, 100, 1000, 1001, 100]), np.array([4e-45] * 5 + [np.nan])
-    ratios = read("10 1e-46\n1000 1e-44\n").ratios(m_X, sigma, np.full(6, 0.03))
+    ratios = read("10 1e-46\n1000 1e-44\n").ratios({"m_X": m_X, "sigma_si_xe": sigma})
     assert ratios == pytest.approx([np.nan, 40, 4, 0.4, np.nan, np.nan], nan_ok=True)
-    rescaled = read("10 1e-46\n1000 1e-44\n", rescale="true").ratios(100, 4e-45, np.array([0.03, 0.5]))
+    values = {"m_X": np.full(2, 100.0), "sigma_si_xe": np.full(2, 4e-45), "omega_h2": np.array([0.03, 0.5])}
+    rescaled = read("10 1e-46\n1000 1e-44\n", rescale="true").ratios(values)
     assert rescaled == pytest.approx([1, 4])
 
 
@@ -148,10 +149,10 @@ def test_a_plane_shades_what_is_excluded_and_marks_what_is_not_tested(plane, wri
     axes = sebsf.plot(rows, limits=[limit], colour="none")
     (edge,) = (line.get_xydata() for line in axes.lines if line.get_color() == "red")
     assert edge[:, 1] == pytest.approx(100) and edge[:, 0].max() == pytest.approx(2000, rel=1e-3)
-    excluded, allowed, too_heavy, no_sigma = colour_at(axes, (900, 125), (1700, 85), (2600, 125), (240, 250), reach=9)
+    excluded, allowed, too_heavy, no_sigma = colour_at(axes, (900, 125), (1700, 70), (2600, 125), (240, 250), reach=9)
     assert excluded[0] > excluded[2] + 20 and allowed[0] == allowed[2] > too_heavy[0] == too_heavy[2]
     assert no_sigma[0] == no_sigma[2] < allowed[0]
-    assert {"excluded by flat", "not tested: no cross section", "not tested: mass out of range"} < set(words(axes))
+    assert {"flat", "excluded", "allowed", "not tested"} < set(words(axes))
 
 
 def test_scattered_points_are_sorted_by_the_verdict(plane, write, words):
@@ -250,7 +251,7 @@ AMONG_OTHER_COLUMNS = [
 @pytest.mark.parametrize(("text", "keys"), AMONG_OTHER_COLUMNS, ids=range(len(AMONG_OTHER_COLUMNS)))
 def test_a_limit_and_its_masses_are_found_among_other_columns_and_rows(read, text, keys):
     limit = read(text, **keys)
-    assert limit.masses == [100, 1000] and limit.sigmas == pytest.approx([1e-46, 1e-45], rel=1e-12, abs=0)
+    assert limit.x == [100, 1000] and limit.y == pytest.approx([1e-46, 1e-45], rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -295,7 +296,7 @@ def test_a_limit_serves_only_the_kind_that_its_file_names(write, name, heading, 
     path = str(write(name, f"{heading}\n100,1e-42\n1000,1e-41\n"))
     for tried in ("SI", "SD_p", "SD_n"):
         if tried == kind:
-            assert read_limit({"file": path, "kind": tried}, Path()).masses == [100, 1000]
+            assert read_limit({"file": path, "kind": tried}, Path()).x == [100, 1000]
         else:
             with pytest.raises(InputError, match=f"not that of the kind {tried}"):
                 read_limit({"file": path, "kind": tried}, Path())
@@ -303,7 +304,7 @@ def test_a_limit_serves_only_the_kind_that_its_file_names(write, name, heading, 
 
 def test_a_count_of_events_beside_sigma_is_no_neutron(write):
     path = str(write("limit.csv", "mass,sigma,n_observed\n100,1e-42,3\n1000,1e-41,4\n"))
-    assert read_limit({"file": path, "kind": "SD_p"}, Path()).sigmas == [1e-42, 1e-41]
+    assert read_limit({"file": path, "kind": "SD_p"}, Path()).y == [1e-42, 1e-41]
 
 
 def test_an_overlay_takes_the_x_of_its_own_dataset(write):

@@ -13,11 +13,16 @@ import sebsf
 from sebsf.plots.smoothing import FineGrid
 
 WHITE = (255, 255, 255)
+BOUNDARY = r"$\Omega h^2$ = 0.120 as $\lambda\to0$"
 
 
 def line_called(axes, label):
     (line,) = (line for line in axes.lines if line.get_label() == label)
     return line.get_xydata()
+
+
+def values_on(axes):
+    return [text for text in axes.texts if text.get_text()[0].isdigit()]
 
 
 def masses(m_X, other, name="delta", **columns):
@@ -41,7 +46,7 @@ def test_every_node_lies_on_its_own_side_of_an_edge():
 @pytest.mark.parametrize("side", [5, 200])
 def test_the_two_regimes_meet_on_the_boundary_and_neither_borrows_from_the_other(plane, side):
     axes = sebsf.plot(plane(side))
-    assert line_called(axes, "boundary").prod(axis=1) == pytest.approx(3e4)
+    assert line_called(axes, BOUNDARY).prod(axis=1) == pytest.approx(3e4)
     ordinary, feeble = (artist for artist in axes.collections if isinstance(artist, ContourSet))
     m_X = np.geomspace(210, 3000, 40)
     for bands, factor in ((ordinary, 1.02), (feeble, 0.98)):
@@ -54,8 +59,8 @@ def test_the_two_regimes_meet_on_the_boundary_and_neither_borrows_from_the_other
 
 def test_a_label_has_the_value_of_its_line_and_touches_no_other(plane):
     axes = sebsf.plot(plane(40, is_feeble=False))
-    assert len(axes.texts) >= 3
-    for text in axes.texts:
+    assert len(values_on(axes)) >= 3
+    for text in values_on(axes):
         assert text.get_position()[1] / 100 == pytest.approx(float(text.get_text()), rel=0.02)
     assert not any(a.get_window_extent().overlaps(b.get_window_extent()) for a, b in combinations(axes.texts, 2))
     for line in axes.lines:  # No line of λ reaches into the region without a solution.
@@ -66,8 +71,8 @@ def test_a_coupling_that_vanishes_on_the_boundary_is_followed_between_the_nodes(
     rows = plane(7, is_feeble=False)
     rows["lam"] = np.sqrt((1 - 0.12 / rows["omega_h2_limit"]).where(rows["status"] == "ok"))
     axes = sebsf.plot(rows)
-    assert axes.texts
-    for text in axes.texts:
+    assert values_on(axes)
+    for text in values_on(axes):
         assert np.sqrt(1 - 3e4 / np.prod(text.get_position())) == pytest.approx(float(text.get_text()), rel=0.02)
 
 
@@ -98,7 +103,7 @@ def test_a_map_has_the_observed_contour_for_each_kind_of_physics():
         for (sommerfeld, scenario), mass in kinds.items()
     ]
     axes = sebsf.plot(pd.concat(parts), x="m_X", y="delta")
-    for name, mass in {"perturbative": 500, "Sommerfeld effect": 1000, "full network, $n$ ≤ 5": 2000}.items():
+    for name, mass in {"perturbative": 500, "Sommerfeld effect": 1000, "bound states": 2000}.items():
         assert line_called(axes, rf"$\Omega h^2$ = 0.120, {name}")[:, 0] == pytest.approx(mass)
     assert len(sebsf.plot(pd.concat(parts), x="m_X", y="delta", at={"scenario": "full"}).lines) == 2
 
@@ -106,7 +111,7 @@ def test_a_map_has_the_observed_contour_for_each_kind_of_physics():
 @pytest.mark.parametrize(("x", "y"), list(combinations(("m_X", "m_Y", "delta_m", "delta"), 2)))
 def test_any_two_masses_are_axes(plane, x, y):
     axes = sebsf.plot(plane(is_feeble=False), x=x, y=y)
-    drawn = pd.DataFrame(line_called(axes, "boundary"), columns=[x, y])
+    drawn = pd.DataFrame(line_called(axes, BOUNDARY), columns=[x, y])
     m_X = np.geomspace(200, 3200, 2000)
     exact = pd.DataFrame({"m_X": m_X, "m_Y": m_X + 3e4 / m_X, "delta_m": 3e4 / m_X, "delta": 3e4 / m_X**2})
     distances = np.abs(np.log(drawn.to_numpy()[:, None] / exact[[x, y]].to_numpy())).max(axis=2).min(axis=1)
@@ -117,7 +122,7 @@ def test_any_column_is_the_colour_and_its_gaps_are_named(plane, words):
     rows = plane(x_f=lambda rows: (20 + rows["m_X"] / 320).where(rows["m_X"] > 300))
     axes = sebsf.plot(rows, colour="x_f")
     assert axes.figure.axes[1].get_ylabel() == "$x_f$" and "no value of $x_f$" in words(axes)
-    for text in axes.texts:
+    for text in values_on(axes):
         assert 20 + text.get_position()[0] / 320 == pytest.approx(float(text.get_text()), rel=0.005)
 
 
