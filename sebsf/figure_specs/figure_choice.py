@@ -36,7 +36,7 @@ _MOST_ENTRIES = 12  # A figure has at most so many limits, and as many regions, 
 _MOST_LEVELS = 30
 # The legend's keys `rename` and `hide` know these entries, and also each flag, null, column and label by its name.
 LEGEND_ENTRIES = (
-    *("allowed", "excluded", "not_tested", "other_points", "no_value", "uncertainty"),
+    *("allowed", "excluded", "not_tested", "not_scanned", "other_points", "no_value", "uncertainty"),
     *("boundary", "observed", "conversion", "perturbative", "sommerfeld", "bound_states"),
 )
 

@@ -18,6 +18,7 @@ from sebsf.plots.line_labels import clearances, loops_of, obstacles_on, step_on,
 _MOST_LOOPS = 200  # A region of more pieces is too speckled to hold a name.
 _PLACES_ON_AN_EDGE = 50
 _PIXELS = 90  # An area is searched on a square raster with so many along each side.
+_SPECK = 3  # A region of so few of these pixels is not worth an entry in the legend.
 _ANGLES = (0, -25, 25, -45, 45, -65, 65, 90)
 _APART = 0.45  # An edge is named only where other lines are so many heights of the text away from it.
 _ROOMS = (2.6, 1.9, 1.4, 1.1)  # A name is put where it would fit with the largest of these factors on its height.
@@ -54,6 +55,16 @@ def write_names(axes: Axes, names: list[Name]) -> tuple[list[str], list[Floats]]
             entries.append(name.entry)
             boxes.append(box)
     return entries, boxes
+
+
+def is_in_view(axes: Axes, region: Path) -> bool:
+    """Tell whether a region takes up more of the axes than a speck."""
+    return bool(_contains(_on_display(axes, region)[:_MOST_LOOPS], _raster(axes)).sum() > _SPECK)
+
+
+def _raster(axes: Axes) -> Floats:
+    places = np.stack(np.meshgrid(*[np.arange(_PIXELS)] * 2, indexing="ij"), axis=-1) + 0.5
+    return axes.bbox.min + places * axes.bbox.size / _PIXELS
 
 
 def _on_display(axes: Axes, region: Path) -> list[Path]:
@@ -113,7 +124,7 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
 def _in_the_middle(axes: Axes, text: Text, loops: list[Path], others: list[Floats]) -> Floats | None:
     """Put a text where the region has most room around it: level if it can be, and on up to three lines."""
     corner, pixel = axes.bbox.min, axes.bbox.size / _PIXELS
-    raster = corner + pixel * (np.stack(np.meshgrid(*[np.arange(_PIXELS)] * 2, indexing="ij"), axis=-1) + 0.5)
+    raster = _raster(axes)
     is_free = _contains(loops, raster)
     is_free[[0, -1]] = is_free[:, [0, -1]] = False
 

@@ -12,15 +12,16 @@ from operator import or_
 from typing import Any
 
 from matplotlib.colors import to_rgb, to_rgba
+from matplotlib.path import Path
 
 from sebsf.figure_specs.constraints import PROJECTION, Limit
 from sebsf.plots.boundaries import physics_words, styled_kinds
 from sebsf.plots.effects import Physics
 from sebsf.plots.labels import symbol_of, typeset
-from sebsf.plots.names import Name
+from sebsf.plots.names import Name, is_in_view
 from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import Regime, partition
-from sebsf.plots.sheet import Region, Sheet
+from sebsf.plots.sheet import Hatching, Region, Sheet
 from sebsf.plots.verdicts import Verdict, verdict_of_condition, verdict_of_limit
 
 # These are dark enough for text, and differ for colour-blind readers.
@@ -32,6 +33,7 @@ _REGION_HATCHES = ("////", "\\\\\\\\", "||||", "----")
 _TINT_DARKNESS = 0.11  # A tint takes this share off the brightness of white.
 _LIGHTER = 0.4  # What is excluded only under a proviso has this share of the tint.
 _UNTESTED: dict[str, Any] = {"facecolor": "none", "edgecolor": (0.3, 0.3, 0.3, 0.6), "hatch": "xxxxxx"}
+_UNSCANNED: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.6", "hatch": "++++++"}
 _MOST_NAMED_AS_UNTESTED = 2
 
 
@@ -69,6 +71,8 @@ def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others:
         exclusions.append((limit, verdict, {"color": colour, "linestyle": next(edge_dashes), "linewidth": 1.1}))
         reasons = {"no value": f"no value of {symbol_of(limit.of)}", "out of range": "beyond the limit's range"}
         untested += [(limit.label, reasons.get(why, why), region) for why, region in verdict.untested.items()]
+    if exclusions:
+        _hatch_unscanned(panel, sheet)
     marked = excluded = _draw_exclusions(panel, sheet, exclusions, nothing)
 
     for condition, usual_colour, hatch in zip(figure.regions, cycle(_REGION_COLOURS), cycle(_REGION_HATCHES)):
@@ -166,6 +170,21 @@ def _draw_region(panel: Panel, sheet: Sheet, label: str, verdict: Verdict, colou
     if verdict.edge:
         line = panel.draw_curve(verdict.edge, label, color=colour, linewidth=0.7, zorder=2.05)
         panel.add_name(Name(name, name, sheet.outline(verdict.inside), line))
+
+
+def _hatch_unscanned(panel: Panel, sheet: Sheet) -> None:
+    """Hatch the parts of the axes that have no points, since white would say that they are allowed."""
+    (left, right), (bottom, top) = panel.fixed_ranges()
+    frame = Path([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], closed=True)
+    outside = Path.make_compound_path(frame, sheet.outline(sheet.scanned))
+    if sheet.is_smooth and not is_in_view(panel.axes, outside):
+        return
+    panel.axes.add_artist(Hatching(frame, zorder=0.1, linewidth=0, in_layout=False, **_UNSCANNED))
+    sheet.shade(sheet.scanned, facecolor=panel.axes.get_facecolor(), zorder=0.2)
+    if is_in_view(panel.axes, outside) and (sheet.is_smooth or not sheet.scanned.nodes.all()):
+        words = panel.words("not_scanned", "not scanned")
+        panel.add_swatch(words, linewidth=0.3, **_UNSCANNED)
+        panel.add_name(Name(words, words, outside))
 
 
 def _hatch_untested(panel: Panel, sheet: Sheet, untested: list[tuple[str, str, Region]], nothing: Region) -> Region:

@@ -25,7 +25,7 @@ def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
     cards = list(table[CARD].dropna().unique()) if CARD in table else []
     others = [name for name in table if parameter_column(name) == name]
     has_parameters = not set(models) <= {"", *EVERY_NAMED}
-    points = _points(table, others if has_parameters else [], named)
+    points = _points(table, [name for name in others if has_parameters and not _is_a_result(table, name)], named)
     naming = table[["model", CARD] if cards else ["model"]]
     scanned = _independent(points, naming, named)
     joint = _moving_together(points, scanned)
@@ -35,6 +35,15 @@ def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
     results = [name for name in others if table[name].dtype.kind in "fi" and _as_axis(name) not in (*scanned, *joint)]
     types = types_of(pa.Schema.from_pandas(table, preserve_index=False))
     return ScanAxes(Grid(axes), models, has_x="total" in table, cards=cards, results=results, types=types)
+
+
+def _is_a_result(table: pd.DataFrame, name: str) -> bool:
+    """A column is no parameter if it has a status, is the end of a range, or has gaps among one model's results."""
+    stem, _, end = name.rpartition("_")
+    if {f"{name}_status", f"{stem}_status"} & set(table) or (end in ("low", "high") and stem in table):
+        return True
+    answered = table.loc[table["status"] == OK, ["model", name]]
+    return bool((answered[name].isna().groupby(answered["model"]).nunique() > 1).any())
 
 
 def types_of(schema: pa.Schema) -> dict[str, pa.DataType]:

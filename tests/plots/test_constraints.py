@@ -27,10 +27,13 @@ def grey(colour):
 
 @pytest.mark.parametrize(
     ("where", "level"),
-    [("lambda > 0.7", 70), ("delta_m / 100 > 0.7 and m_X > 0", 70), ("not (lambda < 0.7 or m_X < 0)", 70)],
+    [("mine > 0.7", 70), ("delta_m / 100 > 0.7 and m_X > 0", 70), ("not (mine < 0.7 or m_X < 0)", 70)],
 )
 def test_the_edge_of_a_region_lies_between_the_points_where_its_condition_changes(plane, colour_at, where, level):
-    axes = sebsf.plot(plane(5, is_feeble=False), regions={"where": where, "colour": "red"})
+    axes = sebsf.plot(
+        plane(5, is_feeble=False, model="S3MuR", mine=lambda rows: rows["delta_m"] / 100),
+        regions={"where": where, "colour": "red"},
+    )
     (edge,) = edge_in(axes)
     assert edge[:, 1] == pytest.approx(level, rel=3e-3) and np.ptp(edge[:, 0]) > 2500
     inside, outside = colour_at(axes, (2500, 250), (2500, 45), reach=12)
@@ -43,7 +46,7 @@ def test_a_region_from_a_boolean_column_follows_its_rows_through_a_filter(plane)
     shown = rows[rows["delta_m"] > 5].assign(heavy=is_heavy)
     for where in (is_heavy, "heavy", shown["heavy"].to_numpy(), "heavy == true"):
         (edge,) = edge_in(sebsf.plot(shown, regions=[{"where": where, "colour": "red"}]))
-        assert ((edge[:, 0] > 800) & (edge[:, 0] < 1131)).all()
+        assert edge[edge[:, 1] > 100, 0] == pytest.approx(np.sqrt(800 * 1131), rel=0.05)
     for wrong in (is_heavy[:5], rows["m_X"], [True, False]):
         with pytest.raises(InputError, match="true or false for each row"):
             sebsf.plot(shown, regions={"where": wrong})
@@ -54,6 +57,11 @@ def test_a_null_in_a_condition_never_looks_allowed(plane, colour_at, words):
     axes = sebsf.plot(rows, regions={"where": "r > 1", "label": "mine"})
     assert {"not tested: no value", "nowhere: mine"} < set(words(axes))
     assert grey(*colour_at(axes, (2500, 130), reach=12)) < 245
+
+
+def test_what_is_not_scanned_never_looks_allowed(plane, colour_at, words):
+    axes = sebsf.plot(plane(is_feeble=False), limits=flat(1e-46, "L"), x_range=[200, 9000])
+    assert "not scanned" in words(axes) and grey(*colour_at(axes, (4000, 6), reach=12)) < 245
 
 
 def test_regions_select_the_points_of_a_scatter_plot(plane, words):
