@@ -122,7 +122,8 @@ def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[
     entries = []
     for number, region in enumerate(regions if is_several else [regions], start=1):
         entry = dict(region) if isinstance(region, Mapping) else {"where": region}
-        if not isinstance(where := entry.get("where"), str | None):
+        where: Any = entry.get("where", "")
+        if not isinstance(where, str):
             index = table.index if isinstance(table, pd.DataFrame) else frame.index
             if isinstance(where, pd.Series) and not where.index.equals(
                 index

@@ -38,7 +38,8 @@ class Name(NamedTuple):
 
 def write_names(axes: Axes, names: list[Name]) -> tuple[list[str], list[Floats]]:
     """Write the names that fit. Return their entries of the legend, and the outline of each text."""
-    entries, boxes = [], []
+    entries: list[str] = []
+    boxes: list[Floats] = []
     obstacles = obstacles_on(axes)
     for name in sorted(names, key=lambda name: (name.edge is None, name.preferred is None)):
         loops = _on_display(axes, name.region)
@@ -123,7 +124,7 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
 
 def _in_the_middle(axes: Axes, text: Text, loops: list[Path], others: list[Floats]) -> Floats | None:
     """Put a text where the region has most room around it: level if it can be, and on up to three lines."""
-    corner, pixel = axes.bbox.min, axes.bbox.size / _PIXELS
+    corner, pixel = axes.bbox.min, np.array(axes.bbox.size) / _PIXELS
     raster = _raster(axes)
     is_free = _contains(loops, raster)
     is_free[[0, -1]] = is_free[:, [0, -1]] = False

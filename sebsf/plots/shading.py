@@ -129,7 +129,7 @@ def _draw_exclusions(
         name, colour = name_of(panel, limit), style["color"]
         is_possible = verdict.possibly is not None and sheet.shows(verdict.possibly)
         if verdict.possibly and sheet.shows(lighter := verdict.possibly & ~shaded):
-            shade = {"facecolor": tint_of(colour, _LIGHTER), "edgecolor": to_rgba(colour, 0.5), "hatch": "......"}
+            shade: dict[str, Any] = {"facecolor": tint_of(colour, _LIGHTER), "edgecolor": to_rgba(colour, 0.5), "hatch": "......"}
             sheet.shade(lighter, **shade)
             panel.add_swatch(name and f"{name}, {verdict.proviso}", linewidth=0, **shade)
             shaded |= lighter
@@ -192,7 +192,8 @@ def _hatch_untested(panel: Panel, sheet: Sheet, untested: list[tuple[str, str, R
     untested = [each for each in untested if sheet.shows(each[2])]
     if not untested:
         return nothing
-    labels, reasons = (list(dict.fromkeys(each[place] for each in untested)) for place in (0, 1))
+    labels = list(dict.fromkeys(label for label, _, _ in untested))
+    reasons = list(dict.fromkeys(reason for _, reason, _ in untested))
     region = reduce(or_, (region for _, _, region in untested))
     sheet.shade(region, **_UNTESTED)
     text = "not tested"
