@@ -27,6 +27,7 @@ from sebsf.plots.selection import as_frame, selected, with_verdicts
 from sebsf.plots.stored_figures import figures_in, stored_axes
 from sebsf.plots.style import styled
 from sebsf.plots.table_axes import axes_of
+from sebsf.points.settings import RELIC
 from sebsf.reading.documents import as_mapping, keyed, one_of
 from sebsf.results import COLUMNS, OK, POINT_COLUMNS
 from sebsf.store.files import read_provenance
@@ -187,8 +188,9 @@ def _changed(stored: Figure, given: dict[str, Any], kind: str | None, axes: Scan
     kept |= {key: getattr(stored, key) for key in ("name", "x", "y", "lines", "colour", "cells")}
     kept["contours"] = [{"column": column, "levels": stored.levels.get(column)} for column in stored.contours]
     at = {axis_named(word, axes): value for word, value in as_mapping(given.get("at", {}), "at", "{m_X: 1000}").items()}
+    held = {name: value for name, value in stored.at.items() if value != RELIC}  # That is chosen by default.
     entry = _as_text({key: each for key, each in kept.items() if each}) | given
-    figure = listed_figure(entry | {"kind": stored.kind, "at": _as_text(stored.at) | at}, axes, Path())
+    figure = listed_figure(entry | {"kind": stored.kind, "at": _as_text(held) | at}, axes, Path())
     looks = replace(stored.looks, **{name: each for name, each in vars(figure.looks).items() if each is not None})
     return replace(figure, looks=looks, overlays=figure.overlays if "overlays" in given else stored.overlays)
 

@@ -129,7 +129,11 @@ def _draw_exclusions(
         name, colour = name_of(panel, limit), style["color"]
         is_possible = verdict.possibly is not None and sheet.shows(verdict.possibly)
         if verdict.possibly and sheet.shows(lighter := verdict.possibly & ~shaded):
-            shade: dict[str, Any] = {"facecolor": tint_of(colour, _LIGHTER), "edgecolor": to_rgba(colour, 0.5), "hatch": "......"}
+            shade: dict[str, Any] = {
+                "facecolor": tint_of(colour, _LIGHTER),
+                "edgecolor": to_rgba(colour, 0.5),
+                "hatch": "......",
+            }
             sheet.shade(lighter, **shade)
             panel.add_swatch(name and f"{name}, {verdict.proviso}", linewidth=0, **shade)
             shaded |= lighter

@@ -8,17 +8,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sebsf.axes.grid import Axis, Grid
-from sebsf.axes.values import AXIS_KEYS, PARAMETER, axis_values
+from sebsf.axes.values import AXIS_KEYS, PARAMETER, SOLVE, value_of
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_choice import chosen_figures
 from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
 from sebsf.plots.manifest import read_manifest
 from sebsf.plots.table_axes import axes_of, types_of
+from sebsf.points.settings import RELIC
 from sebsf.reading.documents import as_mapping, folded, located, read_yaml
 from sebsf.reading.paths import existing
 from sebsf.results import CARD, parameter_column
@@ -68,13 +70,19 @@ def stored_axes(folder: Path, keys: dict[str, Any] | None = None) -> ScanAxes:
         axes = axes_of(pd.read_parquet(path).drop(columns="flags"), columns)
         axes.has_x = has_x
         return axes
-    values = {column: axis_values(column, [str(each).lower() for each in its]) for column, its in columns.items()}
+    values = {column: np.array([_number(column, each) for each in its]) for column, its in columns.items()}
     names, cards = ([model.get(key) for model in provenance["models"]] for key in ("name", CARD))
     parameters = [parameter_column(name.removeprefix(PARAMETER)) for name in columns if name.startswith(PARAMETER)]
     types = types_of(schema)
     results = [name for name, kind in types.items() if name not in parameters and _is_numeric(kind)]
     grid = Grid([Axis.of({column: its}) for column, its in values.items()])
     return ScanAxes(grid, list(dict.fromkeys(names)), has_x, list(dict.fromkeys(filter(None, cards))), results, types)
+
+
+def _number(column: str, recorded: Any) -> complex:
+    """Turn a value that a table records for one of its axes back into the number that a grid holds."""
+    number = SOLVE if recorded == RELIC else value_of(column, str(recorded).lower())
+    return number if number.imag else float(number.real)
 
 
 def _is_numeric(kind: pa.DataType) -> bool:
