@@ -20,6 +20,7 @@ from sebsf.figure_specs.default_figures import default_figures
 from sebsf.figure_specs.figure_choice import axis_named, listed_figure
 from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
 from sebsf.figure_specs.limits import COMPARED
+from sebsf.inputs.settings import RELIC
 from sebsf.plots.drawing import draw
 from sebsf.plots.layout import resolution
 from sebsf.plots.manifest import NAME
@@ -187,8 +188,9 @@ def _changed(stored: Figure, given: dict[str, Any], kind: str | None, axes: Scan
     kept |= {key: getattr(stored, key) for key in ("name", "x", "y", "lines", "colour", "cells")}
     kept["contours"] = [{"column": column, "levels": stored.levels.get(column)} for column in stored.contours]
     at = {axis_named(word, axes): value for word, value in as_mapping(given.get("at", {}), "at", "{m_X: 1000}").items()}
+    held = {name: value for name, value in stored.at.items() if value != RELIC}  # That is chosen by default.
     entry = _as_text({key: each for key, each in kept.items() if each}) | given
-    figure = listed_figure(entry | {"kind": stored.kind, "at": _as_text(stored.at) | at}, axes, Path())
+    figure = listed_figure(entry | {"kind": stored.kind, "at": _as_text(held) | at}, axes, Path())
     looks = replace(stored.looks, **{name: each for name, each in vars(figure.looks).items() if each is not None})
     return replace(figure, looks=looks, overlays=figure.overlays if "overlays" in given else stored.overlays)
 
@@ -265,7 +267,7 @@ def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_tabl
 def _kind_over(given: dict[str, Any], axes: ScanAxes) -> str:
     """Two axes of a grid make a map, and one a line. Anything else is scattered."""
     gridded = set(axes.varied) - set(axes.scattered)
-    if {"m_X", axes.splitting} & gridded and axes.solved not in ("m_X", axes.splitting):
+    if {axes.mass, axes.splitting} & gridded and axes.solved not in (axes.mass, axes.splitting):
         gridded |= set(axes.derived)
 
     def is_gridded(key: str) -> bool:

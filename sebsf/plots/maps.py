@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 
-from sebsf.errors import StatusKind
 from sebsf.figure_specs.constraints import EXCLUSION
 from sebsf.figure_specs.figures import EFFECTS, NO_COLOUR, Figure
+from sebsf.inputs.settings import EMPTY
 from sebsf.numerics.arrays import Floats
 from sebsf.plots import colours
 from sebsf.plots.boundaries import draw_boundaries, draw_observed
@@ -24,7 +24,6 @@ from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import Regime, Smoothed, partition
 from sebsf.plots.shading import draw_other_physics, shade_constraints
 from sebsf.plots.sheet import NULLS_ORDER, Region, Sheet
-from sebsf.points.settings import EMPTY
 
 _NULL_COLOURS = {"underabundant": "0.76", "overabundant": "0.62"}
 _OTHER_NULL_COLOURS = ("#d9c7dd", "#a78fae", "#e8d5c4", "#b9a28c", "#7f7086")
@@ -104,9 +103,7 @@ def _paint(panel: Panel, sheet: Sheet, region: Region, colour: str, label: str) 
 def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
     others = iter(_OTHER_NULL_COLOURS * len(nulls))
     for kind, region in nulls.items():
-        usual = null_words(kind, panel.figure.solved)
-        if kind == StatusKind.OVERABUNDANT and panel.figure.solved == "lam" and panel.figure.at.get("start") == EMPTY:
-            usual = r"overabundant at any $\lambda$"  # It is the late decays that give too much, however feeble λ is.
+        usual = null_words(kind, panel.figure)
         label = panel.words(kind, usual)
         _paint(panel, sheet, region, _NULL_COLOURS.get(kind) or next(others), label)
         panel.curves[f"edge of {label or usual}"] = sheet.contour(region.side, 0.0, sheet.scanned)

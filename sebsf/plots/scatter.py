@@ -46,7 +46,7 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
     kinds, other_markers = rows["status"].map(kind_of), iter(_OTHER_NULL_MARKERS * 2)
     for kind in sorted(set(kinds) - {OK}):
         marker = _NULL_MARKERS.get(kind) or next(other_markers)
-        _draw_grey(panel, rows[kinds == kind], marker, panel.words(kind, null_words(kind, figure.solved)), style)
+        _draw_grey(panel, rows[kinds == kind], marker, panel.words(kind, null_words(kind, figure)), style)
     rows = rows[kinds == OK]
     rows = _selected_by_regions(panel, rows, style) if figure.regions else rows
     if len(rows):

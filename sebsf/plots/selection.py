@@ -12,8 +12,8 @@ from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError, StatusKind
 from sebsf.figure_specs.constraints import numbers_of
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, KINDS, NO_COLOUR, Figure
-from sebsf.points.point import Masses
-from sebsf.points.settings import DEFAULTS, EMPTY, SPLITTINGS
+from sebsf.inputs.point import Masses
+from sebsf.inputs.settings import DEFAULTS, EMPTY, SPLITTINGS
 from sebsf.reading.documents import located
 from sebsf.reading.expressions import Expression
 from sebsf.results import kind_of
