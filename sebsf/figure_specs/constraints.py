@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sebsf.errors import InputError
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 from sebsf.reading.expressions import Expression
 from sebsf.results import COLUMNS, OK, Result, kind_of
 

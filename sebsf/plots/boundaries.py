@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sebsf.inputs.settings import EMPTY, OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.bands import BAND_LABEL, BAND_STYLE, band_of
 from sebsf.plots.effects import Physics
@@ -15,7 +16,6 @@ from sebsf.plots.panel import Panel
 from sebsf.plots.regimes import excess_of, late_decay_excess
 from sebsf.plots.sheet import Region, Sheet
 from sebsf.plots.smoothing import distance
-from sebsf.points.settings import EMPTY, OBSERVED_OMEGA_H2
 
 _FULLEST = {"color": "black", "linewidth": 1.3}
 _WITHOUT_BOUND_STATES = {

@@ -20,6 +20,7 @@ from sebsf.figure_specs.default_figures import default_figures
 from sebsf.figure_specs.figure_choice import axis_named, listed_figure
 from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
 from sebsf.figure_specs.limits import COMPARED
+from sebsf.inputs.settings import RELIC
 from sebsf.plots.drawing import draw
 from sebsf.plots.layout import resolution
 from sebsf.plots.manifest import NAME
@@ -267,7 +268,7 @@ def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_tabl
 def _kind_over(given: dict[str, Any], axes: ScanAxes) -> str:
     """Two axes of a grid make a map, and one a line. Anything else is scattered."""
     gridded = set(axes.varied) - set(axes.scattered)
-    if {"m_X", axes.splitting} & gridded and axes.solved not in ("m_X", axes.splitting):
+    if {axes.mass, axes.splitting} & gridded and axes.solved not in (axes.mass, axes.splitting):
         gridded |= set(axes.derived)
 
     def is_gridded(key: str) -> bool:

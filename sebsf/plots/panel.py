@@ -14,6 +14,7 @@ from matplotlib.patches import Patch, Polygon
 from sebsf.axes.values import spelling
 from sebsf.errors import warn
 from sebsf.figure_specs.figures import Figure
+from sebsf.inputs.settings import OBSERVED_OMEGA_H2
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.colours import ColourScale
 from sebsf.plots.labels import (
@@ -30,7 +31,6 @@ from sebsf.plots.labels import (
 from sebsf.plots.line_labels import LabelledLine, draw_labelled
 from sebsf.plots.names import Name, write_names
 from sebsf.plots.style import joined, label_log_axes
-from sebsf.points.settings import OBSERVED_OMEGA_H2
 from sebsf.reading.documents import folded
 from sebsf.results import OK, kind_of
 
@@ -146,7 +146,7 @@ class Panel:
         """Say how many points are missing from a figure, and why."""
         counts = sorted(Counter(map(kind_of, rows["status"])).items())
         for place, (kind, count) in enumerate(counts):
-            self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure.solved)}")
+            self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure)}")
 
     def add_bar(self, scale: ColourScale, column: str, remark: str = "") -> None:
         """Explain a scale of colours in a bar."""

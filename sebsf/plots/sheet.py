@@ -16,12 +16,12 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
 from sebsf.figure_specs.figures import Figure
+from sebsf.inputs.point import Masses, masses_of
+from sebsf.inputs.settings import RELIC, Point
 from sebsf.numerics.arrays import Floats
 from sebsf.plots.diagonal import DiagonalGrid
 from sebsf.plots.smoothing import FAR, FineGrid, Mask, distance, sampled
 from sebsf.plots.style import scale_for
-from sebsf.points.point import Masses, masses_of
-from sebsf.points.settings import RELIC, Point
 
 NULLS_ORDER = 0.4  # Regions without a value lie beneath all else.
 _MOST_SMOOTHED_NODES = 250**2  # The cells of a larger grid are finer than print.
@@ -194,7 +194,8 @@ class Sheet:
         """Return every combination of the scanned values, with the masses that follow from it."""
         columns = dict(zip((self._across, self._up), np.meshgrid(across, up), strict=True))
         known: dict[str, Any] = {name: value for name, value in self._figure.at.items() if value != RELIC} | columns
-        masses = masses_of(Point(**{name: known[name] for name in Masses._fields if name in known}))._asdict()
+        with np.errstate(divide="ignore", invalid="ignore"):  # No m_X fits Δm = m_Y, or a Δm at δ = 0.
+            masses = masses_of(Point(**{name: known[name] for name in Masses._fields if name in known}))._asdict()
         shape = (len(up), len(across))
         return {name: np.broadcast_to(mass, shape) for name, mass in masses.items() if mass is not None} | columns
 

@@ -18,6 +18,7 @@ from sebsf.axes.values import AXIS_KEYS, PARAMETER, SOLVE, value_of
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_choice import chosen_figures
 from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
+from sebsf.inputs.settings import RELIC
 from sebsf.plots.manifest import read_manifest
 from sebsf.plots.table_axes import axes_of, types_of
 from sebsf.points.settings import RELIC

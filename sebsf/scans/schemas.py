@@ -9,11 +9,11 @@ from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
 from sebsf.figure_specs.figures import FILE_NAME, KINDS
 from sebsf.figure_specs.limits import COMPARED, ROLES, SIDES
 from sebsf.figure_specs.overlays import FILLS
+from sebsf.inputs.kinds import Choice, Switch
+from sebsf.inputs.settings import AXES, LISTED, described
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
 from sebsf.models.named import EVERY_NAMED
-from sebsf.points.kinds import Choice, Switch
-from sebsf.points.settings import AXES, LISTED, described
 from sebsf.results import FLAGS
 
 Schema = dict[str, Any]
@@ -68,6 +68,7 @@ _RANGE = _record(_RANGE_KEYS | {"sample": {"const": True}}, "from", "to") | {
 }
 _CARD = _one_or_many(_TEXT, "An SLHA file, a param_card or a data.par, or several that are read in order.")
 _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+_SEARCH = _record({"relic": {"description": "Solve for it, between these two values.", **_PAIR}}, "relic")
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
 _LIMIT = _CURVE | {
     "kind": {"enum": list(COMPARED)},
@@ -124,7 +125,9 @@ _SCAN = {
     "card": _CARD,
     "cards": _one_or_many(_CARD, "An axis of cards: files, lists of files, or patterns such as spectra/*.slha."),
     **{AXES[name].key or name: _setting(name) for name in LISTED},
-    "parameters": _table(_numeric_axis("A parameter's values."), "The model's own parameters."),
+    "parameters": _table(
+        _one_or_many({"anyOf": [_NUMBER, _RANGE, _SEARCH]}, "A parameter's values."), "The model's own parameters."
+    ),
     "points": {"description": "A CSV or Parquet file of points.", **_TEXT},
     "keep": _one_or_many(_TEXT, "Columns of the list of points that are carried into the results."),
     "ignore": _one_or_many(_TEXT, "Columns of the list of points that are skipped."),
