@@ -9,7 +9,7 @@ from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
 from sebsf.figure_specs.figures import FILE_NAME, KINDS
 from sebsf.figure_specs.limits import COMPARED, ROLES, SIDES
 from sebsf.figure_specs.overlays import FILLS
-from sebsf.inputs.kinds import Choice, Switch
+from sebsf.inputs.kinds import Choice, NumberOrOff, Switch
 from sebsf.inputs.settings import AXES, LISTED, described
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
@@ -52,6 +52,9 @@ def _setting(name: str) -> Schema:
     elif isinstance(kind, Choice):
         places = range(len(kind.choices)) if kind.is_numbered else ()
         value = {"enum": [*kind.choices, *places]}
+    elif isinstance(kind, NumberOrOff):
+        with_unit = [f"{number:g} {kind.unit}" for number in kind.numbers]
+        value = {"enum": [*kind.numbers, *with_unit, *kind.words_for_off, False]}
     if not setting.is_recorded:  # It takes one value for the whole scan.
         return {"description": description, **value}
     return _numeric_axis(description) if value is _NUMBER else _one_or_many(value, description)
