@@ -28,7 +28,6 @@ from sebsf.plots.selection import as_frame, selected, with_verdicts
 from sebsf.plots.stored_figures import figures_in, stored_axes
 from sebsf.plots.style import styled
 from sebsf.plots.table_axes import axes_of
-from sebsf.points.settings import RELIC
 from sebsf.reading.documents import as_mapping, keyed, one_of
 from sebsf.results import COLUMNS, OK, POINT_COLUMNS
 from sebsf.store.files import read_provenance

@@ -21,7 +21,6 @@ from sebsf.figure_specs.figures import KINDS, Figure, ScanAxes
 from sebsf.inputs.settings import RELIC
 from sebsf.plots.manifest import read_manifest
 from sebsf.plots.table_axes import axes_of, types_of
-from sebsf.points.settings import RELIC
 from sebsf.reading.documents import as_mapping, folded, located, read_yaml
 from sebsf.reading.paths import existing
 from sebsf.results import CARD, parameter_column
