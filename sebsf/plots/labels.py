@@ -14,7 +14,7 @@ from sebsf.axes.values import spelling
 from sebsf.errors import StatusKind
 from sebsf.figure_specs.figures import EFFECTS, NAMING, Figure
 from sebsf.inputs.kinds import Choice, Switch
-from sebsf.inputs.settings import DEFAULTS, PERTURBATIVE_LIMIT, RELIC, SETTINGS, SOLVABLE
+from sebsf.inputs.settings import DEFAULTS, EMPTY, PERTURBATIVE_LIMIT, RELIC, SETTINGS, SOLVABLE
 from sebsf.results import COLUMNS, FLAGS
 
 OMEGA = r"$\Omega h^2$"
@@ -61,6 +61,8 @@ _NULL_WORDS = {
 _MATH = re.compile(r"(?<!\\)\$.*?(?<!\\)\$")
 _WORD = re.compile(rf"(?:{_MATH.pattern}|[^ \n])+")
 _INVISIBLE = re.compile(r"\\mathrm|[$^_{}]|(?<=\\)[A-Za-z]+")
+_SPELLINGS = {"mathrm": "", "to": " → ", "times": "×", "langle": "⟨", "rangle": "⟩", "Omega": "Ω", "Gamma": "Γ"}
+_SPELLINGS |= {"Delta": "Δ", "Lambda": "Λ", "delta": "δ", "lambda": "λ", "pi": "π", "sigma": "σ", "tau": "τ"}
 _UNBROKEN = "\u00a0"  # A line is not broken at this space.
 
 _TITLE_ORDER = ("model", "card", *SOLVABLE, *(name for name in SETTINGS if SETTINGS[name].symbol and name != "n"))
@@ -81,6 +83,16 @@ def typeset(text: str) -> str:
     except (ValueError, RecursionError):
         text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text  # A legend would skip it.
+
+
+def spelled_out(text: str) -> str:
+    """Write a figure's own words without their mathematics, for a table: "$c\\tau$ = $10^{3}$ m" is "cτ = 10^3 m"."""
+
+    def unmarked(math: re.Match[str]) -> str:
+        symbols = re.sub(r"\\([A-Za-z]+) ?|\\,", lambda command: _SPELLINGS.get(command[1], command[1] or " "), math[0])
+        return re.sub(r"[${}]", "", symbols).replace("h^2", "h²")
+
+    return " ".join(_MATH.sub(unmarked, text).replace(r"\$", "$").split())
 
 
 def visible_length(text: str) -> int:
@@ -141,7 +153,8 @@ def flag_words(flag: str) -> str:
 def null_words(kind: str, figure: Figure) -> str:
     """Say in a few words why points with this kind of status have no result."""
     solved, largest = figure.solved, figure.at.get("lambda_max")
-    if kind == StatusKind.OVERABUNDANT and solved == "lam":
+    # With the empty start it is the late decays that give too much, however feeble λ is.
+    if kind == StatusKind.OVERABUNDANT and solved == "lam" and figure.at.get("start") != EMPTY:
         is_varied = "lambda_max" in (figure.x, figure.y, figure.lines, figure.colour)
         if largest in (PERTURBATIVE_LIMIT, None) and not is_varied:
             return r"overabundant for $\lambda^2<4\pi$"
@@ -190,6 +203,8 @@ def title(at: Mapping[str, Any]) -> str:
         if column == "model":  # The end of a long path says the most.
             value = " ".join(value.split())[-_LONGEST_MODEL_NAME:]
         label = value_label(column, value)
+        if column == "scenario" and value != "none":
+            label = "bound states" if value == "full" else f"bound states with {label}"
         labels.append(label if column in NAMING else unbroken(label))
     return ", ".join(filter(None, labels))
 
@@ -199,6 +214,8 @@ def _is_worth_saying(column: str, at: Mapping[str, Any]) -> bool:
         return False
     if column == "target":
         return RELIC in at.values()
+    if column == "conversion" and at.get("start") == EMPTY:  # That start implies it.
+        return False
     if column == "n":
         return at.get("scenario") != "none"
     return column in EFFECTS or at[column] not in (RELIC, DEFAULTS.get(column))
