@@ -77,13 +77,17 @@ class Annihilation:
                 energies = EnergyRange(thermal, mass_points, m1, m2, root_open)
                 self._openings.append(_Opening(initial, spectrum, initial.rows_of(members), energies))
 
-    def polynomial(self, sommerfeld_scale: float | None, hard_scale: float) -> Floats:
-        """Return ⟨σ_ij v⟩ as [mass point, pair of species, power of λ, T]."""
+    def polynomial(self, sommerfeld_scale: float | None, hard_scale: float, like_sign_only: bool = False) -> Floats:
+        """Return ⟨σ_ij v⟩ as [mass point, pair of species, power of λ, T], or only its part from Y Y and Ȳ Ȳ."""
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
         for (initial, _, _, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
-            terms, alpha_s = energies.average(weights.by_term), self._alpha_s(energies, energies.T, hard_scale)
-            orders = initial.pairs, initial.lam_powers, initial.alpha_powers
+            by_term, orders = weights.by_term, [initial.pairs, initial.lam_powers, initial.alpha_powers]
+            if like_sign_only:
+                if not len(chosen := initial.like_sign_terms):
+                    continue
+                by_term, orders = by_term.take(chosen, axis=1), [each[chosen] for each in orders]
+            terms, alpha_s = energies.average(by_term), self._alpha_s(energies, energies.T, hard_scale)
             _add_terms(result, energies.mass_points, terms, *orders, alpha_s)
         return result
 
@@ -105,7 +109,7 @@ class Annihilation:
             alpha_s = self._alpha_s(energies, one_T, hard_scale).item(i)
             by_row = energies.average_at(weights.by_row, i, T) * lam**rows.lam_powers * alpha_s**rows.alpha_powers
             averages = np.bincount(rows.channels, by_row, rows.channel_count).tolist()
-            for name, channel, pair, share in rows.named_channels:
+            for name, channel, pair, share, _ in rows.named_channels:
                 found[name] = share * averages[channel] * pair_weights[pair]
         return found
 

@@ -37,6 +37,7 @@ class Term(NamedTuple):
     pair: int  # of species
     lam_power: int
     gs_power: int  # of √α_s
+    is_like_sign: bool  # Whether it is of Y Y or Ȳ Ȳ, for a particle Y that is not its own antiparticle.
 
 
 class InitialState:
@@ -53,8 +54,8 @@ class InitialState:
         named = [self._named_channels(family) for family in members]
         shares = [_shares(family, channels) for family, channels in zip(members, named, strict=True)]
         self.terms = sorted({term for by_row in shares for row in by_row for term in row})
-        self.pairs, self.lam_powers, gs_powers = np.array(self.terms, dtype=np.int64).reshape(-1, 3).T.copy()
-        self.alpha_powers = gs_powers / 2
+        self.pairs, self.lam_powers, gs_powers, like_sign = np.array(self.terms, dtype=np.int64).reshape(-1, 4).T.copy()
+        self.alpha_powers, self.like_sign_terms = gs_powers / 2, np.flatnonzero(like_sign)
         self.highest_lam_power = max((term.lam_power for term in self.terms), default=0)
         self.binding_states = sorted({state for family in members for _, state in self._binding_states(family)})
         # So many of the forms of |M|² in `amplitudes.spins` are needed.
@@ -86,7 +87,8 @@ class InitialState:
                 share = pair_share(rules, process) / internal_states(rules.particles[a])
                 share /= internal_states(rules.particles[b])
                 if rules.table.representative(process) not in self._treatment.replaced:
-                    found.append(NamedChannel(channel_name(rules, process), channel, species_pair(rules, a, b), share))
+                    name, is_like_sign = channel_name(rules, process), a == b != rules.anti[a]
+                    found.append(NamedChannel(name, channel, species_pair(rules, a, b), share, is_like_sign))
         return found
 
     def _listed(self, family: Family, named: list[NamedChannel], shares: list[dict[Term, float]]) -> ListedFamily:
@@ -172,6 +174,6 @@ def _shares(family: Family, named_channels: list[NamedChannel]) -> list[dict[Ter
     for row, shares in zip(family.rows, by_row, strict=True):
         for named in named_channels:
             if named.channel == row.channel:
-                term = Term(named.pair, row.lam_power, row.gs_power)
+                term = Term(named.pair, row.lam_power, row.gs_power, named.is_like_sign)
                 shares[term] = shares.get(term, 0.0) + named.share
     return by_row

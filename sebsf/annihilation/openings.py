@@ -23,6 +23,7 @@ class NamedChannel(NamedTuple):
     channel: int  # its place in `Family.channels`
     pair: int  # of species
     share: float  # its `pair_share`, over the states g₁g₂ of its initial particles
+    is_like_sign: bool  # See `Term`.
 
 
 @dataclass(frozen=True, eq=False)

@@ -93,4 +93,13 @@ FLAGS = {
         legend="model lacks a Higgs vertex",
         message="A dark scalar has a vertex with h but none with h h, and that channel matters; add the vertex.",
     ),
+    "colourless_force": Flag(
+        legend="electroweak forces missing",
+        message="The forces of γ, Z, W and h between mediators are left out, so Ωh² is too high, by over 10%.",
+    ),
+    "off_shell": Flag(
+        legend="off-shell states missing",
+        message="Off-shell final states, which are left out, matter near a threshold: Ωh² is too high below it, by up to"
+        " a factor 10, and a few per cent too low just above it.",
+    ),
 }

@@ -53,7 +53,7 @@ class CoupledEquations:
         omega_h2, (x_f, _) = history.timelines.omega_h2(totals, places), history.freeze_out(totals, places)
         in_equilibrium = EffectiveRates(self._annihilation, self._bound, history.log_weights, places)
         e_folds = history.relaxation(in_equilibrium.total * history.exposure, places)
-        only_totals = Evolution(history, self._effects, None, totals, _NOT_KEPT, _NOT_KEPT)
+        only_totals = Evolution(history, self._effects, None, totals, _NOT_KEPT, _NOT_KEPT, _NOT_KEPT)
         return [
             Solution(
                 evolution=only_totals if is_rough else self._evolution(i, yields, totals[i : i + 1]),
@@ -122,4 +122,4 @@ class CoupledEquations:
         log_weights, place = log_pair_weights(log_fractions), self._cases.mass_points[:1]
         actual = EffectiveRates(self._annihilation[i : i + 1], bound, log_weights, place)
         bound_terms = np.minimum(actual.by_tower, 1 / _FLOOR)
-        return Evolution(self._history, self._effects, bound.states, total, log_fractions, bound_terms)
+        return Evolution(self._history, self._effects, bound.states, total, log_fractions, bound_terms, actual.total)

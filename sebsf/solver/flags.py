@@ -6,7 +6,9 @@ from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sebsf.annihilation.off_shell import may_be_near_thresholds
 from sebsf.conversion.chemistry import groups_of
 from sebsf.conversion.equilibrium import lingers_beyond_reach, shortfalls_of_decays
 from sebsf.conversion.head_start import head_start
@@ -22,6 +24,11 @@ from sebsf.points.settings import Point
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
+from sebsf.solver.left_out import (
+    largest_shifts_by_colourless_forces,
+    shifts_by_colourless_forces,
+    shifts_by_off_shell_states,
+)
 from sebsf.solver.mass_point import MassPoint
 from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
 from sebsf.solver.solutions import THERMALISED, Solution
@@ -34,6 +41,8 @@ _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # This is cτ in metres for τ = 0.1 s.
 _WIDE = 0.5  # Γ/m
 _THERMALLY_OPEN = 0.9  # At freeze-out, a pair can make particles that are heavier by the inverse of this.
 _NOTICEABLE, _COHERENCE_MATTERS, _UNCONVERGED = 0.01, 0.02, 0.05  # These are shares of Ωh².
+_BEYOND_THE_BAND = 0.10  # On a coannihilation strip, the band of Ωh² has about this half-width.
+_OFF_SHELL_MATTERS = 0.02  # The estimate is rough, and must catch every shift of Ωh² by 5%.
 _QCD_TRANSITION = 0.15  # GeV. Below it a coloured relic annihilates anew (Kang, Luty and Nasri, hep-ph/0611322).
 _LYMAN_ALPHA = 5.3  # keV. This is the lower limit on a thermal relic's mass (Iršič et al., arXiv:1702.01764).
 _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
@@ -301,3 +310,32 @@ def _share_of_missing_quartics(lacking: Sequence[str], solution: Solution) -> fl
     channels = [f"{a} {b} -> {final}" for a, b in product(scalars, repeat=2) for final in ("h h", "Z Z")]
     shares = channel_shares(solution)
     return sum(shares.get(name, 0.0) for name in channels)
+
+
+@_flag
+def colourless_force(evidence: Evidence) -> Verdict:
+    solutions = evidence.solutions
+    if not (solutions and (evidence.effects.sommerfeld or evidence.effects.binds)):
+        return False
+    may_matter = np.flatnonzero(largest_shifts_by_colourless_forces(solutions) < -_BEYOND_THE_BAND).tolist()
+    return _where_frozen_out(solutions, may_matter, lambda some: shifts_by_colourless_forces(some) < -_BEYOND_THE_BAND)
+
+
+@_flag
+def off_shell(evidence: Evidence) -> Verdict:
+    if not (solutions := evidence.solutions):
+        return False
+    may_be_near = may_be_near_thresholds(solutions[0].history.rates.batch)
+    rows = [row for row, each in enumerate(solutions) if may_be_near[each.place]] if any(may_be_near) else []
+    return _where_frozen_out(solutions, rows, lambda some: abs(shifts_by_off_shell_states(some)) > _OFF_SHELL_MATTERS)
+
+
+def _where_frozen_out(
+    solutions: list[Solution], rows: list[int], test: Callable[[list[Solution]], NDArray[np.bool_]]
+) -> Verdict:
+    """Apply a test to those of the rows that have an x_f. No other row gets the flag."""
+    if not (rows := [row for row in rows if solutions[row].freezes_out]):
+        return False
+    verdict = np.zeros(len(solutions), dtype=bool)
+    verdict[rows] = test(taken(solutions, rows))
+    return verdict.tolist()

@@ -12,7 +12,7 @@ from sebsf.annihilation.replaced import ReplacedChannel
 from sebsf.annihilation.thermal import ThermalRange
 from sebsf.bound_states.formation import TOWERS, BoundStates
 from sebsf.bound_states.sampling import Sampling
-from sebsf.cosmology.populations import Groups
+from sebsf.cosmology.populations import Groups, pair_number
 from sebsf.dark_sector.batch import Cases, SectorBatch
 from sebsf.dark_sector.lam_polynomials import at_couplings
 from sebsf.numerics.arrays import Floats, Ints
@@ -56,6 +56,17 @@ class PairRates:
                     by_pair[channel.pair, : len(T)] += channel.average(sigma, lam, effects.variation.hard)
                 by_pair[:, : len(T)] += mass_point.extra_term(lam, T)
         return rates
+
+    @remembered
+    def with_own_antiparticles(self, effects: Effects) -> Floats:
+        """Return the part of ⟨σ_ii v⟩ that comes from Y Ȳ, as [mass point, mediator, power of λ, T].
+
+        Channels whose σ the user gives are no part of it.
+        """
+        scales = effects.sommerfeld_scale, effects.variation.hard
+        pairs = [pair_number(mediator, mediator) for mediator in self.batch.sectors[0].mediators]
+        like_sign = self._annihilation.polynomial(*scales, like_sign_only=True).take(pairs, axis=1)
+        return self._polynomial(*scales)[:, pairs, : like_sign.shape[2]] - like_sign
 
     @remembered
     def bound_states(self, sampling: Sampling) -> BoundStates:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sebsf.bound_states.formation import BoundStates
 from sebsf.cosmology.boltzmann import evolve
 from sebsf.cosmology.origins import Origins
-from sebsf.cosmology.timeline import Timeline
+from sebsf.cosmology.timeline import OMEGA_PER_YIELD, Timeline
 from sebsf.dark_sector.batch import Cases
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.solver.effective_rates import EffectiveRates
@@ -33,6 +33,7 @@ class Evolution(NamedTuple):
     total: Floats  # [case, step]: the yield of all dark particles
     log_fractions: Floats  # [mass point, species, step]: each species' share of them
     bound_terms: Floats  # [case, tower, step]: the bound states' terms of ⟨σ_eff v⟩
+    sigma_v: Floats  # [case, step]: the whole of ⟨σ_eff v⟩
     freeze_out: FreezeOut | None = None  # It is None without chemical equilibrium.
 
 
@@ -70,6 +71,11 @@ class Solution(NamedTuple):
         return self.evolution.total[self.case, : len(self.timeline.T)]
 
     @property
+    def final_yield(self) -> float:
+        """The yield of dark matter today, which gives Ωh²."""
+        return self.omega_h2 / (OMEGA_PER_YIELD * self.timeline.m_X)
+
+    @property
     def log_fractions(self) -> Floats:
         """Each species' share of them, as [species, step]."""
         return self.evolution.log_fractions[self.place, :, : len(self.timeline.T)].copy()
@@ -100,7 +106,8 @@ def in_equilibrium(history: ThermalHistory, effects: Effects, cases: Cases) -> l
     yields = evolve(rates, history.Y_eq, places)
     x_f, steps = history.freeze_out(yields, places)
     log_fractions, freeze_out = history.populations.log_fractions, FreezeOut(steps, effective.by_pair(steps))
-    evolution = Evolution(history, effects, bound.states, yields, log_fractions, effective.by_tower, freeze_out)
+    terms = effective.by_tower, effective.total
+    evolution = Evolution(history, effects, bound.states, yields, log_fractions, *terms, freeze_out)
     omega_h2, x_end = history.timelines.omega_h2(yields, places), history.timelines.x_end[places]
     columns = places, cases.lams, omega_h2, x_f, x_end, history.relaxation(rates, places)
     return list(map(Solution, repeat(evolution), count(), *[column.tolist() for column in columns], repeat(None)))

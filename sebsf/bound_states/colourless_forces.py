@@ -1,0 +1,113 @@
+"""How strongly γ, Z, W and h attract a triplet mediator to its antiparticle, beside the gluon.
+
+    ε = Σ_i α_i/[α₁ (1 + M_i/2κ)]
+
+The ground state of the pair has the coupling α₁ = (4/3) α_s(κ) and the Bohr momentum κ = m α₁/2. A force counts for
+less if its boson is heavy, since its range 1/M_i is then shorter than the state. The forces i are:
+
+    hypercharge Y                           α_i = α Y²/cos²θ_W        M_i = 0
+    weak isospin, for a doublet             α_i = 3α/(4 sin²θ_W)      M_i = M_W
+    a scalar with the vertex −g h Y†Y       α_i = g²/(16π m²)         M_i = M_h
+    a fermion with the vertex −y h ȲY       α_i = y²/4π               M_i = M_h
+
+The force of the Higgs boson is that of Harz and Petraki (arXiv:1711.03552, arXiv:1901.10030). The measure ε was derived
+for this project. No rate includes these forces: ε serves only the flag `colourless_force`.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sebsf.amplitudes.diagrams import NOTHING, Rules
+from sebsf.bound_states.levels import bohr_momenta
+from sebsf.dark_sector.batch import Cases, SectorBatch
+from sebsf.dark_sector.species import dark_species
+from sebsf.models.theory import FERMION, SCALAR, Monomial
+from sebsf.numerics.arrays import Floats
+from sebsf.qcd import colour
+
+_SINGLET_STRENGTH = np.array([4 / 3])
+
+
+class _HiggsTerm(NamedTuple):
+    """This is a part of g or y. It is a vertex's coupling, times `weight` and times λ^lam_power."""
+
+    vertex: int
+    weight: float
+    lam_power: int
+
+
+class _Charges(NamedTuple):
+    """This is what the colourless bosons see of a mediator."""
+
+    hypercharge: float
+    is_doublet: bool
+    higgs_terms: tuple[_HiggsTerm, ...]
+    is_scalar: bool
+
+
+def force_ratios(batch: SectorBatch, cases: Cases) -> Floats:
+    """Return ε of the lightest mediator in each case. It is 0 unless that is a triplet.
+
+    If several are equally light, the one with the strongest force counts.
+    """
+    lightest = batch.sectors[0].lightest_mediators
+    ratios = np.zeros(len(cases.lams))
+    if not (every_charges := _charges_of_triplets(batch.rules, tuple(lightest))):
+        return ratios
+    places, index = cases.mass_points, batch.rules.table.index
+    reduced_masses = batch.species_masses[:, lightest[0]] / 2
+    kappa = bohr_momenta(batch.running(1.0), reduced_masses, 1, _SINGLET_STRENGTH)[places, 0, 0]
+    mu, alpha = reduced_masses[places], np.array([sector.theory.alpha_em for sector in batch.sectors])[places]
+    masses = batch.numbers.masses
+    # A model without a W or a Z has the photon's force alone.
+    cos2_theta = (masses[places, index["W+"]] / masses[places, index["Z"]]) ** 2 if {"W+", "Z"} <= index.keys() else 1.0
+
+    def in_range(boson: str) -> Floats:
+        return 1 / (1 + masses[places, index[boson]] / (2 * kappa))
+
+    for charges in every_charges:
+        strength = alpha * charges.hypercharge**2 / cos2_theta
+        if charges.is_doublet:
+            strength += 3 * alpha / (4 * (1 - cos2_theta)) * in_range("W+")
+        if charges.higgs_terms:
+            coupling = sum(
+                batch.numbers.couplings[places, term.vertex] * term.weight * cases.lams**term.lam_power
+                for term in charges.higgs_terms
+            )
+            yukawa = coupling / (4 * mu) if charges.is_scalar else coupling  # A scalar's g/2m acts as a fermion's y.
+            strength += np.abs(yukawa) ** 2 / (4 * math.pi) * in_range("h")
+        ratios = np.maximum(ratios, strength * mu / kappa)
+    return ratios
+
+
+@lru_cache(maxsize=128)
+def _charges_of_triplets(rules: Rules, species: tuple[int, ...]) -> tuple[_Charges, ...]:
+    """List the different charges among those of these species that are colour triplets."""
+    particles = [dark_species(rules)[number].particles[0] for number in species]
+    triplets = [particle for particle in particles if colour.is_triplet(rules.particles[particle].colour)]
+    return tuple(dict.fromkeys(_charges(rules, particle) for particle in triplets))
+
+
+def _charges(rules: Rules, mediator: int) -> _Charges:
+    """A mediator is in a doublet if a W turns it into a particle of its own mass. Otherwise it counts as a singlet."""
+    table, particle = rules.table, rules.particles[mediator]
+    bosons = [table.index[name] for name in ("W+", "W-") if {name, "Z"} <= table.index.keys()]
+    partners = [each for boson in bosons for each in rules.fusions(mediator, boson)]
+    twins = [each for each in partners if rules.mass_twins[each] == rules.mass_twins[mediator]]
+    multiplet = [mediator, *twins[:1]]
+    higgs_terms = [
+        _HiggsTerm(vertex, weight, table.vertices[vertex].lam_power)
+        for vertex in table.vertex_numbers(particle.antiname, particle.name, "h")
+        for weight, monomial in table.vertices[vertex].lorentz
+        # A pseudoscalar coupling gives no force between particles at rest.
+        if monomial == Monomial() and rules.coupling_twins[vertex] != NOTHING and particle.two_spin in (SCALAR, FERMION)
+    ]
+    return _Charges(
+        hypercharge=abs(sum(rules.particles[each].charge for each in multiplet)) / len(multiplet),
+        is_doublet=bool(twins),
+        higgs_terms=tuple(higgs_terms),
+        is_scalar=particle.two_spin == SCALAR,
+    )
