@@ -56,12 +56,14 @@ def ladder_of():
 
     from sebsf.bound_states.ladder import Ladder
     from sebsf.bound_states.levels import StrongCouplings
+    from sebsf.dark_sector.prescriptions import Prescription
     from sebsf.qcd.strong_coupling import running_table
 
-    def ladder(pair, masses, n_max, temperatures, couplings=None):
+    def ladder(pair, masses, n_max, temperatures, couplings=None, dipole_couplings="own"):
         couplings = couplings or StrongCouplings.all_from(running_table(0.1184))
         masses, T = tuple(np.array([float(mass)]) for mass in masses), np.array([temperatures], dtype=float)
-        return Ladder(pair, masses, couplings, n_max, T, np.array([T.size]), refine=1, dilated=False)
+        prescription = Prescription(dipole_couplings=dipole_couplings)
+        return Ladder(pair, masses, couplings, n_max, T, np.array([T.size]), refine=1, prescription=prescription)
 
     return ladder
 

@@ -11,6 +11,9 @@ mass k, and m₀ is the mass of its lightest decay products. It is right for W, 
 The fold opens a channel below its threshold, and lowers it just above. If both final particles are unstable, their two
 peaks act as one with the sum of their widths. Each particle is then taken off shell in turn, by its share of that sum.
 
+On a narrow resonance, such as the Higgs boson, off-shell states widen the peak by as much as they add to its decays.
+The rate there is Γ_dark Γ_visible/Γ, and so it grows only by the share Γ_dark/Γ of what the fold gives.
+
 The estimate has no Sommerfeld effect, and no rate includes it: it serves only the flag `off_shell`.
 """
 
@@ -23,9 +26,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.amplitudes.decays import partial_widths
-from sebsf.amplitudes.diagrams import Rules
-from sebsf.amplitudes.families import Family
+from sebsf.amplitudes.decays import decays, partial_widths
+from sebsf.amplitudes.diagrams import S_CHANNEL, Rules
+from sebsf.amplitudes.families import Family, stacked
 from sebsf.amplitudes.packing import Packed, many_mean_squares, packed
 from sebsf.amplitudes.poles import is_ever_on_shell
 from sebsf.amplitudes.spins import DIRECT
@@ -44,6 +47,7 @@ _WIDTHS_ABOVE = 10.0  # Beyond so many widths above its threshold, a channel cha
 _NARROW = 1e-3  # A particle with a smaller Γ/M, such as the Higgs boson, stays on shell.
 _TYPICAL_X_F = 22.0  # The nodes are laid out for this m_X/T.
 _HIGHEST_ENERGY, _THERMAL_TAIL = 8.0, 5.0  # These multiples of that T end the integrals over √s and over k.
+_FLAT = 0.5  # The nodes in √s can follow a resonance whose width is this multiple of that T.
 _FINAL_LEGS = (2, 3)
 _ONLY_DIRECT = np.array([DIRECT + 1])
 
@@ -92,7 +96,7 @@ def off_shell_changes(sector: DarkSector, catalogue: Catalogue, lam: float, T: F
                 unstable = list(_unstable_products(sector, listed.family, lam))
                 total_width = sum(each.width for each in unstable)
                 if at_rest < threshold + _WIDTHS_ABOVE * total_width and unstable:
-                    yield from _changes(sector.for_pair(*initial.legs), initial, listed, unstable, T)
+                    yield from _changes(sector.for_pair(*initial.legs), initial, listed, unstable, lam, T)
 
 
 def _unstable_products(sector: DarkSector, family: Family, lam: float) -> Iterator[_Unstable]:
@@ -116,7 +120,7 @@ def _decay_products(rules: Rules, parent: int) -> list[tuple[int, int]]:
 
 
 def _changes(
-    sector: DarkSector, initial: InitialState, listed: ListedFamily, unstable: list[_Unstable], T: Floats
+    sector: DarkSector, initial: InitialState, listed: ListedFamily, unstable: list[_Unstable], lam: float, T: Floats
 ) -> Iterator[Change]:
     """Yield the change of one family of channels, for each of its orders."""
     family = listed.family
@@ -125,7 +129,7 @@ def _changes(
     total_width = sum(each.width for each in unstable)
     if len({each.mass for each in unstable}) == 1:  # Two equal particles give the same fold.
         unstable = [unstable[0]._replace(width=total_width)]
-    by_row = sum(each.width / total_width * _folded(sector, family, each, total_width, T) for each in unstable)
+    by_row = sum(each.width / total_width * _folded(sector, family, each, total_width, lam, T) for each in unstable)
     strong = alpha_s(sector.running(), sum(sector.theory.masses[leg] for leg in initial.legs) / 2)
     for row, shares in enumerate(listed.term_shares):
         for place, share in shares.items():
@@ -133,13 +137,8 @@ def _changes(
             yield Change(term.pair, term.lam_power, share * strong ** (term.gs_power / 2) * by_row[row])
 
 
-def _folded(sector: DarkSector, family: Family, particle: _Unstable, width: float, T: Floats) -> Floats:
-    """Return g₁g₂ ⟨σv⟩ with one particle folded over a peak of this width, less that on shell, as [row, T].
-
-    For slow pairs, with the initial and final momenta p and q, the thermal average is
-
-        g₁g₂ ⟨σv⟩ = (2π)^(−1/2) (m₁m₂T)^(−3/2) ∫ d√s s^(−1/4) e^(−(√s − m₁ − m₂)/T) p q ⟨Σ|M|²⟩/8π
-    """
+def _folded(sector: DarkSector, family: Family, particle: _Unstable, width: float, lam: float, T: Floats) -> Floats:
+    """Return g₁g₂ ⟨σv⟩ with one particle folded over a peak of this width, less that on shell, as [row, T]."""
     m1, m2, m3, m4 = (sector.theory.masses[leg] for leg in family.legs)
     other_mass, typical_T = m3 + m4 - particle.mass, sector.m_X / _TYPICAL_X_F
     k, mass_weights = _off_shell_masses(particle, width, m1 + m2 - other_mass, typical_T)
@@ -147,9 +146,39 @@ def _folded(sector: DarkSector, family: Family, particle: _Unstable, width: floa
     highest = _HIGHEST_ENERGY * typical_T
     root_s = np.maximum(m1 + m2, k + other_mass)[:, None] + highest * _ENERGY_NODES**2
     measure = mass_weights[:, None] * (2 * highest * _ENERGY_NODES * _ENERGY_WEIGHTS)
-    excess, each_mass = root_s - (m1 + m2), np.arange(len(k))
-    tables = _with_free_mass(family, particle.leg, len(sector.theory.masses))
-    numbers = _with_free_masses(sector.numbers, k, typical_T)
+    # These few nodes would hit or miss a narrow resonance by chance. So it is flattened here, and its peak is added.
+    widths = sector.numbers.widths
+    flattened = sector.numbers._replace(widths=np.where(widths > 0, np.maximum(widths, _FLAT * typical_T), 0.0))
+    total = _thermal_average(family, particle.leg, flattened, k, root_s, measure, T)
+    for resonance in {each.particle for each in family.exchanges if each.topology == S_CHANNEL}:
+        pole, its_width = sector.theory.masses[resonance], widths.item(resonance)
+        if 0 < its_width < _FLAT * typical_T and pole > max(m1 + m2, other_mass + particle.lightest_products):
+            k, mass_weights = _off_shell_masses(particle, width, pole - other_mass, typical_T)
+            is_open = k + other_mass < pole
+            # A peak has the area πΓ/2 times its height, and of this the share Γ_dark/Γ counts.
+            measure = mass_weights[is_open, None] * math.pi / 2 * _dark_width(sector, resonance, lam)
+            root_s = np.full(measure.shape, pole)
+            total += _thermal_average(family, particle.leg, sector.numbers, k[is_open], root_s, measure, T)
+    return total
+
+
+def _dark_width(sector: DarkSector, resonance: int, lam: float) -> float:
+    (every,) = decays(sector.rules, stacked([sector.numbers]), resonance, sector.running())
+    return sum(each.width * lam**each.lam_power for each in every if sector.rules.particles[each.products[0]].dark)
+
+
+def _thermal_average(
+    family: Family, leg: int, numbers: Numbers, k: Floats, root_s: Floats, measure: Floats, T: Floats
+) -> Floats:
+    """Sum g₁g₂ ⟨σv⟩ over the masses k of one leg, as [row, T]. The nodes √s and their measure are [k, node].
+
+    For slow pairs, with the initial and final momenta p and q,
+
+        g₁g₂ ⟨σv⟩ = (2π)^(−1/2) (m₁m₂T)^(−3/2) ∫ d√s s^(−1/4) e^(−(√s − m₁ − m₂)/T) p q ⟨Σ|M|²⟩/8π
+    """
+    m1, m2, m3, m4 = numbers.masses.take(family.legs).tolist()
+    other_mass, excess, each_mass = m4 if leg == _FINAL_LEGS[0] else m3, root_s - (m1 + m2), np.arange(len(k))
+    tables, numbers = _with_free_mass(family, leg, len(numbers.masses) - 1), _with_free_masses(numbers, k)
     squares = many_mean_squares(tables, numbers, each_mass, 0 * each_mass, excess, _ONLY_DIRECT, DIRECT + 1, 1)
     momenta = _momentum(root_s, m1, m2) * _momentum(root_s, k[:, None], other_mass)
     integrand = squares[:, DIRECT] * (measure * momenta / (8 * math.pi * np.sqrt(root_s)))[:, None]
@@ -192,13 +221,10 @@ def _with_free_mass(family: Family, leg: int, place: int) -> Packed:
     return packed([replace(family, sums=family.sums._replace(legs=legs))])
 
 
-def _with_free_masses(numbers: Numbers, k: Floats, T: float) -> Numbers:
-    """Stack the numbers once for each k, which follows the masses of the model's particles.
-
-    A narrow resonance is widened to about T, since the few nodes in √s would otherwise hit or miss it by chance.
-    """
+def _with_free_masses(numbers: Numbers, k: Floats) -> Numbers:
+    """Stack the numbers once for each k, which follows the masses of the model's particles."""
     masses = np.zeros((len(k), len(numbers.masses) + 1))
     masses[:, :-1], masses[:, -2] = numbers.masses, k
     widths = np.zeros(masses.shape)
-    widths[:, :-1] = np.where(numbers.widths > 0, np.maximum(numbers.widths, T / 2), 0.0)
+    widths[:, :-1] = numbers.widths
     return Numbers(masses, widths, numbers.couplings[None].repeat(len(k), axis=0))

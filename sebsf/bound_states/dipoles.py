@@ -17,6 +17,7 @@ applied before the recursion, and again after it.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -131,6 +132,26 @@ def transition_strengths(kappa: Floats) -> Floats:
     strengths = np.zeros((mass_points, n_max, n_max, n_max))
     _fill_transitions(kappa, kappa, strengths, strengths)
     return strengths
+
+
+def strengths_at_a_common_coupling(kappa: Floats) -> Floats:
+    """Return what `transition_strengths` does, but with both levels at the coupling α_n of the deeper one.
+
+        I(n ℓ, n' L) = Î(n ℓ, n' L)/(μ α_n)        for n < n'
+
+    Î is the integral of hydrogen, in Bohr radii. Levels with their own α_n are no states of one Hamiltonian, and
+    distant ones hardly overlap. This choice, made for this project, meets the rate in a single running potential to 4%.
+    """
+    n_max = kappa.shape[1]
+    shells = np.arange(n_max)
+    squared_radii = 1 / ((shells + 1) * kappa) ** 2  # μ α_n is n κ_n.
+    return _hydrogen_strengths(n_max) * squared_radii.take(np.minimum.outer(shells, shells), axis=1)[:, None]
+
+
+@lru_cache(maxsize=4)
+def _hydrogen_strengths(n_max: int) -> Floats:
+    """The table serves every mass. It is shared: never write to it."""
+    return transition_strengths(1 / np.arange(1.0, n_max + 1)[None])
 
 
 def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floats, Floats]:

@@ -58,9 +58,8 @@ def coherent_limit(pairs: list[BindingPair], counts: dict[tuple[int, int], Ints]
         is_exchange = np.array([order.lam_power >= _EXCHANGE_OF_X for order in towers.orders])[:, None, None, None]
         of_singlet = towers.coefficients * np.where(is_exchange, 1, N[:, None, None])
         yield pair.with_towers(towers._replace(coefficients=of_singlet), pair.shares / N)
-        yield pair.with_towers(
-            towers._replace(coefficients=towers.coefficients * is_exchange), pair.shares * (1 - 1 / N)
-        )
+        of_others = towers._replace(coefficients=towers.coefficients * is_exchange)
+        yield pair.with_towers(of_others, pair.shares * (1 - 1 / N))._replace(may_last=pair.coloured.are_triplets)
 
 
 @lru_cache(maxsize=1024)

@@ -7,7 +7,7 @@ Everything is kept as a logarithm, since in ionization equilibrium the rate grow
 """
 
 import math
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from sebsf.bound_states.flavours import coherent_limit, degenerate_flavours
 from sebsf.bound_states.ladder import Ladder
-from sebsf.bound_states.lasting import lasting_towers
+from sebsf.bound_states.lasting import StoredTower, lasting_towers, slower_than_the_expansion, stored_towers, tower_key
 from sebsf.bound_states.levels import StrongCouplings
 from sebsf.bound_states.pairs import BindingPair, annihilation_rates, binding_energies, binding_pairs
 from sebsf.bound_states.sampling import Sampling, Temperatures, coarse_temperatures, every_temperature
@@ -30,6 +30,8 @@ from sebsf.numerics.compiled import compiled
 from sebsf.numerics.remembered import remembered
 
 TOWERS = 2  # S = 0 is reported as `bound_singlet`, and all other towers as `bound_triplet`.
+# Beyond this (Δm_a + Δm_b)/E₁, a lasting tower without a store moves Ωh² by under 1% in chemical equilibrium.
+_ABUNDANT = 0.25
 
 
 class _TowerRate(NamedTuple):
@@ -63,10 +65,37 @@ class BoundStates:
         """Tell for each mass point whether the coherent limit of `flavours` differs from the default."""
         return self._for_any(N > 1 for N in self._flavour_counts.values())
 
-    def has_lasting_levels(self, mass_point: int, lam: float) -> bool:
-        """Tell whether any tower decays too slowly to count as annihilating."""
-        case = Cases.of_one_mass_point([lam], mass_point)
-        return any(lasting_towers(self._batch, pair, case, CENTRAL).any() for pair in self._pairs)
+    def stored_towers(self, scenario: str, n: int, cases: Cases, variation: Variation) -> list[StoredTower]:
+        """Return the lasting towers whose ground states can have an equation. The batch must be one mass point."""
+        return [
+            tower
+            for pair in self._pairs_in(variation)
+            if _can_be_stored(pair, scenario)
+            for tower in stored_towers(
+                self._batch, pair, self._ladder(pair, self._sampling, variation), n, cases, variation, self._T[0]
+            )
+        ]
+
+    def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
+        """Tell whether the one mass point has a tower that counts as annihilating, but decays more slowly than H."""
+        pairs, case = (
+            [pair for pair in self._pairs if not _can_be_stored(pair, scenario)],
+            Cases.of_one_mass_point([lam]),
+        )
+        # A pair with a width into gluons alone is never that slow.
+        pairs = [pair for pair in pairs if pair.particles[1] != self._batch.rules.anti[pair.particles[0]]]
+        return any(slower_than_the_expansion(self._batch, pair, case, CENTRAL).any() for pair in pairs)
+
+    def may_last_while_abundant(self) -> bool:
+        """Tell whether `lasts_while_abundant` can hold for any λ."""
+        return bool(self._abundant_when_bound())
+
+    def lasts_while_abundant(self, cases: Cases) -> NDArray[np.bool_]:
+        """Say for each case whether a lasting tower fills while its mediators are abundant in chemical equilibrium."""
+        found = np.zeros(len(cases.lams), dtype=bool)
+        for pair, is_abundant in self._abundant_when_bound():
+            found |= is_abundant[cases.mass_points] & lasting_towers(self._batch, pair, cases, CENTRAL).any(axis=0)
+        return found
 
     @remembered
     def shallowest(self, n: int) -> list[float]:
@@ -95,19 +124,41 @@ class BoundStates:
                 )
         return reasons
 
-    def log_sigma_v(self, scenario: str, n: int, cases: Cases, variation: Variation) -> Floats:
-        """Return ln ⟨σ_BSF,ij v⟩_eff as [S = 0 or the rest, case, place in `species_pairs`, T]."""
+    def log_sigma_v(
+        self, scenario: str, n: int, cases: Cases, variation: Variation, stored: Sequence[StoredTower] = ()
+    ) -> Floats:
+        """Return ln ⟨σ_BSF,ij v⟩_eff as [S = 0 or the rest, case, place in `species_pairs`, T].
+
+        Once the store of one of the towers `stored` has started, that tower gives only what bypasses its ground state.
+        """
         total = np.full((TOWERS, len(cases.lams), len(self.species_pairs), self._T.shape[1]), -np.inf)
         computed: dict[Hashable, list[_TowerRate]] = {}
-        for pair in coherent_limit(self._pairs, self._flavour_counts) if variation.binds_coherently else self._pairs:
+        stores = {each.key: each for each in stored}
+        for pair in self._pairs_in(variation):
             if (key := pair.rate_key) not in computed:
                 computed[key] = list(self._by_tower(pair, scenario, n, cases, variation))
             place = self.species_pairs.index(pair.species_pair)
             for tower, logarithms, counts in computed[key]:
+                if stores and (store := stores.get(tower_key(pair, tower))):
+                    logarithms, rest = logarithms.copy(), (store.is_lasting, slice(store.first_step, None))
+                    logarithms[rest] = store.log_bypass[rest]
                 reported_as = 0 if pair.towers.two_spins[tower] == 0 else 1
                 shares = pair.shares * pair.towers.shares[tower]
                 _add_logarithms(total[reported_as], place, logarithms, cases.mass_points, shares, counts)
         return total
+
+    def _pairs_in(self, variation: Variation) -> Iterable[BindingPair]:
+        return coherent_limit(self._pairs, self._flavour_counts) if variation.binds_coherently else self._pairs
+
+    @remembered
+    def _abundant_when_bound(self) -> list[tuple[BindingPair, NDArray[np.bool_]]]:
+        """List the pairs that may last and have Δm_a + Δm_b < E₁/4, each with the mass points at which it does."""
+        found = []
+        for pair in [pair for pair in self._pairs if pair.may_last]:
+            gaps = np.add(*pair.masses) - 2 * self._batch.m_X
+            if (is_abundant := gaps < _ABUNDANT * binding_energies(self._batch, pair, 1, 1.0)[:, 0]).any():
+                found.append((pair, is_abundant))
+        return found
 
     def _for_any(self, by_pair: Iterable[NDArray[np.bool_]]) -> list[bool]:
         return reduce(np.logical_or, by_pair, np.zeros(len(self._batch), dtype=bool)).tolist()
@@ -116,6 +167,8 @@ class BoundStates:
         self, pair: BindingPair, scenario: str, n: int, cases: Cases, variation: Variation
     ) -> Iterator[_TowerRate]:
         """Yield the rate through each tower in which some level decays."""
+        if pair.may_last and not pair.tower_decays.any():
+            return
         if scenario == "efficient_transition":
             yield from self._pooled(pair, n, cases, variation)
             return
@@ -162,7 +215,7 @@ class BoundStates:
     def _annihilation_rates(self, pair: BindingPair, cases: Cases, T: Floats, variation: Variation) -> Floats:
         rates = annihilation_rates(self._batch, pair, cases, T, variation.hard)
         if not variation.lasting_levels_decay:
-            rates[lasting_towers(self._batch, pair, cases, variation)] = 0.0
+            rates[slower_than_the_expansion(self._batch, pair, cases, variation)] = 0.0
         return rates
 
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
@@ -183,10 +236,15 @@ class BoundStates:
                 temperatures.nodes,
                 temperatures.node_counts,
                 batch.refine,
-                batch.prescription.time_dilation,
+                batch.prescription,
             )
             self._ladders[key] = ladder, temperatures
         return self._ladders[key]
+
+
+def _can_be_stored(pair: BindingPair, scenario: str) -> bool:
+    """Only in a network of transitions do the excited levels drain into the ground state."""
+    return pair.may_last and scenario == "full" and all(pair.photon_couplings)
 
 
 @compiled

@@ -20,11 +20,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sebsf.bound_states.capture import CaptureColours, capture_and_ionization
-from sebsf.bound_states.dipoles import strengths_between_channels, transition_strengths
+from sebsf.bound_states.dipoles import strengths_at_a_common_coupling, strengths_between_channels, transition_strengths
 from sebsf.bound_states.large_network import large_s_level_network
 from sebsf.bound_states.levels import ColouredPair, StrongCouplings, bohr_momenta, level
 from sebsf.bound_states.network import Transitions, s_level_network, through_network
 from sebsf.cosmology.bessel import time_dilation
+from sebsf.dark_sector.prescriptions import Prescription
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 from sebsf.numerics.remembered import remembered
@@ -90,7 +91,7 @@ class Ladder:
         T: Floats,
         counts: Ints,
         refine: int,
-        dilated: bool,
+        prescription: Prescription,
     ) -> None:
         self._pair, self._couplings, self.T, self.counts, self._refine = pair, couplings, T, counts, refine
         self._colours, self._channel_count = _colour_tables(pair), len(pair.binding_channels)
@@ -101,14 +102,15 @@ class Ladder:
         self._capture_factors, self._gluon_factors = map(np.array, zip(*by_mass_point, strict=True))
         self._kappa = bohr_momenta(couplings.binding, self._mu, n_max, pair.binding_strengths)
         self._shell_kappa = kappa = self._kappa.reshape(len(T), -1)
-        self._densities = (kappa * kappa * kappa / math.pi)[:, :, None].repeat(T.shape[1], axis=2)  # |ψ(0)|²
-        if dilated:
-            for i, level_masses in enumerate(((m1 + m2)[:, None] - self._energies).tolist()):
-                self._densities[i] *= [time_dilation(mass, T[i]) for mass in level_masses]
+        self.densities = (kappa * kappa * kappa / math.pi)[:, :, None].repeat(T.shape[1], axis=2)  # |ψ(0)|²
+        self._has_common_coupling = pair.are_triplets and prescription.dipole_couplings == "common"
+        if prescription.time_dilation:
+            for i, level_masses in enumerate(((m1 + m2)[:, None] - self.energies).tolist()):
+                self.densities[i] *= [time_dilation(mass, T[i]) for mass in level_masses]
 
     def without_transitions(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
         """Return ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion)."""
-        tables = *self.capture_and_ionization, self._densities
+        tables = *self.capture_and_ionization, self.densities
         return np.log(_each_level_alone(n, *tables, annihilation, mass_points) + NEGLIGIBLE)
 
     def with_transitions(
@@ -119,8 +121,8 @@ class Ladder:
         if n == 1 or not any(has_transitions):
             return self.without_transitions(n, annihilation, mass_points)
         pattern = self._pair.level_pattern(two_S)
-        network, s_channels = self._network(n, photon_couplings, pattern), self._colours.s_channels[pattern]
-        rates = through_network(network, self.counts, s_channels, self._densities, annihilation, mass_points)
+        network, s_channels = self.network(n, photon_couplings, pattern), self._colours.s_channels[pattern]
+        rates = through_network(network, self.counts, s_channels, self.densities, annihilation, mass_points)
         logarithms = np.log(rates + NEGLIGIBLE)
         if all(has_transitions):
             return logarithms
@@ -129,11 +131,11 @@ class Ladder:
 
     def in_ionization_equilibrium(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
         """Return ln Σ ⟨σv⟩ Γ_dec/Γ_ion, in which the capture rate cancels by Saha's equation."""
-        T, energies, terms = self.T, self._energies[:, :, None], []
+        T, energies, terms = self.T, self.energies[:, :, None], []
         for R, free_per_bound_states in enumerate(self._colours.free_per_bound_states):
             ground_energy = energies[:, R]  # The ground state's e^(E/T) can overflow, and so stays a logarithm.
             density = sum(
-                self._densities[:, shell] * np.exp((energies[:, shell] - ground_energy) / T)
+                self.densities[:, shell] * np.exp((energies[:, shell] - ground_energy) / T)
                 for shell in range(R, n * self._channel_count, self._channel_count)
             )
             per_annihilation = density / (free_per_bound_states * self._thermal_density)
@@ -173,7 +175,7 @@ class Ladder:
         )
 
     @property
-    def _energies(self) -> Floats:
+    def energies(self) -> Floats:
         """Return the binding energies as [mass point, shell]."""
         return self._shell_kappa**2 / (2 * self._mu[:, None])
 
@@ -187,7 +189,7 @@ class Ladder:
         """Return ln(⟨σv⟩/Γ_ion) of the s levels as [mass point, shell, T], which is Saha's equation."""
         free_per_bound = np.tile(self._colours.free_per_bound_states, self._kappa.shape[1])
         free_density = free_per_bound[:, None] * self._thermal_density[:, None]
-        return self._energies[:, :, None] / self.T[:, None] - np.log(free_density)
+        return self.energies[:, :, None] / self.T[:, None] - np.log(free_density)
 
     @remembered
     def _has_transitions(self, photon_couplings: tuple[float, ...]) -> list[bool]:
@@ -200,6 +202,8 @@ class Ladder:
         """Return (ℓ+1) I² as [mass point, ℓ, shell, shell], between all channels that a gluon or a photon joins."""
         mass_points, n_max, count = self._kappa.shape
         kappa = [self._kappa[:, :, R].copy() for R in range(count)]
+        if self._has_common_coupling:
+            return strengths_at_a_common_coupling(kappa[0])
         if count == 1:  # This spares a copy, of 8 MB at n = 100.
             return transition_strengths(kappa[0])
         strengths = np.zeros((mass_points, n_max, n_max * count, n_max * count))
@@ -213,8 +217,8 @@ class Ladder:
         return strengths
 
     @remembered
-    def _network(self, n: int, photon_couplings: tuple[float, ...], level_pattern: int) -> Floats:
-        """Return the links between the s levels."""
+    def network(self, n: int, photon_couplings: tuple[float, ...], level_pattern: int) -> Floats:
+        """Return the links between the s levels, the free pair and the decay products, as `s_level_network` does."""
         tables = self.transitions(photon_couplings, level_pattern), *self.capture_and_ionization, self.T, self.counts
         if n * self._channel_count < _MANY_SHELLS:
             return s_level_network(n, *tables)

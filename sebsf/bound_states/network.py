@@ -49,7 +49,7 @@ class Transitions(NamedTuple):
 def s_level_network(
     n_max: int, transitions: Transitions, capture: Floats, ionization: Floats, T: Floats, counts: Ints
 ) -> Floats:
-    """Remove all levels with ℓ > 0, and return the links of the rest as [mass point, from, to, T]. See `_remove`.
+    """Remove all levels with ℓ > 0, and return the links of the rest as [mass point, from, to, T]. See `remove_levels`.
 
     `capture` and `ionization` are given as [mass point, R, level, T]. A mass point has the first
     counts[mass point] of the temperatures.
@@ -101,7 +101,7 @@ def _without_higher_ell(
                 for t in range(temperatures):
                     links[i, j, t] = from_higher_ell * emission[other, shell, t]
                     links[j, i, t] = from_lower_ell * emission[shell, other, t]
-        _remove(links, start)
+        remove_levels(links, start)
         higher = shells
     return links
 
@@ -132,7 +132,7 @@ def through_network(
             shell = i // len(s_channels) * channels + channel
             for t in range(temperatures):
                 links[i, decayed, t] = densities[mass_point, shell, t] * annihilation[row, channel, min(t, given - 1)]
-        _remove(links, free)
+        remove_levels(links, free)
         for t in range(temperatures):
             result[row, t] = links[free, decayed, t]
     return result
@@ -176,7 +176,7 @@ def emission_rates(shells: int, transitions: Transitions, mass_point: int, T: Fl
 
 
 @compiled
-def _remove(links: Floats, count: int) -> None:
+def remove_levels(links: Floats, count: int) -> None:
     """Remove the first `count` levels from links[from, to, T], and reroute what flowed into them.
 
     The last two rows and columns are the free pair and the decay products. So what is captured is

@@ -17,7 +17,7 @@ from sebsf.amplitudes.diagrams import Rules
 from sebsf.bound_states.levels import ColouredPair, bohr_momenta
 from sebsf.bound_states.widths import Towers, decay_rates, towers_of
 from sebsf.dark_sector.batch import Cases, SectorBatch
-from sebsf.dark_sector.species import combinations_of_members, species_pair
+from sebsf.dark_sector.species import combinations_of_members, gauge_multiplets, species_numbers, species_pair
 from sebsf.dark_sector.thresholds import Threshold, can_bind
 from sebsf.dark_sector.variations import Variation
 from sebsf.numerics.arrays import Floats
@@ -38,6 +38,7 @@ class BindingPair(NamedTuple):
     photon_couplings: tuple[float, ...]  # Each is α Q², with Q = (Q₁m₂ − Q₂m₁)/(m₁ + m₂).
     towers: Towers
     tower_decays: NDArray[np.bool_]  # [mass point, tower]: whether some level of the tower decays
+    may_last: bool  # Whether it is of two triplets that cannot annihilate into gauge bosons. See `lasting.py`.
 
     @property
     def binds(self) -> NDArray[np.bool_]:
@@ -68,7 +69,7 @@ class BindingPair(NamedTuple):
 
 
 def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[BindingPair]:
-    """List the pairs of particles that have levels which can decay, at one of the mass points at least."""
+    """List the pairs of particles whose levels may last, or can decay at one of the mass points at least."""
     by_particles: dict[tuple[int, int], list[Threshold]] = {}
     if batch.prescription.widths == "amplitudes":
         for threshold in thresholds:
@@ -77,7 +78,7 @@ def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[B
         _binding_pair(batch, particles, share, by_particles.get(particles, []))
         for particles, share in _candidates(batch.rules, batch.prescription.mixed_pairs_bind).items()
     ]
-    return [pair for pair in every_pair if pair.tower_decays.any()]
+    return [pair for pair in every_pair if pair.may_last or pair.tower_decays.any()]
 
 
 def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scale: float) -> Floats:
@@ -143,4 +144,11 @@ def _binding_pair(
         ),
         towers=towers,
         tower_decays=towers.decays,
+        may_last=coloured.are_triplets and _are_of_two_multiplets(batch.rules, particles),
     )
+
+
+@lru_cache(maxsize=1024)
+def _are_of_two_multiplets(rules: Rules, particles: tuple[int, int]) -> bool:
+    species = {species_numbers(rules)[particle] for particle in particles}
+    return not any(species <= set(multiplet) for multiplet in gauge_multiplets(rules))

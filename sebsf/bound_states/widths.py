@@ -34,6 +34,8 @@ _POSITRONIUM = 4 * (math.pi**2 - 9) / (9 * math.pi)  # This is Γ(S = 1 → γγ
 # A part of σv that is smaller than this share of the largest of its order is a rounded 0. It must
 # not count, since a level that can no longer be ionized decays in the end, however slowly.
 _ROUNDING = 1e-14
+# So is a term whose coefficient times m₁m₂ is below this, as where a pure p wave is all that a pair has.
+_ROUNDED_ZERO = 1e-28
 _SINGLET = 0  # In Y Ȳ it is the most attractive channel, and so the first.
 
 
@@ -86,6 +88,7 @@ def towers_of(
             into_gluons[_THREE_GLUONS] = 1, two_gluons * _POSITRONIUM
     orders = tuple(sorted({Order(state.lam_power, state.gs_power) for state, _ in thresholds} | into_gluons.keys()))
     coefficients = _from_thresholds(pair, two_spins, orders, len(mass_products), thresholds)
+    coefficients[np.abs(coefficients) * mass_products[:, None, None] < _ROUNDED_ZERO] = 0.0
     for order, (tower, coefficient) in into_gluons.items():
         coefficients[orders.index(order), :, tower, _SINGLET] += coefficient / mass_products
     return Towers(two_spins, shares, orders, coefficients)

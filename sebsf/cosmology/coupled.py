@@ -4,6 +4,8 @@ of yields. They are in the order of their masses, so the first is that of dark m
     dY_i/dt = −s Σ_j σ_ij (Y_i Y_j − Y_i,eq Y_j,eq) − Σ_{j<i} C_ij + Σ_{j>i} C_ji
     C_ij = Γ_{i→j} (Y_i − R_ij Y_j) + s σ_{ii→jj} (Y_i² − R_ij² Y_j²),        R_ij = Y_i,eq/Y_j,eq
 
+Bound pairs that last add the terms of `stores.py`.
+
 The steps are those of the second-order backward differentiation formula, several to each step of the timeline.
 
 Conversion can be 1e17 times faster than the expansion, and one yield 1e20 times smaller than another. So Newton's
@@ -17,7 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.numerics.arrays import Floats
+from sebsf.cosmology.stores import FIRST_STEP, RATES, Stores, add_store, stored_yield
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled, inlined
 from sebsf.numerics.exponential import exponential
 from sebsf.numerics.quadrature import LARGEST_OVERSHOOT, cubic
@@ -44,12 +47,21 @@ class Coefficients(NamedTuple):
     equilibrium: Floats  # [1, step]: Y_0,eq
 
 
-def evolve_coupled(coefficients: Coefficients, start: Floats, is_rough: bool = False) -> Floats:
-    """Y[equation, step], from the multiples `start` of the equilibrium yields. It has NaN if a step does not settle."""
+class Yields(NamedTuple):
+    """The solution of the equations."""
+
+    free: Floats  # [equation, step]: Y
+    stored: Floats  # [store, step]: B
+
+
+def evolve_coupled(coefficients: Coefficients, stores: Stores, start: Floats, is_rough: bool = False) -> Yields:
+    """Solve from the multiples `start` of the equilibrium yields. The yields have NaN if a step does not settle."""
     per_step = _ROUGH_SUBSTEPS if is_rough else _SUBSTEPS
-    fine = _between_steps(np.concatenate(coefficients), np.arange(per_step) / per_step)
-    sigma, gamma, sigma_pair, R, Y_0_eq = (fine[a:b] for a, b in pairwise([0, *accumulate(map(len, coefficients))]))
-    return _evolve(sigma, gamma, sigma_pair, R, Y_0_eq, start, per_step)
+    tables = [*coefficients, stores.log_rates.reshape(-1, stores.log_rates.shape[-1])]
+    fine = _between_steps(np.concatenate(tables), np.arange(per_step) / per_step)
+    sigma, gamma, sigma_pair, R, Y_0_eq, rates = (fine[a:b] for a, b in pairwise([0, *accumulate(map(len, tables))]))
+    rates = rates.reshape(len(stores.layout), RATES, fine.shape[1])
+    return Yields(*_evolve(sigma, gamma, sigma_pair, R, Y_0_eq, stores.layout, rates, start, per_step))
 
 
 @compiled
@@ -78,10 +90,19 @@ def _between_steps(logarithms: Floats, shares: Floats) -> Floats:
 
 @compiled
 def _evolve(
-    sigma: Floats, gamma: Floats, sigma_pair: Floats, R: Floats, Y_0_eq: Floats, start: Floats, per_step: int
-) -> Floats:
-    count, substeps = len(start), sigma.shape[1]
+    sigma: Floats,
+    gamma: Floats,
+    sigma_pair: Floats,
+    R: Floats,
+    Y_0_eq: Floats,
+    layout: Ints,
+    store_rates: Floats,
+    start: Floats,
+    per_step: int,
+) -> tuple[Floats, Floats]:
+    count, stores, substeps = len(start), len(layout), sigma.shape[1]
     yields = np.full((count, (substeps - 1) // per_step + 1), np.nan)
+    stored, B, B_history = np.zeros((stores, yields.shape[1])), np.zeros(stores), np.zeros(stores)
     Y, before, Y_eq, history = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
     matrix, column_sums, source = np.empty((count, count)), np.empty(count), np.empty(count)
     for now in range(substeps):
@@ -94,7 +115,7 @@ def _evolve(
             continue
         # With `before` equal to Y, the first step is a backward Euler step.
         h = (1.0 if now == 1 else 2 / 3) / per_step
-        _extrapolate(Y, before, history)
+        _extrapolate(Y, before, history, B_history)
         is_settled = False
         for _ in range(_MOST_ITERATIONS):
             for i in range(count):
@@ -112,20 +133,29 @@ def _evolve(
                 column_sums[i] += 2 * h * sigma[pair, now] * Y[i]
                 source[i] += h * sigma[pair, now] * (Y[i] ** 2 + Y_eq[i] ** 2)
                 pair += 1
+            for store in range(stores):
+                if now > layout[store, FIRST_STEP] * per_step:
+                    add_store(matrix, column_sums, source, layout, store_rates, store, now, h, B_history[store], Y)
             _solve(matrix, column_sums, source)
             is_settled = _accept(source, Y)
             if is_settled:
                 break
         if not is_settled:
             break
+        for store in range(stores):
+            if now > layout[store, FIRST_STEP] * per_step:
+                new = stored_yield(layout, store_rates, store, now, h, B_history[store], Y)
+                B[store], B_history[store] = new, new + (new - B[store]) * (1 / 3)
         if now % per_step == 0:
+            for store in range(stores):
+                stored[store, now // per_step] = B[store]
             for i in range(count):
                 yields[i, now // per_step] = Y[i]
-    return yields
+    return yields, stored
 
 
 @inlined
-def _extrapolate(Y: Floats, before: Floats, history: Floats) -> None:
+def _extrapolate(Y: Floats, before: Floats, history: Floats, B_history: Floats) -> None:
     """Set the formula's history (4Y − before)/3, move Y to `before`, and put a first guess of the new yields in Y."""
     total = total_history = overdrawn = 0.0
     for i in range(len(Y)):
@@ -135,6 +165,9 @@ def _extrapolate(Y: Floats, before: Floats, history: Floats) -> None:
             overdrawn, history[i] = overdrawn + history[i], 0.0
         growth = min(max(Y[i] / before[i], 0.5), 2.0) if before[i] > 0 else 1.0
         before[i], Y[i] = Y[i], Y[i] * growth
+    for store in range(len(B_history)):
+        if B_history[store] < 0:
+            overdrawn, B_history[store] = overdrawn + 2 * B_history[store], 0.0
     # A yield that falls very steeply must not turn negative. Dark matter makes up for that, so the total is kept.
     history[0] = max(history[0] + overdrawn + max(total / 2 - total_history, 0.0), 0.0)
 

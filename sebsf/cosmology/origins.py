@@ -8,14 +8,17 @@ X has thermalised if ∫ k dt is large. Otherwise it has two parts, each reduced
 
     freeze-in:   ∫ dt k Y_0,eq
     superWIMP:   ∫ dt Σ_i Γ_{i→0} (Y_i − Y_i,eq), and the partners that are left at the end
+
+The decays inside stored pairs, and the stored pairs that count at the end, are superWIMPs too.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.cosmology.coupled import LARGEST_LOG, Coefficients
+from sebsf.cosmology.coupled import LARGEST_LOG, Coefficients, Yields
 from sebsf.cosmology.populations import link_number, pair_number
+from sebsf.cosmology.stores import FIRST_CONVERTS, SECOND_CONVERTS, Stores
 from sebsf.numerics.arrays import Floats
 
 _COUPLED = 0.01  # This k dt in one step is about a tenth of the expansion.
@@ -31,19 +34,24 @@ class Origins(NamedTuple):
     surviving: Floats  # [step]: the share of the final yield that had been born by then
 
 
-def origins(coefficients: Coefficients, yields: Floats) -> Origins:
-    """From the equations and their solution yields[equation, step]."""
+def origins(coefficients: Coefficients, stores: Stores, solution: Yields) -> Origins:
+    """From the equations and their solution."""
+    yields, stored = solution
     sigma, gamma, sigma_pair, R, (Y_0_eq,) = (np.exp(np.minimum(each, LARGEST_LOG)) for each in coefficients)
     k, late_decays = sigma[0] * Y_0_eq, np.zeros(len(Y_0_eq))
     for i in range(1, len(yields)):
         link = link_number(i, 0)
         k = k + R[link] * (gamma[link] + (sigma[pair_number(i, 0)] + sigma_pair[link] * R[link]) * Y_0_eq)
         late_decays += gamma[link] * (yields[i] - R[link] * Y_0_eq)
+    left = yields[1:, -1].sum()
+    for log_rates, chance, B in zip(stores.log_rates, stores.survival, stored, strict=True):
+        late_decays += np.exp(np.minimum(log_rates[[FIRST_CONVERTS, SECOND_CONVERTS]], LARGEST_LOG)).sum(axis=0) * B
+        left += 2 * chance * B[-1]
     # The integral runs backwards, so that a huge early rate cannot swamp a later one in the rounding.
     still_to_come = np.append(np.cumsum((k[:0:-1] + k[-2::-1]) / 2)[::-1], 0.0)
     survival = np.exp(-still_to_come)
     freeze_in = float(np.trapezoid(k * Y_0_eq * survival))
-    super_wimp = max(float(np.trapezoid(late_decays * survival) + yields[1:, -1].sum()), 0.0)
+    super_wimp = max(float(np.trapezoid(late_decays * survival) + left), 0.0)
     both = max(freeze_in + super_wimp, np.finfo(float).tiny)
-    surviving = yields[0] * survival / yields[:, -1].sum()
+    surviving = yields[0] * survival / (yields[0, -1] + left)
     return Origins(float(still_to_come[0]), bool(k[-1] > _COUPLED), freeze_in / both, super_wimp / both, surviving)

@@ -22,6 +22,9 @@ class Prescription:
     # "gluons" takes two gluons only, and has no S = 1 tower.
     # "flavour_blind" takes C_F α_s² κ³/(m₁m₂) for every pair, times the positronium ratio for S = 1.
     widths: Literal["amplitudes", "gluons", "flavour_blind"] = "amplitudes"
+    # The dipole between two levels of two triplets. "common" takes both wave functions at the coupling of the deeper
+    # level. "own" takes each at its own α_n, so that distant levels lose their overlap. See `bound_states/dipoles.py`.
+    dipole_couplings: Literal["common", "own"] = "common"
     # Whether a bound state's decay is slowed by its thermal motion.
     time_dilation: bool = False
     # The default of the setting `radiative`.
@@ -36,9 +39,12 @@ PRESCRIPTIONS = {
         scale="thermal",
         sommerfeld="s_wave",
         widths="flavour_blind",
+        dipole_couplings="own",
         time_dilation=True,
         radiative=False,
         runs_lam=False,
     ),
-    "bsffast": Prescription(alpha_s_mz=0.1182, mixed_pairs_bind=False, widths="gluons", radiative=False),
+    "bsffast": Prescription(
+        alpha_s_mz=0.1182, mixed_pairs_bind=False, widths="gluons", dipole_couplings="own", radiative=False
+    ),
 }

@@ -51,7 +51,7 @@ FLAGS = {
     ),
     "hadronic_decay": Flag(
         legend="decays after hadronisation",
-        message="Over 1% of X is born below T = 0.15 GeV, where Y hadronises: that part is an upper bound.",
+        message="Over 1% of X is born below T = 0.15 GeV, where Y hadronises: Ωh² is an upper bound.",
     ),
     "reheating": Flag(
         legend="depends on reheating",
@@ -87,7 +87,8 @@ FLAGS = {
     ),
     "lasting_levels": Flag(
         legend="bound states outlast the mediators",
-        message="Bound states that decay too slowly are counted as annihilating, so Ωh² is a lower bound.",
+        message="Bound pairs of two flavours last long, and their fate is uncertain. `conversion` with the scenario"
+        " `full` follows them; if they then cannot decay, Ωh² rests on their tiny width.",
     ),
     "quartic_missing": Flag(
         legend="model lacks a Higgs vertex",
@@ -99,7 +100,7 @@ FLAGS = {
     ),
     "off_shell": Flag(
         legend="off-shell states missing",
-        message="Off-shell final states, which are left out, matter near a threshold: Ωh² is too high below it, by up to"
-        " a factor 10, and a few per cent too low just above it.",
+        message="Off-shell final states, which are left out, matter near a threshold: Ωh² is too high below it, by up"
+        " to a factor 10, and a few per cent too low just above it.",
     ),
 }

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from sebsf.conversion.chemistry import groups_of
-from sebsf.cosmology.coupled import Coefficients, evolve_coupled
+from sebsf.cosmology.coupled import Coefficients, Yields, evolve_coupled
 from sebsf.cosmology.origins import origins
 from sebsf.cosmology.populations import group_numbers, link_number, log_pair_weights, pair_members, pair_number
+from sebsf.cosmology.stores import Stores
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.lam_polynomials import at_couplings
 from sebsf.numerics.arrays import Floats
@@ -19,6 +20,7 @@ from sebsf.numerics.remembered import remembered
 from sebsf.solver.effective_rates import EffectiveRates
 from sebsf.solver.effects import Effects
 from sebsf.solver.solutions import Evolution, Solution
+from sebsf.solver.stored_pairs import stores_of
 from sebsf.solver.thermal_history import ThermalHistory, sampling_for
 
 _FLOOR = 1e-300  # It stands in for 0 under a logarithm.
@@ -39,8 +41,11 @@ class CoupledEquations:
         self._group_pairs = np.array([pair_number(*pair) for pair in zip(later, earlier, strict=True)])
         self._log_weights = log_pair_weights(self._log_shares) - math.log(2) * (later != earlier)[:, None]
         self._annihilation = history.rates.annihilation(effects, self._cases)
-        self._bound = history.rates.bound(effects, self._cases, sampling_for(effects))
+        self._bound = history.rates.bound(effects, self._cases, sampling_for(effects), with_stores=True)
         self.coefficients = list(self._coefficients())
+        # For each λ, these are the towers whose ground states are stored.
+        self._towers = [[tower for tower in self._bound.stored if tower.is_lasting[i]] for i in range(len(lams))]
+        self.stores = [self._stores(i) for i in range(len(lams))]
 
     def solutions(self, is_rough: bool = False) -> list[Solution]:
         """Solve with the partners in equilibrium at the start. X is then either in equilibrium too, or absent.
@@ -49,8 +54,9 @@ class CoupledEquations:
         """
         history, (places, lams), starts_empty = self._history, self._cases, self._effects.starts_empty
         every_yield = [self._yields(i, 0.0 if starts_empty else 1.0, is_rough) for i in range(len(lams))]
-        totals = np.array([yields.sum(axis=0) for yields in every_yield])
-        omega_h2, (x_f, _) = history.timelines.omega_h2(totals, places), history.freeze_out(totals, places)
+        totals = np.array([free.sum(axis=0) + 2 * stored.sum(axis=0) for free, stored in every_yield])
+        surviving = np.array([self._surviving(i, yields) for i, yields in enumerate(every_yield)])
+        omega_h2, (x_f, _) = history.timelines.omega_h2(surviving, places), history.freeze_out(totals, places)
         in_equilibrium = EffectiveRates(self._annihilation, self._bound, history.log_weights, places)
         e_folds = history.relaxation(in_equilibrium.total * history.exposure, places)
         only_totals = Evolution(history, self._effects, None, totals, _NOT_KEPT, _NOT_KEPT, _NOT_KEPT)
@@ -64,15 +70,24 @@ class CoupledEquations:
                 x_f=x_f.item(i),
                 x_end=self._timeline.x_end,
                 relaxation=e_folds.item(i),
-                origins=origins(self.coefficients[i], yields) if starts_empty else None,
+                origins=origins(self.coefficients[i], self.stores[i], yields) if starts_empty else None,
             )
             for i, yields in enumerate(every_yield)
         ]
 
     def omega_h2(self, X_share: float) -> float:
         """Return Ωh² at the first λ, if X starts with this share of its equilibrium yield."""
-        total = self._yields(0, X_share, False).sum(axis=0, keepdims=True)
-        return self._history.timelines.omega_h2(total, self._cases.mass_points[:1]).item()
+        surviving = self._surviving(0, self._yields(0, X_share, False))
+        return self._history.timelines.omega_h2(surviving[None], self._cases.mass_points[:1]).item()
+
+    def _surviving(self, i: int, yields: Yields) -> Floats:
+        """Return for each step the yield of X that there would be in the end, if nothing but decays came after it."""
+        return yields.free.sum(axis=0) + 2 * (self.stores[i].survival[:, None] * yields.stored).sum(axis=0)
+
+    def _stores(self, i: int) -> Stores:
+        (widths,), conversion = self._history.widths(self._effects.variation.hard), self.coefficients[i].conversion
+        lam = self._cases.lams.item(i)
+        return stores_of(self._towers[i], i, lam, self._history, widths, self._groups, self._log_shares, conversion)
 
     def _coefficients(self) -> Iterator[Coefficients]:
         history, cases, groups, variation = self._history, self._cases, self._groups, self._effects.variation
@@ -108,18 +123,23 @@ class CoupledEquations:
         return means
 
     @remembered
-    def _yields(self, i: int, X_share: float, is_rough: bool) -> Floats:
+    def _yields(self, i: int, X_share: float, is_rough: bool) -> Yields:
         start = np.array([X_share] + [1.0] * (len(self._groups) - 1))
-        yields = evolve_coupled(self.coefficients[i], start, is_rough)
-        if not np.isfinite(yields).all():
+        yields = evolve_coupled(self.coefficients[i], self.stores[i], start, is_rough)
+        if not np.isfinite(yields.free).all():
             raise ArithmeticError("the coupled Boltzmann equations did not converge")
         return yields
 
-    def _evolution(self, i: int, yields: Floats, total: Floats) -> Evolution:
+    def _evolution(self, i: int, yields: Yields, total: Floats) -> Evolution:
         """Return the evolution of the i-th λ alone, since the species' shares differ from one λ to the next."""
-        log_fractions = (np.log(yields / total + _FLOOR)[self._group_of] + self._log_shares)[None]
+        log_fractions = (np.log(yields.free / total + _FLOOR)[self._group_of] + self._log_shares)[None]
         bound = self._bound._replace(log_sigma_v=self._bound.log_sigma_v[:, i : i + 1].copy())
         log_weights, place = log_pair_weights(log_fractions), self._cases.mass_points[:1]
         actual = EffectiveRates(self._annihilation[i : i + 1], bound, log_weights, place)
         bound_terms = np.minimum(actual.by_tower, 1 / _FLOOR)
-        return Evolution(self._history, self._effects, bound.states, total, log_fractions, bound_terms, actual.total)
+        for tower, stored in zip(self._towers[i], yields.stored / total, strict=True):
+            for species in tower.species:  # A stored mediator still counts for its species.
+                log_fractions[0, species] = np.logaddexp(log_fractions[0, species], np.log(stored + _FLOOR))
+        trapped = 2 * yields.stored[self.stores[i].are_closed, -1].sum() / total.item(-1)
+        terms = bound_terms, actual.total
+        return Evolution(self._history, self._effects, bound.states, total, log_fractions, *terms, None, trapped)

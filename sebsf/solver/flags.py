@@ -6,9 +6,7 @@ from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sebsf.annihilation.off_shell import may_be_near_thresholds
 from sebsf.conversion.chemistry import groups_of
 from sebsf.conversion.equilibrium import lingers_beyond_reach, shortfalls_of_decays
 from sebsf.conversion.head_start import head_start
@@ -24,14 +22,10 @@ from sebsf.points.settings import Point
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
-from sebsf.solver.left_out import (
-    largest_shifts_by_colourless_forces,
-    shifts_by_colourless_forces,
-    shifts_by_off_shell_states,
-)
+from sebsf.solver.left_out import colourless_forces_matter, off_shell_states_matter
 from sebsf.solver.mass_point import MassPoint
 from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
-from sebsf.solver.solutions import THERMALISED, Solution
+from sebsf.solver.solutions import THERMALISED, Solution, cases_of
 from sebsf.solver.tasks import Task
 
 PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
@@ -41,8 +35,6 @@ _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # This is cτ in metres for τ = 0.1 s.
 _WIDE = 0.5  # Γ/m
 _THERMALLY_OPEN = 0.9  # At freeze-out, a pair can make particles that are heavier by the inverse of this.
 _NOTICEABLE, _COHERENCE_MATTERS, _UNCONVERGED = 0.01, 0.02, 0.05  # These are shares of Ωh².
-_BEYOND_THE_BAND = 0.10  # On a coannihilation strip, the band of Ωh² has about this half-width.
-_OFF_SHELL_MATTERS = 0.02  # The estimate is rough, and must catch every shift of Ωh² by 5%.
 _QCD_TRANSITION = 0.15  # GeV. Below it a coloured relic annihilates anew (Kang, Luty and Nasri, hep-ph/0611322).
 _LYMAN_ALPHA = 5.3  # keV. This is the lower limit on a thermal relic's mass (Iršič et al., arXiv:1702.01764).
 _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
@@ -100,7 +92,7 @@ def out_of_equilibrium(evidence: Evidence) -> Verdict:
     if not (solutions and evidence.model.describes_conversion and (freeze_out := solutions[0].evolution.freeze_out)):
         return False
     history, sector, chosen = solutions[0].history, evidence.mass_points[0].sector, [each.case for each in solutions]
-    cases = Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
+    cases = cases_of(solutions)
     steps, pair_terms = freeze_out.steps.take(chosen), freeze_out.pair_terms.take(chosen, axis=0)
     along_the_timelines = history.timelines, history.populations, history.decay_rates(1.0)
     failed = [False] * len(solutions)
@@ -193,13 +185,17 @@ def several_solutions(evidence: Evidence) -> Verdict:
     return evidence.are_among_several
 
 
-@_flag_of_the_empty_start
-def hadronic_decay(effects: Effects, task: Task, solution: Solution) -> bool:
+@_flag
+def hadronic_decay(evidence: Evidence) -> Verdict:
+    return evidence.effects.is_coupled and list(map(_is_partly_born_among_hadrons, evidence.solutions))
+
+
+def _is_partly_born_among_hadrons(solution: Solution) -> bool:
     timeline, mediators = solution.timeline, solution.mass_point.sector.mediators
     coloured = solution.total * np.exp(solution.log_fractions[mediators]).sum(axis=0)
     x = timeline.m_X / max(_QCD_TRANSITION, timeline.T_end)
     unborn, born = timeline.at(x, np.array([coloured, solution.total - coloured])).tolist()
-    final = float(solution.total[-1])
+    final = solution.final_yield
     return min(unborn, final - born) > _NOTICEABLE * final
 
 
@@ -219,12 +215,28 @@ def unconverged_levels(effects: Effects, task: Task, solution: Solution) -> bool
     return abs(halved / solution.omega_h2 - 1) > _UNCONVERGED
 
 
-@_flag_of_the_empty_start
-def lasting_levels(effects: Effects, task: Task, solution: Solution) -> bool:
-    bound_states = solution.evolution.bound_states
-    if bound_states is None or not bound_states.has_lasting_levels(solution.place, solution.lam):
+@_flag
+def lasting_levels(evidence: Evidence) -> Verdict:
+    effects, solutions = evidence.effects, evidence.solutions
+    if not (solutions and (bound_states := solutions[0].evolution.bound_states)):
         return False
-    return _from_the_empty_start(task, effects._replace(variation=STABLE_LEVELS)) / solution.omega_h2 - 1 > _NOTICEABLE
+    if not effects.is_coupled:
+        return (
+            bound_states.may_last_while_abundant() and bound_states.lasts_while_abundant(cases_of(solutions)).tolist()
+        )
+    return [
+        solution.evolution.trapped_share > _NOTICEABLE
+        or (
+            bound_states.has_slow_towers_without_a_store(effects.scenario, solution.lam)
+            and _with_stable_levels(effects, task) / solution.omega_h2 - 1 > _NOTICEABLE
+        )
+        for task, solution in zip(evidence.tasks, solutions, strict=True)
+    ]
+
+
+def _with_stable_levels(effects: Effects, task: Task) -> float:
+    equations = coupled_equations(task.work, effects._replace(variation=STABLE_LEVELS), [task.lam])
+    return equations.omega_h2(X_share=0.0 if effects.starts_empty else 1.0)
 
 
 @_flag_of_the_empty_start
@@ -314,28 +326,10 @@ def _share_of_missing_quartics(lacking: Sequence[str], solution: Solution) -> fl
 
 @_flag
 def colourless_force(evidence: Evidence) -> Verdict:
-    solutions = evidence.solutions
-    if not (solutions and (evidence.effects.sommerfeld or evidence.effects.binds)):
-        return False
-    may_matter = np.flatnonzero(largest_shifts_by_colourless_forces(solutions) < -_BEYOND_THE_BAND).tolist()
-    return _where_frozen_out(solutions, may_matter, lambda some: shifts_by_colourless_forces(some) < -_BEYOND_THE_BAND)
+    has_potentials = evidence.effects.sommerfeld or evidence.effects.binds
+    return has_potentials and bool(evidence.solutions) and colourless_forces_matter(evidence.solutions)
 
 
 @_flag
 def off_shell(evidence: Evidence) -> Verdict:
-    if not (solutions := evidence.solutions):
-        return False
-    may_be_near = may_be_near_thresholds(solutions[0].history.rates.batch)
-    rows = [row for row, each in enumerate(solutions) if may_be_near[each.place]] if any(may_be_near) else []
-    return _where_frozen_out(solutions, rows, lambda some: abs(shifts_by_off_shell_states(some)) > _OFF_SHELL_MATTERS)
-
-
-def _where_frozen_out(
-    solutions: list[Solution], rows: list[int], test: Callable[[list[Solution]], NDArray[np.bool_]]
-) -> Verdict:
-    """Apply a test to those of the rows that have an x_f. No other row gets the flag."""
-    if not (rows := [row for row in rows if solutions[row].freezes_out]):
-        return False
-    verdict = np.zeros(len(solutions), dtype=bool)
-    verdict[rows] = test(taken(solutions, rows))
-    return verdict.tolist()
+    return bool(evidence.solutions) and off_shell_states_matter(evidence.solutions)

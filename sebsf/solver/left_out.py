@@ -11,40 +11,63 @@ Off-shell final states add δ⟨σ_eff v⟩, by `annihilation/off_shell.py`. Aft
 
     δΩ/Ω = 1/(1 + Y(T_end) ∫ dt s δ⟨σ_eff v⟩) − 1
 
-Each function takes solutions of one evolution, all of which freeze out.
+Each function takes solutions of one evolution. The shifts exist only for those that freeze out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sebsf.annihilation.catalogue import annihilations
-from sebsf.annihilation.off_shell import off_shell_changes
+from sebsf.annihilation.off_shell import may_be_near_thresholds, off_shell_changes
 from sebsf.bound_states.colourless_forces import force_ratios
 from sebsf.cosmology.populations import log_pair_weights
-from sebsf.dark_sector.batch import Cases
 from sebsf.numerics.arrays import Floats
 from sebsf.numerics.grouping import places_by, taken
-from sebsf.solver.solutions import Solution
+from sebsf.solver.solutions import Solution, cases_of
 
+_BAND = 0.10  # On a coannihilation strip, the band of Ωh² has about this half-width.
+_NOTICEABLE = 0.02  # The fold is rough, and must catch every shift by 5%.
 _STRIDE = 4  # The integral over time takes every so many steps.
 _LEAST_RATE_LEFT = 0.01  # A rough fold could take away more than there is. This share of 1/Y always stays.
 
 
-def largest_shifts_by_colourless_forces(solutions: Sequence[Solution]) -> Floats:
-    """Return the shift of each solution as if w were 1. This bound is far quicker than w itself."""
-    return np.expm1(-2 * force_ratios(solutions[0].history.rates.batch, _cases(solutions)))
+def colourless_forces_matter(solutions: Sequence[Solution]) -> list[bool]:
+    """Tell for each solution whether the forces would lower Ωh² by more than its band."""
+    # Most mediators stay within the band even with w = 1, which spares computing w.
+    largest_shifts = np.expm1(-2 * force_ratios(solutions[0].history.rates.batch, cases_of(solutions)))
+    rows = np.flatnonzero(largest_shifts < -_BAND).tolist()
+    return _where_frozen_out(solutions, rows, lambda some: shifts_by_colourless_forces(some) < -_BAND)
+
+
+def off_shell_states_matter(solutions: Sequence[Solution]) -> list[bool]:
+    """Tell for each solution whether off-shell final states would move Ωh² noticeably."""
+    may_be_near = may_be_near_thresholds(solutions[0].history.rates.batch)
+    rows = [row for row, each in enumerate(solutions) if may_be_near[each.place]] if any(may_be_near) else []
+    return _where_frozen_out(solutions, rows, lambda some: abs(shifts_by_off_shell_states(some)) > _NOTICEABLE)
+
+
+def _where_frozen_out(
+    solutions: Sequence[Solution], rows: list[int], test: Callable[[list[Solution]], NDArray[np.bool_]]
+) -> list[bool]:
+    """Apply a test to those of the rows that have an x_f. All other rows get False. With none, the list is empty."""
+    if not (rows := [row for row in rows if solutions[row].freezes_out]):
+        return []
+    verdict = np.zeros(len(solutions), dtype=bool)
+    verdict[rows] = test(taken(solutions, rows))
+    return verdict.tolist()
 
 
 def shifts_by_colourless_forces(solutions: Sequence[Solution]) -> Floats:
     """Return δΩ/Ω of each solution."""
-    ratios = force_ratios(solutions[0].history.rates.batch, _cases(solutions))
+    ratios = force_ratios(solutions[0].history.rates.batch, cases_of(solutions))
     return np.expm1(-2 * enhanced_shares(solutions) * ratios)
 
 
 def enhanced_shares(solutions: Sequence[Solution]) -> Floats:
     """Return w: the share of the bound states, and of each mediator's annihilation with its own antiparticle."""
-    evolution, (places, lams) = solutions[0].evolution, _cases(solutions)
+    evolution, (places, lams) = solutions[0].evolution, cases_of(solutions)
     later_steps, towards_later = np.array([each.timeline.between_steps(each.x_f) for each in solutions]).T
     # These are indices that give arrays of [solution, the step before or after x_f, …].
     steps = later_steps.astype(np.int64)[:, None] + [-1, 0]
@@ -77,14 +100,10 @@ def _off_shell_at_one_mass_point(solutions: Sequence[Solution]) -> Floats | floa
     by_power: dict[int, Floats] = {}
     for pair, lam_power, sigma_v in changes:
         by_power[lam_power] = by_power.get(lam_power, 0.0) + sigma_v * weights[pair]
-    lams, log_x_f = _cases(solutions).lams, np.log([each.x_f for each in solutions])
+    lams, log_x_f = cases_of(solutions).lams, np.log([each.x_f for each in solutions])
     added = np.zeros(len(solutions))
     for lam_power, rates in by_power.items():
         from_each_step_on = np.cumsum(rates[::-1])[::-1] - rates / 2
         added += lams**lam_power * np.interp(log_x_f, timeline.log_x[steps], from_each_step_on)
     final_yields = np.array([each.final_yield for each in solutions])
     return 1 / np.maximum(1 + final_yields * added, _LEAST_RATE_LEFT) - 1
-
-
-def _cases(solutions: Sequence[Solution]) -> Cases:
-    return Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))

@@ -11,6 +11,7 @@ from sebsf.annihilation.catalogue import annihilations, pair_conversions
 from sebsf.annihilation.replaced import ReplacedChannel
 from sebsf.annihilation.thermal import ThermalRange
 from sebsf.bound_states.formation import TOWERS, BoundStates
+from sebsf.bound_states.lasting import StoredTower
 from sebsf.bound_states.sampling import Sampling
 from sebsf.cosmology.populations import Groups, pair_number
 from sebsf.dark_sector.batch import Cases, SectorBatch
@@ -28,6 +29,7 @@ class BoundRates(NamedTuple):
     states: BoundStates | None
     pairs: Ints
     log_sigma_v: Floats  # [tower, case, place in `pairs`, T]
+    stored: Sequence[StoredTower] = ()  # The capture into the ground states of these is no part of the rates.
 
 
 class PairRates:
@@ -73,15 +75,17 @@ class PairRates:
         """Return the bound states."""
         return BoundStates(self.batch, self._annihilation.thresholds(), self.T, self._n_max, sampling)
 
-    def bound(self, effects: Effects, cases: Cases, sampling: Sampling) -> BoundRates:
-        """Return the rates of the bound states."""
+    def bound(self, effects: Effects, cases: Cases, sampling: Sampling, with_stores: bool = False) -> BoundRates:
+        """Return the rates of the bound states. Only the coupled equations of one mass point can have stores."""
         if not effects.binds:
             return BoundRates(
                 None, np.empty(0, dtype=np.int64), np.empty((TOWERS, len(cases.lams), 0, self.T.shape[1]))
             )
         states = self.bound_states(sampling)
-        log_sigma_v = states.log_sigma_v(effects.scenario, effects.n, cases, effects.variation)
-        return BoundRates(states, np.array(states.species_pairs, dtype=np.int64), log_sigma_v)
+        settings = effects.scenario, effects.n, cases, effects.variation
+        stored = states.stored_towers(*settings) if with_stores else []
+        log_sigma_v = states.log_sigma_v(*settings, stored)
+        return BoundRates(states, np.array(states.species_pairs, dtype=np.int64), log_sigma_v, stored)
 
     def pair_conversion(self, effects: Effects, cases: Cases, groups: Groups, product: int) -> Floats:
         """Return ⟨σv⟩ as [case, pair, T], for pairs within a later group to become a pair of the group `product`."""

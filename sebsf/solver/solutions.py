@@ -1,7 +1,10 @@
 """Solved Boltzmann equations, and the one equation of chemical equilibrium."""
 
+from collections.abc import Sequence
 from itertools import count, repeat
 from typing import NamedTuple
+
+import numpy as np
 
 from sebsf.bound_states.formation import BoundStates
 from sebsf.cosmology.boltzmann import evolve
@@ -35,6 +38,9 @@ class Evolution(NamedTuple):
     bound_terms: Floats  # [case, tower, step]: the bound states' terms of ⟨σ_eff v⟩
     sigma_v: Floats  # [case, step]: the whole of ⟨σ_eff v⟩
     freeze_out: FreezeOut | None = None  # It is None without chemical equilibrium.
+    trapped_share: float = (
+        0.0  # At T_end, this share of the dark particles is in stored pairs that cannot decay into X.
+    )
 
 
 class Solution(NamedTuple):
@@ -95,6 +101,11 @@ class Solution(NamedTuple):
         """Whether there are bound states of mediators that could bind coherently."""
         bound_states = self.evolution.bound_states
         return bound_states is not None and bound_states.has_degenerate_flavours()[self.place]
+
+
+def cases_of(solutions: Sequence[Solution]) -> Cases:
+    """Return the mass points and the λ of solutions that share a thermal history."""
+    return Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
 
 
 def in_equilibrium(history: ThermalHistory, effects: Effects, cases: Cases) -> list[Solution]:

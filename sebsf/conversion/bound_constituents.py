@@ -1,0 +1,32 @@
+"""How fast a mediator turns into X while it is bound in a ground state of the binding energy E₁.
+
+    Γ'_a = Γ_{a→X} (1 − E₁/Δ_a)⁴    if Δ_a > E₁,    and otherwise Γ'_a = 0
+
+Δ_a = m_a − m_X − m_q is the energy that the decay of the free mediator sets free. The bound one lacks the energy
+E₁ + p²/2μ. The fourth power was fitted, for this project, to the mean of that decay over the ground state's momenta p.
+"""
+
+from collections.abc import Collection
+
+from sebsf.conversion.widths import Widths
+from sebsf.dark_sector.sector import DarkSector
+
+_POWER = 4
+
+
+def bound_and_free_widths(
+    sector: DarkSector, widths: Widths, species: int, dark_matter: Collection[int], lam: float, binding_energy: float
+) -> tuple[float, float]:
+    """Return a mediator's width into the species `dark_matter` in the vacuum, first when bound and then when free."""
+    masses = sector.theory.masses
+    X_particles = {particle for number in dark_matter for particle in sector.species[number].particles}
+    # A top partner decays through an off-shell top, down to the mass of the bottom quark.
+    lightest_masses = {each.quark: each.top.m_b for each in widths.top_partners if each.species == species}
+    bound = free = 0.0
+    for decay in widths.decays[species]:
+        if not X_particles.isdisjoint(decay.products):
+            set_free = sector.masses[species] - sum(lightest_masses.get(each, masses[each]) for each in decay.products)
+            width = decay.width * lam**decay.lam_power
+            free += width
+            bound += width * (1 - binding_energy / set_free) ** _POWER if set_free > binding_energy else 0.0
+    return bound, free
