@@ -49,6 +49,16 @@ def write(folder):
     return written
 
 
+@pytest.fixture
+def own_dipoles(monkeypatch):
+    """Gives each level its own coupling in the dipoles of `standard`, as the older tables of bound states have it."""
+    from dataclasses import replace
+
+    from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
+
+    monkeypatch.setitem(PRESCRIPTIONS, "standard", replace(PRESCRIPTIONS["standard"], dipole_couplings="own"))
+
+
 @pytest.fixture(scope="session")
 def ladder_of():
     """Makes the ladder of a pair at one mass point."""
@@ -59,10 +69,10 @@ def ladder_of():
     from sebsf.dark_sector.prescriptions import Prescription
     from sebsf.qcd.strong_coupling import running_table
 
-    def ladder(pair, masses, n_max, temperatures, couplings=None, dipole_couplings="own"):
+    def ladder(pair, masses, n_max, temperatures, couplings=None):
         couplings = couplings or StrongCouplings.all_from(running_table(0.1184))
         masses, T = tuple(np.array([float(mass)]) for mass in masses), np.array([temperatures], dtype=float)
-        prescription = Prescription(dipole_couplings=dipole_couplings)
+        prescription = Prescription(dipole_couplings="own")
         return Ladder(pair, masses, couplings, n_max, T, np.array([T.size]), refine=1, prescription=prescription)
 
     return ladder

@@ -25,6 +25,8 @@ sebsf.solve("S3MbR", m_X=500, delta_m=20, conversion=True)
 sebsf.solve("F3SuR", m_X=1000, lam=0.1, unknown="delta")
 sebsf.relic_density("S3D2nd", **point, n=0, direct_detection=True)
 sebsf.relic_density("F3S3rd", m_X=500, delta_m=20, lam=1e-9, start="empty", n=1)
+sebsf.relic_density("S3Muni", m_X=500, delta_m=20, lam=1e-9, start="empty", n=2)
+sebsf.relic_density("S3MtR", m_X=160, m_Y=300, lam=1)
 for conversion in (False, True):
     sebsf.yields("S3MbR", **point, conversion=conversion)
 """

@@ -38,6 +38,7 @@ from sebsf.numerics.arrays import Floats
 
 _IONIZATION_ENDS = 50.0  # E₁/T
 _STEADY = 1000.0  # Above this Γ_dec/H, a steady state gives the same Ωh² to 0.01%.
+_STORE_STARTS = 1.0  # T/E₁. Far earlier, Saha's equation would fill levels that do not exist in the plasma.
 _TWO_PHOTONS = 1.32e-3  # This is Γ(2s → 1s)/(α² α₁⁶ μ), from hydrogen's 8.23 s⁻¹.
 _COLOUR_STATES = 9  # A free pair has so many for each singlet.
 _1S, _2S, _FREE, _DECAYED = 0, 1, -2, -1  # These are places in the network of the s levels.
@@ -102,7 +103,7 @@ def stored_towers(
     ladder, temperatures = levels
     mu, E_1 = pair.reduced_masses.item(), binding_energies(batch, pair, 1, variation.binding).item()
     are_lasting = lasting_towers(batch, pair, cases, variation)
-    if not are_lasting.any() or T[-1] > E_1:
+    if not are_lasting.any() or T[-1] > _STORE_STARTS * E_1:
         return []
     widths = ground_state_widths(batch, pair, cases, variation)
     annihilation = annihilation_rates(batch, pair, cases, ladder.T, variation.hard)
@@ -118,7 +119,7 @@ def stored_towers(
             share=pair.shares.item() * pair.towers.shares[tower],
             is_lasting=are_lasting[tower],
             binding_energy=E_1,
-            first_step=int(np.argmax(T <= E_1)),
+            first_step=int(np.argmax(T <= _STORE_STARTS * E_1)),
             widths=widths[tower],
             log_capture=capture,
             log_bypass=bypass,

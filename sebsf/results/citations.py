@@ -70,6 +70,13 @@ def _starts_empty(row: Row) -> bool:
     return row.get("start") == "empty"  # A table of format 1 lacks this column, and `radiative`.
 
 
+def _may_store_pairs(row: Row) -> bool:
+    """Whether lasting ground states get an equation, unless the model's name shows that it has only one multiplet."""
+    is_ruled_out = row["model"] in QCD_ONLY or (row["model"] in NAMED and not row["model"].endswith("uni"))
+    has_network = row["scenario"] == "full" and _levels(row) > 0 and row["prescription"] == "standard"
+    return bool(row["conversion"]) and has_network and not is_ruled_out
+
+
 def _may_radiate(row: Row, *other_kinds: str) -> bool:
     """Whether the radiative terms are on, unless the model's name shows that it has none, or those of other kinds."""
     is_ruled_out = row["model"] in QCD_ONLY or (
@@ -185,6 +192,14 @@ _PAPERS = (
         "2111.09321",
         published=Journal("JCAP", "03", "041", 2022, "10.1088/1475-7516/2022/03/041"),
         is_used=_starts_empty,
+    ),
+    Paper(
+        "AliHaimoud2010",
+        'Ali-Ha{\\"i}moud, Yacine and Hirata, Christopher M.',
+        "Ultrafast effective multi-level atom method for primordial hydrogen recombination",
+        2010,
+        "1006.1355",
+        is_used=_may_store_pairs,
     ),
     Paper(
         "Giacchino:2015hvk",

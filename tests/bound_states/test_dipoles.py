@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from sebsf.bound_states.dipoles import capture_strengths, transition_strengths
+from sebsf.bound_states.dipoles import capture_strengths, strengths_at_a_common_coupling, transition_strengths
 
 
 def radial(n, ell, kappa):
@@ -36,6 +36,14 @@ def test_transitions_with_a_running_coupling(ell, n, other):
     kappa = np.arange(1, 10) ** -0.85
     expected = (ell + 1) * dipole(radial(n, ell, kappa[n - 1]), radial(other, ell + 1, kappa[other - 1]), 250) ** 2
     assert transition_strengths(kappa[None])[0, ell, n - 1, other - 1] == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize(("ell", "n", "other"), [(0, 1, 2), (0, 5, 2), (2, 4, 9), (3, 9, 6)])
+def test_transitions_at_the_coupling_of_the_deeper_level(ell, n, other):
+    kappa, deeper = np.arange(1, 10) ** -0.85, min(n, other)
+    mu_alpha = deeper * kappa[deeper - 1]
+    expected = (ell + 1) * dipole(radial(n, ell, mu_alpha / n), radial(other, ell + 1, mu_alpha / other), 250) ** 2
+    assert strengths_at_a_common_coupling(kappa[None])[0, ell, n - 1, other - 1] == pytest.approx(expected, rel=1e-8)
 
 
 def test_hydrogen_up_to_n_100():

@@ -148,8 +148,6 @@ FEEBLE = {"model": "S3MuR", "m_X": 1e-3, "m_Y": 1000, "lam": 1e-9, "start": "emp
         ("reheating", {"m_X": 990, "lam": 0.1, "T_R": 20}, {"m_X": 990, "lam": 0.1, "T_R": 200}),
         ("warm", {"m_X": 14e-6}, {"m_X": 17e-6}),  # 15 keV in arXiv:2111.09321
         ("unconverged_levels", {"m_X": 500, "lam": 1e-14, "n": 4}, {"m_X": 500, "lam": 1e-10, "n": 4}),
-        ("lasting_levels", {"model": "S3Muni", "m_Y": 1e6, "lam": 1e-13}, {"m_Y": 1e6, "lam": 1e-13}),
-        ("lasting_levels", {"model": "F3Suni", "m_Y": 1e6, "lam": 1e-13}, {"model": "F3Suni", "m_Y": 1e6}),
     ],
 )
 def test_flag(flag, strained, safe):
@@ -157,7 +155,7 @@ def test_flag(flag, strained, safe):
     assert flag not in sebsf.relic_density(**FEEBLE | safe).flags
 
 
-@pytest.mark.parametrize("scenario", ["no_transition", "efficient_transition", "full"])
+@pytest.mark.parametrize("scenario", ["no_transition", "efficient_transition"])
 def test_without_lasting_levels_each_flavour_annihilates_by_itself(scenario):
     """Three flavours then leave three times the superWIMPs of one, but for Y Ȳ → Y' Ȳ' and the top's width."""
     settings = {"m_X": 100, "m_Y": 1e6, "lam": 1e-13, "start": "empty", "scenario": scenario}

@@ -42,7 +42,7 @@ def test_a_closed_decay(row):
 
 
 @rows_of("freeze_in")
-def test_freeze_in_and_super_wimp(row, monkeypatch):
+def test_freeze_in_and_super_wimp(row, monkeypatch, own_dipoles):
     warm_masses, warm_mass = [], flags.warm_mass
     monkeypatch.setattr(flags, "warm_mass", lambda *given: warm_masses.append(warm_mass(*given)) or warm_masses[-1])
     result = sebsf.relic_density(row.model, m_X=row.m_X, m_Y=row.m_Y, lam=row.lam, n=row.n, start="empty", **TREE)

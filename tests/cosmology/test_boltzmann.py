@@ -14,6 +14,7 @@ import sebsf
 from sebsf.cosmology import coupled
 from sebsf.cosmology.bessel import k1_scaled, k2_scaled
 from sebsf.cosmology.plasma import degrees_of_freedom, plasma
+from sebsf.cosmology.stores import ANNIHILATION, CAPTURE, RATES, Stores
 
 
 @given(log_z=st.floats(-3, 8))
@@ -54,11 +55,15 @@ def test_freeze_out_against_scipy(delta, lam, T_end):
 RATE_XX, RATE_XY, RATE_YY, CONVERSION, PAIR_CONVERSION, EQUILIBRIUM_X, RATIO = range(7)
 
 
+def without_stores(equations, start):
+    return coupled.evolve_coupled(equations, Stores.none(equations.equilibrium.size), start).free
+
+
 def evolve_two(logarithms, start_X, start_Y):
     """RATE_XY counts both orders of the pair."""
     annihilation = logarithms[[RATE_XX, RATE_XY, RATE_YY]] - [[0], [math.log(2)], [0]]
     others = (logarithms[[row]] for row in (CONVERSION, PAIR_CONVERSION, RATIO, EQUILIBRIUM_X))
-    return coupled.evolve_coupled(coupled.Coefficients(annihilation, *others), np.array([start_X, start_Y]))
+    return without_stores(coupled.Coefficients(annihilation, *others), np.array([start_X, start_Y]))
 
 
 def rates(seed, log_scale, annihilation):
@@ -115,8 +120,58 @@ def many_equations(seed, count, log_scale):
 @given(seed=st.integers(0, 999), count=st.integers(2, 6), log_scale=st.floats(-40, 40))
 def test_many_species_conserve_their_number_and_keep_their_equilibrium(seed, count, log_scale):
     equations = many_equations(seed, count, log_scale)
-    yields = coupled.evolve_coupled(equations, np.ones(count))
+    yields = without_stores(equations, np.ones(count))
     assert yields / yields[:, :1] == pytest.approx(1, rel=1e-9)
     start = np.random.default_rng(seed).uniform(0, 3, count) * (np.arange(count) > 0)
-    yields = coupled.evolve_coupled(equations._replace(annihilation=equations.annihilation - 900), start)
+    yields = without_stores(equations._replace(annihilation=equations.annihilation - 900), start)
     assert yields.sum(axis=0) == pytest.approx(yields[:, 0].sum(), rel=1e-9, abs=0) and yields[0, -1] > 0
+
+
+def random_stores(seed, count, log_scale):
+    """Three stores with constant rates. Both members of one may share an equation."""
+    rng = np.random.default_rng(seed)
+    layout = np.column_stack([rng.integers(1, count, (3, 2)), rng.integers(0, 5, 3)])
+    log_rates = (log_scale + 2 * rng.normal(size=(3, RATES, 1))) * np.ones(20)
+    return Stores(layout, log_rates, np.ones(3), [False] * 3)
+
+
+def nearly_free_equations(seed, count):
+    """Yields near 1 that convert slowly, and do not annihilate."""
+    equations = many_equations(seed, count, -6)
+    return equations._replace(
+        annihilation=equations.annihilation - 900, ratios=0 * equations.ratios, equilibrium=0 * equations.equilibrium
+    )
+
+
+@given(seed=st.integers(0, 999), count=st.integers(2, 5), log_scale=st.floats(-10, 35))
+def test_stores_conserve_dark_particles(seed, count, log_scale):
+    stores = random_stores(seed, count, log_scale)
+    stores.log_rates[:, ANNIHILATION] = -900
+    free, stored = coupled.evolve_coupled(nearly_free_equations(seed, count), stores, np.ones(count))
+    assert free.sum(axis=0) + 2 * stored.sum(axis=0) == pytest.approx(count, rel=1e-9)
+    assert stored.max() > 0 and stored.min() >= 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_stores_against_scipy(seed):
+    equations, stores = nearly_free_equations(seed, 3), random_stores(seed, 3, -3.5)
+    equations = equations._replace(
+        conversion=equations.conversion - 900, pair_conversion=equations.pair_conversion - 900
+    )
+    stores.layout[:, 2], stores.log_rates[:, CAPTURE] = 0, -3
+
+    def slopes(step, yields):
+        change = np.zeros(6)
+        for store, ((a, b, _), rates) in enumerate(zip(stores.layout, np.exp(stores.log_rates[:, :, 0]), strict=True)):
+            (sigma, beta, gamma, a_converts, b_converts), B = rates, yields[3 + store]
+            J = sigma * yields[a] * yields[b] - beta * B
+            change[3 + store] = J - (gamma + a_converts + b_converts) * B
+            change[a] += b_converts * B - J
+            change[b] += a_converts * B - J
+            change[0] += (a_converts + b_converts) * B
+        return change
+
+    ours = np.concatenate(coupled.evolve_coupled(equations, stores, np.ones(3)))
+    assert ours[:, -1] == pytest.approx(
+        solve_ivp(slopes, (0, 19), ours[:, 0], rtol=1e-9, atol=1e-12).y[:, -1], rel=1e-3
+    )

@@ -24,16 +24,22 @@ def point_of(row):
 
 
 @rows_of("bound_states_standard")
-def test_bound_states(row):
+def test_bound_states(row, own_dipoles):
     ours = sebsf.effective_cross_section(**point_of(row), x=row["x"]).iloc[0]
     for tower in ("bound_singlet", "bound_triplet"):
         assert ours[tower] == pytest.approx(row[tower], rel=1e-3, abs=0)
 
 
 @rows_of("network_cold")
-def test_the_cold_network(row):
+def test_the_cold_network(row, own_dipoles):
     ours = sebsf.effective_cross_section(**point_of(row), x=row["x"])["bound_singlet"].item()
     assert ours == pytest.approx(row["bound_singlet"], rel=1e-3, abs=0)
+
+
+@rows_of("dipoles")
+def test_dipoles_at_a_common_coupling(row):
+    ours = sebsf.effective_cross_section(**point_of(row), x=row["x"]).iloc[0]
+    assert ours["bound_singlet"] + ours["bound_triplet"] == pytest.approx(row["bound"], rel=2e-3, abs=0)
 
 
 @rows_of("sommerfeld_channels")
