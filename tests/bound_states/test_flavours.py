@@ -38,7 +38,7 @@ def two_mediators(first, second, splitting=1.0):
 
 
 @pytest.mark.parametrize(("key", "rows"), [pytest.param(*each, id="-".join(map(str, each[0]))) for each in POINTS])
-def test_the_reference_table(key, rows, monkeypatch):
+def test_the_reference_table(key, rows, monkeypatch, own_dipoles):
     model, point = key[0], dict(zip(("m_X", "delta", "lam"), key[1:], strict=True))
 
     def bound():

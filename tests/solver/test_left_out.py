@@ -28,7 +28,7 @@ SCALAR_PORTAL = SimplifiedModel(
         "dark_matter": "complex_scalar",
         "higgs_portal": "lam_H",
         "mediators": [{"name": "Y", "field": "QL", "couplings": {"u": "1"}}],
-        "parameters": {"lam_H": 0.1},
+        "parameters": {"lam_H": "0.1"},
     },
 )
 
@@ -121,4 +121,4 @@ def test_the_flags_of_a_grid_are_those_of_its_points():
     for flag in ("off_shell", "colourless_force"):
         assert 0 < np.sum([flag in flags for flags in table["flags"]]) < len(table)
     for row in table.itertuples():
-        assert row.flags.split() == sebsf.relic_density("S3M3rd", m_X=row.m_X, delta=row.delta, lam=row.lam).flags
+        assert list(row.flags) == sebsf.relic_density("S3M3rd", m_X=row.m_X, delta=row.delta, lam=row.lam).flags
