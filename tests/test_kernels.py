@@ -27,6 +27,7 @@ sebsf.relic_density("S3D2nd", **point, n=0, direct_detection=True)
 sebsf.relic_density("F3S3rd", m_X=500, delta_m=20, lam=1e-9, start="empty", n=1)
 sebsf.relic_density("S3Muni", m_X=500, delta_m=20, lam=1e-9, start="empty", n=2)
 sebsf.relic_density("S3MtR", m_X=160, m_Y=300, lam=1)
+sebsf.relic_density("S3M1st", **point)
 for conversion in (False, True):
     sebsf.yields("S3MbR", **point, conversion=conversion)
 """

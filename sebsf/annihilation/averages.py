@@ -81,13 +81,13 @@ class Annihilation:
         """Return ⟨σ_ij v⟩ as [mass point, pair of species, power of λ, T], or only its part from Y Y and Ȳ Ȳ."""
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
-        for (initial, _, _, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
-            by_term, orders = weights.by_term, [initial.pairs, initial.lam_powers, initial.alpha_powers]
+        for (initial, _, _, energies), terms in zip(self._openings, self._averages(sommerfeld_scale), strict=True):
+            orders = [initial.pairs, initial.lam_powers, initial.alpha_powers]
             if like_sign_only:
                 if not len(chosen := initial.like_sign_terms):
                     continue
-                by_term, orders = by_term.take(chosen, axis=1), [each[chosen] for each in orders]
-            terms, alpha_s = energies.average(by_term), self._alpha_s(energies, energies.T, hard_scale)
+                terms, orders = terms.take(chosen, axis=1), [each[chosen] for each in orders]
+            alpha_s = self._alpha_s(energies, energies.T, hard_scale)
             _add_terms(result, energies.mass_points, terms, *orders, alpha_s)
         return result
 
@@ -129,6 +129,12 @@ class Annihilation:
     @remembered
     def _alpha_s_at_the_masses(self, energies: EnergyRange, hard_scale: float) -> Floats:
         return self._batch.alpha_s((energies.m1 + energies.m2)[:, None] / 2, hard_scale)
+
+    @remembered
+    def _averages(self, sommerfeld_scale: float | None) -> list[Floats]:
+        """Return the terms of each opening as [mass point, term, T], still without their powers of α_s."""
+        weights = self._weights(sommerfeld_scale)
+        return [opening.energies.average(each.by_term) for opening, each in zip(self._openings, weights, strict=True)]
 
     @remembered
     def _weights(self, sommerfeld_scale: float | None) -> list[_Weights]:

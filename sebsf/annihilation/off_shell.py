@@ -38,6 +38,7 @@ from sebsf.annihilation.openings import ListedFamily
 from sebsf.dark_sector.batch import SectorBatch
 from sebsf.dark_sector.sector import DarkSector
 from sebsf.numerics.arrays import Floats
+from sebsf.numerics.grouping import taken
 from sebsf.qcd.strong_coupling import alpha_s
 
 # A channel is near its threshold if m₁ + m₂ lies between these multiples of M₃ + M₄. Below the first, both final
@@ -81,8 +82,8 @@ class _Unstable(NamedTuple):
 
 def may_be_near_thresholds(batch: SectorBatch) -> list[bool]:
     """Tell for each mass point whether X is light enough for any channel to be near its threshold."""
-    heaviest = batch.numbers.masses.take(batch.rules.visible, axis=1).max(axis=1)
-    return (batch.m_X < _FAR_ABOVE * heaviest).tolist()
+    visible = batch.rules.visible
+    return [each.m_X < _FAR_ABOVE * max(taken(each.theory.masses, visible), default=0.0) for each in batch.sectors]
 
 
 def off_shell_changes(sector: DarkSector, catalogue: Catalogue, lam: float, T: Floats) -> Iterator[Change]:

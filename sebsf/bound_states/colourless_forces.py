@@ -15,6 +15,7 @@ for this project. No rate includes these forces: ε serves only the flag `colour
 """
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,10 +23,10 @@ import numpy as np
 
 from sebsf.amplitudes.diagrams import NOTHING, Rules
 from sebsf.bound_states.levels import bohr_momenta
-from sebsf.dark_sector.batch import Cases, SectorBatch
+from sebsf.dark_sector.batch import SectorBatch
+from sebsf.dark_sector.sector import DarkSector
 from sebsf.dark_sector.species import dark_species
 from sebsf.models.theory import FERMION, SCALAR, Monomial
-from sebsf.numerics.arrays import Floats
 from sebsf.qcd import colour
 
 _SINGLET_STRENGTH = np.array([4 / 3])
@@ -48,39 +49,42 @@ class _Charges(NamedTuple):
     is_scalar: bool
 
 
-def force_ratios(batch: SectorBatch, cases: Cases) -> Floats:
-    """Return ε of the lightest mediator in each case. It is 0 unless that is a triplet.
+def force_ratios(batch: SectorBatch, mass_points: Sequence[int], lams: Sequence[float]) -> list[float]:
+    """Return ε of the lightest mediator, for each of these places in the batch with its λ.
 
-    If several are equally light, the one with the strongest force counts.
+    It is 0 unless that mediator is a triplet. If several are equally light, the one with the strongest force counts.
     """
     lightest = batch.sectors[0].lightest_mediators
-    ratios = np.zeros(len(cases.lams))
     if not (every_charges := _charges_of_triplets(batch.rules, tuple(lightest))):
-        return ratios
-    places, index = cases.mass_points, batch.rules.table.index
+        return [0.0] * len(lams)
     reduced_masses = batch.species_masses[:, lightest[0]] / 2
-    kappa = bohr_momenta(batch.running(1.0), reduced_masses, 1, _SINGLET_STRENGTH)[places, 0, 0]
-    mu, alpha = reduced_masses[places], np.array([sector.theory.alpha_em for sector in batch.sectors])[places]
-    masses = batch.numbers.masses
+    kappa = bohr_momenta(batch.running(1.0), reduced_masses, 1, _SINGLET_STRENGTH).ravel().tolist()
+    if not any(term.lam_power for charges in every_charges for term in charges.higgs_terms):
+        lams = [0.0] * len(lams)  # All λ of a mass point then share their ε.
+    cases = list(zip(mass_points, lams, strict=True))
+    ratios = {
+        (i, lam): max([_force_ratio(batch.sectors[i], charges, kappa[i], lam) for charges in every_charges])
+        for i, lam in set(cases)
+    }
+    return [ratios[case] for case in cases]
+
+
+def _force_ratio(sector: DarkSector, charges: _Charges, kappa: float, lam: float) -> float:
+    theory, m = sector.theory, sector.m_Y
+    masses, index, alpha = theory.masses, theory.table.index, theory.alpha_em
     # A model without a W or a Z has the photon's force alone.
-    cos2_theta = (masses[places, index["W+"]] / masses[places, index["Z"]]) ** 2 if {"W+", "Z"} <= index.keys() else 1.0
-
-    def in_range(boson: str) -> Floats:
-        return 1 / (1 + masses[places, index[boson]] / (2 * kappa))
-
-    for charges in every_charges:
-        strength = alpha * charges.hypercharge**2 / cos2_theta
-        if charges.is_doublet:
-            strength += 3 * alpha / (4 * (1 - cos2_theta)) * in_range("W+")
-        if charges.higgs_terms:
-            coupling = sum(
-                batch.numbers.couplings[places, term.vertex] * term.weight * cases.lams**term.lam_power
-                for term in charges.higgs_terms
-            )
-            yukawa = coupling / (4 * mu) if charges.is_scalar else coupling  # A scalar's g/2m acts as a fermion's y.
-            strength += np.abs(yukawa) ** 2 / (4 * math.pi) * in_range("h")
-        ratios = np.maximum(ratios, strength * mu / kappa)
-    return ratios
+    cos2_theta = (masses[index["W+"]] / masses[index["Z"]]) ** 2 if "W+" in index and "Z" in index else 1.0
+    strength = alpha * charges.hypercharge**2 / cos2_theta
+    if charges.is_doublet:
+        strength += 3 * alpha / (4 * (1 - cos2_theta)) / (1 + masses[index["W+"]] / (2 * kappa))
+    if charges.higgs_terms:
+        coupling = sum(
+            theory.couplings[term.vertex] * term.weight * lam**term.lam_power for term in charges.higgs_terms
+        )
+        yukawa = coupling / (2 * m) if charges.is_scalar else coupling  # A scalar's g/2m acts as a fermion's y.
+        strength += abs(yukawa) ** 2 / (4 * math.pi) / (1 + masses[index["h"]] / (2 * kappa))
+    alpha_1 = 2 * kappa / m
+    return strength / alpha_1
 
 
 @lru_cache(maxsize=128)

@@ -14,16 +14,17 @@ Off-shell final states add δ⟨σ_eff v⟩, by `annihilation/off_shell.py`. Aft
 Each function takes solutions of one evolution. The shifts exist only for those that freeze out.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sebsf.annihilation.catalogue import annihilations
 from sebsf.annihilation.off_shell import may_be_near_thresholds, off_shell_changes
 from sebsf.bound_states.colourless_forces import force_ratios
 from sebsf.cosmology.populations import log_pair_weights
-from sebsf.numerics.arrays import Floats
+from sebsf.numerics.arrays import Floats, Ints
+from sebsf.numerics.compiled import compiled
 from sebsf.numerics.grouping import places_by, taken
 from sebsf.solver.solutions import Solution, cases_of
 
@@ -34,50 +35,76 @@ _LEAST_RATE_LEFT = 0.01  # A rough fold could take away more than there is. This
 
 
 def colourless_forces_matter(solutions: Sequence[Solution]) -> list[bool]:
-    """Tell for each solution whether the forces would lower Ωh² by more than its band."""
+    """Tell for each solution whether the forces would lower Ωh² beyond its band. If none, the list may be empty."""
+    ratios = _force_ratios(solutions)
     # Most mediators stay within the band even with w = 1, which spares computing w.
-    largest_shifts = np.expm1(-2 * force_ratios(solutions[0].history.rates.batch, cases_of(solutions)))
-    rows = np.flatnonzero(largest_shifts < -_BAND).tolist()
-    return _where_frozen_out(solutions, rows, lambda some: shifts_by_colourless_forces(some) < -_BAND)
+    if _shift(max(ratios), 1.0) >= -_BAND or not (rows := [i for i, each in enumerate(solutions) if each.freezes_out]):
+        return []
+    shares = dict(zip(rows, enhanced_shares(taken(solutions, rows)), strict=True))
+    return [_shift(ratio, shares.get(row, 0.0)) < -_BAND for row, ratio in enumerate(ratios)]
 
 
 def off_shell_states_matter(solutions: Sequence[Solution]) -> list[bool]:
-    """Tell for each solution whether off-shell final states would move Ωh² noticeably."""
-    may_be_near = may_be_near_thresholds(solutions[0].history.rates.batch)
-    rows = [row for row, each in enumerate(solutions) if may_be_near[each.place]] if any(may_be_near) else []
-    return _where_frozen_out(solutions, rows, lambda some: abs(shifts_by_off_shell_states(some)) > _NOTICEABLE)
-
-
-def _where_frozen_out(
-    solutions: Sequence[Solution], rows: list[int], test: Callable[[list[Solution]], NDArray[np.bool_]]
-) -> list[bool]:
-    """Apply a test to those of the rows that have an x_f. All other rows get False. With none, the list is empty."""
-    if not (rows := [row for row in rows if solutions[row].freezes_out]):
+    """Tell for each solution whether off-shell final states would move Ωh². If none, the list may be empty."""
+    if not any(may_be_near := may_be_near_thresholds(solutions[0].history.rates.batch)):
         return []
-    verdict = np.zeros(len(solutions), dtype=bool)
-    verdict[rows] = test(taken(solutions, rows))
-    return verdict.tolist()
+    rows = [row for row, each in enumerate(solutions) if may_be_near[each.place] and each.freezes_out]
+    shifts = dict(zip(rows, shifts_by_off_shell_states(taken(solutions, rows)).tolist(), strict=True))
+    return [abs(shifts.get(row, 0.0)) > _NOTICEABLE for row in range(len(solutions))]
 
 
-def shifts_by_colourless_forces(solutions: Sequence[Solution]) -> Floats:
-    """Return δΩ/Ω of each solution."""
-    ratios = force_ratios(solutions[0].history.rates.batch, cases_of(solutions))
-    return np.expm1(-2 * enhanced_shares(solutions) * ratios)
+def _force_ratios(solutions: Sequence[Solution]) -> list[float]:
+    places, lams = [each.place for each in solutions], [each.lam for each in solutions]
+    return force_ratios(solutions[0].history.rates.batch, places, lams)
 
 
-def enhanced_shares(solutions: Sequence[Solution]) -> Floats:
+def _shift(ratio: float, share: float) -> float:
+    """Return δΩ/Ω for ε = `ratio` and w = `share`."""
+    return math.expm1(-2 * share * ratio)
+
+
+def enhanced_shares(solutions: Sequence[Solution]) -> list[float]:
     """Return w: the share of the bound states, and of each mediator's annihilation with its own antiparticle."""
-    evolution, (places, lams) = solutions[0].evolution, cases_of(solutions)
-    later_steps, towards_later = np.array([each.timeline.between_steps(each.x_f) for each in solutions]).T
-    # These are indices that give arrays of [solution, the step before or after x_f, …].
-    steps = later_steps.astype(np.int64)[:, None] + [-1, 0]
-    places, cases = places[:, None], np.array([[each.case] for each in solutions])
-    polynomials = evolution.history.rates.with_own_antiparticles(evolution.effects)[places, :, :, steps]
-    sigma_v = (polynomials * lams[:, None, None, None] ** np.arange(polynomials.shape[-1])).sum(axis=-1)
-    log_fractions = evolution.log_fractions[places, :, steps][..., solutions[0].mass_point.sector.mediators]
-    enhanced = (sigma_v * np.exp(2 * log_fractions)).sum(axis=-1) + evolution.bound_terms[cases, :, steps].sum(axis=-1)
-    before, after = (enhanced / evolution.sigma_v[cases, steps]).clip(min=0.0).T
-    return before ** (1 - towards_later) * after**towards_later
+    evolution, history = solutions[0].evolution, solutions[0].history
+    rates = history.rates.annihilation_and_like_sign(evolution.effects)
+    mediators = np.array(solutions[0].mass_point.sector.mediators)
+    totals = evolution.log_fractions, evolution.bound_terms, evolution.sigma_v
+    cases, x_f = np.array([each.case for each in solutions]), np.array([each.x_f for each in solutions])
+    return _enhanced_shares(
+        *rates, mediators, *totals, history.timelines.log_x, *cases_of(solutions), cases, x_f
+    ).tolist()
+
+
+@compiled
+def _enhanced_shares(
+    annihilation: Floats,
+    like_sign: Floats,
+    mediators: Ints,
+    log_fractions: Floats,
+    bound_terms: Floats,
+    sigma_v: Floats,
+    log_x: Floats,
+    places: Ints,
+    lams: Floats,
+    cases: Ints,
+    x_f: Floats,
+) -> Floats:
+    """Interpolate ln w between the two steps around each x_f."""
+    shares = np.ones(len(cases))
+    for row in range(len(cases)):
+        i, case, log_x_f, later = places[row], cases[row], math.log(x_f[row]), 1
+        while later + 1 < log_x.shape[1] and log_x[i, later] < log_x_f:
+            later += 1
+        for step in range(later - 1, later + 1):
+            enhanced = bound_terms[case, 0, step] + bound_terms[case, 1, step]
+            for mediator in mediators:
+                pair, weight = mediator * (mediator + 3) // 2, math.exp(2 * log_fractions[i, mediator, step])
+                for power in range(like_sign.shape[2]):
+                    with_antiparticle = annihilation[i, pair, power, step] - like_sign[i, pair, power, step]
+                    enhanced += weight * with_antiparticle * lams[row] ** power
+            nearness = 1 - abs(log_x_f - log_x[i, step]) / (log_x[i, later] - log_x[i, later - 1])
+            shares[row] *= (max(enhanced, 0.0) / sigma_v[case, step]) ** nearness
+    return shares
 
 
 def shifts_by_off_shell_states(solutions: Sequence[Solution]) -> Floats:

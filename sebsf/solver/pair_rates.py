@@ -13,7 +13,7 @@ from sebsf.annihilation.thermal import ThermalRange
 from sebsf.bound_states.formation import TOWERS, BoundStates
 from sebsf.bound_states.lasting import StoredTower
 from sebsf.bound_states.sampling import Sampling
-from sebsf.cosmology.populations import Groups, pair_number
+from sebsf.cosmology.populations import Groups
 from sebsf.dark_sector.batch import Cases, SectorBatch
 from sebsf.dark_sector.lam_polynomials import at_couplings
 from sebsf.numerics.arrays import Floats, Ints
@@ -60,15 +60,10 @@ class PairRates:
         return rates
 
     @remembered
-    def with_own_antiparticles(self, effects: Effects) -> Floats:
-        """Return the part of ⟨σ_ii v⟩ that comes from Y Ȳ, as [mass point, mediator, power of λ, T].
-
-        Channels whose σ the user gives are no part of it.
-        """
+    def annihilation_and_like_sign(self, effects: Effects) -> tuple[Floats, Floats]:
+        """Return our own ⟨σ_ij v⟩ and its part from Y Y and Ȳ Ȳ, both as [mass point, pair, power of λ, T]."""
         scales = effects.sommerfeld_scale, effects.variation.hard
-        pairs = [pair_number(mediator, mediator) for mediator in self.batch.sectors[0].mediators]
-        like_sign = self._annihilation.polynomial(*scales, like_sign_only=True).take(pairs, axis=1)
-        return self._polynomial(*scales)[:, pairs, : like_sign.shape[2]] - like_sign
+        return self._polynomial(*scales), self._annihilation.polynomial(*scales, like_sign_only=True)
 
     @remembered
     def bound_states(self, sampling: Sampling) -> BoundStates:

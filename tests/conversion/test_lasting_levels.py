@@ -13,8 +13,8 @@ from sebsf.bound_states.sampling import Sampling
 from sebsf.cosmology.populations import pair_number
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.variations import CENTRAL, COHERENT
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import checked_point
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import checked_point
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import coupled_equations
 from sebsf.solver.pair_rates import PairRates

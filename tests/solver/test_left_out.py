@@ -11,13 +11,12 @@ from scipy.integrate import quad
 import sebsf
 from sebsf.annihilation import off_shell
 from sebsf.bound_states.colourless_forces import force_ratios
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import checked_point
 from sebsf.models.model_file import SimplifiedModel
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import checked_point
 from sebsf.solver import left_out
 from sebsf.solver.effects import Effects
 from sebsf.solver.outcomes import outcomes
-from sebsf.solver.solutions import cases_of
 from sebsf.solver.tasks import SharedWork, Task
 
 DATA = Path(__file__).parent / "data"
@@ -50,12 +49,11 @@ def test_the_table_of_colourless_forces(row):
     if row.model.endswith(".yaml"):
         point |= {"model": DATA / row.model, "parameters": {"lam_H": row.lam_H}}
     solutions = solved(**point)
-    ours = [
-        left_out.enhanced_shares(solutions).item(),
-        force_ratios(solutions[0].history.rates.batch, cases_of(solutions)).item(),
-        left_out.shifts_by_colourless_forces(solutions).item(),
-    ]
-    assert ours == pytest.approx([row.w, row.epsilon, row.shift], rel=0.02)
+    (w,), (epsilon,) = (
+        left_out.enhanced_shares(solutions),
+        force_ratios(solutions[0].history.rates.batch, [0], [row.lam]),
+    )
+    assert [w, epsilon, left_out._shift(epsilon, w)] == pytest.approx([row.w, row.epsilon, row.shift], rel=0.02)
     assert ("colourless_force" in sebsf.relic_density(**point).flags) == row.flag
 
 
@@ -65,7 +63,7 @@ def test_the_enhanced_share_is_that_of_the_listed_channels(settings):
     channels = sebsf.relic_density(**point).channels
     enhanced = [share for name, share in channels.items() if name.startswith(("bound", "Yt Yt~", "Yb Yb~"))]
     assert len(enhanced) > 10
-    assert left_out.enhanced_shares(solved(**point)).item() == pytest.approx(sum(enhanced), rel=1e-3)
+    assert left_out.enhanced_shares(solved(**point)) == pytest.approx([sum(enhanced)], rel=1e-3)
 
 
 @pytest.mark.parametrize(
