@@ -23,7 +23,7 @@ sebsf.cross_sections("S3MbR", **point, p_cm=30, alpha_s=0.09)
 sebsf.grid("S3Muni", m_X=[500, 1000], delta=[0, 0.1], lam=[0.1, 1], sommerfeld=[False, True], n=[0, 2])
 sebsf.solve("S3MbR", m_X=500, delta_m=20, conversion=True)
 sebsf.solve("F3SuR", m_X=1000, lam=0.1, unknown="delta")
-sebsf.relic_density("S3D2nd", **point, n=0, direct_detection=True)
+sebsf.relic_density("S3D2nd", **point, n=0, direct_detection=True, indirect_detection=True, lhc=13)
 sebsf.relic_density("F3S3rd", m_X=500, delta_m=20, lam=1e-9, start="empty", n=1)
 sebsf.relic_density("S3Muni", m_X=500, delta_m=20, lam=1e-9, start="empty", n=2)
 sebsf.relic_density("S3MtR", m_X=160, m_Y=300, lam=1)
@@ -45,8 +45,8 @@ def test_every_kernel_has_one_signature_and_the_wait_is_told_once(tmp_path):
     told = run(CALLS, SEBSF_CACHE_DIR=str(tmp_path)).stderr
     assert told.startswith("sebsf: compiling") and told.count("\n") == 1
     # numba keeps a file of machine code for each signature.
-    signatures = {folder.name: len(list(folder.rglob("*.nbc"))) for folder in tmp_path.glob("*/*")}
-    assert {"many_mean_squares", "large_s_level_network"} <= signatures.keys()
+    signatures = {folder: len(list(folder.rglob("*.nbc"))) for folder in tmp_path.glob("*/*")}
+    assert {"many_mean_squares", "_s_levels"} <= {folder.name for folder in signatures}
     assert {name: count for name, count in signatures.items() if count != 1} == {}
     assert run(CALLS, SEBSF_CACHE_DIR=str(tmp_path)).stderr == ""
 

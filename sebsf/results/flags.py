@@ -12,6 +12,7 @@ class Flag(NamedTuple):
 
     legend: str  # These few words stand in a figure's legend, and may hold mathtext.
     message: str  # A printed result shows this sentence.
+    is_of_a_later_step: bool = False  # Such a flag is set by a step after `solve`, and has no test in the solver.
 
 
 # A figure's hatches follow this order, so a new flag goes at the end.
@@ -102,5 +103,11 @@ FLAGS = {
         legend="off-shell states missing",
         message="Off-shell final states, which are left out, matter near a threshold: Ωh² is too high below it, by up"
         " to a factor 10, and a few per cent too low just above it.",
+    ),
+    "loops_missing": Flag(
+        legend=r"loops missing from $\sigma$",
+        message="The cross sections on nucleons lack loops, or Higgs couplings of light quarks, that can matter;"
+        " see `sigma_si_xe_low` and `_high`.",
+        is_of_a_later_step=True,
     ),
 }

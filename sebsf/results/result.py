@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, get_args
 
-from sebsf.inputs.kinds import Choice, Real, Switch, Whole
+from sebsf.inputs.kinds import Choice, NumberOrOff, Real, Switch, Whole
 from sebsf.inputs.point import portable
 from sebsf.inputs.settings import DEFAULTS, SETTINGS
 from sebsf.results.citations import bibtex_for
@@ -32,7 +32,7 @@ class Column(NamedTuple):
     since: int = 1
 
 
-_TYPES = {Real: "float64", Whole: "int64", Switch: "bool", Choice: "string"}
+_TYPES = {Real: "float64", Whole: "int64", Switch: "bool", Choice: "string", NumberOrOff: "float64"}
 # Programs may read columns and pass fields by position, so these keep their order, and later ones come after all.
 _FIRST_SETTINGS = (
     "m_X",
@@ -108,6 +108,38 @@ class Result(_PointFields):
     lam_variations: dict[str, float | None] | None = None
     card: str | None = None  # These are the cards that were given, joined by " + ".
     model_digest: str | None = field(default=None, compare=False)  # `write_card` finds the model again with it.
+    width_ratio: Annotated[float | None, Column("float64", since=3)] = None  # It is the largest Γ/m of any mediator.
+    mediator: str | None = None  # `width` and `c_tau` belong to the mediator of this name.
+    # With `uncertainty`, these are the band of a solved δ or m_X, and its parts.
+    delta_low: Annotated[float | None, Column("float64", since=3)] = None
+    delta_high: Annotated[float | None, Column("float64", since=3)] = None
+    m_X_low: Annotated[float | None, Column("float64", "GeV", since=3)] = None
+    m_X_high: Annotated[float | None, Column("float64", "GeV", since=3)] = None
+    delta_variations: dict[str, float | None] | None = None
+    m_X_variations: dict[str, float | None] | None = None
+    # With `direct_detection`, this is the range that the terms left out allow for `sigma_si_xe`, even if it is None.
+    sigma_si_xe_low: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
+    sigma_si_xe_high: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
+    # With `indirect_detection`, these are σv today into hadrons and into a line, as limits on each assume it.
+    sigma_v_continuum: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
+    sigma_v_line: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
+    indirect_status: Annotated[str | None, Column("string", since=3)] = None
+    # With `lhc`, these are the production cross sections, and what each kind of search would see of them.
+    sigma_lhc_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    sigma_lhc_pair: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    sigma_lhc_same_sign: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    sigma_lhc_associated: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_jets: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_jets_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_bottom: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_bottom_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_top: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_top_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_stable: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    signal_stable_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
+    # This is the mass of the lightest coloured state, at which a limit is read. In a model file it need not be m_Y.
+    lhc_m_Y: Annotated[float | None, Column("float64", "GeV", since=3)] = None
+    lhc_status: Annotated[str | None, Column("string", since=3)] = None
 
     @classmethod
     def of_row(cls, columns: Columns, row: int) -> "Result":
@@ -169,8 +201,11 @@ class FlagList(list[str]):
         return hash(tuple(self))
 
 
-def result_table(columns: Columns) -> "pd.DataFrame":
-    """The solver's columns as a table. A parameter with complex values is a column of text, which Parquet can hold."""
+def result_table(columns: Columns, solved_parameters: Iterable[str] = ()) -> "pd.DataFrame":
+    """The solver's columns as a table. A parameter with complex values is a column of text, which Parquet can hold.
+
+    Each of the `solved_parameters` has a column, even if no row has a solution.
+    """
     import pandas as pd
 
     dtypes = {"string": "str", "list<string>": "object"}
@@ -179,10 +214,12 @@ def result_table(columns: Columns) -> "pd.DataFrame":
     }
     if any(columns.get(CARD, ())):
         table[CARD] = pd.Series(columns[CARD], dtype="str")
-    for name in sorted(set().union(*columns["parameters"])):
+    for name in sorted(set(solved_parameters).union(*columns["parameters"])):
         values = [parameters.get(name) for parameters in columns["parameters"]]
-        is_complex = any(isinstance(value, complex) for value in values)
-        table[parameter_column(name)] = [str(portable(value)) for value in values] if is_complex else values
+        if any(isinstance(value, complex) for value in values):
+            table[parameter_column(name)] = [value if value is None else str(portable(value)) for value in values]
+        else:
+            table[parameter_column(name)] = pd.Series(values, dtype="float64")
     return pd.DataFrame(table)
 
 
