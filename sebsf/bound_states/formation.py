@@ -80,12 +80,10 @@ class BoundStates:
 
     def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
         """Tell whether the one mass point has a tower that counts as annihilating, but decays more slowly than H."""
-        pairs, case = (
-            [pair for pair in self._pairs if not _can_be_stored(pair, scenario)],
-            Cases.of_one_mass_point([lam]),
-        )
-        # A pair with a width into gluons alone is never that slow.
-        pairs = [pair for pair in pairs if pair.particles[1] != self._batch.rules.anti[pair.particles[0]]]
+        case, anti = Cases.of_one_mass_point([lam]), self._batch.rules.anti
+        # A particle and its own antiparticle annihilate into gluons, which is never that slow.
+        mixed = [pair for pair in self._pairs if pair.particles[1] != anti[pair.particles[0]]]
+        pairs = [pair for pair in mixed if not _can_be_stored(pair, scenario)]
         return any(slower_than_the_expansion(self._batch, pair, case, CENTRAL).any() for pair in pairs)
 
     def may_last_while_abundant(self) -> bool:

@@ -13,7 +13,7 @@ from sebsf.conversion.warmth import warm_mass
 from sebsf.conversion.widths import HBAR_C
 from sebsf.cosmology.populations import log_pair_weights
 from sebsf.dark_sector.batch import Cases
-from sebsf.dark_sector.variations import COHERENT, STABLE_LEVELS
+from sebsf.dark_sector.variations import COHERENT
 from sebsf.inputs.settings import PERTURBATIVE_LIMIT, Point
 from sebsf.models.imported.quartics import scalars_without_quartic
 from sebsf.models.theory import LAM, Model
@@ -21,6 +21,7 @@ from sebsf.numerics.grouping import taken
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
+from sebsf.solver.late_mediators import is_partly_born_among_hadrons, rests_on_lasting_levels
 from sebsf.solver.left_out import colourless_forces_matter, off_shell_states_matter
 from sebsf.solver.mass_point import MassPoint
 from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
@@ -33,7 +34,6 @@ _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # This is cτ in metres for τ = 0.1 s.
 _WIDE = 0.5  # Γ/m
 _THERMALLY_OPEN = 0.9  # At freeze-out, a pair can make particles that are heavier by the inverse of this.
 _NOTICEABLE, _COHERENCE_MATTERS, _UNCONVERGED = 0.01, 0.02, 0.05  # These are shares of Ωh².
-_QCD_TRANSITION = 0.15  # GeV. Below it a coloured relic annihilates anew (Kang, Luty and Nasri, hep-ph/0611322).
 _LYMAN_ALPHA = 5.3  # keV. This is the lower limit on a thermal relic's mass (Iršič et al., arXiv:1702.01764).
 _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
 
@@ -186,16 +186,7 @@ def several_solutions(evidence: Evidence) -> Verdict:
 
 @_flag
 def hadronic_decay(evidence: Evidence) -> Verdict:
-    return evidence.effects.is_coupled and list(map(_is_partly_born_among_hadrons, evidence.solutions))
-
-
-def _is_partly_born_among_hadrons(solution: Solution) -> bool:
-    timeline, mediators = solution.timeline, solution.mass_point.sector.mediators
-    coloured = solution.total * np.exp(solution.log_fractions[mediators]).sum(axis=0)
-    x = timeline.m_X / max(_QCD_TRANSITION, timeline.T_end)
-    unborn, born = timeline.at(x, np.array([coloured, solution.total - coloured])).tolist()
-    final = solution.final_yield
-    return min(unborn, final - born) > _NOTICEABLE * final
+    return evidence.effects.is_coupled and list(map(is_partly_born_among_hadrons, evidence.solutions))
 
 
 @_flag_of_the_empty_start
@@ -219,23 +210,9 @@ def lasting_levels(evidence: Evidence) -> Verdict:
     effects, solutions = evidence.effects, evidence.solutions
     if not (solutions and (bound_states := solutions[0].evolution.bound_states)):
         return False
-    if not effects.is_coupled:
-        return (
-            bound_states.may_last_while_abundant() and bound_states.lasts_while_abundant(cases_of(solutions)).tolist()
-        )
-    return [
-        solution.evolution.trapped_share > _NOTICEABLE
-        or (
-            bound_states.has_slow_towers_without_a_store(effects.scenario, solution.lam)
-            and _with_stable_levels(effects, task) / solution.omega_h2 - 1 > _NOTICEABLE
-        )
-        for task, solution in zip(evidence.tasks, solutions, strict=True)
-    ]
-
-
-def _with_stable_levels(effects: Effects, task: Task) -> float:
-    equations = coupled_equations(task.work, effects._replace(variation=STABLE_LEVELS), [task.lam])
-    return equations.omega_h2(X_share=0.0 if effects.starts_empty else 1.0)
+    if effects.is_coupled:
+        return [rests_on_lasting_levels(effects, *row) for row in zip(evidence.tasks, solutions, strict=True)]
+    return bound_states.may_last_while_abundant() and bound_states.lasts_while_abundant(cases_of(solutions)).tolist()
 
 
 @_flag_of_the_empty_start
