@@ -77,13 +77,17 @@ class Annihilation:
                 energies = EnergyRange(thermal, mass_points, m1, m2, root_open)
                 self._openings.append(_Opening(initial, spectrum, initial.rows_of(members), energies))
 
-    def polynomial(self, sommerfeld_scale: float | None, hard_scale: float) -> Floats:
-        """Return ⟨σ_ij v⟩ as [mass point, pair of species, power of λ, T]."""
+    def polynomial(self, sommerfeld_scale: float | None, hard_scale: float, like_sign_only: bool = False) -> Floats:
+        """Return ⟨σ_ij v⟩ as [mass point, pair of species, power of λ, T], or only its part from Y Y and Ȳ Ȳ."""
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
-        for (initial, _, _, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
-            terms, alpha_s = energies.average(weights.by_term), self._alpha_s(energies, energies.T, hard_scale)
-            orders = initial.pairs, initial.lam_powers, initial.alpha_powers
+        for (initial, _, _, energies), terms in zip(self._openings, self._averages(sommerfeld_scale), strict=True):
+            orders = [initial.pairs, initial.lam_powers, initial.alpha_powers]
+            if like_sign_only:
+                if not len(chosen := initial.like_sign_terms):
+                    continue
+                terms, orders = terms.take(chosen, axis=1), [each[chosen] for each in orders]
+            alpha_s = self._alpha_s(energies, energies.T, hard_scale)
             _add_terms(result, energies.mass_points, terms, *orders, alpha_s)
         return result
 
@@ -105,7 +109,7 @@ class Annihilation:
             alpha_s = self._alpha_s(energies, one_T, hard_scale).item(i)
             by_row = energies.average_at(weights.by_row, i, T) * lam**rows.lam_powers * alpha_s**rows.alpha_powers
             averages = np.bincount(rows.channels, by_row, rows.channel_count).tolist()
-            for name, channel, pair, share in rows.named_channels:
+            for name, channel, pair, share, _ in rows.named_channels:
                 found[name] = share * averages[channel] * pair_weights[pair]
         return found
 
@@ -125,6 +129,12 @@ class Annihilation:
     @remembered
     def _alpha_s_at_the_masses(self, energies: EnergyRange, hard_scale: float) -> Floats:
         return self._batch.alpha_s((energies.m1 + energies.m2)[:, None] / 2, hard_scale)
+
+    @remembered
+    def _averages(self, sommerfeld_scale: float | None) -> list[Floats]:
+        """Return the terms of each opening as [mass point, term, T], still without their powers of α_s."""
+        weights = self._weights(sommerfeld_scale)
+        return [opening.energies.average(each.by_term) for opening, each in zip(self._openings, weights, strict=True)]
 
     @remembered
     def _weights(self, sommerfeld_scale: float | None) -> list[_Weights]:

@@ -52,7 +52,7 @@ FLAGS = {
     ),
     "hadronic_decay": Flag(
         legend="decays after hadronisation",
-        message="Over 1% of X is born below T = 0.15 GeV, where Y hadronises: that part is an upper bound.",
+        message="Over 1% of X is born below T = 0.15 GeV, where Y hadronises: Ωh² is an upper bound.",
     ),
     "reheating": Flag(
         legend="depends on reheating",
@@ -88,11 +88,21 @@ FLAGS = {
     ),
     "lasting_levels": Flag(
         legend="bound states outlast the mediators",
-        message="Bound states that decay too slowly are counted as annihilating, so Ωh² is a lower bound.",
+        message="Bound pairs of two flavours last long, and their fate is uncertain. `conversion` with the scenario"
+        " `full` follows them; if they then cannot decay, Ωh² rests on their tiny width.",
     ),
     "quartic_missing": Flag(
         legend="model lacks a Higgs vertex",
         message="A dark scalar has a vertex with h but none with h h, and that channel matters; add the vertex.",
+    ),
+    "colourless_force": Flag(
+        legend="electroweak forces missing",
+        message="The forces of γ, Z, W and h between mediators are left out, so Ωh² is too high, by over 10%.",
+    ),
+    "off_shell": Flag(
+        legend="off-shell states missing",
+        message="Off-shell final states, which are left out, matter near a threshold: Ωh² is too high below it, by up"
+        " to a factor 10, and a few per cent too low just above it.",
     ),
     "loops_missing": Flag(
         legend=r"loops missing from $\sigma$",

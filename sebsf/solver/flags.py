@@ -13,7 +13,7 @@ from sebsf.conversion.warmth import warm_mass
 from sebsf.conversion.widths import HBAR_C
 from sebsf.cosmology.populations import log_pair_weights
 from sebsf.dark_sector.batch import Cases
-from sebsf.dark_sector.variations import COHERENT, STABLE_LEVELS
+from sebsf.dark_sector.variations import COHERENT
 from sebsf.inputs.settings import PERTURBATIVE_LIMIT, Point
 from sebsf.models.imported.quartics import scalars_without_quartic
 from sebsf.models.theory import LAM, Model
@@ -21,9 +21,11 @@ from sebsf.numerics.grouping import taken
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
+from sebsf.solver.late_mediators import is_partly_born_among_hadrons, rests_on_lasting_levels
+from sebsf.solver.left_out import colourless_forces_matter, off_shell_states_matter
 from sebsf.solver.mass_point import MassPoint
 from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
-from sebsf.solver.solutions import THERMALISED, Solution
+from sebsf.solver.solutions import THERMALISED, Solution, cases_of
 from sebsf.solver.tasks import Task
 
 _LAMBDA_QCD = 0.2  # GeV
@@ -32,7 +34,6 @@ _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # This is cτ in metres for τ = 0.1 s.
 _WIDE = 0.5  # Γ/m
 _THERMALLY_OPEN = 0.9  # At freeze-out, a pair can make particles that are heavier by the inverse of this.
 _NOTICEABLE, _COHERENCE_MATTERS, _UNCONVERGED = 0.01, 0.02, 0.05  # These are shares of Ωh².
-_QCD_TRANSITION = 0.15  # GeV. Below it a coloured relic annihilates anew (Kang, Luty and Nasri, hep-ph/0611322).
 _LYMAN_ALPHA = 5.3  # keV. This is the lower limit on a thermal relic's mass (Iršič et al., arXiv:1702.01764).
 _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
 
@@ -90,7 +91,7 @@ def out_of_equilibrium(evidence: Evidence) -> Verdict:
     if not (solutions and evidence.model.describes_conversion and (freeze_out := solutions[0].evolution.freeze_out)):
         return False
     history, sector, chosen = solutions[0].history, evidence.mass_points[0].sector, [each.case for each in solutions]
-    cases = Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
+    cases = cases_of(solutions)
     steps, pair_terms = freeze_out.steps.take(chosen), freeze_out.pair_terms.take(chosen, axis=0)
     along_the_timelines = history.timelines, history.populations, history.decay_rates(1.0)
     failed = [False] * len(solutions)
@@ -183,14 +184,9 @@ def several_solutions(evidence: Evidence) -> Verdict:
     return evidence.are_among_several
 
 
-@_flag_of_the_empty_start
-def hadronic_decay(effects: Effects, task: Task, solution: Solution) -> bool:
-    timeline, mediators = solution.timeline, solution.mass_point.sector.mediators
-    coloured = solution.total * np.exp(solution.log_fractions[mediators]).sum(axis=0)
-    x = timeline.m_X / max(_QCD_TRANSITION, timeline.T_end)
-    unborn, born = timeline.at(x, np.array([coloured, solution.total - coloured])).tolist()
-    final = float(solution.total[-1])
-    return min(unborn, final - born) > _NOTICEABLE * final
+@_flag
+def hadronic_decay(evidence: Evidence) -> Verdict:
+    return evidence.effects.is_coupled and list(map(is_partly_born_among_hadrons, evidence.solutions))
 
 
 @_flag_of_the_empty_start
@@ -209,12 +205,14 @@ def unconverged_levels(effects: Effects, task: Task, solution: Solution) -> bool
     return abs(halved / solution.omega_h2 - 1) > _UNCONVERGED
 
 
-@_flag_of_the_empty_start
-def lasting_levels(effects: Effects, task: Task, solution: Solution) -> bool:
-    bound_states = solution.evolution.bound_states
-    if bound_states is None or not bound_states.has_lasting_levels(solution.place, solution.lam):
+@_flag
+def lasting_levels(evidence: Evidence) -> Verdict:
+    effects, solutions = evidence.effects, evidence.solutions
+    if not (solutions and (bound_states := solutions[0].evolution.bound_states)):
         return False
-    return _from_the_empty_start(task, effects._replace(variation=STABLE_LEVELS)) / solution.omega_h2 - 1 > _NOTICEABLE
+    if effects.is_coupled:
+        return [rests_on_lasting_levels(effects, *row) for row in zip(evidence.tasks, solutions, strict=True)]
+    return bound_states.may_last_while_abundant() and bound_states.lasts_while_abundant(cases_of(solutions)).tolist()
 
 
 @_flag_of_the_empty_start
@@ -300,3 +298,14 @@ def _share_of_missing_quartics(lacking: Sequence[str], solution: Solution) -> fl
     channels = [f"{a} {b} -> {final}" for a, b in product(scalars, repeat=2) for final in ("h h", "Z Z")]
     shares = channel_shares(solution)
     return sum(shares.get(name, 0.0) for name in channels)
+
+
+@_flag
+def colourless_force(evidence: Evidence) -> Verdict:
+    has_potentials = evidence.effects.sommerfeld or evidence.effects.binds
+    return has_potentials and bool(evidence.solutions) and colourless_forces_matter(evidence.solutions)
+
+
+@_flag
+def off_shell(evidence: Evidence) -> Verdict:
+    return bool(evidence.solutions) and off_shell_states_matter(evidence.solutions)
