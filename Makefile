@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 
-.PHONY: all test test-clusters test-slurm lint benchmark benchmark-workflow lock
+.PHONY: all test test-clusters test-slurm lint docs reference gallery benchmark benchmark-workflow lock
 
 all: $(INSTALLED)
 	@$(BIN)/sebsf run config/config.yaml
@@ -24,6 +24,19 @@ lint: $(INSTALLED)
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+docs: $(INSTALLED)
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html in a browser."
+
+reference: $(INSTALLED)
+	$(BIN)/python docs/tools/reference.py
+	$(BIN)/sebsf schema scan > config/scan.schema.json
+	$(BIN)/sebsf schema model > config/model.schema.json
+
+gallery: $(INSTALLED)
+	$(BIN)/python docs/tools/gallery.py
+	$(BIN)/jupyter execute --inplace docs/notebooks/*.ipynb
 
 test-clusters: $(INSTALLED)
 	$(BIN)/pytest -m "slurm or htcondor" tests/clusters
