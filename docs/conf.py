@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from pygments.lexers import PythonLexer, TextLexer
 from sphinx.application import Sphinx
 
 import sebsf
@@ -18,6 +19,7 @@ exclude_patterns = [".*", "**/.*", "build", "results"]
 extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4
+smartquotes_action = "q"  # The two hyphens of an option must not become a dash.
 nb_execution_mode = "off"  # The notebooks are stored with their output, which `make gallery` renews.
 
 html_theme = "furo"
@@ -55,8 +57,6 @@ def adapt_links(app: Sphinx, page: str, source: list[str]) -> None:
 
 def setup(app: Sphinx) -> None:
     """Register the hooks, and show the blocks whose language Pygments does not know as plain text."""
-    from pygments.lexers import PythonLexer, TextLexer
-
     app.connect("source-read", add_contents)
     app.connect("source-read", adapt_links)
     app.add_lexer("snakemake", PythonLexer)

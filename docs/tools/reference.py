@@ -115,7 +115,7 @@ def keys_of(title: str, record: Schema) -> Iterator[str]:
         line, forms = f"- `{key}`: {schema['description']}", list(alternatives(schema))
         words = dict.fromkeys(word for form in forms for word in form.get("enum", ()) if isinstance(word, str))
         if not all(word in line for word in words):
-            line += f" Its words are {', '.join(f'`{word}`' for word in words)}."
+            line += f" It may be {', '.join(f'`{word}`' for word in words)}."
         if defaults.get(key) is not None:
             line += f" The default is `{str(defaults[key]).lower()}`."
         for form in forms:
