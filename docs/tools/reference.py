@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -116,12 +117,11 @@ def keys_of(title: str, record: Schema) -> Iterator[str]:
         words = dict.fromkeys(word for form in forms for word in form.get("enum", ()) if isinstance(word, str))
         if not all(word in line for word in words):
             line += f" It may be {', '.join(f'`{word}`' for word in words)}."
-        if defaults.get(key) is not None:
+        if defaults.get(key) is not None and "default" not in line:
             line += f" The default is `{str(defaults[key]).lower()}`."
-        for form in forms:
-            if "title" in form:
-                inner[form["title"]] = form
-                line += f" See [{form['title'].lower()}](#{form['title'].lower().replace(' ', '-')})."
+        mappings = {form["title"]: form for form in forms if "title" in form}
+        line += "".join(f" See [{name.lower()}](#{name.lower().replace(' ', '-')})." for name in mappings)
+        inner |= mappings
         lines.append(line)
     yield f"## {title}"
     yield "\n".join(lines)
@@ -137,6 +137,11 @@ def scan_keys() -> Iterator[str]:
         " value or a list, and numbers also take [a range](#a-range)."
     )
     yield from keys_of("The file", SCHEMAS["scan"])
+
+
+def units_of(names: list[str]) -> str:
+    units = dict.fromkeys(COLUMNS[name].unit for name in names)
+    return ", ".join(units).replace("^2", "²").replace("^3", "³")
 
 
 def columns() -> Iterator[str]:
@@ -155,10 +160,7 @@ def columns() -> Iterator[str]:
         yield f"## {title}"
         yield table(
             ["column", "unit", "meaning"],
-            (
-                [", ".join(f"`{name}`" for name in names), COLUMNS[names[0]].unit.replace("^2", "²").replace("^3", "³"), words]
-                for names, words in rows
-            ),
+            ([", ".join(f"`{name}`" for name in names), units_of(names), words] for names, words in rows),
         )
 
 
@@ -177,7 +179,9 @@ def statuses() -> Iterator[str]:
 
 def plain(tex: str) -> str:
     """Replace the TeX of accents and dashes in a citation by characters."""
-    return tex.replace(r"{\"o}", "ö").replace(r"{\"u}", "ü").replace("--", "–")
+    accents = {'"': "\N{COMBINING DIAERESIS}", "'": "\N{COMBINING ACUTE ACCENT}"}
+    text = re.sub(r"\{\\(\W)(\w)\}", lambda found: found[2] + accents[found[1]], tex)
+    return unicodedata.normalize("NFC", text).replace("--", "–")
 
 
 def short_name(paper: Paper) -> str:
