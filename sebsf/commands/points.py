@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from sebsf.errors import InputError
-from sebsf.points.kinds import Switch
-from sebsf.points.settings import DEFAULTS, LISTED, SETTINGS, described
+from sebsf.inputs.kinds import Choice, Switch
+from sebsf.inputs.settings import DEFAULTS, LISTED, SETTINGS, described
 
 NO_ANSWER = 3  # The exit code for a valid point without a result.
 Command = Callable[..., None]
@@ -40,7 +40,7 @@ def _option(name: str) -> inspect.Parameter:
     if isinstance(setting.kind, Switch):
         annotation = Annotated[bool | None, typer.Option(*(f"--{w}/--no-{w}" for w in spellings), help=setting.help)]
     else:
-        metavar = "WORD" if hasattr(setting.kind, "choices") else "NUMBER"
+        metavar = "WORD" if isinstance(setting.kind, Choice) else "NUMBER"
         option = typer.Option(*(f"--{word}" for word in spellings), metavar=metavar, help=described(name))
         annotation, default = Annotated[str | None, option], None if default is None else str(default)
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
@@ -121,8 +121,8 @@ def _answer(
     assignments: list[str],
     as_json: bool,
 ) -> None:
+    from sebsf.inputs.point import checked_point, portable
     from sebsf.models.loading import load_model
-    from sebsf.points.point import checked_point, portable
     from sebsf.results import OK, Result
 
     settings = {setting: _read(setting, text) for setting, text in options.items()}
@@ -133,7 +133,7 @@ def _answer(
         print(f"Warning: {doubt}", file=sys.stderr)
 
     # The solver takes a second to import, so bad input is refused first.
-    from sebsf.points.extensions import Extensions
+    from sebsf.inputs.extensions import Extensions
     from sebsf.solver.batch import evaluate
 
     result = Result.of_row(evaluate(model, [checked], Extensions(), channels=True), 0)

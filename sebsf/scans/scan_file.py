@@ -8,28 +8,29 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from sebsf.axes.grid import Axis, Columns, Grid
+from sebsf.axes.grid import Axis, AxisValues, Grid
 from sebsf.axes.names import refuse_capital, refuse_large_capital_delta
 from sebsf.axes.values import (
     ALIASES,
     AXIS_KEYS,
+    HELD_DEFAULTS,
     PARAMETER,
     SINGLE_KEYS,
     axis_values,
     count_values,
     encoded,
+    search_columns,
     spelling,
     value_of,
 )
 from sebsf.errors import InputError
 from sebsf.figure_specs.figure_choice import chosen_figures
 from sebsf.figure_specs.figures import FILE_NAME, ScanAxes
+from sebsf.inputs.extensions import doubts
 from sebsf.models.card_files import MOST_CARDS, card_choices
 from sebsf.models.loading import card_doubts, existing, model_from
 from sebsf.models.refused import RefusedModel
 from sebsf.models.theory import Model
-from sebsf.points.extensions import doubts
-from sebsf.points.settings import DEFAULTS
 from sebsf.reading.documents import as_list, as_mapping, keyed, located, read_yaml
 from sebsf.reading.numbers import kind_of, real
 from sebsf.reading.paths import files_read
@@ -192,7 +193,7 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
 
 
 def _grid(
-    given: Mapping[str, Any], axes: Mapping[str, Any], sampled: Columns, models: list[Model], folder: Path
+    given: Mapping[str, Any], axes: Mapping[str, Any], sampled: AxisValues, models: list[Model], folder: Path
 ) -> tuple[Grid, KeptColumns | None]:
     """Join the keys that are axes, the samples, the list of points, and the defaults of all other settings."""
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled
@@ -208,7 +209,11 @@ def _grid(
     for column, value in _single_values(given).items():
         if column not in columns and column not in listed:
             columns[column] = np.array([value], dtype=float)
-    grid_axes = [Axis.of({column: values}) for column, values in columns.items() if column not in sampled]
+    grid_axes = [
+        Axis.of({column: values} | search_columns(column, axes.get(column, []), values))
+        for column, values in columns.items()
+        if column not in sampled
+    ]
     return Grid([*(Axis.of(joint) for joint in (listed, sampled) if joint), *grid_axes]), kept
 
 
@@ -222,5 +227,5 @@ def _list_path(name: Any, folder: Path) -> Path:
 
 def _single_values(given: Mapping[str, Any]) -> dict[str, complex]:
     """Return the default of each setting that has one, or the value of a key that takes only one."""
-    values: dict[str, complex] = {name: encoded(name, value) for name, value in DEFAULTS.items() if value is not None}
+    values: dict[str, complex] = {name: encoded(name, value) for name, value in HELD_DEFAULTS.items()}
     return values | {name: value_of(name, given[name]) for name in SINGLE_KEYS if name in given}

@@ -9,17 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sebsf.axes.grid import IMAGINARY, Grid
-from sebsf.axes.values import PARAMETER
+from sebsf.axes.values import CHOICES, PARAMETER, SOLVE
 from sebsf.errors import InputError
-from sebsf.numerics.arrays import Ints
-from sebsf.points.point import portable
+from sebsf.inputs.point import portable
+from sebsf.numerics.arrays import Floats, Ints
 from sebsf.reading.documents import located
 from sebsf.reading.expressions import Expression
 from sebsf.results import CARD, parameter_column
 from sebsf.scans.own_columns import STATUS, OwnColumn
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.checksums import checksummed_writer, is_whole
-from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, asks_for, setting_at, steps_of
+from sebsf.store.derived import DERIVED, DERIVED_SETTINGS, SOLVED_PARAMETER, asks_for, setting_at, steps_of
 from sebsf.store.files import metadata, read_provenance, schema
 from sebsf.store.function_inputs import InputFiles
 from sebsf.store.identity import content_digest
@@ -91,13 +91,16 @@ class _ModelRows:
         columns = {name: rows[name] for name in rows.column_names}
         columns["model"] = pa.repeat(self._model.name, len(rows))
         for name in DERIVED_SETTINGS:
-            columns[name] = pa.array(setting_at(self._grid, name, indices)).cast(rows[name].type)
+            places = setting_at(self._grid, name, indices).astype(int)
+            columns[name] = pa.array(CHOICES[name], rows[name].type).take(places)
         for step in (step for step in self.steps if step in DERIVED):
             found = self.rows_of(step, indices, reason=DERIVED[step].columns[-1])
             columns |= {name: found[name] for name in DERIVED[step].columns}
+            columns["flags"] = _joined_lists(columns["flags"], found["flags"])
         if self._model.card:
             columns[CARD] = pa.repeat(self._model.card, len(rows))
-        columns |= _parameter_columns(self._grid, indices)
+        solutions = columns.pop(SOLVED_PARAMETER).to_numpy()
+        columns |= _parameter_columns(self._grid, indices, solutions)
         if self._kept:
             columns |= self._kept.at(self._grid, indices)
         if lists := [field.name for field in rows.schema if pa.types.is_list(field.type) and field.name != "flags"]:
@@ -155,16 +158,33 @@ class _OwnColumns:
         return table
 
 
-def _parameter_columns(grid: Grid, indices: Ints) -> dict[str, pa.Array]:
-    """Return the model's parameters at these points. One that is complex anywhere is text, which Parquet can hold."""
+def _joined_lists(first: pa.ChunkedArray, second: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Append to each row's list in one column that in another, in which a null counts as empty."""
+    if not len(pc.list_flatten(second)):
+        return first
+    both = [column.combine_chunks() for column in (first, second)]
+    rows = np.concatenate([pc.list_parent_indices(column).to_numpy() for column in both])
+    items = pa.concat_arrays([column.flatten() for column in both]).take(np.argsort(rows, kind="stable"))
+    ends = np.cumsum(np.bincount(rows, minlength=len(first)))
+    return pa.chunked_array([pa.ListArray.from_arrays(pa.array(np.append(0, ends), pa.int32()), items)]).cast(
+        first.type
+    )
+
+
+def _parameter_columns(grid: Grid, indices: Ints, solutions: Floats) -> dict[str, pa.Array]:
+    """Return the model's parameters at these points. One that is complex anywhere is text, which Parquet can hold.
+
+    solutions: At each point, the value of the parameter that was solved for, or NaN if there is none.
+    """
     names = sorted(name for name in grid.axis_of if name.startswith(PARAMETER))
     given = grid.columns(indices) if names else {}
     columns = {}
     for name in names:
-        values = pa.array(given[name])
+        reals = np.where(given[name] == SOLVE, solutions, given[name])
+        values = pa.array(reals, mask=np.isnan(reals))
         if np.iscomplexobj(grid.axis_of[name].values(name)):
-            parts = zip(given[name].tolist(), given[name + IMAGINARY].tolist(), strict=True)
+            parts = zip(reals.tolist(), given[name + IMAGINARY].tolist(), strict=True)
             texts = [str(portable(complex(real, imaginary)) if imaginary else real) for real, imaginary in parts]
-            values = pa.array(texts, pa.string())
+            values = pa.array(texts, pa.string(), mask=np.isnan(reals))
         columns[parameter_column(name.removeprefix(PARAMETER))] = values
     return columns
