@@ -1,4 +1,4 @@
-"""From the values of `card` and `cards` to files."""
+"""Find and read the files of the parameter cards that a user names in the settings `card` and `cards`."""
 
 import glob
 import os
@@ -13,13 +13,13 @@ from sebsf.models.cards import NO_CARD, Card, read_card
 from sebsf.reading.paths import existing
 
 CardLike = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
-CARD_JOINER = " + "  # It parts the files in the column `card`.
+CARD_JOINER = " + "  # It separates the file names in the column `card`.
 MOST_CARDS = 1000  # No axis of cards may be longer.
 _COMPANION = ".par"  # A file that a pattern matches is followed by the one with this suffix.
 
 
 def card_names(card: Any) -> list[str]:
-    """List the files of one card, or of several that are read in order."""
+    """Return the setting `card`, which is None, a path or a list of paths, as a list of file names."""
     given = [] if card is None else card if isinstance(card, list | tuple) else [card]
     for name in given:
         if not isinstance(name, str | os.PathLike):
@@ -30,12 +30,15 @@ def card_names(card: Any) -> list[str]:
 
 
 def card_files(column: str | None) -> list[str]:
-    """List the files that a value of the column `card` names."""
+    """Split a cell of the results column `card`, such as "stop.slha + stop.par", into its file names."""
     return column.split(CARD_JOINER) if column else []
 
 
 def card_paths(card: Any, folder: Path) -> list[Path]:
-    """Find the files of one card, or of several that are read in order. A relative path starts at `folder`."""
+    """Return the paths of the parameter cards in the setting `card`, or raise `InputError` if one is missing.
+
+    A relative path starts at `folder`.
+    """
     paths = []
     for name in card_names(card):
         if (path := existing(name, folder)) is None:
@@ -46,12 +49,16 @@ def card_paths(card: Any, folder: Path) -> list[Path]:
 
 
 def read_cards(paths: Iterable[Path]) -> Card:
-    """Read files as one card, in which a later value replaces an earlier one."""
+    """Read several parameter cards and merge them into one, in which a later value replaces an earlier one."""
     return reduce(Card.then, map(read_card, paths), NO_CARD)
 
 
 def card_choices(card: Any, cards: Any, folder: Path) -> list[list[str]]:
-    """List the files for each value of the axis `cards`. Those of `card` come first in each."""
+    """List the sets of parameter cards that a scan runs over, each as the file names to be read in order.
+
+    `cards` gives the alternatives, as files or patterns. The files in `card` are read first in each of them. For
+    example, card="base.dat" and cards=["a.dat", "b.dat"] give [["base.dat", "a.dat"], ["base.dat", "b.dat"]].
+    """
     common = card_names(card)
     if cards is None:
         return [common]
@@ -68,7 +75,10 @@ def card_choices(card: Any, cards: Any, folder: Path) -> list[list[str]]:
 
 
 def _matches(pattern: str, folder: Path) -> list[list[str]]:
-    """List the files that match, with numbers in their names in order, each with its companion."""
+    """List the parameter cards that match a pattern such as "spectra/*.slha", with "2.slha" before "10.slha".
+
+    Each item is a list of the matching file and, if there is one, the `.par` file with the same stem.
+    """
     spelling = os.path.expanduser(pattern.replace("\\", "/"))  # noqa: PTH111
     names = {name for name in glob.glob(spelling, root_dir=folder) if (folder / name).is_file()}  # noqa: PTH207
     if not names:

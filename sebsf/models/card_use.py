@@ -28,7 +28,7 @@ _WIDTH = 100
 
 
 class ModelMass(NamedTuple):
-    """This is a particle's mass in a model that has read its card."""
+    """The mass that a particle has after a model has read its parameter card, with the name of that parameter."""
 
     name: str  # It is that of the parameter or the constraint.
     value: float
@@ -37,7 +37,7 @@ class ModelMass(NamedTuple):
 
 
 class CardUse(NamedTuple):
-    """This is what a model has made of its card."""
+    """A record of how a model uses a parameter card: the entries that it reads, and the inputs left at defaults."""
 
     card: Card
     read: frozenset[Address]  # The model takes these entries from a card that has them.
@@ -46,17 +46,20 @@ class CardUse(NamedTuple):
     safe_defaults: frozenset[str]  # The defaults of these parameters hold for any card, as the Standard Model's do.
     codes: frozenset[int]  # These are the PDG codes of all the model's particles, without their signs.
     masses: Mapping[int, ModelMass]  # They go by PDG code.
-    has_ties: bool  # If so, `masses` are not those of any point.
+    has_ties: bool  # If so, the masses follow m_X or δ, and the values in `masses` are placeholders.
     warnings: Mapping[str, str] = {}  # Each holds unless the user sets the parameter that is its key.
 
     @property
     def m_X(self) -> float:
-        """Return the mass of the lightest dark particle, or infinity if it is not known before a point is."""
+        """Return the mass of the lightest dark particle, or infinity if the masses depend on a scan's m_X or δ."""
         dark = [mass.value for mass in self.masses.values() if mass.is_dark and math.isfinite(mass.value)]
         return math.inf if self.has_ties else min(dark, default=math.inf)
 
     def doubts(self, given: Collection[str]) -> list[str]:
-        """List what may make a result differ from the one that the card describes. The user sets `given`."""
+        """List warnings that the model may differ from what its parameter card describes.
+
+        `given` names the parameters that the user sets explicitly. There is no warning about those.
+        """
         remarks = [text for text, address in self.card.remarks if address is None or address in self.read]
         warnings = [text for name, text in self.warnings.items() if name not in given]
         return [
@@ -78,7 +81,7 @@ class CardUse(NamedTuple):
         }
 
     def describe(self) -> str:
-        """Give the `report` as text, with whole blocks under their names alone."""
+        """Return a text that lists the used and unused entries of a parameter card, and the inputs it does not set."""
         lines, variables = [], self.card.variables
         for title, is_used in (("Used from", True), ("Not used from", False)):
             names = _by_block(self.card, [each for each in self.card.entries if (each in self.read) == is_used])
@@ -89,7 +92,10 @@ class CardUse(NamedTuple):
         return "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="  ") for line in lines)
 
     def _other_masses(self, given: Collection[str]) -> Iterator[str]:
-        """Name the masses of the card that the model does not take, since it computes them or keeps its own."""
+        """Yield a warning for each mass in the card that the model ignores, if the model's own differs by over 1%.
+
+        There is none for quarks and leptons, or for the parameters `given`, which the user sets explicitly.
+        """
         for code, mass in self.masses.items():
             address = Address(MASS, (code,))
             is_meant = self.has_ties or mass.is_overridden or mass.name in given
@@ -125,7 +131,10 @@ class CardUse(NamedTuple):
             )
 
     def _missing_physics(self) -> Iterator[str]:
-        """Name what the card's own theory has and the model lacks, if that can change Ωh²."""
+        """Yield a warning for each feature of a parameter card that the model lacks and that can change Ωh².
+
+        These are a light gravitino, other new particles below 3 m_X, R-parity violation, and decays of the dark matter.
+        """
         card, m_X = self.card, self.m_X
         lacking = {code: mass for code, mass in _new_masses(card).items() if code not in self.codes}
         if _GRAVITINO not in self.codes:
@@ -151,15 +160,16 @@ class CardUse(NamedTuple):
 
 
 def is_standard(address: Address) -> bool:
-    """Tell whether an entry is a parameter of the Standard Model."""
+    """Tell whether an entry of an SLHA card, such as SMINPUTS 3 or MASS 6, is a parameter of the Standard Model."""
     is_of_a_particle = address.block in (MASS, DECAY) and len(address.indices) == 1
     return address.block in _STANDARD_BLOCKS or (is_of_a_particle and abs(address.indices[0]) <= LAST_STANDARD_CODE)
 
 
 def check_same_particles(card: Card, codes: Collection[int], unphysical: Collection[int] = ()) -> None:
-    """Refuse a card that gives masses to new particles, none of which is among the model's PDG `codes`.
+    """Raise `InputError` if a parameter card seems to belong to another model.
 
-    The codes of ghosts and Goldstone bosons, which MadGraph lists for every model, say nothing either way.
+    That is so if it gives masses to new particles, and none of them is among the model's PDG `codes`. The `unphysical`
+    codes, of ghosts and Goldstone bosons, are ignored, since MadGraph lists those for every model.
     """
     for each in card.files:
         new = [code for code in _new_masses(each) if code not in unphysical]
@@ -171,7 +181,10 @@ def check_same_particles(card: Card, codes: Collection[int], unphysical: Collect
 
 
 def check_imaginary_parts(card: Card, read: Collection[Address]) -> None:
-    """Refuse a complex entry of which the model would read only the real part. SLHA2 puts the other in IM<block>."""
+    """Raise `InputError` if an SLHA card has a complex entry of which the model reads only the real part.
+
+    SLHA2 puts imaginary parts in separate blocks, such as IMNMIX for NMIX. `read` has the entries that the model reads.
+    """
     for address in read:
         imaginary = Address(f"IM{address.block}", address.indices)
         if imaginary not in read and _size(card, imaginary) > NEGLIGIBLE_MIXING * max(_size(card, address), 1):
@@ -186,14 +199,20 @@ def _size(card: Card, address: Address) -> float:
 
 
 def _new_masses(card: Card) -> dict[int, float]:
-    """Return, by PDG code, the masses of the particles beyond the Standard Model that are not switched off."""
+    """Return a card's masses of particles beyond the Standard Model, by PDG code.
+
+    A mass of 10⁹ GeV or more removes a particle from the model, and is left out.
+    """
     addresses = (each for each in card.entries if each.block == MASS and len(each.indices) == 1)
     masses = {abs(address.indices[0]): _size(card, address) for address in addresses}
     return {code: mass for code, mass in masses.items() if code > LAST_STANDARD_CODE and mass < SWITCHED_OFF}
 
 
 def _by_block(card: Card, addresses: Iterable[Address]) -> list[str]:
-    """Name entries block by block, as in "HMIX 3, 4". A block of which all entries are meant has only its name."""
+    """Return one label for each SLHA block among `addresses`, such as "HMIX 3, 4" for two entries of HMIX.
+
+    If a block has several entries in the card and `addresses` has them all, the label is just the block's name.
+    """
     names = []
     for block, group in groupby(sorted(addresses), key=lambda address: address.block):
         indices = [" ".join(map(str, address.indices)) for address in group]

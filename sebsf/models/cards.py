@@ -33,7 +33,7 @@ _LEFT_FREE = {9.999999e-1: 1.0, 0.000001e-99: 0.0}
 
 
 class Entry(NamedTuple):
-    """This is a row of a card that is to be written. A width of None is `Auto`."""
+    """A parameter's name and value, for writing into a parameter card. A width of None is written as `Auto`."""
 
     name: str
     value: float | None
@@ -41,7 +41,10 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Card:
-    """This is what one card says, or several in a row. Cards of the same content are equal."""
+    """The values in a parameter card (an SLHA file, a param_card or a data.par), or in several merged cards.
+
+    Two cards with the same values compare equal, whatever their names and comments.
+    """
 
     # An entry has a value for each scale Q at which its block is given. The width `Auto` is 0.
     entries: Mapping[Address, Mapping[float, float]] = field(default_factory=dict)
@@ -59,7 +62,7 @@ class Card:
 
     @cached_property
     def digest(self) -> str:
-        """Hash the content: neither comments, nor the order of rows, nor the files' names."""
+        """Return a hash of the card's values, which does not depend on comments, the order of rows or file names."""
         entries = sorted((tuple(address), sorted(values.items())) for address, values in self.entries.items())
         marks = (self.merged, sorted(self.automatic), self.restricts, sorted(self.faults), sorted(self.damaged))
         content = (entries, sorted(self.variables.items()), marks)
@@ -67,12 +70,12 @@ class Card:
 
     @cached_property
     def blocks(self) -> frozenset[str]:
-        """Return the names of its blocks."""
+        """Return the names of the SLHA blocks in this card, including blocks that could not be read."""
         return frozenset(address.block for address in (*self.entries, *self.damaged)) | self.faults.keys()
 
     @property
     def files(self) -> tuple["Card", ...]:
-        """Return the card of each of its files, in their order."""
+        """Return the single cards that were merged into this one, in order, or just this card if it is one file."""
         return self.joined or (self,)
 
     def __bool__(self) -> bool:
@@ -85,10 +88,11 @@ class Card:
         return hash(self.digest)
 
     def value(self, block: str, *indices: int, scale: float | None = None) -> float | None:
-        """Return an entry, or None if the card lacks it.
+        """Return an entry of an SLHA block, or None if the card lacks it. value("MASS", 25) is the Higgs mass.
 
-        One that is given at several scales is linear in ln Q between them, and constant beyond. Without a
-        `scale`, it is taken at that of the block HMIX, where a generator gives its running parameters.
+        An entry that the card gives at several scales Q is interpolated linearly in ln Q, and is constant beyond them.
+        Without a `scale`, it is taken at the scale of the block HMIX, where a spectrum generator gives its running
+        parameters.
         """
         address = Address(block.upper(), indices)
         if problem := self.faults.get(address.block) or self.damaged.get(address):
@@ -106,11 +110,11 @@ class Card:
         return by_scale[below] + fraction * (by_scale[above] - by_scale[below])
 
     def width(self, pdg_code: int) -> float | None:
-        """Return a total width, or None if the card lacks it. `Auto` gives 0."""
+        """Return a particle's total width from the card, or None if the card lacks it. The width `Auto` gives 0."""
         return self.value(DECAY, abs(pdg_code))
 
     def then(self, later: "Card") -> "Card":
-        """Return this card with the values of a later one in place of its own."""
+        """Merge this parameter card with a `later` one, whose values win where both have an entry."""
         if not (self and later):
             return self or later
         entries = {**self.entries, **later.entries}
@@ -143,7 +147,10 @@ NO_CARD = Card()
 
 
 def read_card(path: Path) -> Card:
-    """Read a card of any of the four kinds. A restriction card is known by its name, restrict_*.dat."""
+    """Read an SLHA file, a MadGraph param_card or restriction card, or a micrOMEGAs data.par.
+
+    A restriction card is recognised by its name, which starts with `restrict_`.
+    """
     try:
         text = read_text(path, LARGEST_CARD)
     except InputError as error:  # The message may become the status of a row, which is the same in every folder.
@@ -153,7 +160,11 @@ def read_card(path: Path) -> Card:
 
 @lru_cache(maxsize=16)
 def parse_card(text: str, name: str) -> Card:
-    """Read the text of a card that is called `name`."""
+    """Parse the text of a parameter card, in the format of SLHA or of micrOMEGAs' data.par.
+
+    `name` is the file's name. It appears in messages, and marks a MadGraph restriction card if it starts with
+    `restrict_`.
+    """
     if inside := _IN_A_BANNER.search(text):
         text = "\n" * text.count("\n", 0, inside.start(1)) + inside[1]  # The lines keep their numbers.
         text = text.replace("<![CDATA[", "").replace("]]>", "")
@@ -180,7 +191,10 @@ def parse_card(text: str, name: str) -> Card:
 
 
 def _as_restriction(card: Card) -> Card:
-    """Apply MadGraph's rule that equal values in a block, other than 0 and 1, are one parameter."""
+    """Return a card marked as a MadGraph restriction, in which equal values in a block become one parameter.
+
+    As in MadGraph, widths and the values 0 and 1 are not merged.
+    """
     entries, groups = {}, defaultdict(list)
     for address, by_scale in card.entries.items():
         entries[address] = {scale: _LEFT_FREE.get(value, value) for scale, value in by_scale.items()}

@@ -16,9 +16,10 @@ _ANOTHER_VALUE = re.compile(r"(?:[A-Za-z_]\w*(?: *= *| +)|[+-] *)?[+-]?\.?[0-9][
 
 
 def read_variables(text: str, name: str) -> tuple[dict[str, float], list[str]]:
-    """Return the values by the variables' names, and what to warn of. `name` is that of the file.
+    """Parse the text of a micrOMEGAs data.par, and return its values by name and a list of warnings.
 
-    As in micrOMEGAs, what follows a value is a comment, and of two values for one name the last counts.
+    `name` is the file's name, for messages. As in micrOMEGAs, whatever follows a value on its line is a comment, and
+    the last value counts if a variable is given twice.
     """
     variables: dict[str, float] = {}
     warnings = []

@@ -1,6 +1,7 @@
-"""A model file as it is written, in which any number may be the name of a parameter.
+"""Read a YAML model file, and check its keys and its structure.
 
-Here its form is checked. What depends on the parameters' values is checked in `model_file`.
+Any number in such a file may be replaced by the name of a parameter, and these names are kept here. The checks that
+need the parameters' values are in the module `model_file`.
 """
 
 import dataclasses
@@ -28,7 +29,7 @@ QuarkCouplings = tuple[tuple[str, NumberOrName], ...]
 
 
 class MediatorDescription(NamedTuple):
-    """This is an item of `mediators`. Its fields are those of a `dmsimpt.Mediator`."""
+    """One entry under `mediators` in a YAML model file, in which a number may still be a parameter's name."""
 
     name: str
     field: str
@@ -39,7 +40,7 @@ class MediatorDescription(NamedTuple):
 
 
 class PartnerDescription(NamedTuple):
-    """This is an item of `partners`. Its fields are those of a `dmsimpt.Partner`."""
+    """One entry under `partners` in a YAML model file, in which a number may still be a parameter's name."""
 
     name: str
     type: str
@@ -48,7 +49,7 @@ class PartnerDescription(NamedTuple):
 
 
 class ModelDescription(NamedTuple):
-    """This is a whole model file."""
+    """The content of a YAML model file, in which any number may still be the name of a parameter."""
 
     dark_matter: str
     higgs_portal: NumberOrName
@@ -58,7 +59,7 @@ class ModelDescription(NamedTuple):
 
 
 def read_description(document: Mapping[str, Any]) -> tuple[ModelDescription, dict[str, Number]]:
-    """Read a model file's content, and return it with the defaults of its parameters."""
+    """Check the parsed YAML of a model file, and return the model's description and its parameters' defaults."""
     given = keyed(document, KEYS)
     defaults = as_mapping(given.get("parameters", {}), "parameters", "{lam_H: 0.5}")
     for key in defaults:
@@ -73,7 +74,7 @@ class _DescriptionReader:
         self._parameters = parameters
 
     def model(self, given: dict[str, Any]) -> ModelDescription:
-        """Read the top level of the file."""
+        """Check the top-level keys of a YAML model file, and return the description of the model that they define."""
         if "dark_matter" not in given:
             raise InputError(f"dark_matter is missing. Give one of {', '.join(DARK_MATTER)}.")
         dark_matter = one_of(given["dark_matter"], DARK_MATTER, "dark_matter")
@@ -149,7 +150,10 @@ class _DescriptionReader:
         )
 
     def _gluino_couplings(self, given: Any, mediator: MediatorDescription) -> QuarkCouplings:
-        """Read c for each quark. One number will do for a mediator that has one quark."""
+        """Read the strengths c of a gluino's vertices c √2 g_s with one mediator, as pairs (quark, c).
+
+        `given` is a mapping such as {t: 1}. If the mediator couples to only one quark, it may be a single number.
+        """
         quarks = [quark for quark, _ in mediator.couplings]
         if isinstance(given, dict) and given:
             return self._quark_couplings(given, mediator.field)
@@ -176,7 +180,7 @@ class _DescriptionReader:
 
 
 def _item(document: Any, keys: tuple[str, ...], required: tuple[str, ...], example: str) -> dict[str, Any]:
-    """Check the keys of one mediator or partner."""
+    """Return one mediator or partner of a model file as a mapping, after checking for unknown and missing keys."""
     given = keyed(as_mapping(document, "it", example), keys)
     for key in required:
         if key not in given:

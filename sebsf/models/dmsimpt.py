@@ -1,4 +1,4 @@
-"""The fields of a simplified dark sector, and its table of particles and vertices.
+"""Build the particles and vertices of the built-in simplified models from their dark fields.
 
 Mediators Y are those of the t-channel models DMSimpt (Arina, Fuks and Mantani, arXiv:2001.05024):
 
@@ -34,14 +34,14 @@ from sebsf.qcd.colour import OCTET, SEXTET, SINGLET, TRIPLET
 
 
 class FieldType(NamedTuple):
-    """These are the quantum numbers of a neutral dark field."""
+    """The spin and colour representation of an electrically neutral dark field, and whether the field is real."""
 
     two_spin: int
     colour: int
     is_real: bool  # It is then its own antiparticle.
 
     def particle(self, name: str) -> Particle:
-        """Return a particle of this type."""
+        """Return an electrically neutral dark particle with the given name, and with this spin and colour."""
         antiname = name if self.is_real else f"{name}~"
         return Particle(name, antiname, self.two_spin, self.colour, charge=0.0, dark=True)
 
@@ -88,7 +88,7 @@ class Mediator:
 
     @property
     def particle_names(self) -> tuple[str, ...]:
-        """Return the name of a singlet, or those of the upper and the lower member of a doublet."""
+        """Return the names of the mediator's particles: one for an SU(2) singlet, and two (up, down) for a doublet."""
         if self.field != DOUBLET:
             return (self.name,)
         return self.doublet_names or (f"{self.name}u", f"{self.name}d")
@@ -96,7 +96,7 @@ class Mediator:
 
 @dataclass(frozen=True)
 class Partner:
-    """A partner is a coloured field without electroweak charges."""
+    """A partner is a coloured dark-sector field without electroweak charges, such as a gluino."""
 
     name: str
     type: str  # It is a key of PARTNER_TYPES.
@@ -106,7 +106,10 @@ class Partner:
 
 @dataclass(frozen=True)
 class FieldContent:
-    """This is a model in which all parameters but m_X, δ and λ are numbers. It is taken to be valid."""
+    """The dark fields and Standard Model inputs of a built-in simplified model.
+
+    Every parameter except m_X, δ and λ has its numerical value, and has already been checked.
+    """
 
     dark_matter: str  # It is a key of DARK_MATTER.
     mediators: tuple[Mediator, ...]
@@ -115,7 +118,11 @@ class FieldContent:
     standard_model: StandardModel
 
     def at(self, m_X: float, delta: float) -> Theory:
-        """Return the theory in which each dark field has the mass m_X (1 + splitting × δ)."""
+        """Return the model's masses and couplings, with the mass m_X (1 + splitting × δ) for each dark field.
+
+        `splitting` is a factor that the model sets for each field. It is 0 for the dark matter, and otherwise 1 by
+        default.
+        """
         theory, splittings = self._without_dark_masses
         dark_masses = tuple([m_X * (1 + splitting * delta) for splitting in splittings])
         return theory._replace(masses=theory.masses + dark_masses)
@@ -126,19 +133,23 @@ class FieldContent:
 
 
 def mediator_two_spin(dark_matter: str) -> int:
-    """Return twice the mediators' spin. Either they are fermions, or X is."""
+    """Return twice the spin of the mediators: 0 if the dark matter is a fermion, and 1 if it is a boson."""
     return SCALAR if DARK_MATTER[dark_matter].two_spin == FERMION else FERMION
 
 
 class _Member(NamedTuple):
-    """This is one particle of a mediator."""
+    """One particle of a mediator's SU(2) multiplet, with its weak isospin T₃."""
 
     particle: Particle
     isospin: float
 
 
 def _without_dark_masses(content: FieldContent) -> tuple[Theory, tuple[float, ...]]:
-    """Return the theory with the Standard Model's masses alone, and each dark particle's splitting."""
+    """Build the part of a simplified model that does not depend on m_X and δ.
+
+    The first result has all particles, vertices and couplings, but only the Standard Model's masses. The second has,
+    for each dark particle, the factor s in its mass m_X (1 + s δ).
+    """
     sm = content.standard_model
     x = DARK_MATTER[content.dark_matter].particle("X")
     splittings = {x: 0.0}
@@ -178,7 +189,10 @@ def _without_dark_masses(content: FieldContent) -> tuple[Theory, tuple[float, ..
 
 @lru_cache(maxsize=256)
 def _shared(table: Table) -> Table:
-    """Return the first table seen with this content. A look-up by identity is far quicker."""
+    """Return one shared object for all equal tables of particles and vertices.
+
+    Caches are keyed by such tables, and find the same object far faster than one that is merely equal.
+    """
     return table
 
 
@@ -195,7 +209,10 @@ def _members(mediator: Mediator, two_spin: int) -> list[_Member]:
 
 
 def _yukawa_rules(x: Particle, member: _Member, couplings: Couplings) -> Iterator[Rule]:
-    """Yield the vertices X q Y and their conjugates, without any power of λ or g_s."""
+    """Yield the Feynman rules that couple the dark field `x` to a quark and a mediator, and their conjugates.
+
+    The caller supplies the factor λ or g_s.
+    """
     y, is_left_handed = member.particle, bool(member.isospin)
     if x.two_spin == VECTOR:
         lorentz = conjugate_lorentz = GAMMA_LEFT if is_left_handed else GAMMA_RIGHT

@@ -42,7 +42,7 @@ def gluon_rules(field: Particle) -> Iterator[Rule]:
 
 
 def electroweak_rules(members: Sequence[Particle], isospins: Sequence[float], sm: StandardModel) -> Iterator[Rule]:
-    """Yield the vertices with γ, Z or W of a singlet or a doublet of coloured scalars or fermions."""
+    """Yield the Feynman rules with γ, Z or W for an SU(2) singlet or doublet of coloured scalars or fermions."""
     charges = [member.charge for member in members]
     # Each generator is a matrix over the members. That of W⁺ raises the lower one of a doublet.
     raising = sm.g_W * np.eye(len(members), k=1)
@@ -54,7 +54,9 @@ def electroweak_rules(members: Sequence[Particle], isospins: Sequence[float], sm
     }
 
     def lines(matrix: Floats) -> Iterator[tuple[tuple[str, str], float]]:
-        """Yield the legs Ȳ_i Y_j of each entry of a matrix that is not 0, and that entry."""
+        """For each nonzero element of a gauge generator's matrix, yield the particle names (Ȳ_i, Y_j) and the
+        element.
+        """
         for i, j in product(range(len(members)), repeat=2):
             if matrix[i, j]:
                 yield (members[i].antiname, members[j].name), float(matrix[i, j])

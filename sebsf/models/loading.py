@@ -1,4 +1,4 @@
-"""From a model's name or path, and its cards, to the model."""
+"""Load a model from its name or its path, and apply its parameter cards."""
 
 import copy
 import os
@@ -43,9 +43,10 @@ def load_model(model: ModelLike, card: CardLike = None) -> Model:
 
 
 def model_from(model: ModelLike, folder: Path, card: CardLike = None) -> Model:
-    """Load a model by its name or its path, with its cards. Relative paths start at `folder`.
+    """Load a model by its name or its path, and apply its parameter cards. Relative paths start at `folder`.
 
-    A card that is there but cannot be used gives a `RefusedModel`, so that in a scan it becomes a row with its reason.
+    If a card exists but cannot be used with a CalcHEP or UFO model, the result is a `RefusedModel`. In a scan, its
+    points then become rows that give the reason, and the other cards go on.
     """
     paths, without_card = card_paths(card, folder), _loaded(model, folder)
     if not paths:
@@ -61,7 +62,10 @@ def model_from(model: ModelLike, folder: Path, card: CardLike = None) -> Model:
 
 
 def card_doubts(models: Iterable[Model], given: Collection[str]) -> list[str]:
-    """List the first warnings about the cards of a scan, in which the user sets the parameters `given`."""
+    """List the first 20 distinct warnings about the parameter cards of these models, and a count of the rest.
+
+    `given` names the parameters that the user sets explicitly. There is no warning about those.
+    """
     doubts = list(dict.fromkeys(doubt for model in models for doubt in model.doubts(given)))
     if (more := len(doubts) - _MOST_DOUBTS) > 0:
         doubts[_MOST_DOUBTS:] = [
@@ -94,7 +98,7 @@ def _with_card(model: Model, card: Card) -> Model:
 
 
 def _from_file(name: str, path: Path) -> Model:
-    """Read a model file, which either describes a model or points at a folder of CalcHEP or UFO files."""
+    """Load a YAML model file, which either lists dark fields itself or names a folder of CalcHEP or UFO files."""
     document = read_yaml(path)
     with located(path):
         document = as_mapping(document, "a model file", "'dark_matter: majorana'")
@@ -118,7 +122,11 @@ def _from_file(name: str, path: Path) -> Model:
 
 
 def _ufo_folder(name: str, folder: Path) -> tuple[Path, str] | None:
-    """Return the UFO that `name` spells, and its restriction, which MadGraph's users write as Model-NAME."""
+    """Return the folder of a UFO model and the name of its restriction card, or None if `name` is no UFO.
+
+    As in MadGraph, "MyModel-massless" means the folder MyModel with restrict_massless.dat. Without such a suffix, the
+    restriction's name is empty.
+    """
     if path := existing(name, folder):
         return (path, "") if is_ufo(path) else None
     stem, _, restriction = name.rpartition("-")

@@ -1,4 +1,4 @@
-"""The model that a model file describes: from its parameters' values to its valid field content."""
+"""Build a simplified model from a YAML model file, and check the values of its parameters."""
 
 import hashlib
 from collections.abc import Iterable, Mapping
@@ -33,7 +33,7 @@ _ALPHA_S_RANGE = (0.05, 0.125)  # Above it, α_s meets its Landau pole before 1 
 
 
 class SimplifiedModel(Model):
-    """This is a named model or a model file: dark matter, with mediators, partners or both."""
+    """A built-in model such as F3SuR, or one from a YAML model file: dark matter with coloured dark particles."""
 
     is_imported = False
 
@@ -48,11 +48,14 @@ class SimplifiedModel(Model):
         self.describes_conversion = all(partner.couplings for partner in self._description.partners)
 
     def theory(self, values: Mapping[str, Number]) -> Theory:
-        """Compute the numbers at one point. All of λ is left to the vertices."""
+        """Return the model's masses, widths and couplings at the parameter point `values`.
+
+        The value of λ is not used: each vertex carries its power of λ, so that amplitudes can be reused for any λ.
+        """
         return self.field_content(values).at(values[M_X].real, values[DELTA].real)
 
     def describe(self) -> str:
-        """Describe each dark field, each changed input and each parameter, one to a line."""
+        """Return the text that `sebsf models` prints: a line for each dark field, changed SM input and parameter."""
         description, content = self._description, self.field_content({})
         kind = description.dark_matter.replace("_", " ")
         lines = [f"Dark matter X: {kind}{_portal_text(description.higgs_portal)}"]
@@ -71,7 +74,9 @@ class SimplifiedModel(Model):
         return "\n".join(lines)
 
     def field_content(self, values: Mapping[str, Number]) -> FieldContent:
-        """Return the fields, with these values of the parameters in place of their defaults."""
+        """Return the model's dark fields and Standard Model inputs, with `values` in place of the default
+        parameters.
+        """
         parameters = tuple((name, values.get(name, default)) for name, default in self.parameters.items())
         return _checked_content(self._description, parameters)
 
@@ -82,14 +87,14 @@ def _checked_content(description: ModelDescription, parameters: tuple[tuple[str,
 
 
 class _ContentBuilder:
-    """It puts the parameters' values into a description, and refuses what then makes no sense."""
+    """Substitute numbers for the parameter names in a model file, and refuse values that are unphysical."""
 
     def __init__(self, description: ModelDescription, values: Mapping[str, Number]) -> None:
         self._description, self._values = description, values
         self._taken_names = {"X", *(each.particle.name for each in standard_particles(StandardModel()))}
 
     def content(self) -> FieldContent:
-        """Build the field content."""
+        """Return the model's dark fields and Standard Model inputs, with all parameters substituted and checked."""
         description = self._description
         mediators = tuple(self._mediator(written) for written in description.mediators)
         partners = tuple(self._partner(written) for written in description.partners)

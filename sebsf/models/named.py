@@ -1,7 +1,8 @@
-"""The named models, written as model files.
+"""The definitions of the built-in models, such as F3SuR, in the same form as a YAML model file.
 
-A DMSimpt model's name is a prefix for the spins, and a suffix for the quarks that are coupled. A
-model with QCD alone has the name of its one partner's type.
+The name of a t-channel (DMSimpt) model has a prefix for the spins, such as F3S, and a suffix for the coupled quarks,
+such as uR. A model whose one coloured partner interacts through QCD alone is named for that partner's spin and colour:
+F8 has a fermion octet.
 """
 
 from typing import Any

@@ -1,4 +1,4 @@
-"""What stands in for a model whose card was refused, so that a scan over many cards can go on."""
+"""A placeholder for a model whose parameter card was refused, so that a scan over many cards can go on."""
 
 import hashlib
 from collections.abc import Mapping
@@ -8,7 +8,10 @@ from sebsf.models.theory import Model, Number, Theory
 
 
 class RefusedModel(Model):
-    """This has the parameters of the model without the card, and refuses every point for the card's `reason`."""
+    """A placeholder for a model whose parameter card is invalid. Every point raises `InputError` with the `reason`.
+
+    Its parameters are those of the model without the card.
+    """
 
     def __init__(self, without_card: Model, reason: str) -> None:
         self.reason = reason
@@ -18,9 +21,9 @@ class RefusedModel(Model):
         self.digest = hashlib.sha256((without_card.digest + reason).encode()).hexdigest()
 
     def theory(self, values: Mapping[str, Number]) -> Theory:
-        """Refuse the point."""
+        """Raise `InputError` with the reason why this model's parameter card was refused, whatever the `values` are."""
         raise InputError(self.reason)
 
     def describe(self) -> str:
-        """Say why the card was refused."""
+        """Return a sentence that says why this model's parameter card was refused."""
         return f"Its card was refused: {self.reason}"

@@ -22,7 +22,7 @@ _OTHER_SECTIONS = ("XSECTION", "DECAY1L")
 
 
 class Address(NamedTuple):
-    """This names an entry of a card. The block's name is in capitals."""
+    """The place of an entry in an SLHA card: the block's name in capitals, and the indices, as in MASS 25."""
 
     block: str
     indices: tuple[int, ...]
@@ -32,14 +32,17 @@ class Address(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """This is a warning about a card. If it has an address, it matters only to a model that reads that entry."""
+    """A warning about a parameter card. If it has an `address`, it is shown only if the model reads that entry."""
 
     text: str
     address: Address | None = None
 
 
 class BlockReader:
-    """It reads the text of a card that is called `name`. Its attributes are the fields of a `Card`."""
+    """A parser of the text of an SLHA card, which leaves the entries, errors and warnings in its attributes.
+
+    `name` is the file's name, for messages.
+    """
 
     def __init__(self, text: str, name: str) -> None:
         self.entries: dict[Address, dict[float, float]] = defaultdict(dict)
@@ -99,7 +102,11 @@ class BlockReader:
         return block, max(scale or NO_SCALE, NO_SCALE)
 
     def _message(self, block: str, code: str, line: str) -> None:
-        """Pass on what the generator says of its output. NMSSMTools writes that as the row's comment."""
+        """Record a warning that a spectrum or decay program left in the block SPINFO or DCINFO of an SLHA file.
+
+        SPINFO 4 marks an invalid spectrum, and raises `InputError`. The line's comment is quoted too, since NMSSMTools
+        puts its message there.
+        """
         words = " ".join(line.replace("#", " ").split()[1:])[:200]
         if (block, code) == (GENERATOR, _ERROR):
             raise InputError(
@@ -109,7 +116,10 @@ class BlockReader:
         self.remarks.append(Remark(f"{self._where}: the program that wrote it warns: '{words}' ({block} {code})."))
 
     def _width(self, words: list[str], line: str) -> None:
-        """Read a total width. Programs append their decay tables to a card, so a later width replaces an earlier."""
+        """Read a total width from a line `DECAY code width` of an SLHA card.
+
+        A later width replaces an earlier one, since programs append their decay tables to a card.
+        """
         if not words or not _INDEX.fullmatch(words[0]):
             problem = f"{self._where}: 'DECAY {' '.join(words)[:60]}' must have a PDG code and a width."
             self.faults.setdefault(DECAY, problem)

@@ -1,6 +1,7 @@
-"""The Standard Model in unitary gauge, without quark mixing, and with D = ∂ − i g A.
+"""The particles and Feynman rules of the Standard Model, in unitary gauge, without quark mixing.
 
-Vertices of four Standard Model particles are left out: no diagram with two dark legs has room for one.
+The covariant derivative is D = ∂ − i g A. Vertices of four Standard Model particles are left out, since no tree-level 2
+→ 2 diagram with two dark particles contains one.
 """
 
 import math
@@ -19,7 +20,7 @@ DOWN_PARTNERS = {"u": "d", "c": "s", "t": "b"}
 
 @dataclass(frozen=True)
 class StandardModel:
-    """These are the inputs, in GeV. Each fermion mass is also its Yukawa mass."""
+    """The input parameters of the Standard Model, in GeV. A fermion's mass also fixes its Yukawa coupling."""
 
     alpha_em_inverse: float = ALPHA_EM_INVERSE
     G_F: float = 1.16637e-5
@@ -76,7 +77,7 @@ class StandardModel:
 
 
 class StandardParticle(NamedTuple):
-    """This is a Standard Model particle with its numbers."""
+    """A Standard Model particle with its mass and its width, in GeV."""
 
     particle: Particle
     mass: float
@@ -84,12 +85,15 @@ class StandardParticle(NamedTuple):
 
 
 def with_antiparticle(particle: Particle) -> list[Particle]:
-    """List the particle and, if that is another one, its antiparticle."""
+    """Return a list of the particle and its antiparticle, or of the particle alone if it is self-conjugate."""
     return [particle] if particle.name == particle.antiname else [particle, particle.conjugate()]
 
 
 def standard_particles(sm: StandardModel) -> list[StandardParticle]:
-    """List every particle and antiparticle, in the order in which channels name them."""
+    """List the Standard Model's particles and antiparticles, with their masses and widths.
+
+    Their order is the one in which they appear in the name of an annihilation channel.
+    """
     listed = [
         StandardParticle(Particle("a", "a", VECTOR, SINGLET, charge=0.0), mass=0.0),
         StandardParticle(Particle("Z", "Z", VECTOR, SINGLET, charge=0.0), sm.M_Z, sm.width_Z),

@@ -1,4 +1,4 @@
-"""The Lorentz parts of the built-in vertices. Indices and momenta are numbered by their legs."""
+"""The Lorentz structures of the built-in models' vertices. "p2" is the momentum of leg 2, and "m2" its index."""
 
 from sebsf.models.theory import Lorentz, Monomial, Vertex
 

@@ -1,4 +1,4 @@
-"""What the solver knows of a model: a table of particles and vertices, and their numbers at a point.
+"""The form in which every model reaches the solver: particles and vertices, with their masses and couplings.
 
 Conventions are those of CalcHEP (Belyaev, Christensen and Pukhov, arXiv:1207.6082):
 
@@ -31,7 +31,7 @@ M_X, DELTA, LAM = "point m_X", "point delta", "point lambda"
 
 
 class Particle(NamedTuple):
-    """This is one kind of particle. An antiparticle has an entry of its own."""
+    """The name and quantum numbers of a particle. Its antiparticle is described by a separate `Particle`."""
 
     name: str
     antiname: str
@@ -49,7 +49,9 @@ class Particle(NamedTuple):
     eaten_by: str = ""  # A Goldstone boson shares the width of this vector.
 
     def conjugate(self) -> "Particle":
-        """Return its antiparticle."""
+        """Return the antiparticle of this particle, with the opposite charge and the conjugate colour
+        representation.
+        """
         from sebsf.qcd.colour import conjugate  # It needs NumPy, which `sebsf --help` must not load.
 
         return self._replace(
@@ -61,7 +63,10 @@ class Particle(NamedTuple):
 
 
 class Monomial(NamedTuple):
-    """This is a product of Lorentz factors. "m2" is the second leg's index, and "p2" its momentum."""
+    """A product of dot products, γ matrices and an ε tensor in a vertex.
+
+    "m2" stands for the Lorentz index of the second leg, and "p2" for its momentum.
+    """
 
     dots: tuple[tuple[str, str], ...] = ()
     gammas: tuple[str, ...] = ()  # They go from left to right. "5" is γ₅, with P_R = (1 + γ₅)/2.
@@ -72,7 +77,10 @@ Lorentz = tuple[tuple[float, Monomial], ...]  # A Lorentz part is a sum with rea
 
 
 class Vertex(NamedTuple):
-    """A vertex is coupling × λ^lam_power × g_s^gs_power × lorentz. Those with equal legs add up."""
+    """One term of a Feynman rule: coupling × λ^lam_power × g_s^gs_power × Lorentz structure.
+
+    The value of the coupling is stored separately. Terms with the same legs add up.
+    """
 
     legs: tuple[str, ...]
     lorentz: Lorentz
@@ -83,9 +91,9 @@ class Vertex(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """A table is the structure of a model, without its numbers.
+    """The particles and vertices of a model, without the values of its masses and couplings.
 
-    Diagrams are remembered by table, so a model should hand out the same object for every point.
+    Feynman diagrams are cached for each table, so a model should return the same object at every parameter point.
     """
 
     particles: tuple[Particle, ...]  # They are in the order in which a channel's name lists them.
@@ -93,12 +101,12 @@ class Table:
 
     @cached_property
     def index(self) -> dict[str, int]:
-        """Map each particle's name to its place in the table."""
+        """Map each particle's name to its index in the model's list of particles."""
         return {particle.name: i for i, particle in enumerate(self.particles)}
 
     @cached_property
     def anti(self) -> list[int]:
-        """List the place of each particle's antiparticle."""
+        """List, for each particle of the model, the index of its antiparticle."""
         return [self.index[particle.antiname] for particle in self.particles]
 
     @cached_property
@@ -109,20 +117,24 @@ class Table:
         return found
 
     def vertex_numbers(self, *legs: str) -> Sequence[int]:
-        """List the places of the vertices with exactly these legs, in any order."""
+        """List the indices of the model's vertices that join exactly the named particles, in any order."""
         return self._vertices_by_legs.get(tuple(sorted(legs)), ())
 
     def has_vertex(self, *legs: str) -> bool:
-        """Tell whether there is such a vertex."""
+        """Tell whether the model has a vertex that joins exactly the named particles, in any order."""
         return bool(self.vertex_numbers(*legs))
 
     def conjugate_pair(self, pair: Sequence[int]) -> tuple[int, int]:
-        """Return the antiparticles of a pair, sorted."""
+        """Given the indices of two particles, return the indices of their antiparticles, in rising order."""
         first, second = sorted(self.anti[particle] for particle in pair)
         return first, second
 
     def representative(self, process: Sequence[int]) -> tuple[int, int, int, int]:
-        """Return a b → c d or its conjugate, whichever has the lower initial pair. Each pair is sorted."""
+        """Return one standard form for a process a b → c d and its charge conjugate, as four particle indices.
+
+        The initial and the final pair are each sorted. Of the process and its conjugate, the one whose initial pair has
+        the lower indices is returned.
+        """
         (a, b), (c, d) = sorted(process[:2]), sorted(process[2:])
         if self.conjugate_pair((a, b)) < (a, b):
             return *self.conjugate_pair((a, b)), *self.conjugate_pair((c, d))
@@ -137,7 +149,7 @@ class Table:
 
 
 class SharedCouplings(tuple[complex, ...]):
-    """These couplings serve many points. What follows from them is remembered by them, and so they keep their hash."""
+    """A tuple of couplings that computes its hash only once, since it is a cache key at many points of a scan."""
 
     @cached_property
     def _hash(self) -> int:
@@ -148,19 +160,24 @@ class SharedCouplings(tuple[complex, ...]):
 
 
 class Theory(NamedTuple):
-    """A theory is a model at one point. Its lightest dark particle is colourless, with the mass m_X."""
+    """A model at one parameter point: its particles and vertices, with numerical masses, widths and couplings.
+
+    Its lightest dark particle is colourless, and has the mass m_X.
+    """
 
     table: Table
     masses: tuple[float, ...]  # There is one for each particle, and it is never negative.
     widths: tuple[float, ...]  # There is one for each particle.
     couplings: tuple[complex, ...]  # There is one for each vertex. Exactly 0 leaves the vertex out.
-    alpha_em: float = 1 / ALPHA_EM_INVERSE  # Photon transitions between bound states take it.
+    alpha_em: float = 1 / ALPHA_EM_INVERSE  # It is used in the photon transitions between bound states.
     alpha_s_mz: float | None = None  # None leaves it to the prescription.
     # If masses or couplings run, this returns the theory at a scale Q. This one is at Q = 2 m_X.
     at_scale: Callable[[float], "Theory"] | None = None
 
     def vertices_with(self, *legs: str) -> Iterator[tuple[Vertex, complex]]:
-        """Yield the vertices with exactly these legs, each with its coupling, unless that is 0."""
+        """Yield (vertex, coupling) for each vertex that joins exactly the named particles and has a nonzero
+        coupling.
+        """
         for number in self.table.vertex_numbers(*legs):
             if self.couplings[number]:
                 yield self.table.vertices[number], self.couplings[number]

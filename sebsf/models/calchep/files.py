@@ -1,4 +1,4 @@
-"""The four tables of a model, as rows of text that know their place."""
+"""Read the four `.mdl` files of a CalcHEP model into rows of text, each with its file name and line number."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -12,18 +12,18 @@ _HEADER_LINES = 3  # They hold the model's name, the table's title, and the titl
 
 
 class Row(NamedTuple):
-    """This is one row of a table."""
+    """One row of a table in a CalcHEP model file: the text of each column, and the file and line that it is from."""
 
     fields: tuple[str, ...]
     where: str  # It names the file and the line.
 
     def refusal(self, reason: str) -> InputError:
-        """Make the error that refuses the model because of this row."""
+        """Return an `InputError` that gives this row's file and line, followed by the `reason` for refusing it."""
         return InputError(f"{self.where}: {reason}")
 
 
 class Files(NamedTuple):
-    """These are the rows of each table, with those columns alone that carry meaning."""
+    """The rows of the four files of a CalcHEP model, without the columns that are only labels or comments."""
 
     variables: tuple[Row, ...]  # Each has a name and a value.
     constraints: tuple[Row, ...]  # Each has a name and an expression.
@@ -32,7 +32,11 @@ class Files(NamedTuple):
 
 
 def read_files(folder: Path) -> Files:
-    """Read the files numbered 1, as micrOMEGAs does, or else the only set that there is."""
+    """Read the CalcHEP model in a folder, or in its subfolder `work/models` if there is one.
+
+    CalcHEP numbers the models in a folder. As in micrOMEGAs, number 1 is read: vars1.mdl, func1.mdl, prtcls1.mdl and
+    lgrng1.mdl. Another number is accepted if the folder holds only that model.
+    """
     if (folder / "work" / "models").is_dir():
         folder = folder / "work" / "models"
     numbers = sorted(path.stem.removeprefix("prtcls") for path in folder.glob("prtcls*.mdl"))
@@ -48,7 +52,10 @@ def read_files(folder: Path) -> Files:
 
 
 def _rows(path: Path, columns: int, skipped: int = 0) -> tuple[Row, ...]:
-    """Read a table of at least so many `columns`, of which the first `skipped` are only labels."""
+    """Read the rows of one CalcHEP table file, without its heading and its comments.
+
+    Each row must have at least `columns` columns. Further columns are dropped, and so are the first `skipped`.
+    """
     stripped = (line.strip() for line in read_text(path, _LARGEST_FILE).split("\n"))
     lines: list[tuple[int, str]] = []
     for place, line in enumerate(stripped, start=1):

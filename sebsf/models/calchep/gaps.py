@@ -1,4 +1,4 @@
-"""What a model lacks at one point: the values of unknown functions, and entries of a card."""
+"""Report the values that a CalcHEP model lacks: results of C functions that we cannot call, and entries of a card."""
 
 import cmath
 from collections.abc import Iterator
@@ -13,7 +13,11 @@ _MOST_NAMED = 100
 
 
 def check_nothing_is_missing(parsed: ParsedFiles, values: list[Any], card: Card) -> None:
-    """Name at once all that leaves a mass, a width or a coupling without a value."""
+    """Raise one error that lists every unknown C function and missing card entry that a CalcHEP model needs.
+
+    Only those are listed that leave a mass, a width or a coupling without a value. `values` are the results of the
+    model's expressions at one parameter point, with NaN for a missing value.
+    """
     variables = parsed.variables
     arithmetic = variables.algebra.arithmetic
     causes = arithmetic.sources(parsed.numbers, lambda node: cmath.isnan(values[node]))
@@ -43,7 +47,11 @@ def check_nothing_is_missing(parsed: ParsedFiles, values: list[Any], card: Card)
 
 
 def entries_asked_for(parsed: ParsedFiles, values: list[Any], nodes: set[int]) -> Iterator[tuple[Address, list[Any]]]:
-    """For each call of an slha function among the nodes, yield the entry that it reads, and its name and arguments."""
+    """Yield the SLHA entries that a CalcHEP model reads by calling `slhaVal` or a similar function.
+
+    Only the calls among `nodes`, which are numbered steps in the evaluation of the model, are looked at. Each gives the
+    entry's block and indices, and a list of the function's name and its arguments.
+    """
     for node in nodes & parsed.variables.card_reads:
         operation, numbers = parsed.variables.algebra.arithmetic.operation_at(node, values)
         try:

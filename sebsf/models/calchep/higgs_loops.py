@@ -27,18 +27,23 @@ _QCD_FOR_PHOTONS = {SCALAR: 8 / 3, FERMION: -1.0}
 
 
 class Loop(NamedTuple):
-    """This is a charged or coloured particle that has a vertex with a Higgs boson."""
+    """A charged or coloured particle that runs in the loop of h → g g or h → γ γ, with its coupling to the Higgs."""
 
     two_spin: float
     colour: float
     charge: float
     pole_mass: float
-    mass: float  # It is that in the vertex, which may run.
-    vertex: float  # It is the factor of 1, of g_μν or, for a CP-odd boson, of iγ₅.
+    mass: float  # This is the mass that appears in the vertex, which may be a running mass.
+    vertex: float  # This is the coefficient of 1, of g_μν or (for a CP-odd boson) of iγ₅ in the vertex.
 
 
 def summed_loops(to_gluons: bool, is_even: bool, m_h: float, a: float, *numbers: float) -> complex:
-    """Return λ for all of a model's loops, each of which is given by the numbers of a `Loop`."""
+    """Return the coefficient λ of the vertex λ h F_μν F^μν, summed over the particles that run in the loop.
+
+    F is the gluon field if `to_gluons`, and otherwise the photon field. `is_even` says whether the Higgs boson is
+    CP-even, and a = α_s/π. `numbers` has six values for each particle: twice its spin, its colour representation, its
+    charge, its pole mass, its running mass, and its coupling to the Higgs boson.
+    """
     total: complex = 0.0
     for start in range(0, len(numbers), len(Loop._fields)):
         loop = Loop(*numbers[start : start + len(Loop._fields)])
@@ -50,7 +55,12 @@ def summed_loops(to_gluons: bool, is_even: bool, m_h: float, a: float, *numbers:
 
 
 def loop_coupling(to_gluons: bool, is_even: bool, m_h: float, a: float, count: float, *loops: float) -> complex:
-    """Return λ, for a = α_s/π. Each of the `count` loops is four numbers: 2 × spin, colour, mass, coupling."""
+    """Return the coefficient λ of the one-loop vertex λ h F_μν F^μν, like micrOMEGAs' `hGGeven` or `hAAodd`.
+
+    F is the gluon field if `to_gluons`, and otherwise the photon field. `is_even` says whether the Higgs boson is
+    CP-even, and a = α_s/π. `loops` has four values for each of the `count` particles in the loop: twice its spin, its
+    colour representation, its mass, and its coupling to the Higgs boson.
+    """
     if len(loops) != _NUMBERS_PER_LOOP * count:
         raise ValueError("The number of loops is wrong.")
     starts = range(0, len(loops), _NUMBERS_PER_LOOP)
@@ -92,7 +102,7 @@ def _odd_amplitude(tau: float) -> complex:
 
 
 def _f(tau: float) -> complex:
-    """Return arcsin² √τ, which is complex above the threshold τ = 1."""
+    """Return the Higgs loop function f(τ) = arcsin² √τ, with τ = m_h²/4m². It is complex above the threshold τ = 1."""
     return cmath.asin(math.sqrt(tau)) ** 2
 
 

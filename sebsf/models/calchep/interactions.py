@@ -1,7 +1,7 @@
-"""Which rows of the table of vertices matter, and what their legs alone tell of the model.
+"""Check the vertices of a CalcHEP model, keep those that are needed, and infer electric charges from them.
 
-Ghosts are left out, since only physical polarisations are summed. So is what joins four visible
-legs, for which no process with two dark legs has room.
+Vertices with ghosts are left out, since only physical polarisations are summed. Vertices of four particles outside the
+dark sector are left out too, since no tree-level 2 → 2 process with two dark particles contains one.
 """
 
 import math
@@ -19,7 +19,7 @@ _TENSOR_SUFFIXES = (".t", ".T")  # These fields split the vertex of four coloure
 
 
 class Interaction(NamedTuple):
-    """This is one row of the table of vertices, with its expressions still as text."""
+    """One row of a CalcHEP model's table of vertices: its particles, and its two expressions as unparsed text."""
 
     legs: tuple[str, ...]  # They are named as in the files.
     factor: str
@@ -28,7 +28,10 @@ class Interaction(NamedTuple):
 
 
 def read_interactions(rows: Sequence[Row], fields: dict[str, Field]) -> list[Interaction]:
-    """Check the legs of every vertex, and list those that a process with two dark legs can use."""
+    """Check the particles of each CalcHEP vertex, and return the vertices that dark-sector processes can contain.
+
+    An unknown particle, a repeated vertex, a missing conjugate vertex or an unsupported structure raises `InputError`.
+    """
     kept, seen = [], set()
     for row in rows:
         *leg_columns, factor, lorentz_part = row.fields
@@ -78,10 +81,11 @@ def _check_supported(legs: tuple[str, ...], row: Row, fields: dict[str, Field]) 
 
 
 def with_charges(fields: dict[str, Field], interactions: list[Interaction]) -> dict[str, Field]:
-    """Fill in the electric charges that the files leave out, and check that all are conserved.
+    """Return a CalcHEP model's particles with their missing electric charges inferred from the vertices.
 
-    A vertex with one unknown charge tells that charge. Where none does, a particle that no photon
-    meets is taken to be neutral, a colourless one first.
+    If all charges in a vertex but one are known, charge conservation gives the last. When no such vertex is left, one
+    particle without a photon vertex is taken to be neutral, a colourless one if possible, and the inference goes on. A
+    vertex that does not conserve charge raises `InputError`.
     """
     by_our_name = {field.particle.name: field for field in fields.values()}
     charges = {name: field.particle.charge for name, field in by_our_name.items()}
@@ -120,10 +124,10 @@ def with_charges(fields: dict[str, Field], interactions: list[Interaction]) -> d
 
 
 def has_inert_dark_matter(fields: dict[str, Field], interactions: list[Interaction]) -> bool:
-    """Tell whether there is one colourless dark species, and it has no vertex at all.
+    """Tell whether a model has exactly one colourless dark particle, and that particle appears in no vertex.
 
-    That is how a model with QCD alone is written. Its token coupling is left out, and chemical
-    equilibrium is assumed.
+    This is how a CalcHEP model is written in which coloured partners annihilate through QCD alone. The small coupling
+    of the dark matter to its partners is left out, and chemical equilibrium between them is assumed.
     """
     colourless = {
         name: field
@@ -135,7 +139,10 @@ def has_inert_dark_matter(fields: dict[str, Field], interactions: list[Interacti
 
 
 def check_one_dark_sector(fields: dict[str, Field], interactions: list[Interaction]) -> None:
-    """Refuse a dark particle that no chain of vertices joins to the others: it would be stable."""
+    """Raise `InputError` unless the vertices can turn every dark particle into every other, in one step or several.
+
+    A dark particle that is cut off from the rest would be a second stable species, which is not supported.
+    """
     dark = [field for field in fields.values() if field.particle.dark and field.particle.role == "physical"]
     # Each link is a set of fields that turn into each other.
     links = [{field.particle.name, field.particle.antiname} for field in fields.values()]

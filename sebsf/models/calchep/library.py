@@ -1,4 +1,4 @@
-"""The C functions of micrOMEGAs that models call, and that are computed here."""
+"""Python versions of the micrOMEGAs C functions that CalcHEP models call, such as `alphaQCD` and `slhaVal`."""
 
 import math
 from collections.abc import Callable
@@ -52,7 +52,11 @@ _qcd = lru_cache(maxsize=32)(RunningMasses)
 
 
 def call(card: Card, operation: str, *numbers: Any) -> Any:
-    """Return the value of a function, or NaN. `operation` is its name, and then its text argument."""
+    """Evaluate a micrOMEGAs function that a CalcHEP model calls, with `numbers` as its numerical arguments.
+
+    `operation` is the function's name, a space, and its string argument if it has one, as in "slhaVal MASS". The result
+    is NaN if the function reads an entry that the `card` lacks.
+    """
     name, _, _ = operation.partition(" ")
     if name in QCD_FUNCTIONS:
         return QCD_FUNCTIONS[name](_qcd(*numbers[: len(DEFAULT_QCD_INPUTS)]), *numbers[len(DEFAULT_QCD_INPUTS) :])
@@ -73,7 +77,11 @@ def call(card: Card, operation: str, *numbers: Any) -> Any:
 
 
 def _of_a_matrix(indices: tuple[float, ...], size: float, *upper_triangle: float) -> float:
-    """Return the eigenvalue i, or the component j of its eigenvector. The eigenvalues rise in their absolute value."""
+    """Diagonalise a real symmetric mass matrix, and return one eigenvalue or one component of an eigenvector.
+
+    `indices` = (i,) asks for eigenvalue i, and (i, j) for component j of its eigenvector. Both count from 1, and the
+    eigenvalues are ordered by rising absolute value.
+    """
     if len(upper_triangle) != size * (size + 1) / 2 or not all(1 <= index <= size for index in indices):
         raise ValueError("The matrix has no such element.")
     matrix = np.zeros((int(size), int(size)))
@@ -87,14 +95,20 @@ def _of_a_matrix(indices: tuple[float, ...], size: float, *upper_triangle: float
 
 
 def card_value(card: Card, operation: str, *numbers: float) -> float | None:
-    """Return the entry that a call of an slha function asks for, or None if the card lacks it."""
+    """Return the value in an SLHA card that a call such as slhaVal("MASS", Q, 1, 25) reads, or None if it is absent.
+
+    `operation` holds the function's name and the block, as in "slhaVal MASS", and `numbers` the other arguments.
+    """
     block, indices = card_address(operation, *numbers)
     has_scale = operation.startswith("slhaVal ") and numbers and numbers[0].real > 0
     return card.value(block, *indices, scale=numbers[0].real if has_scale else None)
 
 
 def card_address(operation: str, *numbers: float) -> tuple[str, list[int]]:
-    """Return the block and the indices in slhaVal(block, Q, count, …), slhaValExists or slhaWidth."""
+    """Return the SLHA block and indices that a call of `slhaVal`, `slhaWidth` or a similar function refers to.
+
+    For example, slhaVal("MASS", Q, 1, 25) arrives as ("slhaVal MASS", Q, 1, 25), and gives ("MASS", [25]).
+    """
     name, _, block = operation.partition(" ")
     if name in ("slhaWidth", "slhaDecayExists"):
         return DECAY, [abs(int(code)) for code in numbers]

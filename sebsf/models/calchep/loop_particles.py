@@ -15,14 +15,19 @@ _POLE_MASSES = {5: "bPoleMass", 6: "tPoleMass"}
 
 
 class LoopParticles:
-    """This reads the loops off a model's vertices."""
+    """Find, from a CalcHEP model's vertices, the particles that run in the loops of h → g g and h → γ γ."""
 
     def __init__(self, fields: dict[str, Field], interactions: list[Interaction], variables: Variables) -> None:
         self._fields, self._interactions, self._variables = fields, interactions, variables
         self._is_reading = False
 
     def __call__(self, higgs: str, is_even: bool) -> list[Term]:
-        """List the numbers of a `Loop` for each massive pair, charged or coloured, that has a vertex with `higgs`."""
+        """List the properties of each massive particle, charged or coloured, that couples in pairs to the boson
+        `higgs`.
+
+        The list is flat, with six numbers for each particle: twice its spin, its colour representation, its charge, its
+        pole mass, its running mass, and its coupling. `is_even` selects the CP-even or the CP-odd coupling.
+        """
         if higgs not in self._fields:
             raise InputError(f"'{higgs[:40]}' is not in the table of particles.")
         if self._is_reading:

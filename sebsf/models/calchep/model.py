@@ -1,4 +1,4 @@
-"""A folder of CalcHEP files as a model."""
+"""The model that a folder of CalcHEP files defines, which gives masses, widths and couplings at each point."""
 
 import cmath
 import copy
@@ -27,9 +27,10 @@ from sebsf.reading.numbers import kind_of
 
 
 class CalchepModel(Model):
-    """This is the model in a folder of CalcHEP files.
+    """A dark-matter model that is read from a folder of CalcHEP files.
 
-    `settings` are a model file's `parameters`. They come before a card, and that before the files.
+    `settings` are the values under `parameters` in a YAML model file. They override the values of a parameter card,
+    which in turn override the defaults in the CalcHEP files.
     """
 
     def __init__(self, name: str, folder: Path, settings: Mapping[str, Any]) -> None:
@@ -63,14 +64,18 @@ class CalchepModel(Model):
         self._read(NO_CARD)
 
     def with_card(self, card: Card) -> "CalchepModel":
-        """Return this model with a card read after its own. The files are not parsed again."""
+        """Return a copy of this model in which the values of `card` override those of any earlier parameter card."""
         self._check_card(card)
         model = copy.copy(self)
         model._read(self._card.then(card))
         return model
 
     def _check_card(self, card: Card) -> None:
-        """Refuse a card of which a part would have no effect that its author expects."""
+        """Raise `InputError` if a parameter card holds values that this CalcHEP model would silently ignore.
+
+        These are an unknown variable, a quantity that the model computes itself, SLHA blocks for a model that reads
+        none, and masses of new particles that all belong to another model.
+        """
         variables = self._parsed.variables
         for name in card.variables:
             if name not in variables:
@@ -86,13 +91,15 @@ class CalchepModel(Model):
         check_same_particles(card, self._pdg_numbers())
 
     def _pdg_numbers(self) -> frozenset[int]:
-        """Return the codes of the model's particles, and of those whose masses it reads from a card."""
+        """Return the unsigned PDG codes of the model's particles, and of any others whose masses it reads from
+        a card.
+        """
         asked = entries_asked_for(self._parsed, self._arithmetic.values({}), self._parsed.variables.card_reads)
         masses = [index for address, _ in asked if address.block == MASS for index in address.indices]
         return frozenset(map(abs, [*self.pdg_codes.values(), *masses]))
 
     def _read(self, card: Card) -> None:
-        """Take the defaults from the card."""
+        """Set the model's default parameters from a parameter card, and update the hash that identifies the model."""
         variables = self._parsed.variables
         from_card, taken = spectrum.variable_values(card, self._sources)
         given = {name: value for name, value in from_card.items() if name not in self._ignored}
@@ -108,7 +115,10 @@ class CalchepModel(Model):
         self.digest = hashlib.sha256(repr((self._content, card.digest, sorted(given.items()))).encode()).hexdigest()
 
     def card_use(self) -> CardUse | None:
-        """Compare the card with the entries and the variables that the model's expressions need."""
+        """Return which entries of its parameter card the model uses, and which inputs keep their defaults.
+
+        A model without a card returns None.
+        """
         if not self._card:
             return None
         fields, variables = self._parsed.fields, self._parsed.variables.defaults
@@ -134,7 +144,11 @@ class CalchepModel(Model):
         )
 
     def theory(self, values: Mapping[str, Number]) -> Theory:
-        """Evaluate the model's expressions at one point, and check that m_X and δ describe it."""
+        """Return the CalcHEP model's masses, widths and couplings at the parameter point `values`.
+
+        If the point gives m_X or δ, they must agree with the masses of the lightest dark particle and its lightest
+        partner. Otherwise `InputError` is raised.
+        """
         m_X = values[M_X].real if M_X in self.coordinates else None
         m_Y = values[M_X].real * (1 + values[DELTA].real) if DELTA in self.coordinates else None
         values = values if m_Y is None else {**values, M_Y: m_Y}
@@ -148,7 +162,10 @@ class CalchepModel(Model):
         return theory
 
     def _at_scale(self, values: Mapping[str, Number], base: Theory, Q: float) -> Theory:
-        """Evaluate at another scale. The dark masses stay, since they set the thresholds."""
+        """Return the model's masses and couplings at the renormalisation scale Q.
+
+        The dark particles keep the masses that they have in `base`, since these fix the kinematic thresholds.
+        """
         theory = self._evaluated({**values, SCALE: Q})
         choices = zip(self.table.particles, base.masses, theory.masses, strict=True)
         return theory._replace(masses=tuple(fixed if particle.dark else mass for particle, fixed, mass in choices))
@@ -173,11 +190,13 @@ class CalchepModel(Model):
         return theory
 
     def mass_name(self, particle: str) -> str:
-        """Return the variable that is the particle's mass."""
+        """Return the name of the CalcHEP variable that holds the mass of a particle, such as "MX"."""
         return self._parsed.fields[self.table.index[particle]].mass
 
     def describe(self) -> str:
-        """List the dark particles, the variables, and what is left out."""
+        """Return the text that `sebsf models` prints: the dark particles, the variables, and how much was not
+        needed.
+        """
         parsed, variables = self._parsed, self._parsed.variables
         lines = ["Dark sector:"]
         for field in parsed.fields:

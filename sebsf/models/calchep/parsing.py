@@ -1,4 +1,4 @@
-"""From the four tables to all that they say, which every card and every point shares."""
+"""Check and parse the four files of a CalcHEP model once, for use with every parameter card and at every point."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -26,28 +26,35 @@ _ELECTRIC_CHARGE = "EE"  # This is CalcHEP's usual name of e.
 
 
 class ParsedFiles(NamedTuple):
-    """This is all that the files say. Each number is a term of the variables' arithmetic."""
+    """The parsed content of a CalcHEP model: its particles and vertices, with masses, widths and couplings.
+
+    The masses, widths and couplings are still expressions, which are evaluated at each parameter point.
+    """
 
     variables: Variables
     describes_conversion: bool
-    fields: list[Field]  # There is one for each particle of the table, as of the next two.
+    fields: list[Field]  # This list and the next two have one item for each particle of the table.
     masses: list[Term]
     widths: list[Term]
     table: Table
-    couplings: list[Term]  # There is one for each vertex of the table, as of the next.
+    couplings: list[Term]  # This list and the next have one item for each vertex of the table.
     vertex_places: list[str]
     electric_charge: Term | None
     rows_left_out: int  # So many vertices have ghosts, tensor fields or four visible legs.
 
     @property
     def numbers(self) -> list[Term]:
-        """List every mass, width and coupling."""
+        """List the unevaluated expressions for all of the model's masses, widths and couplings."""
         return [*self.masses, *self.widths, *self.couplings]
 
 
 @lru_cache(maxsize=8)
 def parsed_files(files: Files, settings: tuple[tuple[str, str], ...]) -> ParsedFiles:
-    """Check and parse the tables. `settings` are a model file's `parameters`."""
+    """Check the four files of a CalcHEP model, and parse them into particles, vertices and expressions.
+
+    `settings` are the pairs (name, value) under `parameters` in a YAML model file. The coupling λ is kept as a symbol
+    if every vertex is a polynomial in it, so that amplitudes can be reused for any λ.
+    """
     fields = read_fields(files.particles)
     physical = [field.particle for field in fields.values() if field.particle.role == "physical"]
     has_candidate = any(particle.dark and not is_coloured(particle.colour) for particle in physical)
@@ -67,7 +74,7 @@ def parsed_files(files: Files, settings: tuple[tuple[str, str], ...]) -> ParsedF
 def _with_numbers(
     files: Files, fields: dict[str, Field], interactions: list[Interaction], variables: Variables
 ) -> ParsedFiles:
-    """Parse every expression that a mass, a width or a vertex needs."""
+    """Parse the expressions for every mass, width and vertex of a CalcHEP model, and return the parsed model."""
 
     def number(text: str, row: Row) -> Term:
         polynomial = variables.parsed(text, row)

@@ -1,6 +1,6 @@
-"""A model's fields, from its table of particles.
+"""Read the particles of a CalcHEP model from its file `prtcls1.mdl`.
 
-Standard Model particles are known by their PDG numbers, and get the names of the built-in models.
+Standard Model particles are recognised by their PDG codes, and get the names that they have in the built-in models.
 """
 
 import math
@@ -22,7 +22,7 @@ _AUX = re.compile(r"([GLR*! ]*)([+-]?[0-9]{1,3})? *([GLR*! ]*)")
 
 
 class ParticleColumns(NamedTuple):
-    """These are the columns of the table of particles, as text."""
+    """The columns of one row in a CalcHEP model's table of particles, as unparsed text."""
 
     name: str
     antiname: str
@@ -35,17 +35,20 @@ class ParticleColumns(NamedTuple):
 
     @property
     def is_auxiliary(self) -> bool:
-        """Tell whether the field only splits a vertex of four legs into two."""
+        """Tell whether this is an auxiliary field, with which CalcHEP writes a four-point vertex as two vertices."""
         return "*" in self.aux
 
     @property
     def is_dark(self) -> bool:
-        """Tell whether it is odd under the dark sector's Z₂, which micrOMEGAs marks with ~."""
+        """Tell whether the particle is odd under the dark sector's Z₂. In micrOMEGAs its name then starts with ~."""
         return self.name.startswith("~") and not self.is_auxiliary
 
 
 class Field(NamedTuple):
-    """This is a particle or an antiparticle. Its charge may be NaN until the vertices tell it."""
+    """A particle or antiparticle of a CalcHEP model, with the names of its mass and its width.
+
+    If the table of particles omits its electric charge, that is NaN until it has been inferred from the vertices.
+    """
 
     particle: Particle
     mass: str
@@ -56,9 +59,10 @@ class Field(NamedTuple):
 
 
 def read_fields(rows: Sequence[Row]) -> dict[str, Field]:
-    """Return the fields by their names in the files, in the order in which channels name them.
+    """Return the particles and antiparticles in a CalcHEP table of particles, keyed by their names in that table.
 
-    Goldstone bosons are called "Z.f" and so on.
+    Standard Model particles come first and dark ones last, which is the order in the name of an annihilation channel.
+    The Goldstone boson of the Z is called "Z.f", and likewise for other vectors.
     """
     if len(rows) > _MOST_PARTICLES:
         raise rows[_MOST_PARTICLES].refusal(f"the model has more than {_MOST_PARTICLES} particles, which is the limit.")
@@ -75,7 +79,7 @@ def read_fields(rows: Sequence[Row]) -> dict[str, Field]:
         our_names.add(field.particle.name)
 
     def rank(name: str) -> tuple[bool, bool, int]:
-        """Put the Standard Model first, then new visible particles, colourless dark ones, and the rest."""
+        """Return a sort key: Standard Model particles, other visible ones, colourless dark ones, coloured dark ones."""
         particle = fields[name].particle
         is_coloured_and_dark = particle.dark and su3.is_coloured(particle.colour)
         return particle.dark, is_coloured_and_dark, STANDARD_NAMES.get(particle.name, len(STANDARD_NAMES))
@@ -84,7 +88,10 @@ def read_fields(rows: Sequence[Row]) -> dict[str, Field]:
 
 
 def _fields_of(row: Row) -> list[tuple[str, Field]]:
-    """Read one row: a particle, its antiparticle, and their Goldstone bosons."""
+    """Return the fields that one row of a CalcHEP table of particles defines, each with its name.
+
+    These are the particle, its antiparticle, and the Goldstone bosons of a massive vector in Feynman gauge.
+    """
     columns = ParticleColumns(*row.fields)
     name, antiname = columns.name, columns.antiname
     if not (_NAME.fullmatch(name) and _NAME.fullmatch(antiname)):
@@ -105,7 +112,8 @@ def _fields_of(row: Row) -> list[tuple[str, Field]]:
         charge = standard.charge
     else:
         charge = 0.0 if name == antiname else math.nan
-    prime = "'" if {name, antiname} & STANDARD_NAMES.keys() else ""  # A new one cannot take our names.
+    # A new particle whose name is one of ours for the Standard Model gets a prime.
+    prime = "'" if {name, antiname} & STANDARD_NAMES.keys() else ""
     has_computed_width = columns.width.startswith("!")
     particle = Particle(
         name=standard.name if standard else name + prime,
@@ -150,7 +158,10 @@ def _goldstone(vector: Particle) -> Particle:
 
 
 def _check_kind(columns: ParticleColumns, row: Row) -> None:
-    """Refuse a spin, a colour or a stable sector that cannot be computed."""
+    """Raise `InputError` if a row of a CalcHEP table describes a particle that sebsf does not support.
+
+    Examples are a spin above 1, a coloured dark vector, a massless dark particle, and a second stable sector.
+    """
     name, antiname = columns.name, columns.antiname
     if columns.two_spin not in ("0", "1", "2", "3", "4") or columns.colour not in map(str, su3.REPRESENTATIONS):
         raise row.refusal(

@@ -1,4 +1,4 @@
-"""The variables of a CalcHEP model that an SLHA file sets, although the model's files do not read them from it.
+"""Set variables of a CalcHEP model from an SLHA file, where the model's own files do not read them from it.
 
 micrOMEGAs' MSSM reads masses and mixings with `slhaVal`. But μ, m_A and the trilinear couplings are plain variables,
 which its C code copies from the spectrum. The same is done here, and also for any variable that is a particle's mass.
@@ -35,7 +35,10 @@ _STANDARD_NAME = re.compile(
 
 
 def variable_sources(fields: Sequence[Field], variables: Collection[str]) -> Sources:
-    """Return the entries of an SLHA file that stand for each of these variables, where there are any."""
+    """Map the variables of a CalcHEP model to the SLHA entries that can set them, such as `tb` to HMIX 2.
+
+    If several entries are listed for a variable, the first that a card has is used.
+    """
     is_supersymmetric = any(field.pdg_code == _NEUTRALINO for field in fields)
     sources = {**_IN_ANY_MODEL, **(_IN_THE_MSSM if is_supersymmetric else {})}
     for name in variables:
@@ -48,7 +51,10 @@ def variable_sources(fields: Sequence[Field], variables: Collection[str]) -> Sou
 
 
 def variable_values(card: Card, sources: Sources) -> tuple[dict[str, float], set[Address]]:
-    """Return the variables that a card sets, by name or through its blocks, and the entries that were taken."""
+    """Return the values that a parameter card gives to CalcHEP variables, and the SLHA entries that they came from.
+
+    A data.par sets a variable by its name. An SLHA file sets it through the entries that `sources` lists for it.
+    """
     values: dict[str, float] = {}
     taken: dict[str, Address] = {}
     for each in card.files:
@@ -63,7 +69,10 @@ def variable_values(card: Card, sources: Sources) -> tuple[dict[str, float], set
 
 
 def standard_variables(fields: Sequence[Field], variables: Collection[str]) -> frozenset[str]:
-    """Pick the variables of the Standard Model, and the masses of auxiliary fields, which cancel."""
+    """Return those of a CalcHEP model's `variables` that a parameter card may safely leave at their defaults.
+
+    These are the Standard Model's inputs, and the masses of auxiliary fields, which cancel in amplitudes.
+    """
     known = [
         each for each in fields if 0 < abs(each.pdg_code) <= LAST_STANDARD_CODE or each.particle.role != "physical"
     ]

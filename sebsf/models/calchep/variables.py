@@ -1,7 +1,8 @@
-"""A model's variables and constraints, and what the model file puts in their place.
+"""The variables and constraints of a CalcHEP model, and the values by which a YAML model file overrides them.
 
-A constraint is read only when something needs it. One that calls a function of micrOMEGAs, or an
-unknown one, is also a parameter: a number that a user or a card gives for it takes its place.
+A constraint is CalcHEP's word for a quantity that is computed from the variables. It is parsed only when a mass, a
+width or a vertex needs it. A constraint that calls a function of micrOMEGAs, or an unknown C function, is also a
+parameter: a number that a user or a card gives for it replaces the call.
 """
 
 import math
@@ -25,19 +26,20 @@ _CONSTANTS = {"Sqrt2": math.sqrt(2), "Pi": math.pi, "pi": math.pi, "M_PI": math.
 
 
 class Variables:
-    """These are the names that a model's expressions may use, each with its polynomial.
+    """The variables and constraints (derived quantities) of a CalcHEP model, for use in parsing its expressions.
 
-    `settings` are the model file's `parameters`. If `lam_is_symbol`, λ is kept as a power, and
-    `NotPolynomialError` is raised where that fails.
+    `settings` are the values under `parameters` in a YAML model file. If `lam_is_symbol`, the coupling λ stays a
+    symbol, and an expression that is no polynomial in λ raises `NotPolynomialError`.
     """
 
     def __init__(self, files: Files, settings: Mapping[str, str], lam_is_symbol: bool) -> None:
         self.algebra, self.lam_is_symbol = Algebra(), lam_is_symbol
         self.defaults: dict[str, Number] = {}  # A user may set these.
-        self.ties: dict[str, str] = {}  # These follow the point, by the given expression.
+        self.ties: dict[str, str] = {}  # Each of these variables is an expression in m_X, m_Y, δ or λ.
         self.constraints: dict[str, Row] = {}
         self.replaceable: dict[str, Term] = {}  # These constraints are needed, and are parameters too.
-        self.unknown_functions: dict[str, list[str]] = {}  # Those of them that are here need a number.
+        # These constraints call unknown C functions, and need a number.
+        self.unknown_functions: dict[str, list[str]] = {}
         self.card_reads: set[int] = set()  # These nodes are calls of slha functions.
         # For a Higgs boson's name, and whether it is even under CP, this lists the numbers of each `Loop`.
         self.higgs_loops: Callable[[str, bool], list[Term]] = lambda name, is_even: []
@@ -68,7 +70,10 @@ class Variables:
         return name in self.defaults or name in self.constraints or name in self._known
 
     def parsed(self, text: str, row: Row, is_vertex: bool = False) -> Polynomial:
-        """Parse an expression from `row`, after the constraints that it needs."""
+        """Parse an expression of a CalcHEP model into a polynomial in λ, g_s and Lorentz factors.
+
+        The derived quantities (constraints) that it uses are parsed first. An error names the file and line of `row`.
+        """
         for name in self._unread_constraints(text):
             with located(f"{self.constraints[name].where}: {name}"):
                 self._known[name] = self._constraint(name)
@@ -76,15 +81,20 @@ class Variables:
             return Parser(text, self.algebra, self._look_up, is_vertex, self._call).parse()
 
     def is_read(self, name: str) -> bool:
-        """Tell whether something has needed this constraint."""
+        """Tell whether a CalcHEP constraint (a derived quantity) has been parsed, which happens only if it is used."""
         return name in self._known
 
     def qcd_value(self, function: str, *arguments: Term) -> Term:
-        """Call one of the functions of QCD, such as alphaQCD."""
+        """Return the expression for a call of a micrOMEGAs QCD function, such as alphaQCD, with the model's QCD
+        inputs.
+        """
         return self.algebra.arithmetic.apply(f"{function} ", *self._qcd_inputs, *arguments)
 
     def _unknown_functions(self, text: str) -> list[str]:
-        """List the functions in an expression that cannot be computed. MassArray can only for a matrix of rDiagonal."""
+        """List the functions that a CalcHEP expression calls and that sebsf cannot evaluate.
+
+        `MassArray` and `MixMatrix` can be evaluated only for a matrix that was diagonalised by `rDiagonal`.
+        """
         called = dict.fromkeys(functions_in(text))
         known = FUNCTIONS.keys() | library.NAMES
         if called.keys() & library.OF_A_MATRIX:
@@ -110,7 +120,10 @@ class Variables:
         return constant(self.replaceable[name])
 
     def _unread_constraints(self, text: str) -> list[str]:
-        """List the constraints that the text needs and that are not yet read, in the file's order."""
+        """List the CalcHEP constraints (derived quantities) that must still be parsed before the expression `text`.
+
+        The list includes those that it needs indirectly, and is in the order of the model's file.
+        """
         needed, pending = set(), names_in(text)
         while pending:
             name = pending.pop()
@@ -123,7 +136,10 @@ class Variables:
         return sorted(needed, key=self._order.__getitem__)
 
     def _call(self, name: str, text: str, arguments: list[Term]) -> Polynomial | None:
-        """Return the value of one of micrOMEGAs' functions, or of a root that is the strong coupling."""
+        """Return the parsed value of a call of a micrOMEGAs function, or None if `name` is no such function.
+
+        `text` is the call's string argument. A square root such as sqrt(4*Pi*alphaQCD(Q)) is also recognised, as g_s.
+        """
         arithmetic = self.algebra.arithmetic
         if name == "sqrt" or (name == "pow" and arguments[1] == Term(0.5)):
             return self._strong_coupling(arguments[0])
@@ -150,7 +166,10 @@ class Variables:
         return constant(result)
 
     def _strong_coupling(self, square: Term) -> Polynomial | None:
-        """Return √(c α_s(Q)) as g_s √(c/4π), which is how SARAH writes it, or None for any other root."""
+        """Rewrite the square root of c α_s(Q) as g_s √(c/4π), or return None if `square` does not have that form.
+
+        Models from SARAH write the strong coupling as such a root.
+        """
         arithmetic = self.algebra.arithmetic
         factor = self._running_alpha_s and arithmetic.without_factor(square, self._running_alpha_s)
         return {Powers(gs=1): arithmetic.apply("sqrt", factor.scaled(1 / (4 * math.pi)))} if factor else None
@@ -165,7 +184,11 @@ class Variables:
         return name
 
     def _set(self, name: str, text: str) -> None:
-        """Give a variable or a constraint a new default, or tie it to the point."""
+        """Apply one entry under `parameters` in a YAML model file to a CalcHEP variable or derived quantity.
+
+        A number, such as "173", becomes its default. An expression, such as "0.5*lambda", makes it follow m_X, m_Y, δ
+        or λ.
+        """
         if name == STRONG:
             raise InputError("it is the running strong coupling, and cannot be set. Remove it.")
         if name not in self:
@@ -193,6 +216,6 @@ class Variables:
 
 
 def _definition(row: Row) -> str:
-    """Return a variable's value, or a constraint's expression."""
+    """Return the second column of a row in a CalcHEP file: a variable's value, or a derived quantity's formula."""
     _, definition = row.fields
     return definition

@@ -1,4 +1,4 @@
-"""From one row of the table of vertices to Lorentz structures with numerical couplings."""
+"""Translate one row of a CalcHEP model's table of vertices into Lorentz structures and their couplings."""
 
 from sebsf.errors import InputError
 from sebsf.models.calchep.interactions import Interaction
@@ -14,7 +14,7 @@ from sebsf.reading.documents import located
 def vertices_of(
     interaction: Interaction, fields: dict[str, Field], masses: dict[str, Term], variables: Variables
 ) -> list[tuple[Vertex, Term]]:
-    """List one vertex for each distinct coupling in the row, with that coupling."""
+    """Split a CalcHEP vertex into terms with distinct couplings, and list each as a pair (vertex, coupling)."""
     row, legs = interaction.row, [fields[leg] for leg in interaction.legs]
     factor = variables.parsed(interaction.factor, row, is_vertex=True)
     lorentz_part = variables.parsed(interaction.lorentz_part, row, is_vertex=True)

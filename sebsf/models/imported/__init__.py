@@ -1,5 +1,6 @@
-"""What the readers of other programs' models share.
+"""Code that the readers of CalcHEP and UFO models share.
 
-`expressions` parses text into `polynomials` in λ, g_s and Lorentz factors, whose coefficients are
-nodes of an `arithmetic`. `checks` refuses numbers that make no sense. Nothing in a file is ever run.
+The module `expressions` parses a formula into a polynomial in λ, g_s and Lorentz factors (`polynomials`). Its
+coefficients depend on the model's parameters, and `arithmetic` evaluates them at each point. `checks` refuses
+unphysical masses and couplings. Nothing in a model's files is ever run as code.
 """

@@ -1,4 +1,8 @@
-"""A model's numbers as a list of operations, of which a new point repeats those that it changes."""
+"""Evaluate the formulas of a CalcHEP or UFO model quickly, at many parameter points.
+
+The formulas are stored as one list of elementary operations, called nodes. At a new point, only the operations that
+depend on a changed parameter are repeated.
+"""
 
 import cmath
 import copy
@@ -16,18 +20,21 @@ _ROUNDING = 1e-14  # A sum this far below its terms is a 0 that was meant, as in
 
 
 class Term(NamedTuple):
-    """A term is a weight times the value of a node. Without a node it is a plain number."""
+    """A number in an imported model: a constant `weight` times the result of one step (`node`) of its formulas.
+
+    The default node has the value 1, so Term(2.5) is just the constant 2.5.
+    """
 
     weight: float
     node: int = _UNIT_NODE
 
     @property
     def is_plain(self) -> bool:
-        """Tell whether it is the same real number at every point."""
+        """Tell whether this term is a real constant, which depends on none of the model's parameters."""
         return self.node == _UNIT_NODE
 
     def scaled(self, factor: float) -> "Term":
-        """Multiply it by a number."""
+        """Return this term of a formula multiplied by a constant factor."""
         return Term(factor * self.weight, self.node)
 
 
@@ -35,7 +42,7 @@ ZERO, ONE = Term(0.0), Term(1.0)
 
 
 class Function(NamedTuple):
-    """This is a function that an expression may call."""
+    """A mathematical function, such as sqrt, that a model's formulas may call, with its number of arguments."""
 
     evaluate: Callable[..., Any]
     arguments: int | None  # None allows any number of them.
@@ -81,10 +88,11 @@ _GIVEN: _Node = ("", ())  # An input has none.
 
 
 class Arithmetic:
-    """An arithmetic is a growing list of nodes, each an input or an operation on earlier nodes.
+    """The formulas of an imported model, stored as a list of steps that can be evaluated at any parameter point.
 
-    An operation that has no value, such as a root of a negative number, gives NaN. So does one that
-    is not known here, until the arithmetic is `bound` to a library.
+    Each step, called a node, is an input parameter or an operation on earlier nodes. An operation without a value, such
+    as the real root of a negative number, gives NaN. So does a call of an external function, until `bound` has supplied
+    a library that evaluates it.
     """
 
     def __init__(self) -> None:
@@ -96,7 +104,9 @@ class Arithmetic:
         self._library: Callable[..., Any] = lambda *_: math.nan
 
     def input(self, name: str, default: complex) -> Term:
-        """Return the input of this name, which is added if it is new."""
+        """Return the term that stands for an input parameter in formulas. A new name is registered with its
+        `default`.
+        """
         if name not in self.inputs:
             self.inputs[name] = len(self._nodes)
             self._nodes.append(_GIVEN)
@@ -104,7 +114,10 @@ class Arithmetic:
         return Term(1.0, self.inputs[name])
 
     def apply(self, operation: str, *arguments: Term) -> Term:
-        """Return the result of an operation. One on plain numbers is done at once, if it is real."""
+        """Record an operation, such as "sqrt" or "+", on the arguments, and return the term that stands for its result.
+
+        If all arguments are constants and the result is real, it is computed at once.
+        """
         if operation in _OPERATIONS and all(argument.is_plain for argument in arguments):
             value = self._value(operation, arguments, self._defaults)
             if isinstance(value, float):
@@ -119,14 +132,20 @@ class Arithmetic:
         return Term(1.0, self._places[node])
 
     def times(self, a: Term, b: Term) -> Term:
-        """Multiply two terms. Their weights stay outside, so that equal products share a node."""
+        """Return the term for the product a × b.
+
+        Constant factors are kept apart, so that 2xy and 3xy share one stored multiplication x × y.
+        """
         earlier, later = sorted((a.node, b.node))
         if earlier == _UNIT_NODE:
             return Term(a.weight * b.weight, later)
         return self.apply("*", Term(1.0, earlier), Term(1.0, later)).scaled(a.weight * b.weight)
 
     def total(self, terms: Iterable[Term]) -> Term:
-        """Add terms. The first weight stays outside, so that proportional sums share a node."""
+        """Return the term for the sum of `terms`.
+
+        The first constant factor is taken out, so that x + 2y and 3x + 6y share one stored addition.
+        """
         weights: dict[int, float] = {}
         for weight, node in terms:
             weights[node] = _sum(weights.get(node, 0.0), weight).real
@@ -148,7 +167,11 @@ class Arithmetic:
         return None
 
     def bound(self, defaults: Mapping[str, complex], library: Callable[..., Any]) -> "Arithmetic":
-        """Return a finished copy with other defaults, in which library(operation, *numbers) does the rest."""
+        """Return a copy of a model's formulas with new default parameters and a library of external functions.
+
+        An operation that is not built in, such as `slhaVal`, is evaluated as library(operation, *numbers). No formula
+        may be added to the copy.
+        """
         result = copy.copy(self)
         result._library, result._defaults = library, self._defaults.copy()
         for name in defaults.keys() & self.inputs.keys():
@@ -158,7 +181,9 @@ class Arithmetic:
         return result
 
     def values(self, inputs: Mapping[str, complex]) -> list[Any]:
-        """Compute the value of every node, with these inputs in place of their defaults."""
+        """Evaluate the model's formulas with `inputs` in place of the default parameters, and list each step's
+        result.
+        """
         values = self._defaults.copy()
         names = frozenset(inputs.keys() & self.inputs.keys())
         for name in names:
@@ -168,7 +193,10 @@ class Arithmetic:
         return values
 
     def sources(self, terms: Iterable[Term], is_followed: Callable[[int], bool] = lambda _: True) -> set[int]:
-        """Return the nodes that the terms are made of, as far back as `is_followed` holds for them."""
+        """Return the numbers of all the steps and inputs of a model's formulas on which the `terms` depend.
+
+        A step for which `is_followed` is false is left out, and its arguments are not traced.
+        """
         found: set[int] = set()
         pending = [term.node for term in terms]
         while pending:
@@ -179,12 +207,15 @@ class Arithmetic:
         return found
 
     def operation_at(self, node: int, values: list[Any]) -> tuple[str, list[Any]]:
-        """Return a node's operation and the values of its arguments. An input's operation is empty."""
+        """Return the name of the operation in step `node` of a model's formulas, and the values of its arguments.
+
+        `values` has the results of all steps. For an input parameter the name is empty.
+        """
         operation, arguments = self._nodes[node]
         return operation, [term.weight * values[term.node] for term in arguments]
 
     def _depending_on(self, names: frozenset[str]) -> list[int]:
-        """List the operations whose values can change with these inputs, in their order."""
+        """List the steps of a model's formulas that must be recomputed, in order, when the named parameters change."""
         if names not in self._dependents:
             changed, dependents = {self.inputs[name] for name in names}, []
             for node, (_, arguments) in enumerate(self._nodes):

@@ -1,4 +1,4 @@
-"""Checks of an imported model's numbers at one point."""
+"""Check that the masses, widths and couplings of a CalcHEP or UFO model are physical at one parameter point."""
 
 import math
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def check_couplings(couplings: Sequence[complex], places: Sequence[str]) -> None
 
 
 def checked_dark_matter(particles: Sequence[Particle], masses: Sequence[float], mass_names: Sequence[str]) -> int:
-    """Return the place of the lightest dark particle, which must be neutral, colourless and massive."""
+    """Return the index of the lightest dark particle. Raise `InputError` if it is charged, coloured or massless."""
     dark = [i for i, particle in enumerate(particles) if particle.dark and particle.role == "physical"]
     lightest = min(dark, key=lambda i: (masses[i], is_coloured(particles[i].colour), bool(particles[i].charge)))
     particle, mass = particles[lightest], masses[lightest]
@@ -51,9 +51,12 @@ def check_ties(
     m_Y: float | None,
     follows_delta: Sequence[bool],
 ) -> None:
-    """Refuse a point whose m_X and δ would not describe the model. Each mass is None if nothing is tied to it.
+    """Raise `InputError` if the m_X and m_Y = m_X (1 + δ) of a point disagree with an imported model's spectrum.
 
-    δ is that of the lightest coloured particle if one follows δ, and else that of the next after X.
+    The lightest dark particle must have the mass m_X, and no other dark particle with an independent mass may be
+    lighter than m_Y. If a coloured particle's mass follows δ, the second rule applies only to coloured particles.
+    `follows_delta` says for each particle whether its mass follows δ. `m_X` or `m_Y` is None if the model does not use
+    it.
     """
     X = checked_dark_matter(particles, masses, mass_names)
     if m_X is not None and not math.isclose(masses[X], m_X, rel_tol=SAME_MASS):

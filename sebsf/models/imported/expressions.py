@@ -1,4 +1,4 @@
-"""The parser of the expressions in constraints and vertices. It descends this grammar:
+"""Parse the formulas in the constraints and vertices of a CalcHEP model, by recursive descent in this grammar:
 
     sum     = product {(+ | −) product}
     product = signed {(* | /) signed}
@@ -30,25 +30,31 @@ _END = ""  # This token follows the last one.
 
 
 def names_in(text: str) -> list[str]:
-    """List the names that an expression uses."""
+    """List the names of the variables and functions that appear in the text of a formula."""
     return [token for token in _TOKEN.findall(text[:_LONGEST]) if NAME.fullmatch(token)]
 
 
 def functions_in(text: str) -> list[str]:
-    """List the functions that an expression calls."""
+    """List the names of the functions that the text of a formula calls."""
     tokens = _TOKEN.findall(text[:_LONGEST])
     return [token for token, following in pairwise(tokens) if following == "(" and NAME.fullmatch(token)]
 
 
 class Library(Protocol):
-    """A library knows a model's own functions."""
+    """A callback by which the parser of CalcHEP formulas evaluates functions it does not know, such as `slhaVal`."""
 
     def __call__(self, name: str, text: str, arguments: list[Term]) -> Polynomial | None:
-        """Return the value of a call, or None to leave it to the parser. `text` is its quoted argument."""
+        """Return the value of a call of the function `name`, or None to let the parser's built-in functions handle it.
+
+        `text` is the call's string argument, such as "MASS" in slhaVal("MASS", …), and `arguments` are the others.
+        """
 
 
 class Parser:
-    """A parser turns one expression into a polynomial. `look_up` gives it the value of a name."""
+    """A parser that turns one CalcHEP formula into a polynomial in λ, g_s and Lorentz factors.
+
+    `look_up` supplies the value of each variable. Momenta and γ matrices are allowed only if `is_vertex`.
+    """
 
     def __init__(
         self,
@@ -65,7 +71,7 @@ class Parser:
         self._library, self._depth = library, 0
 
     def parse(self) -> Polynomial:
-        """Read the whole expression."""
+        """Parse the whole formula, and return it as a polynomial in λ, g_s and Lorentz factors."""
         result = self._sum()
         self._expect(_END)
         if any(powers.vector for powers in result):
@@ -73,7 +79,7 @@ class Parser:
         return result
 
     def _take(self, *wanted: str) -> str | None:
-        """Consume the next token and return it, if it is one of those wanted."""
+        """Consume and return the formula's next token if it is one of those `wanted`. Otherwise return None."""
         return self._tokens.pop() if self._tokens[-1] in wanted else None
 
     def _expect(self, wanted: str) -> None:
@@ -151,7 +157,7 @@ class Parser:
         return constant(self._algebra.arithmetic.apply(name, *numbers))
 
     def _arguments(self) -> tuple[str, list[Polynomial]]:
-        """Read up to the closing bracket: a quoted text, if there is one, and the sums."""
+        """Parse the arguments of a function call, and return its string argument ("" if none) and the others."""
         text, arguments = "", []
         has_more = self._tokens[-1] != ")"
         while has_more:
@@ -164,7 +170,10 @@ class Parser:
         return text, arguments
 
     def _contracted(self, sums: list[Polynomial], tensor: Callable[[Sequence[str]], Polynomial]) -> Polynomial:
-        """Put sums of vectors into a tensor, which is linear in each."""
+        """Contract a tensor with sums of four-vectors by linearity, so that (p1 + p2).m3 becomes p1.m3 + p2.m3.
+
+        `tensor` gives the result for single vectors: a dot product, a γ matrix or a Levi-Civita tensor.
+        """
         expanded: list[tuple[tuple[str, ...], Polynomial]] = [((), constant(ONE))]
         for each in sums:
             if not all(powers.vector for powers in each):
@@ -184,7 +193,10 @@ def _dot(vectors: Sequence[str]) -> Polynomial:
 
 
 def _epsilon(vectors: Sequence[str]) -> Polynomial:
-    """Sort the vectors, at the cost of a sign for each swap. Two equal ones give 0."""
+    """Return the Levi-Civita tensor of four vectors, with the vectors sorted and the sign of that permutation.
+
+    The result is 0 if two vectors are equal.
+    """
     if len(set(vectors)) < len(vectors):
         return {}
     swaps = sum(earlier > later for earlier, later in combinations(vectors, 2))

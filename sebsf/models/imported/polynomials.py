@@ -1,4 +1,7 @@
-"""Polynomials in λ, g_s and Lorentz factors, whose coefficients are terms of an `Arithmetic`."""
+"""Polynomials in λ, g_s and Lorentz factors, in which the Feynman rules of CalcHEP and UFO models are held.
+
+Their coefficients are formulas in the model's other parameters, which are evaluated at each point.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,18 +10,21 @@ from sebsf.errors import InputError
 from sebsf.models.imported.arithmetic import ONE, ZERO, Arithmetic, Term
 
 # These limits make a hostile or damaged file fail quickly.
-_MOST_TERMS = 1000  # It holds for one polynomial.
-_MOST_ADDITIONS = 500_000  # It holds for the whole model.
+_MOST_TERMS = 1000  # This limit is for one polynomial.
+_MOST_ADDITIONS = 500_000  # This limit is for the whole model.
 _MOST_LORENTZ_FACTORS = 6  # An ε tensor counts as four.
 _HIGHEST_POWER = 8
 
 
 class NotPolynomialError(Exception):
-    """It is raised where λ enters other than as a power, so that λ must be taken as a number."""
+    """Raised if a model's formula is no polynomial in the coupling λ, as with √λ.
+
+    The model is then parsed again, with λ as an ordinary numerical parameter instead of a symbol.
+    """
 
 
 class Powers(NamedTuple):
-    """These are the symbolic factors of one term of a polynomial."""
+    """The symbolic part of one term of a Feynman rule: its powers of λ and g_s, and its Lorentz factors."""
 
     lam: int = 0
     gs: int = 0
@@ -33,12 +39,12 @@ Polynomial = dict[Powers, Term]
 
 
 def constant(term: Term) -> Polynomial:
-    """Return the polynomial that is just this coefficient."""
+    """Return the constant polynomial whose value is `term`."""
     return {Powers(): term} if term.weight else {}
 
 
 def symbol(powers: Powers) -> Polynomial:
-    """Return the polynomial that is just these factors."""
+    """Return the polynomial that has one term, with these symbolic factors and the coefficient 1."""
     return {powers: ONE}
 
 
@@ -48,7 +54,11 @@ def negative(polynomial: Polynomial) -> Polynomial:
 
 
 def as_number(polynomial: Polynomial, role: str) -> Term:
-    """Return a constant polynomial's coefficient. `role` names the expression in a refusal."""
+    """Return the value of a polynomial that must be constant, such as a mass or an exponent.
+
+    If it has g_s or a Lorentz factor, `InputError` is raised, with `role` as the name of the quantity. If it has λ,
+    `NotPolynomialError` is raised.
+    """
     if any(powers != Powers(lam=powers.lam) for powers in polynomial):
         raise InputError(f"{role} must be a number, free of GG, momenta and γ matrices.")
     if any(powers.lam for powers in polynomial):
@@ -57,14 +67,16 @@ def as_number(polynomial: Polynomial, role: str) -> Term:
 
 
 class Algebra:
-    """An algebra adds and multiplies the polynomials of one model."""
+    """The sums, products and powers of the polynomials in λ, g_s and Lorentz factors that make a model's vertices."""
 
     def __init__(self) -> None:
         self.arithmetic = Arithmetic()
         self._additions = 0
 
     def total(self, terms: Iterable[tuple[Powers, Term]]) -> Polynomial:
-        """Collect terms with equal factors, and drop those that cancel."""
+        """Add terms into one polynomial, combining those with the same symbolic factors and dropping any that
+        cancel.
+        """
         collected: dict[Powers, list[Term]] = {}
         for powers, term in terms:
             collected.setdefault(powers, []).append(term)
@@ -82,7 +94,7 @@ class Algebra:
         return self.total(self._term_product(*a, *b) for a in left.items() for b in right.items())
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        """Raise a number to any power, or a polynomial to a small whole one."""
+        """Return base^exponent. A constant base may have any exponent, and any other only an integer from 0 to 8."""
         number = as_number(exponent, "an exponent")
         is_small_integer = number.is_plain and number.weight in range(_HIGHEST_POWER + 1)
         if base.keys() <= {Powers()} or not is_small_integer:
@@ -93,7 +105,7 @@ class Algebra:
         return result
 
     def inverse(self, polynomial: Polynomial) -> Polynomial:
-        """Return 1 over a polynomial, which must be a number."""
+        """Return the reciprocal of a polynomial, which must be constant: free of λ, g_s and Lorentz factors."""
         return constant(self.arithmetic.apply("1/", as_number(polynomial, "a divisor")))
 
     def _term_product(self, a: Powers, a_term: Term, b: Powers, b_term: Term) -> tuple[Powers, Term]:

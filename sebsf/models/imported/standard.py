@@ -1,4 +1,4 @@
-"""The particles of the Standard Model, known by their PDG codes."""
+"""Recognise the Standard Model particles of a CalcHEP or UFO model by their PDG codes."""
 
 from sebsf.models.standard_model import StandardModel, standard_particles
 from sebsf.models.theory import Particle

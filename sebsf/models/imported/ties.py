@@ -1,4 +1,8 @@
-"""Ties: a model file makes a parameter follow the point's m_X, m_Y, δ or λ."""
+"""Parameters of a CalcHEP or UFO model that are given as expressions in m_X, m_Y, δ or λ.
+
+For example, `parameters: {MX: m_X, y: 0.5*lambda}` in a YAML model file makes MX and y follow the m_X and λ of a scan.
+The code calls such an expression a tie.
+"""
 
 import re
 from collections.abc import Mapping
@@ -17,17 +21,20 @@ def _spelt_out(text: str) -> str:
 
 
 def tied_to(text: str) -> set[str]:
-    """Return the keys of those of m_X, m_Y, δ and λ that the text uses."""
+    """Return the internal keys of those of m_X, m_Y, δ and λ that appear in an expression such as "0.5*lambda"."""
     return {_TIES[name] for name in names_in(_spelt_out(text)) if name in _TIES}
 
 
 def is_tie(text: str) -> bool:
-    """Tell whether what a model file gives for a parameter is a tie, and not a number."""
+    """Tell whether a parameter's value in a model file is an expression, such as "0.5*lambda", and not a number."""
     return bool(tied_to(text)) or not re.match(r"[(+-]*[0-9.]", text)
 
 
 def tied_polynomial(text: str, algebra: Algebra, lam_is_symbol: bool) -> Polynomial:
-    """Parse a tie. If `lam_is_symbol`, λ is kept as a power."""
+    """Parse an expression in m_X, m_Y, δ and λ, such as "0.5*lambda", that a model file gives for a parameter.
+
+    If `lam_is_symbol`, the result is a polynomial in λ. Otherwise λ is a numerical input like the masses.
+    """
 
     def look_up(name: str) -> Polynomial:
         if name not in _TIES:
@@ -40,7 +47,7 @@ def tied_polynomial(text: str, algebra: Algebra, lam_is_symbol: bool) -> Polynom
 
 
 def tied_value(text: str, point: Mapping[str, Number]) -> Number:
-    """Evaluate a tie at a point, which has a value for each key that it is tied to."""
+    """Evaluate an expression in m_X, m_Y, δ and λ, such as "0.5*lambda", with the values that `point` gives them."""
     algebra = Algebra()
     term = as_number(tied_polynomial(text, algebra, lam_is_symbol=False), "a tie")
     return term.weight * algebra.arithmetic.values(point)[term.node]

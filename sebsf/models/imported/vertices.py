@@ -1,4 +1,4 @@
-"""From the polynomial of a Feynman rule to Lorentz structures with numerical couplings."""
+"""Split a Feynman rule of a CalcHEP or UFO model into Lorentz structures, each with its own coupling."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ _LEFT, _RIGHT = -1, 1  # These are the eigenvalues of γ₅.
 
 
 class Fermion(NamedTuple):
-    """This is what a vertex needs to know of a fermion on one of its legs."""
+    """The mass and chirality of a fermion on one leg of a vertex."""
 
     mass: Term
     chirality: int = 0  # It is −1 for a fermion that is only left-handed, and +1 for right.
@@ -22,7 +22,7 @@ class Fermion(NamedTuple):
 def vertices_with_couplings(
     legs: tuple[str, ...], polynomial: Polynomial, fermions: Sequence[Fermion], arithmetic: Arithmetic
 ) -> Iterator[tuple[Vertex, Term]]:
-    """Yield one vertex for each distinct coupling in the polynomial, with that coupling."""
+    """Split a Feynman rule, given as a polynomial, into pairs (vertex, coupling), one for each distinct coupling."""
     terms = _chiral_terms(polynomial, fermions, arithmetic) if fermions else polynomial.items()
     for (node, lam_power, gs_power), weights in _by_coupling(terms).items():
         kept = sorted((monomial, weight) for monomial, weight in weights.items() if weight)
@@ -37,7 +37,10 @@ def vertices_with_couplings(
 
 
 def _by_coupling(terms: Iterable[tuple[Powers, Term]]) -> dict[tuple[int, int, int], dict[Monomial, float]]:
-    """Collect the weights of the monomials, for each (node, power of λ, power of g_s)."""
+    """Group the terms of a Feynman rule by their coupling and their powers of λ and g_s.
+
+    Each group maps its Lorentz structures to their constant weights.
+    """
     structures: dict[tuple[int, int, int], dict[Monomial, float]] = {}
     for powers, term in terms:
         weights = structures.setdefault((term.node, powers.lam, powers.gs), {})
@@ -50,12 +53,12 @@ def _by_coupling(terms: Iterable[tuple[Powers, Term]]) -> dict[tuple[int, int, i
 def _chiral_terms(
     polynomial: Polynomial, fermions: Sequence[Fermion], arithmetic: Arithmetic
 ) -> Iterator[tuple[Powers, Term]]:
-    """Rewrite a fermion vertex by the hand h = ∓1 of its second fermion.
+    """Yield the terms of a fermion vertex after splitting it by the chirality h = ∓1 of its second fermion.
 
         Γ (V + A γ₅) = Σ_h (V + h A) Γ (1 + h γ₅)/2
 
-    A hand that a chiral fermion lacks is then dropped. A negative mass is made positive by
-    ψ → iγ₅ψ, which gives each hand a phase.
+    Γ is a product of γ matrices. A chirality that a fermion lacks is dropped. A negative mass is made positive by
+    ψ → iγ₅ψ, which gives each chirality a phase.
     """
 
     def mass_phase(fermion: Fermion, hand: int) -> Term:
@@ -67,7 +70,7 @@ def _chiral_terms(
         axial = plain._replace(gamma_5=True)
         V, A = polynomial.get(plain, ZERO), polynomial.get(axial, ZERO)
         for hand in (_LEFT, _RIGHT):
-            first_hand = hand * (-1) ** len(plain.gammas)  # Each γ matrix flips the hand.
+            first_hand = hand * (-1) ** len(plain.gammas)  # Each γ matrix flips the chirality.
             coupling = arithmetic.total([V, A.scaled(hand)])
             if first.chirality == -first_hand or second.chirality == -hand or not coupling.weight:
                 continue

@@ -1,7 +1,7 @@
-"""A UFO's colour structures, expanded in the tensors of `qcd.colour.vertex_tensor`.
+"""Express the colour structures of a UFO model in the basis of `qcd.colour.vertex_tensor`.
 
-The structure is written out as an array, so its legs and factors may come in any order. A listed
-triplet is outgoing, and so is our incoming antitriplet: the row of Tᵃ.
+Each structure is evaluated as a numerical array, so its legs and factors may come in any order. A UFO lists outgoing
+particles, and we list incoming ones. So a UFO's triplet is our antitriplet, and carries the row index of Tᵃ.
 """
 
 from collections import Counter
@@ -21,10 +21,11 @@ _MOST_FACTORS = 3
 
 @lru_cache(maxsize=1024)
 def colour_weights(text: str, colours: tuple[int, ...], order: tuple[int, ...]) -> dict[bool, complex]:
-    """Return the weight of our tensor for each value of `Vertex.commutator`.
+    """Expand a UFO colour structure, such as "T(3,2,1)", in sebsf's colour tensors, and return the coefficients.
 
-    `colours` come in along our legs, and `order` has the UFO's number of each. An `InputError`
-    names what is not supported.
+    The key False is for the usual tensor of these legs, and True for the commutator [Tᵃ, Tᵇ] in a vertex with two
+    gluons. `colours` are the representations of the incoming legs, and `order` gives the UFO's number for each leg. An
+    unsupported structure raises `InputError`.
     """
     dimensions = {leg: su3.dimension(each) for leg, each in zip(order, colours, strict=True) if su3.is_coloured(each)}
     unsupported = InputError(f"the colour structure {text.replace(' ', '')[:60]}")
@@ -49,7 +50,11 @@ def colour_weights(text: str, colours: tuple[int, ...], order: tuple[int, ...]) 
 
 
 def _array(factors: tuple[Factor, ...], dimensions: dict[int, int]) -> Complexes:
-    """Contract one product, and leave an index for each coloured leg. Raise `ValueError` if that fails."""
+    """Evaluate a product of colour tensors (Identity, T, f) as an array with one index for each coloured leg.
+
+    `dimensions` maps each leg's number to the size of its representation. An unknown tensor, or indices that do not
+    fit, raise `ValueError`.
+    """
     uses = Counter(index for factor in factors for index in factor.indices)
     uses.update(dimensions.keys())
     if len(factors) > _MOST_FACTORS or any(count != 2 for count in uses.values()):

@@ -1,4 +1,4 @@
-"""All that a UFO says, and the part of it that matters at one point."""
+"""Translate a whole UFO model, and select the particles and vertices that are needed at one parameter point."""
 
 import hashlib
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _ROUNDING_OF_A_CARD = 1e-4  # Seven digits of an angle leave this of a coupling 
 
 
 class MassiveField(NamedTuple):
-    """This is a field with its mass and its width, and the names of those parameters."""
+    """A particle of a UFO model, with the formulas for its mass and its width and the names of those parameters."""
 
     field: Field
     mass: Term
@@ -37,7 +37,7 @@ class MassiveField(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    """This is the whole UFO. Each number is a term of its arithmetic."""
+    """All particles and Feynman rules of a UFO model, with their masses and couplings as unevaluated formulas."""
 
     arithmetic: Arithmetic
     polynomial_in_lam: bool
@@ -49,7 +49,7 @@ class Content:
 
     @cached_property
     def needed(self) -> frozenset[str]:
-        """Name the inputs on which a mass, a width or a coupling depends."""
+        """Return the names of the UFO's input parameters on which some mass, width or coupling depends."""
         terms = [rule.coupling for rule in self.rules]
         terms += [term for each in self.fields.values() for term in (each.mass, each.width)]
         nodes = self.arithmetic.sources(terms)
@@ -57,7 +57,7 @@ class Content:
 
 
 class Selection(NamedTuple):
-    """This is the part of a UFO that matters at a point."""
+    """The particles and vertices of a UFO model that are needed at one parameter point, and its dark sector there."""
 
     table: Table
     rules: tuple[Rule, ...]  # There is one for each vertex of the table.
@@ -66,7 +66,10 @@ class Selection(NamedTuple):
 
 @lru_cache(maxsize=4)
 def read_content(sources: Sources, ties: tuple[tuple[str, str], ...]) -> Content:
-    """Translate a UFO, with λ as a power if that is possible."""
+    """Translate the files of a UFO model into particles and Feynman rules, as polynomials in λ if possible.
+
+    `ties` pairs parameters with the expressions in m_X, m_Y, δ or λ that a model file gives for them.
+    """
     try:
         return _content(sources, Parameters(sources, dict(ties), lam_is_symbol=True))
     except NotPolynomialError:
@@ -100,13 +103,20 @@ def _content(sources: Sources, parameters: Parameters) -> Content:
 
 
 def size_of(coupling: complex) -> int:
-    """Tell whether a coupling is 0, or so faint that it may be a card's rounding, or neither."""
+    """Classify a coupling: return 0 if it vanishes, 1 if it is below 10⁻⁴ in magnitude, and otherwise 2.
+
+    A coupling below 10⁻⁴ may be just the effect of rounding a mixing angle in a parameter card.
+    """
     return _ZERO if coupling == 0 else _FAINT if abs(coupling) < _ROUNDING_OF_A_CARD else _STRONG
 
 
 @lru_cache(maxsize=64)
 def select(content: Content, particles: tuple[Particle, ...], sizes: bytes, dark_matter: str | None) -> Selection:
-    """Make the table of the `particles` that are switched on. `sizes` has the `size_of` each rule's coupling."""
+    """Find the dark sector of a UFO model at one point, and return the particles and vertices that are needed.
+
+    `particles` are those that have not been removed by a huge mass. `sizes` classifies the coupling of each Feynman
+    rule as zero (0), tiny (1) or ordinary (2). `dark_matter` is the particle that the user has named as such, if any.
+    """
     species, present = content.species, {particle.name for particle in particles}
     new = {
         particle.name: particle
@@ -138,15 +148,16 @@ def select(content: Content, particles: tuple[Particle, ...], sizes: bytes, dark
 
 
 def _rank(particle: Particle) -> tuple[bool, bool, int]:
-    """Put the Standard Model first, then new visible particles, colourless dark ones, and the rest."""
+    """Return a sort key: Standard Model particles, other visible ones, colourless dark ones, coloured dark ones."""
     is_coloured_and_dark = particle.dark and is_coloured(particle.colour)
     return particle.dark, is_coloured_and_dark, STANDARD_NAMES.get(particle.name, len(STANDARD_NAMES))
 
 
 def _within_reach(rules: Sequence[Rule], dark: set[str]) -> list[Rule]:
-    """Keep the rules that a process with two dark legs can use.
+    """Return the Feynman rules that can appear in a tree-level 2 → 2 process with two `dark` particles.
 
-    A visible vertex that cannot be computed matters only if two dark particles can fuse into one of its legs.
+    These are the vertices with two dark legs, and the three-point vertices with none. An unsupported vertex of the
+    second kind is kept, to be reported later, only if two dark particles can fuse into one of its legs.
     """
     with_two = [rule for rule in rules if sum(leg in dark for leg in rule.vertex.legs) == 2]
     fused = {leg for rule in with_two if len(rule.vertex.legs) <= 3 for leg in rule.vertex.legs}
@@ -155,7 +166,7 @@ def _within_reach(rules: Sequence[Rule], dark: set[str]) -> list[Rule]:
 
 
 def _refuse_problems(rules: Sequence[Rule], particles: Sequence[Particle]) -> None:
-    """Name everything that cannot be computed, in one message."""
+    """Raise one `InputError` that lists the unsupported vertices and particles of a UFO model, if there are any."""
     examples: dict[str, dict[str, None]] = {}
     for particle in particles:
         if particle.dark and particle.two_spin == VECTOR and is_coloured(particle.colour):

@@ -1,4 +1,4 @@
-"""What `sebsf models` shows of a UFO."""
+"""Write the description of a UFO model that the command `sebsf models` prints."""
 
 import textwrap
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,11 @@ def description(
     ties: Mapping[str, str],
     merged: Mapping[str, list[str]],
 ) -> str:
-    """Describe a UFO. In place of a selection, a text says why its defaults make no model."""
+    """Return a text that lists a UFO model's dark sector, the particles left out, and the parameters.
+
+    If the default parameters give no valid model, `selection` is a string with the reason, which is shown in place of
+    the particles.
+    """
     if isinstance(selection, str):
         lines = [f"These values make no model: {selection}"]
     else:
@@ -52,7 +56,10 @@ def _sector_lines(content: Content, selection: Selection) -> Iterator[str]:
 
 
 def cautions(table: Table) -> Iterator[str]:
-    """Name the vertices that published UFOs are known to lack, if this one lacks them."""
+    """Yield a warning if a charged dark particle has no photon vertex, or a dark scalar couples to h but not h h.
+
+    Some published UFO models lack these vertices.
+    """
     dark = [each for each in table.particles if each.dark and table.index[each.name] <= table.index[each.antiname]]
     without_photon = [each.name for each in dark if each.charge and not table.has_vertex(each.name, each.antiname, "a")]
     without_quartic = [each.name for each in dark if each.name in scalars_without_quartic(table)]

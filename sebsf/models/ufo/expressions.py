@@ -1,4 +1,4 @@
-"""From a UFO's expressions, which are Python, to polynomials in λ and g_s."""
+"""Translate the Python expressions in a UFO model into polynomials in λ and g_s, without running them."""
 
 import ast
 import math
@@ -29,7 +29,10 @@ _Arguments = Mapping[str, Polynomial]  # These are the names within a function o
 
 
 class Evaluator:
-    """An evaluator walks syntax trees. `look_up` gives it the value of a name."""
+    """A translator from the Python expressions of a UFO model to polynomials in λ and g_s, which runs no code.
+
+    `look_up` supplies the value of each parameter, and `functions` are those of the UFO's function_library.py.
+    """
 
     def __init__(self, algebra: Algebra, look_up: Callable[[str], Polynomial], functions: list[Record]) -> None:
         self._algebra, self._arithmetic, self._look_up = algebra, algebra.arithmetic, look_up
@@ -38,11 +41,11 @@ class Evaluator:
         self._imaginary_unit = constant(self._arithmetic.apply("imaginary unit"))
 
     def polynomial(self, text: str) -> Polynomial:
-        """Return the value of an expression."""
+        """Parse a UFO expression, such as "complex(0,1)*G", into a polynomial in λ and g_s."""
         return self._value(expression_tree(text), {}, 0)
 
     def product(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        """Multiply two polynomials. Most are plain numbers, for which there is a short way."""
+        """Multiply two polynomials in λ and g_s, with a shortcut for the common case that both are constants."""
         if len(left) == 1 == len(right) and _NUMBER in left and _NUMBER in right:
             return constant(self._arithmetic.times(left[_NUMBER], right[_NUMBER]))
         return self._algebra.product(left, right)
@@ -117,7 +120,10 @@ class Evaluator:
         return self._value(body, dict(zip(names, arguments, strict=True)), depth + 1)
 
     def _choice(self, test: ast.expr, yes: ast.expr, no: ast.expr, number: Callable[[ast.expr], Term]) -> Polynomial:
-        """Rewrite `yes if test else no` with the arithmetic's `if`, which asks whether a number is positive."""
+        """Translate a UFO's conditional expression `yes if test else no` into a formula to be evaluated at each point.
+
+        The test is rewritten as the question whether a number is positive: a > b becomes a − b > 0.
+        """
         apply = self._arithmetic.apply
         comparison: ast.cmpop = ast.NotEq()
         if isinstance(test, ast.Compare):

@@ -1,4 +1,4 @@
-"""The objects that a UFO's files define, read from their syntax trees."""
+"""Read the particles, parameters and vertices that a UFO's Python files define, without running those files."""
 
 import ast
 import math
@@ -26,13 +26,16 @@ ANTI = "anti"  # This is the kind of the record `y = x.anti()`, whose one field 
 
 
 class Reference(NamedTuple):
-    """This stands for another object, such as Param.MZ, by its Python variable."""
+    """A reference from one UFO file to an object in another, such as Param.MZ, kept as the name "MZ"."""
 
     variable: str
 
 
 class Record(NamedTuple):
-    """This is one statement `variable = Kind(field=value, …)`. A value that needs Python to run is None."""
+    """One definition in a UFO file, such as `MZ = Parameter(name='MZ', …)`, with its keyword arguments as `fields`.
+
+    An argument whose value could only be found by running Python is None.
+    """
 
     variable: str
     kind: str
@@ -40,23 +43,23 @@ class Record(NamedTuple):
     where: str
 
     def refusal(self, problem: str) -> InputError:
-        """Return an error that names the file and the line."""
+        """Return an `InputError` that gives the file and line of this UFO definition, followed by the `problem`."""
         return InputError(f"{self.where}: {problem}")
 
     def get(self, field: str, kind: Any) -> Any:
-        """Return a field, which must be of this type."""
+        """Return a keyword argument of this UFO definition. Raise `InputError` unless it has the type `kind`."""
         value = self.fields.get(field)
         if not isinstance(value, kind):
             raise self.refusal(f"{self.variable[:40]} needs `{field}`, written out as FeynRules and SARAH do.")
         return value
 
     def listed(self, field: str, kind: Any) -> list[Any]:
-        """Return a field that is a list of values of this type."""
+        """Return a keyword argument of this UFO definition that must be a list of values of the type `kind`."""
         return [self._replace(fields={field: item}).get(field, kind) for item in self.get(field, tuple | list)]
 
 
 class Sources(NamedTuple):
-    """These are the texts of the files that make the tree level, each under its file's name."""
+    """The text of each of the six Python files that define a UFO model at tree level."""
 
     parameters: str
     particles: str
@@ -72,19 +75,22 @@ def is_ufo(folder: Path) -> bool:
 
 
 def read_sources(folder: Path) -> Sources:
-    """Read the files as text. That of the functions may be missing."""
+    """Read the six Python files of a UFO model as text. Only function_library.py may be missing."""
     paths = {name: folder / f"{name}.py" for name in Sources._fields}
     is_absent = {name: name == "function_library" and not path.exists() for name, path in paths.items()}
     return Sources(*("" if is_absent[name] else read_text(path, _LARGEST_FILE) for name, path in paths.items()))
 
 
 def records(sources: Sources, module: str) -> list[Record]:
-    """List the objects that one of the files defines. Statements that could change them are refused."""
+    """List the definitions in one file of a UFO model, such as "particles" for particles.py.
+
+    A statement that might alter them if the file were run raises `InputError`.
+    """
     return _records(getattr(sources, module), f"{module}.py", _KINDS[module])
 
 
 def every_record(sources: Sources) -> list[Record]:
-    """List the objects of all the files."""
+    """List the definitions of parameters, particles, couplings, vertices and so on in all files of a UFO model."""
     return [record for module in _KINDS for record in records(sources, module)]
 
 
@@ -110,7 +116,7 @@ def _records(text: str, file: str, kind: str) -> list[Record]:
 
 
 def syntax_tree(text: str, where: str) -> ast.Module:
-    """Parse Python source, which runs none of it."""
+    """Parse Python source into a syntax tree without running it. An error names `where` the source is from."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # Names in TeX have backslashes that Python warns of.
@@ -158,7 +164,7 @@ def _value(node: ast.expr | None, depth: int = 0) -> Any:
 
 
 def expression_tree(text: str) -> ast.expr:
-    """Parse one of the expressions that a UFO holds as strings."""
+    """Parse a formula that a UFO model holds as a string, such as a coupling's value, into a Python syntax tree."""
     match syntax_tree(text.strip(), "the expression").body:
         case [ast.Expr(tree)]:
             return tree

@@ -1,4 +1,4 @@
-"""The values that a card gives to a UFO's external parameters."""
+"""Read the external parameters of a UFO model from a parameter card, and check that the card fits the model."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -12,7 +12,10 @@ Value = TypeVar("Value")
 
 
 def card_values(card: Card, addresses: Mapping[str, Address]) -> dict[str, float]:
-    """Return the values by the parameters' names. Entries for which the UFO has no input are left out."""
+    """Return the values that a card gives to a UFO model's parameters, by the parameters' names.
+
+    `addresses` has the SLHA block and indices of each parameter. Other entries of the card's blocks are ignored.
+    """
     _check_mixings(card, set(addresses.values()))
     check_imaginary_parts(card, set(addresses.values()))
     values = {name: card.value(address.block, *address.indices) for name, address in addresses.items()}
@@ -24,18 +27,24 @@ def card_values(card: Card, addresses: Mapping[str, Address]) -> dict[str, float
 
 
 def check_sets_something(card: Card, addresses: Mapping[str, Address]) -> None:
-    """Refuse a card that is not meant for this UFO."""
+    """Raise `InputError` if a card sets none of a UFO model's parameters, since it must then be the wrong card."""
     if card and not card_values(translated(card, set(addresses.values()))[0], addresses):
         raise InputError(f"{card.name} sets no parameter of this model. Check that it is the right card.")
 
 
 def is_left_out_if_zero(address: Address, default: float) -> bool:
-    """Tell whether an input is an imaginary part whose default is 0. Generators write those only if they are not."""
+    """Tell whether a UFO parameter is an imaginary part, in an SLHA block such as IMNMIX, whose default is 0.
+
+    Spectrum generators omit such entries when they vanish, so their absence from a card is no fault.
+    """
     return address.block.startswith("IM") and not default
 
 
 def check_whole_spectrum(card: Card, addresses: Mapping[str, Address], defaults: Mapping[str, float]) -> None:
-    """Refuse a spectrum generator's output that leaves whole blocks at defaults, which are another spectrum's."""
+    """Raise `InputError` if a card from a spectrum generator lacks an SLHA block that the UFO model needs.
+
+    That block would keep the UFO's defaults, which belong to a different spectrum.
+    """
     blocks = {address.block for name, address in addresses.items() if not is_left_out_if_zero(address, defaults[name])}
     missing = sorted(blocks - card.blocks - {DECAY})
     if GENERATOR in card.blocks and missing:
@@ -46,7 +55,7 @@ def check_whole_spectrum(card: Card, addresses: Mapping[str, Address], defaults:
 
 
 def mixing_matrices(addresses: Mapping[str, Address]) -> dict[str, list[str]]:
-    """List the parameters of each mixing matrix, with those of its imaginary part."""
+    """Map each SLHA block of a mixing matrix, such as NMIX, to the UFO parameters for its real and imaginary parts."""
     blocks = {address.block.removeprefix("IM") for address in addresses.values() if address.indices == (1, 2)}
     return {
         block: [name for name, address in addresses.items() if address.block in (block, f"IM{block}")]
@@ -56,14 +65,20 @@ def mixing_matrices(addresses: Mapping[str, Address]) -> dict[str, list[str]]:
 
 
 def merged_names(card: Card, addresses: Mapping[str, Address]) -> dict[str, list[str]]:
-    """For each parameter that a restriction has merged with others, list them all."""
+    """Map each UFO parameter to the group of parameters that a MadGraph restriction card has made equal to it.
+
+    A group includes the parameter itself. Parameters that belong to no group are left out.
+    """
     by_address = {address: name for name, address in addresses.items()}
     groups = ([by_address[address] for address in group if address in by_address] for group in card.merged)
     return {name: group for group in groups if len(group) > 1 for name in group}
 
 
 def spread(values: Mapping[str, Value], merged: Mapping[str, list[str]]) -> dict[str, Value]:
-    """Give each value to all the parameters that are merged with its own."""
+    """Return `values` with each value copied to all parameters that a MadGraph restriction card makes equal.
+
+    `merged` maps a parameter to its group. Two different values within a group raise `InputError`.
+    """
     every = dict(values)
     for name in values.keys() & merged.keys():
         for other in merged[name]:
@@ -74,7 +89,11 @@ def spread(values: Mapping[str, Value], merged: Mapping[str, list[str]]) -> dict
 
 
 def _check_mixings(card: Card, wanted: set[Address]) -> None:
-    """Refuse mixings that the UFO would not see, since the card's masses would then belong to other states."""
+    """Raise `InputError` if a card has an element of a mixing matrix above 10⁻⁴ that the UFO model does not read.
+
+    The masses in the card would then belong to other eigenstates than the model's. `wanted` are the entries that it
+    reads.
+    """
     blocks = {address.block for address in wanted}
     for address, by_scale in card.entries.items():
         is_matrix = len(address.indices) == 2  # In spite of its name, HMIX is a list of μ, tan β, v and m_A².

@@ -1,7 +1,7 @@
-"""A UFO's Lorentz structures, as polynomials in dot products and γ matrices.
+"""Translate the Lorentz structures of a UFO model into polynomials in dot products and γ matrices.
 
-A UFO numbers the legs from 1, sums over negative indices, and takes momenta as outgoing. Its
-fermions are the legs 1 and 2, and leg 2 stands left of the γ matrices. So those two change places.
+A UFO numbers the legs from 1, sums over negative indices, and takes momenta as outgoing. Its fermions are the legs 1
+and 2, with leg 2 to the left of the γ matrices. In sebsf the first leg is on the left, so the two are swapped.
 """
 
 from collections import Counter
@@ -25,7 +25,10 @@ _INDEX_COUNTS = {"P": 2, "Metric": 2, "Gamma": 3} | dict.fromkeys(_SPINOR_MATRIC
 
 
 def leg_order(two_spins: tuple[int, ...]) -> list[int]:
-    """List the UFO's number of each of our legs."""
+    """List the UFO's leg numbers of a vertex in sebsf's order, which swaps the two fermions if there are any.
+
+    For example, a vertex of two fermions and a vector gives [2, 1, 3].
+    """
     order = list(range(1, len(two_spins) + 1))
     fermions = [leg for leg in order if two_spins[leg - 1] == FERMION]
     if not fermions:
@@ -37,7 +40,10 @@ def leg_order(two_spins: tuple[int, ...]) -> list[int]:
 
 @lru_cache(maxsize=4096)
 def lorentz_polynomial(text: str, two_spins: tuple[int, ...]) -> Polynomial:
-    """Translate a structure for legs of these spins. An `InputError` names what is not supported."""
+    """Translate a UFO Lorentz structure, such as "Gamma(3,2,1)", into a polynomial in dot products and γ matrices.
+
+    `two_spins` has twice the spin of each leg. An unsupported structure raises `InputError`.
+    """
     algebra = Algebra()  # Every weight is a plain number, so the result holds in any algebra.
     terms: list[tuple[Powers, Term]] = []
     for weight, factors in expanded(text):
@@ -52,7 +58,10 @@ def lorentz_polynomial(text: str, two_spins: tuple[int, ...]) -> Polynomial:
 
 
 def _translated(factors: tuple[Factor, ...], two_spins: tuple[int, ...]) -> list[Polynomial]:
-    """Return the parts of one product: its sign, its dot products, and its matrices from left to right."""
+    """Translate one product in a UFO Lorentz structure into a list of polynomials that are to be multiplied.
+
+    The first has the overall sign and the dot products. The Dirac matrices follow, from left to right.
+    """
     our_leg = {leg: place for place, leg in enumerate(leg_order(two_spins), start=1)}
     # Each vector index has two ends. An end is a leg's polarisation, a momentum or a γ matrix.
     ends = {leg: [f"m{our_leg[leg]}"] for leg in our_leg if two_spins[leg - 1] == VECTOR}
@@ -79,7 +88,7 @@ def _translated(factors: tuple[Factor, ...], two_spins: tuple[int, ...]) -> list
 
 
 def _fermion_line(factors: tuple[Factor, ...]) -> list[Factor]:
-    """Follow the spinor indices from the row to the column."""
+    """Return the Dirac matrices among a UFO vertex's `factors` from left to right, by following the spinor indices."""
     by_row = {factor.indices[-2]: factor for factor in factors if factor.name not in ("P", "Metric")}
     line, index = [], _ROW
     while index != _COLUMN:
@@ -91,7 +100,11 @@ def _fermion_line(factors: tuple[Factor, ...]) -> list[Factor]:
 
 
 def _joined_by_metrics(ends: dict[int, list[str]], metrics: list[tuple[int, ...]]) -> list[tuple[str, str]]:
-    """Return the pairs of ends that are contracted, each sorted, so that a γ matrix comes last."""
+    """Contract the metric tensors of a Lorentz structure, and return the pairs of vectors that they join.
+
+    `ends` maps each Lorentz index to the polarisations, momenta and γ matrices that carry it. A γ matrix comes last in
+    its pair.
+    """
     uses = Counter(index for metric in metrics for index in metric)
     if any(len(ends.get(index, ())) + uses[index] != 2 for index in ends.keys() | uses.keys()):
         raise _bad_indices()

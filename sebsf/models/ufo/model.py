@@ -1,4 +1,4 @@
-"""A UFO folder as a model."""
+"""The model that a UFO folder defines, which gives masses, widths and couplings at each parameter point."""
 
 import hashlib
 import math
@@ -34,11 +34,12 @@ from sebsf.reading.documents import located
 from sebsf.reading.numbers import kind_of, number
 
 DEFAULT_RESTRICTION = "restrict_default.dat"
-_EXAMPLE_POINT = {M_X: 1000.0, DELTA: 0.1, LAM: 1.0}  # `table` and `describe` show a model with ties here.
+# `table` and `describe` use these values if the model's parameters follow m_X, δ or λ.
+_EXAMPLE_POINT = {M_X: 1000.0, DELTA: 0.1, LAM: 1.0}
 
 
 class UfoSetting(NamedTuple):
-    """This is what makes a model of a UFO."""
+    """All that is needed to build a model from a UFO: its files, its cards, and the choices in a YAML model file."""
 
     sources: Sources
     default_restriction: Card  # MadGraph reads it unless another restriction is chosen.
@@ -48,13 +49,17 @@ class UfoSetting(NamedTuple):
 
 
 def ufo_setting(folder: Path, is_restricted: bool = True) -> UfoSetting:
-    """Read a UFO folder, with its default restriction if that is wanted and is there."""
+    """Read the files of a UFO folder. If `is_restricted`, also read its restrict_default.dat, where there is one."""
     default = folder / DEFAULT_RESTRICTION
     return UfoSetting(read_sources(folder), read_card(default) if is_restricted and default.is_file() else NO_CARD)
 
 
 class UfoModel(Model):
-    """This is a UFO with the values of its parameters. Its dark sector is found at each point."""
+    """A dark-matter model that is read from a UFO folder.
+
+    A UFO does not mark its dark particles, so they are found at each parameter point, from the Z₂ symmetry of the
+    vertices.
+    """
 
     def __init__(self, name: str, setting: UfoSetting) -> None:
         self.name, self._setting = name, setting
@@ -108,14 +113,17 @@ class UfoModel(Model):
         return name
 
     def with_card(self, card: Card) -> "UfoModel":
-        """Return this model with a card read after its own."""
+        """Return a copy of this model in which the values of `card` override those of any earlier parameter card."""
         codes = set(map(abs, self.pdg_codes.values()))
         check_same_particles(card, codes, unphysical=every_pdg_code(self._setting.sources) - codes)
         check_sets_something(card, self.addresses)
         return UfoModel(self.name, self._setting._replace(card=self._setting.card.then(card)))
 
     def card_use(self) -> CardUse | None:
-        """Compare the card with the UFO's inputs. The widths of dark particles are no inputs, but are computed."""
+        """Return which entries of its parameter card the UFO model uses, and which inputs keep their defaults.
+
+        The widths of dark particles count as unused, since sebsf computes them. A model without a card returns None.
+        """
         if not self._card:
             return None
         nodes, overridden = self._nodes(_EXAMPLE_POINT), {*self._setting.parameters, *self._card.variables}
@@ -146,7 +154,10 @@ class UfoModel(Model):
         return use._replace(warnings=dict(self._stale_widths(use)))
 
     def _stale_widths(self, use: CardUse) -> Iterator[tuple[str, str]]:
-        """Yield the name and a warning for each new resonance that the card has moved, but left its default width."""
+        """Warn of each new particle below 3 m_X whose mass has been changed while its width keeps the UFO's default.
+
+        Each item is the name of the width and the text of the warning. Such a width matters near the resonance.
+        """
         for particle in self.table.particles:
             each = self.content.fields[particle.name]
             mass, width, code = each.mass_name, each.width_name, abs(each.field.pdg_code)
@@ -159,7 +170,11 @@ class UfoModel(Model):
 
     @cached_property
     def table(self) -> Table:  # type: ignore[override]
-        """Return the table of the defaults. If they make no model, any new particle may yet be dark."""
+        """Return the particles and vertices of the UFO model at its default parameters.
+
+        If the defaults give no valid model, the result has no vertices, and marks every new particle as dark, since any
+        of them may be dark at another point.
+        """
         try:
             return self._selection(self._nodes(_EXAMPLE_POINT), {}).table
         except InputError:
@@ -167,7 +182,7 @@ class UfoModel(Model):
             return Table(tuple(field.particle._replace(dark=not field.is_standard) for field in fields), ())
 
     def theory(self, values: Mapping[str, Number]) -> Theory:
-        """Evaluate the UFO at one point, and find its dark sector there."""
+        """Return the UFO model's masses, widths and couplings at the parameter point `values`, with its dark sector."""
         values = spread(values, self._merged)
         nodes = self._nodes(values)
         table, rules, _ = self._selection(nodes, values)
@@ -190,11 +205,14 @@ class UfoModel(Model):
         return theory
 
     def mass_name(self, particle: str) -> str:
-        """Return the parameter that is the particle's mass."""
+        """Return the name of the UFO parameter that holds the mass of a particle, such as "MXs"."""
         return self.content.fields[particle].mass_name
 
     def card_entries(self, values: Mapping[str, Number]) -> dict[Address, Entry]:
-        """List every external parameter at a point. Another stable sector is switched off."""
+        """Return the value of each external UFO parameter at a point, by SLHA block and indices, for writing a card.
+
+        Particles of any second stable sector get the mass 10⁹ GeV, which removes them from the model.
+        """
         values, externals = spread(values, self._merged), external_parameters(self._setting.sources)
         numbers = {key: default for key, (_, default) in externals.items()} | {**self.parameters, **values}
         numbers |= {key: tied_value(text, self._with_m_Y(values)) for key, text in self.ties.items()}
@@ -220,7 +238,11 @@ class UfoModel(Model):
             return is_free and abs(each.mass.weight * nodes[each.mass.node]) >= SWITCHED_OFF
 
         def with_decays(each: MassiveField) -> Particle:
-            """Have the width `Auto` computed. One from a card is the total, unless it is 0."""
+            """Return the particle, marked with the decays that sebsf must compute and add to its given width.
+
+            All two-body decays are computed if the width parameter is `Auto` or 0. None are if a card gives a nonzero
+            width, which is taken as the total. A default width gets the decays into the dark sector added.
+            """
             if each.width.weight and not nodes[each.width.node]:
                 is_automatic = each.width_name in self._automatic
                 return each.field.particle._replace(computed_decays="all" if is_automatic else "thermal")
@@ -232,7 +254,10 @@ class UfoModel(Model):
         return select(self.content, particles, sizes, self._dark_matter)
 
     def _check_mixings(self, values: Mapping[str, Number]) -> None:
-        """Refuse a mixing matrix that is 0, as SARAH's are by default: it would silently remove vertices."""
+        """Raise `InputError` if all elements of a mixing matrix are 0, which would silently remove vertices.
+
+        In UFO models from SARAH, the mixing matrices are 0 until a card sets them.
+        """
         zero = [
             block
             for block, names in self._mixings.items()
@@ -242,7 +267,9 @@ class UfoModel(Model):
             raise InputError(f"these mixing matrices are 0: {listed(zero)}. Give a card with the model's spectrum.")
 
     def _check_dark_masses(self, theory: Theory, mass_names: list[str], values: Mapping[str, Number]) -> None:
-        """Refuse a point at which the result's X, m_X or δ would not be the model's."""
+        """Raise `InputError` if a UFO's spectrum at this point contradicts the user's dark-matter particle, m_X
+        or δ.
+        """
         particles, masses = theory.table.particles, theory.masses
         X = checked_dark_matter(particles, masses, mass_names)
         lightest = f"the lightest dark particle is {particles[X].name}, with {masses[X]:g} GeV"
@@ -266,7 +293,7 @@ class UfoModel(Model):
             )
 
     def describe(self) -> str:
-        """Describe the dark sector of the defaults, what is left out, and the parameters."""
+        """Return the text that `sebsf models` prints: the default dark sector, what is left out, and the parameters."""
         try:
             selection: Selection | str = self._selection(self._nodes(_EXAMPLE_POINT), {})
         except InputError as error:
@@ -275,7 +302,11 @@ class UfoModel(Model):
 
 
 def _whole_card(default: Card, card: Card) -> Card:
-    """Put the default restriction before the card. It merges no parameters that the card tells apart."""
+    """Merge a UFO's default restriction card with the user's card, whose values win.
+
+    A restriction makes equal values one parameter. Such a group is dissolved if the user's card sets two or more of its
+    members. If the user's card is itself a restriction, the default one is not used.
+    """
     if card.restricts:
         return card
     merged = tuple(group for group in default.merged if sum(address in card.entries for address in group) < 2)

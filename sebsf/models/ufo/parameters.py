@@ -1,4 +1,4 @@
-"""A UFO's parameters and couplings. One that cannot be evaluated is refused only when it is needed."""
+"""Parse the parameters and couplings of a UFO model. One that cannot be evaluated is an error only if it is used."""
 
 import math
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ STRONG: dict[str, Polynomial] = {"G": symbol(Powers(gs=1)), "aS": {Powers(gs=2):
 
 
 def external_parameters(sources: Sources) -> dict[str, tuple[Address, float]]:
-    """Return the place in a card and the default of each parameter that is an input."""
+    """Map the name of each external parameter of a UFO model to its SLHA block and indices, and its default."""
     found = {}
     for record in records(sources, "parameters"):
         if record.get("nature", str) == "external":
@@ -27,10 +27,10 @@ def external_parameters(sources: Sources) -> dict[str, tuple[Address, float]]:
 
 
 class Parameters:
-    """These are the names that a UFO's expressions may use, each with its polynomial.
+    """The parameters and couplings of a UFO model, each as a polynomial in λ and g_s.
 
-    `ties` make parameters follow m_X, m_Y or λ. If `lam_is_symbol`, λ is kept as a power, and
-    `NotPolynomialError` is raised where that fails.
+    `ties` maps parameters to the expressions in m_X, m_Y, δ or λ that a model file gives for them. If `lam_is_symbol`,
+    λ stays a symbol, and an expression that is no polynomial in λ raises `NotPolynomialError`.
     """
 
     def __init__(self, sources: Sources, ties: Mapping[str, str], lam_is_symbol: bool) -> None:
@@ -56,17 +56,17 @@ class Parameters:
         return name in self._known
 
     def name_of(self, reference: Reference) -> str:
-        """Return the name of the parameter that another file refers to."""
+        """Return the name of the UFO parameter that a reference such as Param.MZ points to."""
         return self._names.get(reference.variable, reference.variable)
 
     def named(self, name: str) -> Polynomial:
-        """Return the value of a parameter."""
+        """Return the UFO parameter of this name, as a polynomial in λ and g_s."""
         if name not in self._known:
             raise InputError(f"'{name[:40]}' is no parameter, or is used before its definition.")
         return _unless_refused(self._known[name])
 
     def coupling(self, reference: Reference) -> Polynomial:
-        """Return the value of a coupling."""
+        """Return the UFO coupling that a reference such as C.GC_1 points to, as a polynomial in λ and g_s."""
         name = reference.variable
         if name not in self._coupling_records:
             raise InputError(f"couplings.py has no {name[:40]}.")

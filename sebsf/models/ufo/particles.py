@@ -1,4 +1,4 @@
-"""A UFO's particles. Those of the Standard Model get the names of the built-in models."""
+"""Read the particles of a UFO model. Standard Model particles get the names that the built-in models use."""
 
 import re
 from typing import NamedTuple
@@ -15,7 +15,7 @@ _CHARGE_ROUNDING = 1e-3  # Old UFOs write 2/3 with a few digits.
 
 
 class Field(NamedTuple):
-    """This is a particle or an antiparticle, before it is known whether it is dark."""
+    """A particle or antiparticle as a UFO model defines it, before the dark sector has been identified."""
 
     particle: Particle
     pdg_code: int
@@ -26,12 +26,15 @@ class Field(NamedTuple):
 
     @property
     def is_standard(self) -> bool:
-        """Tell whether it belongs to the Standard Model, and so cannot be dark."""
+        """Tell whether this particle belongs to the Standard Model, and so cannot be in the dark sector."""
         return abs(self.pdg_code) in STANDARD_PDG_CODES
 
 
 def read_fields(sources: Sources) -> dict[str, Field | None]:
-    """Return the fields by their Python variables. Unitary gauge has no ghosts or Goldstone bosons: they are None."""
+    """Return the particles of a UFO model, keyed by their variable names in particles.py.
+
+    Ghosts and Goldstone bosons map to None, since sebsf reads a UFO in unitary gauge.
+    """
     listed = records(sources, "particles")
     if len(listed) > _MOST_PARTICLES:
         raise listed[_MOST_PARTICLES].refusal(f"the model has more than {_MOST_PARTICLES} particles, the limit.")
@@ -78,7 +81,8 @@ def _field(record: Record) -> Field | None:
     charge = float(record.get("charge", int | float))
     if abs(charge - round(3 * charge) / 3) < _CHARGE_ROUNDING * abs(charge):
         charge = round(3 * charge) / 3
-    prime = "'" if name in STANDARD_NAMES or antiname in STANDARD_NAMES else ""  # A new one cannot take our names.
+    # A new particle whose name is one of ours for the Standard Model gets a prime.
+    prime = "'" if name in STANDARD_NAMES or antiname in STANDARD_NAMES else ""
     standard = standard_particle(pdg_code, two_spin, colour, is_self_conjugate=name == antiname)
     particle = standard or Particle(name + prime, antiname + prime, two_spin, colour, charge)
     problem = ""
@@ -92,7 +96,10 @@ def _field(record: Record) -> Field | None:
 
 
 def every_pdg_code(sources: Sources) -> frozenset[int]:
-    """Return the codes of all particles without their signs. MadGraph's cards list ghosts and Goldstone bosons too."""
+    """Return the unsigned PDG codes of all particles in a UFO model.
+
+    Ghosts and Goldstone bosons are included, since MadGraph's cards list them too.
+    """
     return frozenset(
         abs(record.get("pdg_code", int)) for record in records(sources, "particles") if record.kind != ANTI
     )

@@ -1,8 +1,8 @@
-"""The dark sector of a UFO, which no name or PDG code marks.
+"""Find the dark sector of a UFO model from the Z₂ symmetries of its vertices, since a UFO does not mark it.
 
-A parity makes each species even or odd, such that the Standard Model and every vertex are even.
-These conditions are linear mod 2. The species that are odd under some solution are protected: the
-lightest of them cannot decay. Only the vertices whose couplings are not 0 at the point count.
+A Z₂ parity makes each species even or odd, such that all Standard Model particles and all vertices are even. These
+conditions are linear equations mod 2. The code calls a species protected if it is odd under some solution: the lightest
+such species cannot decay. Only vertices with a nonzero coupling at the given point count.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -18,14 +18,18 @@ Legs = tuple[str, ...]  # Here each leg is the name of a species, which stands f
 
 
 class Sectors(NamedTuple):
-    """These are the species that a parity protects."""
+    """The Z₂-odd particles of a UFO model: those of the dark sector, and those of any other stable sector."""
 
     dark: frozenset[str]
     apart: frozenset[str]  # These belong to another stable sector, and are left out.
 
 
 def sectors(vertices: Collection[Legs], new: Mapping[str, Particle], dark_matter: str | None) -> Sectors:
-    """Find the dark sector among the `new` species. With several parities, it is that of `dark_matter`."""
+    """Find which of the `new` particles are odd under a Z₂ symmetry of the vertices, and so form the dark sector.
+
+    If there are several independent symmetries, `dark_matter` must name a particle. The dark sector is then what that
+    particle can turn into.
+    """
     in_a_vertex = {leg for legs in vertices for leg in legs}
     names = [name for name in new if name in in_a_vertex]
     if dark_matter and dark_matter not in names:
@@ -60,9 +64,10 @@ def sectors(vertices: Collection[Legs], new: Mapping[str, Particle], dark_matter
 def odd_by_rounding(
     strong: Collection[Legs], faint: Collection[Legs], new: Sequence[str], dark_matter: str
 ) -> set[Legs]:
-    """Return the faint vertices that alone let the named dark matter decay.
+    """Return the vertices with tiny couplings (`faint`) that must be dropped to keep `dark_matter` stable.
 
-    A card's mixing angle of π/2 leaves such couplings, since it has only some digits.
+    Such couplings arise when a card gives a mixing angle like π/2 with only a few digits. The result is empty if the
+    particle is stable anyway, or if it also decays through the ordinary (`strong`) vertices.
     """
     if dark_matter in frozenset().union(*_parities([*strong, *faint], new)):
         return set()
@@ -72,7 +77,7 @@ def odd_by_rounding(
 
 
 def listed(names: Sequence[str], most: int = _MOST_LISTED) -> str:
-    """Join the first names with commas, and count the rest."""
+    """Join up to `most` names with commas, and count the rest, as in "a, b and 3 more"."""
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
@@ -81,10 +86,10 @@ def _could_be_dark_matter(particle: Particle) -> bool:
 
 
 def _parities(vertices: Collection[Legs], names: Sequence[str]) -> list[frozenset[str]]:
-    """Return a basis of the solutions, each as its odd species.
+    """Return a basis of the Z₂ symmetries of the vertices, each as the set of particles that are odd under it.
 
-    At first each species has a parity of its own. A vertex that is odd under some of them removes
-    one, and replaces each of the others by its product with that one.
+    This is Gaussian elimination mod 2. At first each particle in `names` has a parity of its own. A vertex that breaks
+    some parities removes one of them, and replaces each of the others by its product with that one.
     """
     solutions = [frozenset([name]) for name in names]
     for legs in vertices:
@@ -96,7 +101,7 @@ def _parities(vertices: Collection[Legs], names: Sequence[str]) -> list[frozense
 
 
 def _joined_to(first: str, vertices: Collection[Legs], protected: frozenset[str]) -> frozenset[str]:
-    """Return the species that `first` can turn into, in any number of steps."""
+    """Return the Z₂-odd (`protected`) particles that the vertices can turn `first` into, in any number of steps."""
     ends = ([leg for leg in legs if leg in protected] for legs in vertices)
     links = [set(pair) for pair in ends if len(pair) == 2]
     reached = {first}

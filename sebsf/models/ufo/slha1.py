@@ -1,4 +1,4 @@
-"""Gives a UFO the entries that a card has under another address, above all those of an SLHA1 spectrum.
+"""Convert the entries of an SLHA1 spectrum into the SLHA2 blocks that a UFO model reads.
 
 Spectrum generators write SLHA1 (arXiv:hep-ph/0311123) unless flavour is violated, and the UFOs of the MSSM read SLHA2
 (arXiv:0801.0045). Without flavour violation the two say the same:
@@ -35,9 +35,10 @@ class _Derived(NamedTuple):
 
 
 def translated(card: Card, wanted: Collection[Address]) -> tuple[Card, set[Address]]:
-    """Return the card with those `wanted` entries that follow from its others, and the entries that they follow from.
+    """Add to a card the `wanted` entries that it lacks but implies, such as SLHA2's USQMIX from SLHA1's STOPMIX.
 
-    Each file is translated by itself, so that a spectrum replaces the mixings of an earlier card in the other format.
+    The results are the completed card and the set of entries that were converted. Each of the card's files is converted
+    separately, so that a later spectrum overrides an earlier one in the other format.
     """
     cards, sources = [], set()
     for each in card.files:
@@ -53,7 +54,7 @@ def translated(card: Card, wanted: Collection[Address]) -> tuple[Card, set[Addre
 
 
 def _derivations(card: Card, address: Address, wanted: Collection[Address]) -> Iterator[_Derived]:
-    """Yield the value of an entry that the card lacks, if its other entries imply one."""
+    """Yield the value of a missing SLHA entry if other entries of the card imply it, as T = A Y does for TU 3 3."""
     block, indices = address
     other = _SAME_QUANTITY.get(address)
     if other and other not in wanted:
@@ -79,7 +80,7 @@ def _derivations(card: Card, address: Address, wanted: Collection[Address]) -> I
 
 
 def _product(card: Card, *factors: Address) -> Iterator[_Derived]:
-    """Yield the product of these entries, if the card has them all."""
+    """Yield the product of the SLHA entries `factors`, or nothing if the card lacks one of them."""
     result = 1.0
     for block, indices in factors:
         if (value := card.value(block, *indices)) is None:

@@ -1,4 +1,4 @@
-"""The products of indexed symbols in which a UFO writes its colour and Lorentz structures."""
+"""Parse the colour and Lorentz structures of a UFO model into sums of products of symbols such as T(3,2,1)."""
 
 import ast
 import math
@@ -13,7 +13,7 @@ _DEEPEST = 30
 
 
 class Factor(NamedTuple):
-    """This is one symbol with its indices, such as Gamma(3,2,-1)."""
+    """One tensor in a UFO's colour or Lorentz structure, with its indices, such as Gamma(3,2,-1)."""
 
     name: str
     indices: tuple[int, ...]
@@ -23,7 +23,10 @@ Sum = list[tuple[float, tuple[Factor, ...]]]  # Each term is a weight with a pro
 
 
 def expanded(text: str) -> Sum:
-    """Multiply a structure out. An `InputError` names what is not supported."""
+    """Multiply out a UFO colour or Lorentz structure into a list of terms, each a number and a product of tensors.
+
+    Anything else in it, such as a form factor, raises `InputError`.
+    """
     terms = _expanded(expression_tree(text), 0)
     if not all(math.isfinite(weight) for weight, _ in terms):
         raise InputError("a structure with an infinite factor")

@@ -1,7 +1,7 @@
-"""From a UFO's vertices to ours.
+"""Translate the vertices of a UFO model into sebsf's conventions.
 
-Its Feynman rule is Σ couplings[i, j] × color[i] × lorentz[j], with the factor i in it. The listed
-particles are outgoing, so our legs are their antiparticles.
+A UFO's Feynman rule is Σ couplings[i, j] × color[i] × lorentz[j], and includes the factor i. A UFO lists outgoing
+particles, so our incoming legs are their antiparticles.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from sebsf.models.ufo.particles import Field
 
 
 class Rule(NamedTuple):
-    """This is one term of a UFO's vertex. If it cannot be computed, `problem` names the reason."""
+    """One term of a UFO vertex, with its coupling. If sebsf does not support the term, `problem` says why."""
 
     vertex: Vertex
     coupling: Term
@@ -35,7 +35,10 @@ class _Summand(NamedTuple):
 
 
 def read_rules(sources: Sources, fields: dict[str, Field | None], parameters: Parameters) -> list[Rule]:
-    """Translate every vertex that has no ghost or Goldstone boson, and is not of four or more standard particles."""
+    """Translate the vertices of a UFO model into sebsf's Feynman rules.
+
+    Vertices with a ghost or a Goldstone boson, and vertices of four or more Standard Model particles, are skipped.
+    """
     structures = {each.variable: each for each in records(sources, "lorentz")}
     rules: list[Rule] = []
     for record in records(sources, "vertices"):
@@ -56,7 +59,10 @@ def read_rules(sources: Sources, fields: dict[str, Field | None], parameters: Pa
 
 
 def _summands(record: Record, structures: dict[str, Record]) -> list[list[_Summand]]:
-    """List a vertex's terms, grouped by coupling, so that one which is 0 spoils no other."""
+    """List the terms (colour × Lorentz structure × coupling) of a UFO vertex, grouped by their coupling.
+
+    The groups are translated separately, so that an unsupported term whose coupling is 0 does not affect the others.
+    """
     colours, lorentz = record.listed("color", str), record.listed("lorentz", Reference)
     by_coupling: dict[Reference, list[_Summand]] = {}
     for entry in record.get("couplings", list):
@@ -74,7 +80,10 @@ def _summands(record: Record, structures: dict[str, Record]) -> list[list[_Summa
 
 
 def _couplings(summands: list[_Summand], parameters: Parameters) -> list[Term]:
-    """List numbers that are all 0 only if these terms vanish."""
+    """Return the coefficients of the coupling of an unsupported UFO vertex, to test at each point if it vanishes.
+
+    If the coupling itself cannot be evaluated, the result is [1], so that the vertex counts as present.
+    """
     try:
         return list(parameters.coupling(summands[0].coupling).values())
     except InputError:
