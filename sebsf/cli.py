@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs only when it runs, so that --help answers at once."""
+"""The program `sebsf`. Each command imports what it needs only when it runs, so that --help answers at once."""
 
 import os
 import sys
@@ -43,7 +43,7 @@ def sebsf(
 
 
 def main() -> None:
-    """Run a command, and turn bad input or a failed write into one line and an exit code."""
+    """Run the `sebsf` command line. Bad input or a failed write ends it with a short message and an exit code."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

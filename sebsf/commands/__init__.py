@@ -1,1 +1,1 @@
-"""The commands of `sebsf`. Their docstrings are their help."""
+"""The subcommands of the program `sebsf`. The docstring of each command is the text of its --help."""

@@ -1,4 +1,4 @@
-"""The command that writes rows of a table as cards."""
+"""The command `sebsf card`, which writes rows of a results table as parameter cards."""
 
 import sys
 import warnings
@@ -23,7 +23,7 @@ def card(
     card_format: Annotated[str, typer.Option("--format", help="dmsimpt or slha.")] = "dmsimpt",
     force: Annotated[bool, typer.Option("--force", help="Overwrite cards.")] = False,
 ) -> None:
-    """Write rows of a table as cards for MadGraph or SModelS.
+    """Write rows of a results table as parameter cards for MadGraph or SModelS.
 
     Examples:
       sebsf card results/my-scan

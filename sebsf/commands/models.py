@@ -1,4 +1,4 @@
-"""The command that lists and describes models."""
+"""The command `sebsf models`, which lists the built-in models or describes one model."""
 
 import json
 from typing import Annotated, Any
@@ -19,7 +19,8 @@ uni                 three mediators, coupled to u_R, c_R and t_R
 _PARTNERS = """\
 S F V               a scalar, a fermion or a vector, of colour 3, 6 or 8; F8 is the gluino
 C8 D8 W8            the complex octets; S8, F8 and V8 are their own antiparticles"""
-_TRIAL_POINT: dict[str, Any] = {"m_X": 500.0, "delta": 0.05, "lam": 1.0}  # A model with ties is tested here.
+# A model whose parameters follow m_X, δ or λ is tested at these values.
+_TRIAL_POINT: dict[str, Any] = {"m_X": 500.0, "delta": 0.05, "lam": 1.0}
 _HEAVY, _COMPRESSED = 1000.0, 1.05  # A second test has this m_X in GeV, and this ratio of the other dark masses to it.
 
 
@@ -31,7 +32,7 @@ def models(
     assignments: Parameters = None,
     as_json: Json = False,
 ) -> None:
-    """List the named models, or describe one model.
+    """List the built-in models, or show the dark particles and parameters of one model.
 
     Examples:
       sebsf models
@@ -58,7 +59,10 @@ def models(
 
 
 def _at_the_defaults(model: Model, parameters: dict[str, Any]) -> list[str]:
-    """Say what an imported model's defaults give: its dark matter, and the channels that depend on the gauge."""
+    """Return lines that name a CalcHEP or UFO model's dark matter, and any channels that break gauge invariance.
+
+    The model is evaluated at its defaults, with the user's `parameters` in their place where given.
+    """
     if not model.is_imported:
         return []
     ties = {name: value for name, value in _TRIAL_POINT.items() if COORDINATES[name] in model.coordinates}
@@ -77,7 +81,10 @@ def _at_the_defaults(model: Model, parameters: dict[str, Any]) -> list[str]:
 
 
 def _broken_when_heavy(model: Model, point: Point, dark: list[tuple[float, str]]) -> list[str]:
-    """Test a heavy and compressed spectrum too, since light defaults can hide a missing vertex of a massive vector."""
+    """Return lines on the channels that break gauge invariance with dark matter at 1 TeV and its partners 5% above.
+
+    A model's light default masses can hide a missing vertex of a massive vector boson.
+    """
     m_X = dark[0][0]
     masses = {model.mass_name(name): _HEAVY * (1 if mass == m_X else _COMPRESSED) for mass, name in dark}
     masses = {name: mass for name, mass in masses.items() if name in model.parameters}
@@ -101,7 +108,9 @@ def _spelt(values: dict[str, Any]) -> str:
 
 
 def _overview() -> str:
-    """List the names, grouped by the kind of dark matter."""
+    """Return the text that lists the built-in models, grouped by their kind of dark matter, and explains their
+    names.
+    """
     blocks = [
         f"{dark_matter.replace('_', ' ').capitalize()} dark matter,"
         f" {'scalar' if prefix[0] == 'S' else 'fermion'} mediators\n"

@@ -1,4 +1,4 @@
-"""Commands for one point. Their options follow from the declarations of the settings."""
+"""The commands `sebsf point` and `sebsf solve`. Their options are generated from the definitions of the settings."""
 
 import dataclasses
 import inspect
@@ -33,7 +33,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def _option(name: str) -> inspect.Parameter:
-    """A setting as typer wants to see it. Numbers stay text, so that they may have a unit."""
+    """Return the command-line option for a setting, as a function parameter for typer.
+
+    A number is accepted as text, so that it may have a unit, as in 2TeV.
+    """
     setting, default = SETTINGS[name], DEFAULTS[name]
     spellings = dict.fromkeys(word.replace("_", "-") for word in (name.lower(), name, setting.key) if word)
     annotation: Any
@@ -47,7 +50,9 @@ def _option(name: str) -> inspect.Parameter:
 
 
 def _with_settings(*left_out: str) -> Callable[[Command], Command]:
-    """Give a command an option for each setting, in place of its `**settings`."""
+    """Return a decorator that gives a command an option for each setting but those `left_out`, in place of
+    `**settings`.
+    """
 
     def extended(command: Command) -> Command:
         *written, parameters, as_json, _ = inspect.signature(command).parameters.values()
@@ -63,7 +68,7 @@ def _with_settings(*left_out: str) -> Callable[[Command], Command]:
 def point(
     model: Model, *, card: Cards = None, parameters: Parameters = None, as_json: Json = False, **settings: Any
 ) -> None:
-    """Compute Ωh² at one point.
+    """Compute the relic density Ωh² at one parameter point.
 
     Examples:
       sebsf point F3SuR --m-x 1000 --delta 0.01 --lam 0.01
@@ -95,7 +100,7 @@ def solve(
 
 
 def assigned(assignments: list[str]) -> dict[str, Any]:
-    """Read the values of the options `--parameter NAME=VALUE`."""
+    """Parse the command-line options `--parameter NAME=VALUE` into a dictionary of model parameters."""
     from sebsf.axes.values import PARAMETER
 
     parameters: dict[str, Any] = {}

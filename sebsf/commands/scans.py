@@ -1,4 +1,4 @@
-"""Commands for scan files."""
+"""The commands that work on scan files: `sebsf init`, `run`, `status` and `schema`."""
 
 import json
 import os
@@ -23,7 +23,7 @@ Directory = Annotated[
 
 
 def init(scan_file: Annotated[Path, typer.Argument(help="Where to write it.")] = Path("scan.yaml")) -> None:
-    """Write a commented scan file that runs as it is.
+    """Write an example scan file, with comments, that is ready to run.
 
     Example:
       sebsf init && sebsf run scan.yaml
@@ -48,7 +48,7 @@ def run(
         int, typer.Option("--verbose", count=True, show_default=False, help="Show the full log; if twice, debug it.")
     ] = 0,
 ) -> None:
-    """Run a scan file into ./results, or carry on with it. Any Snakemake option may follow.
+    """Run the scans in a scan file, or resume them, writing into ./results. Any Snakemake option may follow.
 
     Examples:
       sebsf run scan.yaml --cores 4
@@ -67,7 +67,7 @@ def run(
 
 
 def status(scan_file: ScanFile, as_json: Json = False, directory: Directory = None) -> None:
-    """Count each scan's points in ./results. Those without Ωh² count as done, and are listed by reason.
+    """Show how many points of each scan are done. Points without Ωh² count as done, and are listed by reason.
 
     Example:
       sebsf status scan.yaml --json
@@ -109,7 +109,7 @@ def status(scan_file: ScanFile, as_json: Json = False, directory: Directory = No
 
 @contextmanager
 def scans_in(scan_file: Path, directory: Path | None) -> Iterator[list["Scan"]]:
-    """Read a scan file, and work in the directory that has its results/ meanwhile."""
+    """Read a scan file and yield its scans, with `directory`, which holds results/, as the working directory."""
     from sebsf.store.sources import read_source
 
     if directory and not directory.is_dir():
@@ -120,7 +120,7 @@ def scans_in(scan_file: Path, directory: Path | None) -> Iterator[list["Scan"]]:
 
 
 def schema(kind: Annotated[str, typer.Argument(help="scan or model.")] = "scan") -> None:
-    """Print the JSON Schema of scan files or model files, for editors.
+    """Print the JSON Schema of scan files or model files, with which an editor can check and complete them.
 
     Example:
       sebsf schema scan > scan.schema.json

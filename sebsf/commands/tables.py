@@ -1,4 +1,4 @@
-"""Commands for stored results. None of them calls the solver."""
+"""The commands that work on stored results without computing any: `sebsf plot`, `export`, `compare` and `cite`."""
 
 import json
 import sys
@@ -21,7 +21,7 @@ def plot(
     source: Annotated[Path, typer.Argument(help="A scan file, or a scan's folder in results/.", show_default=False)],
     directory: Directory = None,
 ) -> None:
-    """Draw figures from what is stored. Those of an unfinished scan go to partial/, and say that they are.
+    """Draw a scan's figures from its stored results. An unfinished scan's go to partial/, marked as incomplete.
 
     Examples:
       sebsf plot scan.yaml
@@ -59,7 +59,7 @@ def export(
         bool, typer.Option("--plain", "--no-bom", help="Leave out the byte-order mark, which spreadsheets need.")
     ] = False,
 ) -> None:
-    """Write a table as CSV, in UTF-8. Standard output never has a byte-order mark.
+    """Write a Parquet table of results as a CSV file in UTF-8, or to standard output without a byte-order mark.
 
     Examples:
       sebsf export results/my-scan/relic.parquet relic.csv
@@ -112,7 +112,7 @@ def compare(
 
 
 def cite(table: Table) -> None:
-    """Print the BibTeX entries of the physics behind a table.
+    """Print BibTeX entries for the papers whose physics was used to compute a table of results.
 
     Example:
       sebsf cite results/my-scan > references.bib
@@ -132,7 +132,7 @@ def cite(table: Table) -> None:
 
 
 def checked_table(table: Path) -> Path:
-    """Return the path of a Parquet table, given as that or as its scan's folder."""
+    """Return the path of a results table, after checking that it is readable. A folder means its relic.parquet."""
     from sebsf.store.export import provenance_if_any
 
     path = table / "relic.parquet" if table.is_dir() else table

@@ -1,1 +1,1 @@
-"""Reads text, numbers and YAML as people really write and save them."""
+"""Read users' input files (YAML, tables of points, published curves), whichever program wrote them."""

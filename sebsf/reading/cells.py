@@ -1,4 +1,4 @@
-"""Rewrites the numbers in a table's cells with a decimal point and no thousands separator."""
+"""Rewrite the numbers in a table's cells in one standard form, with a decimal point and no thousands separator."""
 
 import re
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from sebsf.reading.tables import TextTable
 _LONGEST_CELL = 400
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}(?: *[A-Za-z%]+)?")  # 1.500 or 1,500
 _DECIMAL = re.compile(r"[+-]?[0-9]*(?P<mark>[.,])[0-9]*(?:(?:[eEdD]|\*\^)[+-]?[0-9]+)?(?: *[A-Za-z%]+)?")
-# For each decimal mark, these may part the thousands.
+# For each decimal mark, these may separate the thousands.
 _SEPARATORS = {".": "[,' ]", ",": "[.' ]"}
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:{separator}[0-9]{{3}})+(?:[{mark}][0-9]*)?(?: *[A-Za-z]+)?")
@@ -23,9 +23,10 @@ _FRACTION = re.compile(r"(?P<above>-?[1-9][0-9]*)/(?P<below>[1-9][0-9]*)")  # Ma
 
 
 def decimal_mark(table: TextTable, places: Iterable[int]) -> str:
-    """Find the decimal mark of the columns at `places`, from the numbers that have one reading only.
+    """Return "." or ",", whichever is the decimal mark in the table's columns with the indices `places`.
 
-    A number such as 1.500 is refused unless those, or the format, show that it is one and a half.
+    Unambiguous cells such as 0,25 decide it. A cell such as 1.500 could mean 1.5 or 1500, and raises `InputError`
+    unless other cells or the file's format show that it is 1.5.
     """
     certain: dict[str, str] = {}  # For each mark, these two hold a cell that has it, with its line.
     doubtful: dict[str, str] = {}
@@ -52,14 +53,17 @@ def decimal_mark(table: TextTable, places: Iterable[int]) -> str:
 
 
 def simple_floats(cells: list[str]) -> np.ndarray | None:
-    """Convert a whole column at once, if each cell is a number as programs write them. Else return None."""
+    """Convert a column of text cells to an array if all are plain numbers such as 1.5e-3. Otherwise return None."""
     if not all(map(_SIMPLE_FLOAT.fullmatch, cells)):
         return None
     return np.array(cells, dtype=float) + 0.0  # Adding 0.0 turns −0.0 into 0.0.
 
 
 def plain_cell(cell: str, mark: str) -> str:
-    """Return a cell as `numbers.py` reads it, given the table's decimal mark."""
+    """Rewrite a cell's number with a decimal point and no thousands separator, given the table's decimal `mark`.
+
+    For example, "1.234,5" with the mark "," becomes "1234.5". A fraction such as "1/4" becomes "0.25".
+    """
     cell = cell.removeprefix("'")  # This tells a spreadsheet that what follows is no formula.
     if len(cell) > _LONGEST_CELL:
         return cell

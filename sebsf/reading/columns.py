@@ -1,4 +1,4 @@
-"""Reads columns of numbers from text, with or without titles, and from HEPData's CSV."""
+"""Read the columns of numbers in a text file of a published curve, with or without titles, or in HEPData's CSV."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -31,7 +31,7 @@ _HEPDATA_ERROR_OR_EDGE = re.compile(r".* (?:[+-]|LOW|HIGH)")
 
 
 class Column(NamedTuple):
-    """Holds a column of a file as it is written, with NaN for a gap."""
+    """One column of a curve's file: its title, and its numbers without any conversion of units. A gap is NaN."""
 
     title: str  # It is empty if the file has none.
     values: np.ndarray
@@ -39,15 +39,17 @@ class Column(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Name the column among the others of its file."""
+        """Return the column's title, followed by any qualifiers (such as "Observed") that tell it from its
+        neighbours.
+        """
         return f"{self.title} {self.qualifiers}".strip()
 
 
 class Block(NamedTuple):
-    """Holds columns that share their rows."""
+    """A group of columns in a curve's file that have the same rows, with the file's comments and line numbers."""
 
     columns: list[Column]
-    places: list[str]  # For a refusal, these name where each row stands.
+    places: list[str]  # These give the place of each row, such as "line 7", for error messages.
     remarks: str  # This is all other text in the file, which may state the units.
     are_titles_a_comment: bool = False
 
@@ -58,14 +60,17 @@ class _Row(NamedTuple):
 
 
 def number_or_gap(cell: str, where: str) -> float:
-    """Read a cell's number, or NaN if it marks a gap."""
+    """Return the number in a table's cell, or NaN if the cell is empty or marks a missing value, as "-" does."""
     if cell.lower() in _INFINITIES:
         return np.inf
     return np.nan if not cell or cell.lower() in _GAPS else real(cell, where)
 
 
 def text_blocks(text: str) -> Iterator[Block]:
-    """Yield each block of rows. Only HEPData's CSV has several blocks, one for each variable."""
+    """Parse the text of a curve's file, and yield each block of rows as columns of numbers.
+
+    Most files are one block. HEPData's CSV has one for each dependent variable.
+    """
     lines, numbers = numbered_lines(text)
     lines = [line[:_LONGEST_LINE] for line in lines]
     is_hepdata = any(map(_HEPDATA_REMARK.match, lines))
@@ -107,7 +112,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _is_number(cell: str) -> bool:
-    """A comma at the end is a delimiter, as in "100.0,<tab>1e-46"."""
+    """Tell whether a table's cell looks like a number, or marks a missing or infinite value.
+
+    A cell that ends in a comma, such as "100.0,", does not count, since that comma must be the column delimiter.
+    """
     return (bool(_NUMBER.fullmatch(cell)) and not cell.endswith(",")) or cell.lower() in _GAPS + _INFINITIES
 
 
@@ -117,14 +125,21 @@ def _is_point(cells: list[str]) -> bool:
 
 
 def _is_damaged(line: str) -> bool:
-    """A line that starts with a number is a point gone wrong, unless it is prose such as "90% CL limits"."""
+    """Tell whether a line that could not be read as data was meant to be data, because it starts with a number.
+
+    Dates, and prose such as "90% CL upper limits", do not count.
+    """
     words = re.findall(r"[^\W\d_]{3,}", line)
     is_date = re.match(r"\W*[0-9]+[./-][0-9]+[./-][0-9]+\b", line)
     return bool(_STARTS_WITH_NUMBER.match(line)) and not is_date and len(words) < 2
 
 
 def _has_stray_number(line: str, cells: list[str], is_below: bool) -> bool:
-    """Tell a point whose first cell has gone wrong from titles. Above the rows, a whole number may be a year."""
+    """Tell whether a line looks like a row of data with a mistyped first cell, such as "l00 2.5e-47".
+
+    `is_below` says whether data rows came before it. If none did, a whole number in the second cell does not count,
+    since it may be the year in a heading.
+    """
     filled = [cell for cell in cells if cell]
     if _is_comment(line) or len(filled) < 2 or not _NUMBER.fullmatch(filled[1]):
         return False
@@ -137,7 +152,7 @@ def _not_a_point(number: int, line: str) -> InputError:
 
 
 def _without_padding(heading: list[str], rows: list[_Row], delimiter: str) -> list[_Row]:
-    """Drop the empty cells that arise where columns are lined up by eye, with one tab here and two there."""
+    """Return the rows of a tab-separated table without the empty cells left by extra tabs that align its columns."""
     compact = [row._replace(cells=list(filter(None, row.cells))) for row in rows]
     counts = {len(row.cells) for row in compact}
     most_titles = max((len(list(filter(None, split(line, delimiter)))) for line in heading[-2:]), default=0)
@@ -182,7 +197,10 @@ def _block(heading: list[str], rows: list[_Row], delimiter: str, remarks: str, i
 
 
 def _hepdata_qualifiers(heading: list[str], delimiter: str, places: list[int]) -> dict[int, str]:
-    """Join each column's qualifiers, from rows such as "#: Limit,,Observed". A row may have one value for each."""
+    """Return each column's qualifiers in a HEPData CSV file, from heading lines such as "#: Limit,,Observed".
+
+    Such a line has either one value for all columns, or one for each dependent column.
+    """
     found = dict.fromkeys(places, "")
     for line in heading:
         if _HEPDATA_REMARK.match(line) and not _HEPDATA_METADATA.match(line):
@@ -200,7 +218,10 @@ def _datasets(heading: list[str], delimiter: str) -> dict[int, str]:
 
 
 def _titles(heading: list[str], delimiter: str, places: Sequence[int]) -> tuple[dict[int, str], bool]:
-    """Find a title for each column among the last lines above the rows, and say whether they are a comment."""
+    """Find the column titles in the `heading` lines above a table's numbers, and return them by column index.
+
+    The second result tells whether the titles came from a comment line. Without titles, each is the empty string.
+    """
     plain = [line for line in heading if not _is_comment(line)]
     comments = [_COMMENT_MARKS.sub("", line) for line in heading if _is_comment(line)]
     comments = [line for line in comments if not _is_point(_cells(line, delimiter))]  # A row may be commented out.
@@ -215,7 +236,10 @@ def _titles(heading: list[str], delimiter: str, places: Sequence[int]) -> tuple[
 
 
 def _as_titles(line: str, delimiter: str, places: Sequence[int]) -> list[str] | None:
-    """Split a line into one title for each column. numpy.savetxt writes them as typed, whatever the delimiter."""
+    """Split a line into one title for each column in `places`, or return None if it cannot be split so.
+
+    Other separators than the rows' `delimiter` are tried too, since numpy.savetxt writes the header as it was typed.
+    """
     in_single_quotes = re.findall(r"'([^']*)'", line) if line.startswith("'") else []
     aligned = split(line, delimiter)
     readings = [in_single_quotes]

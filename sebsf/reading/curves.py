@@ -27,33 +27,33 @@ _THE_LIMIT = re.compile(r"(?i)(?:upper)?limit(?:9[05]%?(?:c\.?l\.?)?)?(?:[\[(].*
 
 
 class Curve(NamedTuple):
-    """Holds two columns of a file as they are written, with NaN for a gap."""
+    """The x and y columns of a published curve, with their titles, before any conversion of units. A gap is NaN."""
 
     titles: tuple[str, str]  # They are empty if the file has none.
     x: np.ndarray
     y: np.ndarray
-    places: list[str]  # For a refusal, these name where each point stands.
+    places: list[str]  # These give the place of each point, such as "line 7", for error messages.
     remarks: str  # This is all other text in the file, which may state the units.
     name: str  # This is the second title with its qualifiers.
     are_titles_a_comment: bool
 
 
 class Numbered(NamedTuple):
-    """Holds a column with its number and its block."""
+    """A column of a curve's file, with the number by which a user can choose it and the block of rows it is in."""
 
     number: int
     column: Column
     block: Block
 
     def curve_over(self, x: "Numbered") -> Curve:
-        """Pair this column with another of its block."""
+        """Return the curve that has this column as its y values, and the column `x` as its x values."""
         y, block = self.column, self.block
         titles, remarks = (x.column.title, y.title), block.remarks or y.qualifiers
         return Curve(titles, x.column.values, y.values, block.places, remarks, y.name, block.are_titles_a_comment)
 
 
 def read_columns(path: Path) -> list[Numbered]:
-    """Read every column of numbers in a file."""
+    """Read every column of numbers in a curve's file, which may be plain text, CSV or HEPData's YAML."""
     text = read_text(path, _LARGEST_FILE)
     document = read_yaml(path) if _HEPDATA_YAML.search(text) else None
     with located(path):
@@ -67,7 +67,11 @@ def read_columns(path: Path) -> list[Numbered]:
 
 
 def read_curve(path: Path, column: Any = None) -> Curve:
-    """Read the only curve of a file, or the observed one, or that which `column` names or counts."""
+    """Read one curve, such as an exclusion limit, from a file.
+
+    `column` chooses the y values by their title or their column number. Without it, the file must have only one curve,
+    or one that is titled as observed, or one that is titled just "limit".
+    """
     columns = read_columns(path)
     with located(path):
         starts = [each for each in columns if starts_a_curve(each)]
@@ -77,13 +81,15 @@ def read_curve(path: Path, column: Any = None) -> Curve:
 
 
 def starts_a_curve(each: Numbered) -> bool:
-    """Tell whether a column is the first, or repeats its title as in X,Y,X,Y or x1,y1,x2,y2."""
+    """Tell whether a column holds x values: it is the first, or repeats the first's title as in X,Y,X,Y or
+    x1,y1,x2,y2.
+    """
     first, second, own = (re.sub(r"[0-9.]", "", column.title) for column in (*each.block.columns[:2], each.column))
     return each.number == 1 or (own == first != second and len(each.block.columns) > 3)
 
 
 def is_varied(column: Column) -> bool:
-    """Tell whether a curve is only expected, or is the edge of a band."""
+    """Tell whether a column's title marks it as an expected limit or as the edge of a band, such as "+1 sigma"."""
     return bool(_VARIED.search(column.name))
 
 
@@ -93,7 +99,10 @@ def is_the_limit(column: Column) -> bool:
 
 
 def main_curve(choices: list[Numbered]) -> Numbered:
-    """Choose the only one of these columns, or the observed one, or that which is called just "limit"."""
+    """Choose the column with the limit itself: the only one, or else the observed one, or else one titled "limit".
+
+    If that singles out no column, an `InputError` asks the user to choose.
+    """
     observed = [each for each in choices if _OBSERVED.search(each.column.name) and not is_varied(each.column)]
     for found in (choices, observed, [each for each in choices if is_the_limit(each.column)]):
         if len(found) == 1:
@@ -102,7 +111,10 @@ def main_curve(choices: list[Numbered]) -> Numbered:
 
 
 def named(word: Any, key: str, choices: list[Numbered]) -> Numbered:
-    """Choose the column that the value of a key names: by its title, its number, or a part of its title."""
+    """Return the column among `choices` that the user means by `word`: its title, its number, or part of its title.
+
+    `key` is the scan-file key that holds the word, for the error if no single column matches.
+    """
     if not isinstance(word, str):
         raise InputError(f"{key} must be a title or a number, not {kind_of(word)}.")
     for found in (
@@ -117,6 +129,6 @@ def named(word: Any, key: str, choices: list[Numbered]) -> Numbered:
 
 
 def undecided(problem: str, key: str, choices: list[Numbered]) -> InputError:
-    """Return the refusal that asks for a key to choose among these columns."""
+    """Return an `InputError` that states the `problem`, lists the columns, and asks the user to pick one with `key`."""
     names = ", ".join(f"{each.number} '{each.column.name[:60]}'".removesuffix(" ''") for each in choices)
     return InputError(f"{problem}. Give `{key}` the title or the number of one: {names[:600]}.")

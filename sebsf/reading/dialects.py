@@ -1,4 +1,4 @@
-"""Finds how a table was written as text: which line has its titles, and what parts its columns."""
+"""Detect the layout of a table in a text file: which line has the column titles, and what separates the columns."""
 
 import csv
 import re
@@ -26,14 +26,14 @@ _ROW_NUMBER = re.compile(r"[0-9]+\s")
 
 
 class Vocabulary(NamedTuple):
-    """Says which titles a table may have, and which of them stand over free text."""
+    """Two tests on a column title: whether it is a known title, and whether its column holds free text, like "note"."""
 
     is_title: Callable[[str], bool]
     is_note: Callable[[str], bool]
 
 
 class TitleLine(NamedTuple):
-    """Holds one line, read as titles, and how many of those are known."""
+    """A line of a text file that may be the table's header, split into titles, with a count of the recognised ones."""
 
     place: int
     titles: list[str]
@@ -43,29 +43,32 @@ class TitleLine(NamedTuple):
 
     @property
     def named(self) -> list[str]:
-        """List the titles that are not empty."""
+        """List the column titles in this header line that are not empty."""
         return [title for title in self.titles if title]
 
     @property
     def is_likely(self) -> bool:
-        """Return whether most of the titles are known."""
+        """Tell whether this line is probably the table's header, because over half of its titles are recognised."""
         return 2 * self.known > len(self.named)
 
     def contradicts(self, other: "TitleLine") -> bool:
-        """Return whether this line could be the titles of the same rows as `other`, but differs."""
+        """Tell whether this line and `other` are both complete headers of the same width, but with different titles."""
         is_complete = self.known == len(self.named) == len(other.named)
         return is_complete and self.is_comment == other.is_comment and self.named != other.named
 
 
 class Dialect(NamedTuple):
-    """Holds the line of titles, a title for each cell of a row, and the rows' delimiter."""
+    """The layout of a text table: its header line, the title of each column, and the delimiter between cells."""
 
     title_line: TitleLine
     titles: list[str]
     delimiter: str
 
     def fitted(self, cells: list[str]) -> list[str] | None:
-        """Return a row with one cell for each title, without a comment at its end, if it fits."""
+        """Return a row's cells with exactly one for each column title, or None if the row has too many or too few.
+
+        A comment at the end of the row is removed first.
+        """
         width = len(self.titles)
         for place in range(width - 1, len(cells)):
             if (comment := _INLINE_COMMENT.search(cells[place])) and (comment.start() or place >= width):
@@ -77,9 +80,9 @@ class Dialect(NamedTuple):
 
 
 def find_dialect(lines: Sequence[str], numbers: Sequence[int], vocabulary: Vocabulary) -> Dialect:
-    """Find the titles among the first lines, and the delimiter by which the rows fit under them.
+    """Find a text table's header among its first lines, and the delimiter with which the rows match that header.
 
-    `numbers` are the lines' numbers in their file, for a refusal.
+    `vocabulary` recognises column titles. `numbers` are the lines' numbers in the file, for error messages.
     """
     title_line = _find_title_line(lines, numbers, vocabulary)
     below = lines[title_line.place + 1 : title_line.place + _MOST_TITLE_LINES]
@@ -89,7 +92,9 @@ def find_dialect(lines: Sequence[str], numbers: Sequence[int], vocabulary: Vocab
 
 
 def read_as_titles(place: int, line: str, vocabulary: Vocabulary) -> TitleLine:
-    """Split a line by the delimiter that gives the most known titles, and the fewest others."""
+    """Split line number `place` of a file into column titles, with the delimiter that gives the most recognised
+    ones.
+    """
     is_comment = bool(COMMENT.match(line))
     line = line[:_LONGEST_TITLE_LINE]
     if is_comment:
@@ -104,7 +109,7 @@ def read_as_titles(place: int, line: str, vocabulary: Vocabulary) -> TitleLine:
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """Split one line into its cells."""
+    """Split one line of a text table into its cells, at the `delimiter`."""
     try:
         return next(cells_of([line], delimiter), [])
     except csv.Error:
@@ -112,7 +117,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def cells_of(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    """Yield the cells of each row, without their quotes and the spaces around them."""
+    """Yield the cells of each row of a text table, without their quotes and the spaces around them."""
     if delimiter == SPACE:
         lines = (line.replace("\t", SPACE).strip() for line in lines)
     for cells in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
@@ -120,20 +125,26 @@ def cells_of(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 
 def count_numbers(line: str) -> int:
-    """Count what looks like a number in a line, whatever its delimiter."""
+    """Count the words in a line of text that look like numbers, whatever separates them."""
     words = _ANY_DELIMITER.split(line[:_LONGEST_TITLE_LINE])
     return sum(bool(_NUMBER.fullmatch(word)) for word in words)
 
 
 def _is_row(line: str, vocabulary: Vocabulary) -> bool:
-    """A row has no fewer numbers than known titles, which may occur in its notes."""
+    """Tell whether a line of a text table is a row of data, and not a header or a comment.
+
+    A row has at least one number, and at least as many numbers as words that are known column titles.
+    """
     if COMMENT.match(line) or line.startswith('"#'):
         return False
     return count_numbers(line) >= max(read_as_titles(0, line, vocabulary).known, 1)
 
 
 def _find_title_line(lines: Sequence[str], numbers: Sequence[int], vocabulary: Vocabulary) -> TitleLine:
-    """Take a comment for the titles, as numpy.savetxt writes them, only if no plain line can be."""
+    """Find the line of a text table that holds the column titles, or raise `InputError` if there is no clear one.
+
+    A comment line, such as numpy.savetxt writes, is chosen only if no ordinary line qualifies.
+    """
     candidates: list[TitleLine] = []
     first_row = ""
     for place, line in enumerate(lines[:_MOST_TITLE_LINES]):
@@ -164,7 +175,7 @@ def _find_title_line(lines: Sequence[str], numbers: Sequence[int], vocabulary: V
 
 
 def two_title_lines(first: int, second: int) -> InputError:
-    """Return the refusal of a file with two different lines of titles."""
+    """Return the `InputError` for a table that has two different headers, at the line numbers `first` and `second`."""
     first, second = sorted((first, second))
     return InputError(f"lines {first} and {second} are both column titles, and differ. Keep one.")
 
@@ -182,7 +193,11 @@ def _looks_like_a_point(line: str, title_line: TitleLine) -> bool:
 
 
 def _possible_dialects(title_line: TitleLine, text: str, rows: list[str], vocabulary: Vocabulary) -> Iterator[Dialect]:
-    """Yield the likeliest first: the rows are parted as the titles are."""
+    """Yield the possible layouts of a text table with this header, starting with the most likely.
+
+    In the first, the rows have the same delimiter as the header. The others allow for an untitled column of row
+    numbers, or for another delimiter.
+    """
     titles, delimiter = title_line.titles, title_line.delimiter
     yield Dialect(title_line, titles, delimiter)
     if len(titles) == 1:

@@ -1,7 +1,7 @@
-"""Reads YAML as dictionaries, lists, text and None, and matches its keys and words to known ones.
+"""Read YAML files as dictionaries, lists, strings and None, and match their keys to the known spellings.
 
-Numbers stay text, since YAML 1.1 misreads 1e-3, 010 and `no`. `numbers.py` reads them once it is
-known what they stand for.
+Numbers are left as strings, since YAML 1.1 misreads 1e-3, 010 and `no`. The module `numbers` converts them later, once
+it is known which quantity they stand for.
 """
 
 import re
@@ -28,7 +28,10 @@ _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([eE][+-]?[0-9]+)?( *[A-Za-z%]+)
 
 
 def read_yaml(path: Path) -> Any:
-    """Read a YAML file. Tags, repeated keys and decimal commas are refused with their line."""
+    """Read a YAML file into dictionaries, lists, strings and None. Numbers are left as strings.
+
+    A YAML tag, a repeated key or a decimal comma in a list raises `InputError` with the line number.
+    """
     text = read_text(path, _LARGEST_FILE)
     try:
         _check_depth_and_tags(text, path)
@@ -51,7 +54,10 @@ def _syntax_refusal(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
 
 
 def _check_depth_and_tags(text: str, path: Path) -> None:
-    """Go through the flat stream of events, before anything recursive sees the text."""
+    """Raise `InputError` if YAML text has a tag or is nested more than 20 levels deep.
+
+    The check uses no recursion, so that deep nesting is caught before it can overflow the stack.
+    """
     depth = 0
     for event in yaml.parse(text, Loader=_LOADER):
         if isinstance(event, yaml.CollectionStartEvent):
@@ -67,7 +73,7 @@ def _check_depth_and_tags(text: str, path: Path) -> None:
 
 
 class _NodeReader:
-    """Turns the nodes of one file into plain values, and counts them."""
+    """Convert a parsed YAML file into dictionaries, lists and strings, with a limit on how far aliases may expand."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -89,7 +95,10 @@ class _NodeReader:
         return check_readable(node.value, self._where(node)).strip()
 
     def _mapping(self, node: yaml.MappingNode, depth: int) -> dict[str, Any]:
-        """A key that is written out wins over a merged one, and an earlier merge over a later."""
+        """Convert a YAML mapping into a dictionary, refusing repeated keys and applying merges (`<<`).
+
+        A key that is written out overrides a merged one, and an earlier merge overrides a later one.
+        """
         written: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         for key_node, value_node in node.value:
@@ -107,7 +116,9 @@ class _NodeReader:
         return merged | written
 
     def _check_commas(self, node: yaml.SequenceNode) -> None:
-        """Refuse [0,1, 0,5], which is four numbers to YAML and two to its writer."""
+        """Raise `InputError` for a YAML list such as [0,1, 0,5], which YAML reads as four numbers but means 0.1 and
+        0.5.
+        """
         neighbours = list(pairwise(node.value))
         unspaced = [(a, b) for a, b in neighbours if b.start_mark.index - a.end_mark.index == 1]
         if len(unspaced) == len(neighbours):  # A list without any space, as [1,2,3], is meant so.
@@ -134,7 +145,9 @@ def as_list(value: Any) -> list[Any]:
 
 
 def as_mapping(value: Any, what: str, example: str) -> dict[str, Any]:
-    """Return `value` if it is a mapping. The refusal calls it `what`, and shows the `example`."""
+    """Return `value` if it is a dictionary. Otherwise raise an `InputError` that names `what` and shows the
+    `example`.
+    """
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a mapping, as in {example}, not {kind_of(value)}.")
     return value
@@ -152,10 +165,10 @@ def one_of(
     aliases: Mapping[str, str] | None = None,
     hint: str = "",
 ) -> str:
-    """Return the known word that `word` spells, whatever its case, hyphens and spaces.
+    """Return the word in `known` that the user's `word` matches, ignoring case, hyphens, underscores and spaces.
 
-    `aliases` maps other names to known words. The refusal calls the word a `what`, offers the
-    nearest known one, and ends with the `hint`.
+    `aliases` maps other names to known words. If nothing matches, an `InputError` says that the word is no known
+    `what`, suggests the nearest one, and ends with the `hint`.
     """
     if not isinstance(word, str):
         raise InputError(f"{what} must be one of {', '.join(known)}, not {kind_of(word)}.")
@@ -175,9 +188,9 @@ def keyed(
     aliases: Mapping[str, str] | None = None,
     hint: str = "",
 ) -> dict[str, Any]:
-    """Return a mapping with its keys in their known spelling, as `one_of` finds it.
+    """Return a user's mapping with each key in its `known` spelling, such as `m_X` for "M-x".
 
-    A key that is unknown, repeated in another spelling or without a value is refused.
+    A key that is unknown, is repeated in another spelling, or has no value raises `InputError`.
     """
     spelt_as: dict[str, str] = {}
     for key, value in given.items():
@@ -193,7 +206,7 @@ def keyed(
 
 @contextmanager
 def located(where: object) -> Iterator[None]:
-    """Put a place, such as a file or a key, before the message of any `InputError` in the block."""
+    """Prefix `where`, such as a file name or a key, to the message of any `InputError` raised in the `with` block."""
     try:
         yield
     except InputError as error:

@@ -1,7 +1,8 @@
-"""An expression over the columns of a table, such as `m_Y - m_X` or `r > 1 and width_ratio < 0.1`.
+"""Evaluate expressions over the columns of a table, such as `m_Y - m_X` or `r > 1 and width_ratio < 0.1`.
 
-The text is parsed into a tree, and only the operations listed here are ever carried out. It is never run as Python.
-A null spreads through arithmetic and comparisons. `and` and `or` give an answer wherever the known side decides it.
+The text is parsed into a tree, and only the operations listed here are carried out. It is never run as Python.
+Arithmetic or a comparison with a null (missing) value gives null. `and` and `or` still give an answer if their other
+side decides it: `false and null` is false.
 """
 
 import ast
@@ -44,7 +45,7 @@ Values = Any  # This is an array of pyarrow, or one of its scalars.
 
 
 class Expression:
-    """A parsed expression. `names` are the columns that it reads."""
+    """A formula over the columns of a results table, such as `m_Y - m_X`. `names` lists the columns that it reads."""
 
     def __init__(self, text: Any) -> None:
         if isinstance(text, bool) or not isinstance(text, str | int | float):
@@ -68,9 +69,10 @@ class Expression:
         return f"Expression({self.text!r})"
 
     def checked_type(self, types: Mapping[str, pa.DataType], choices: Mapping[str, Collection[str]]) -> pa.DataType:
-        """Refuse an expression that these columns cannot answer, and return the type of its values.
+        """Check the expression against a table's column names and `types`, and return the type of its values.
 
-        choices: For a column such as `scenario` or `flags`, the words that it can hold.
+        `choices` lists the words that a column such as `scenario` or `flags` can hold. A comparison with any other word
+        raises `InputError`, as does an unknown column or a wrong type.
         """
         for node in (node for node in ast.walk(self._tree) if isinstance(node, ast.Compare)):
             sides = [node.left, *node.comparators]
@@ -82,7 +84,7 @@ class Expression:
         return self.values(pa.schema(types).empty_table()).type
 
     def values(self, table: pa.Table) -> pa.Array:
-        """Return the value in each row: a number, text, or true or false. A number that is not finite is null."""
+        """Evaluate the expression in each row of a table. A result that is infinite or undefined becomes null."""
         for name in self.names:
             if name not in table.column_names:
                 raise self._refusal(f"there is no column '{name}'. {suggestion(name, table.column_names)}")
@@ -162,13 +164,15 @@ class Expression:
         return _without_nan(_OF_ONE_NUMBER[name](self._as_number(arguments[0])))
 
     def _alike(self, first: Values, second: Values) -> tuple[Values, Values]:
-        """Two texts or two conditions stay as they are, and anything else must be two numbers."""
+        """Bring two operands of an expression to one type: two strings or two booleans stay, and others become
+        floats.
+        """
         if first.type == second.type and not pa.types.is_list(first.type):
             return first, second
         return self._as_number(first), self._as_number(second)
 
     def _as_number(self, found: Values) -> Values:
-        """True counts as 1, and false as 0."""
+        """Convert an operand of an expression to floats, with true as 1 and false as 0. Text raises `InputError`."""
         if not (pa.types.is_floating(found.type) or pa.types.is_boolean(found.type)):
             raise self._refusal("it has text or a list where a number is needed.")
         return found.cast(pa.float64())
@@ -200,7 +204,7 @@ def _depth(tree: ast.AST) -> int:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.Array:
-    """Give every number one type, and every text another."""
+    """Convert a table's column for use in expressions: numbers to float64 with null for NaN, and text to strings."""
     values = column.combine_chunks()
     if pa.types.is_integer(values.type) or pa.types.is_floating(values.type) or pa.types.is_null(values.type):
         return _without_nan(values.cast(pa.float64(), safe=False))

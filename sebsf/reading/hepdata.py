@@ -9,7 +9,7 @@ from sebsf.reading.columns import Block, Column, number_or_gap
 
 
 def hepdata_block(document: Any) -> Block:
-    """Return the one independent variable, and then each dependent one."""
+    """Convert a table in HEPData's YAML format into columns: the independent variable, then each dependent one."""
     try:
         independent, dependent = document["independent_variables"], document["dependent_variables"]
         if len(independent) != 1 or not dependent:
@@ -34,6 +34,6 @@ def _column(variable: dict[str, Any]) -> Column:
 
 
 def _value(entry: dict[str, Any], where: str) -> float:
-    """A bin that has only its edges stands for its centre."""
+    """Return the number in one entry of a HEPData table. A bin that gives only its edges yields its centre."""
     keys = ["value"] if "value" in entry else ["low", "high"]
     return sum(number_or_gap(entry[key] or "-", where) for key in keys) / len(keys)

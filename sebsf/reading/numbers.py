@@ -1,4 +1,4 @@
-"""Reads numbers and truth values from text. Whatever has two readings is refused."""
+"""Read numbers, with their units, and truth values from text. Ambiguous text such as "1,500" is an error."""
 
 import math
 import re
@@ -43,11 +43,11 @@ _ONE_OR_ZERO = re.compile(r"(?P<digit>[01])(?:\.0*)?(?:[ed][+-]?0+)?")  # as in 
 
 
 def real(text: Any, key: str, unit: Unit = "", power: int = 0) -> float:
-    """Read a real number, such as 1e-3, 1.5 TeV or 5%. An energy is returned in GeV.
+    """Read a real number from text such as "1e-3", "1.5 TeV" or "5%". An energy is returned in GeV.
 
-    A number without a unit of its own is multiplied by 10 to the `power`. Either shifts the decimal
-    point before the number is rounded, so that 1.1 TeV is exactly the float 1100.0. `key` names the
-    value in a refusal.
+    `unit` says which units are allowed: none, energies ("GeV") or "%". A number without a unit is multiplied by
+    10^`power`. The scaling is done in decimal, so that 1.1 TeV is exactly 1100.0. `key` names the value in error
+    messages.
     """
     if not isinstance(text, str):
         raise InputError(f"{key} needs one number, not {kind_of(text)}.")
@@ -85,7 +85,7 @@ def fortran_number(text: str) -> float | None:
 
 
 def power_of_unit(symbol: str, unit: Unit, where: str) -> int:
-    """Return the power of ten that a unit's symbol stands for, such as 3 for TeV."""
+    """Return the power of ten that a unit's symbol stands for, such as 3 for TeV (relative to GeV) or −2 for %."""
     power = _POWERS_OF_TEN[unit].get(symbol.lower())
     if power is None or symbol in _TWO_READINGS:
         raise InputError(f"{where} has the unit '{symbol}'. {_UNIT_ADVICE[unit]}")
@@ -93,7 +93,7 @@ def power_of_unit(symbol: str, unit: Unit, where: str) -> int:
 
 
 def number(text: Any, key: str, unit: Unit = "", power: int = 0) -> float | complex:
-    """Read a number as `real` does, or a complex one, as in 0.3+0.4j or 0.3 + 0.4*I."""
+    """Read a real number with an optional unit, such as "1.5 TeV", or a complex one, such as "0.3+0.4j"."""
     if isinstance(text, str):
         compact = text[:_LONGEST_NUMBER].strip("() ")
         compact = re.sub(r" *([+-]) *", r"\1", _in_e_notation(compact))
@@ -105,7 +105,7 @@ def number(text: Any, key: str, unit: Unit = "", power: int = 0) -> float | comp
 
 
 def truth(text: Any, key: str) -> bool:
-    """Read true or false, or another usual word for one of them."""
+    """Read a truth value from text such as "true", "no", "on" or "0". `key` names the setting in an error message."""
     word = text.strip().lower() if isinstance(text, str) else ""
     if match := _ONE_OR_ZERO.fullmatch(word):
         return match["digit"] == "1"
@@ -115,7 +115,7 @@ def truth(text: Any, key: str) -> bool:
 
 
 def kind_of(value: Any) -> str:
-    """Describe a value of a YAML file in a few words, for a refusal."""
+    """Describe a value from a YAML file for an error message: the quoted text, "a list", "a mapping" or "nothing"."""
     if isinstance(value, str):
         return f"'{value[:40]}'"
     if value is None:

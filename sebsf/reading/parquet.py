@@ -13,7 +13,7 @@ _DAMAGE = (OSError, ValueError, LookupError, TypeError, pa.ArrowException)
 
 
 class ParquetColumns:
-    """Knows a file's columns and its number of rows, and reads a column only when it is asked for."""
+    """A Parquet file's column names and number of rows. A column's data are read only when they are asked for."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -36,7 +36,7 @@ class ParquetColumns:
         self.names: list[str] = [*self._ranges, *schema.names]
 
     def cells(self, name: str) -> list[str]:
-        """Return a column as text. A float gets the fewest digits that give it back, and a null none."""
+        """Return a column of a Parquet file as strings. Floats keep their full precision, and a null becomes ""."""
         if name in self._ranges:
             return [str(value) for value in self._ranges[name]]
         try:

@@ -1,4 +1,4 @@
-"""Paths as users write them, and the list of the files that the readers have opened."""
+"""Resolve the paths that users write, and keep track of the input files that sebsf has opened."""
 
 import os
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ _OPEN_LISTS: ContextVar[tuple[set[Path], ...]] = ContextVar("lists of the files 
 
 
 def existing(name: str, folder: Path) -> Path | None:
-    """Return the path that `name` spells, with slashes of either kind, or None if nothing is there."""
+    """Return the path of `name`, relative to `folder`, or None if it does not exist. Backslashes and ~ are accepted."""
     for spelling in (name, name.replace("\\", "/")):
         try:
             if name and (path := folder / Path(spelling).expanduser()).exists():
@@ -22,7 +22,7 @@ def existing(name: str, folder: Path) -> Path | None:
 
 @contextmanager
 def files_read() -> Iterator[set[Path]]:
-    """Yield a set that collects the absolute path of each file that a reader opens inside the `with` block."""
+    """Yield a set that collects the absolute path of each input file that sebsf reads inside the `with` block."""
     paths: set[Path] = set()
     token = _OPEN_LISTS.set((*_OPEN_LISTS.get(), paths))
     try:
@@ -32,6 +32,9 @@ def files_read() -> Iterator[set[Path]]:
 
 
 def note_as_read(path: Path) -> None:
-    """Add a file to the sets of `files_read`. Links are not followed, so the path stays the one that the user wrote."""
+    """Record that an input file was read, for every active `with files_read()` block.
+
+    Symbolic links are not followed, so that the path stays the one that the user wrote.
+    """
     for paths in _OPEN_LISTS.get():
         paths.add(Path(os.path.abspath(path)))  # noqa: PTH100

@@ -1,4 +1,4 @@
-"""Reads a table of text or Parquet as titles and cells of text, whichever program wrote it."""
+"""Read a table from a text or Parquet file as column titles and cells of text, whichever program wrote it."""
 
 import csv
 import re
@@ -27,11 +27,11 @@ _BETWEEN_BRACED_ROWS = re.compile(r"(?:[{},;\s]|\(\*.*?\*\))*+", re.DOTALL)
 
 
 class TextTable(NamedTuple):
-    """Holds a table's titles, and gives the cells under each. A null is an empty cell."""
+    """A table as it was read from a file: its column titles, and each column's cells as text ("" for a null)."""
 
     titles: list[Title]
-    cells: Callable[[int], list[str]]  # This takes the place of a title.
-    where: Callable[[int], str]  # This takes the place of a row, and names it for a refusal.
+    cells: Callable[[int], list[str]]  # Given a column's index, this returns its cells.
+    where: Callable[[int], str]  # Given a row's index, this returns a text such as "line 7" for error messages.
     has_decimal_point: bool  # Whether the format alone shows that 1.500 is one and a half.
     is_text: bool = True  # Otherwise a column may hold lists, which have no cells of text.
     remarks: Sequence[
@@ -40,9 +40,10 @@ class TextTable(NamedTuple):
 
 
 def read_table(path: Path, vocabulary: Vocabulary, most_rows: int) -> TextTable:
-    """Read a table of from 1 to `most_rows` rows.
+    """Read a table from a text or Parquet file, which must have from 1 to `most_rows` rows.
 
-    Lines above the titles, empty rows, comments and repeats of the titles are skipped.
+    `vocabulary` recognises the column titles. Lines above the titles, empty rows, comments and repeats of the titles
+    are skipped.
     """
     if read_start(path, len(MARK)) == MARK:
         with located(path):
@@ -60,7 +61,10 @@ def _wrong_length(count: str, most_rows: int) -> InputError:
 
 
 def numbered_lines(text: str) -> tuple[list[str], Sequence[int]]:
-    """Return the lines and their numbers. In Mathematica's {{…}, {…}}, each inner list is a line."""
+    """Split a table's text into lines, and return them with their line numbers in the file.
+
+    In a Mathematica list {{…}, {…}}, each inner list counts as one line.
+    """
     brace = _FIRST_BRACE.search(text) if "{" in text else None
     lines = (text[: brace.start()] if brace else text).split("\n")
     if brace is None:
@@ -80,7 +84,7 @@ def numbered_lines(text: str) -> tuple[list[str], Sequence[int]]:
 
 
 def _with_titles_in_a_row(lines: list[str]) -> list[str]:
-    """Turn a list of titles such as "# [01] : run", "# [02] : mass#52" into one line above the rows."""
+    """Rewrite MadDM's header, which has a line for each column ("# [01] : run"), as a single line of titles."""
     found = {place: match for place, line in enumerate(lines[:_MOST_TITLES]) if (match := _NUMBERED_TITLE.match(line))}
     if len(found) < 2 or [int(match["number"]) for match in found.values()] != list(range(1, len(found) + 1)):
         return lines
@@ -148,7 +152,7 @@ def _with_unit(title: Title, unit: str, line_number: int) -> Title:
 
 
 class _RowReader:
-    """Goes through the lines under the titles, and refuses whatever could lose or shift a row."""
+    """Read the data rows of a text table, and raise `InputError` for anything that could lose a row or shift a cell."""
 
     def __init__(self, lines: list[str], numbers: Sequence[int], dialect: Dialect, vocabulary: Vocabulary) -> None:
         self._lines, self._numbers = lines, numbers
@@ -157,7 +161,7 @@ class _RowReader:
         self._place = 0  # of the last line that was handed to the CSV reader
 
     def rows_after(self, start: int) -> Iterator[tuple[int, list[str]]]:
-        """Yield the line number and the cells of each row."""
+        """Yield the line number and the cells of each data row that follows the line with the index `start`."""
         dialect, first = self._dialect, start + 1
         try:
             for cells in dialects.cells_of(self._uncommented(start + 1), dialect.delimiter):
@@ -176,7 +180,10 @@ class _RowReader:
             yield "" if RULE.match(line) or (COMMENT.match(line) and self._is_comment(line)) else line + "\n"
 
     def _is_comment(self, line: str) -> bool:
-        """Decide about a line that starts as a comment does."""
+        """Tell whether a line that starts with a mark such as # or % is a comment, or a data row whose label starts so.
+
+        If a line that starts with # could be either, `InputError` is raised.
+        """
         dialect, number = self._dialect, self._numbers[self._place]
         if dialect.title_line.is_comment and not dialects.count_numbers(line):
             # Tables that numpy.savetxt wrote one after the other must agree in their titles.
@@ -195,7 +202,10 @@ class _RowReader:
         return self._dialect.fitted(cells) is not None and dialects.count_numbers(line) > 0
 
     def _check_quoted_lines(self, first: int) -> None:
-        """A note may go on for several lines, but a stray quote would swallow the points below it."""
+        """Raise `InputError` if a quoted cell that spans several lines, from line `first`, seems to be a stray quote.
+
+        A real note may span lines, but an unclosed quote would silently swallow the data rows below it.
+        """
         lines = self._lines[first : self._place + 1]
         is_unclosed = sum(line.count('"') for line in lines) % 2
         if is_unclosed or sum(map(self._could_be_row, lines)) > 1:

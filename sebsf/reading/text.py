@@ -1,4 +1,4 @@
-"""The one place where a user's file becomes text."""
+"""Read a user's file as text, detecting its encoding and replacing typographic characters by plain ones."""
 
 import codecs
 import re
@@ -54,7 +54,7 @@ def read_text(path: Path, largest: int) -> str:
 
 
 def check_readable(text: str, where: str) -> str:
-    """Return `text`, or refuse it if one of its characters could not be decoded."""
+    """Return `text`, or raise `InputError` if it has a character that could not be decoded when its file was read."""
     if UNREADABLE in text:
         problem = f"'{text[:60]}' has a character in an unknown code page"
         raise InputError(f"{where}: {problem}. Save the file as UTF-8.")
@@ -62,7 +62,7 @@ def check_readable(text: str, where: str) -> str:
 
 
 def read_start(path: Path, count: int) -> bytes:
-    """Return the first `count` bytes of a file, or say why it cannot be read."""
+    """Return the first `count` bytes of a file, or raise an `InputError` that says why it cannot be read."""
     try:
         if not path.is_file():
             problem = "not a regular file" if path.exists() else "not there"

@@ -60,14 +60,17 @@ _UNIT_IN_PROSE = re.compile(
 
 
 class Title(NamedTuple):
-    """Holds a column's title as it is written, and its two parts."""
+    """A column's title as it is written, such as "m_X [TeV]", with the name and the unit that it consists of."""
 
     text: str
     name: str
     unit: str
 
     def power(self, allowed: Unit) -> int:
-        """Return the power of ten by which the unit multiplies each number under this title."""
+        """Return the power of ten that the unit in a column's title stands for, such as 3 for "m_X [TeV]".
+
+        `allowed` says which units the column may have: none, energies ("GeV") or "%".
+        """
         if self.unit in _NO_UNIT:
             return 0
         where = f"the title '{self.text[:60]}'"
@@ -80,17 +83,19 @@ class Title(NamedTuple):
 
     @property
     def has_symbol(self) -> bool:
-        """Return whether the unit ends in one of energy or in %. What else stands in brackets may be a remark."""
+        """Tell whether the unit in a column's title ends in an energy unit or %, and so is not just a bracketed
+        remark.
+        """
         return bool(re.search(rf"(?<![A-Za-z]){_ENERGY}$|%$", self.unit))
 
     @property
     def has_factor(self) -> bool:
-        """Return whether the unit has a number in it, as [100 GeV] does."""
+        """Tell whether the unit in a column's title starts with a number, as in "m_X [100 GeV]"."""
         return self.unit not in _NO_UNIT and self.unit.removeprefix("in ")[:1].isdigit()
 
 
 def read_title(text: str) -> Title:
-    """Split a title into its name, without quotes and markup, and its unit."""
+    """Split a column's title, such as "$m_X$ [TeV]", into its name without quotes or LaTeX, and its unit."""
     plain = with_underscores(text[:_LONGEST_TITLE].strip("'\" "))
     for spelt, letter in _GREEK.items():
         plain = plain.replace(spelt, letter)
@@ -119,13 +124,19 @@ def as_units(cells: list[str]) -> list[str] | None:
 
 
 def units_in_prose(text: str) -> dict[str, str]:
-    """Find the units that a comment names. The keys say what each is for: an `energy`, a `ratio`, or a `factor`."""
+    """Find the units other than GeV that a comment mentions, so that "masses in TeV" gives {"energy": "TeV"}.
+
+    The possible keys are "energy", "ratio" (for %) and "factor" (for a power of ten or a logarithm).
+    """
     matches = _UNIT_IN_PROSE.finditer(" ".join(text.split()))
     return {kind: unit for match in matches for kind, unit in match.groupdict().items() if unit}
 
 
 def _power_of_factor(text: str) -> int | None:
-    """Any other number in brackets is more likely a footnote or a default than a factor."""
+    """Return n if the text of a factor in a column's title is exactly 10ⁿ, and otherwise None.
+
+    Any other number in a title's brackets is more likely a footnote or a default value than a factor.
+    """
     try:
         factor = real(text, "the factor")
     except InputError:

@@ -18,7 +18,10 @@ _BARN_PREFIXES = {"milli": -3, "micro": -6, "nano": -9, "pico": -12, "femto": -1
 
 
 class Quantity(NamedTuple):
-    """Holds the units that a column may have: for the pattern of each, its name and its size in the base unit."""
+    """A kind of physical quantity, such as a cross section, with the units in which a curve's column may give it.
+
+    `units` maps a regular expression for each unit to its name and its size in the `base` unit.
+    """
 
     base: str
     units: dict[str, tuple[str, float]]
@@ -71,20 +74,24 @@ _NO_UNIT = re.compile(r"(?i)[-1 ]*|.*(?:C\.?L|obs|exp).*|dimensionless")
 
 
 class Unit(NamedTuple):
-    """Says how a column's numbers become values in the base unit."""
+    """The unit of a curve's column: its name, its size in the base unit (such as cm²), and whether values are log10."""
 
     name: str = ""  # It is empty if no unit is stated.
     size: float = 1.0
     is_logarithm: bool = False
 
     def applied(self, numbers: np.ndarray) -> np.ndarray:
-        """Return the values that the numbers stand for."""
+        """Convert a column's numbers from this unit to the base unit, such as cm² or GeV, undoing any logarithm."""
         with np.errstate(over="ignore"):
             return (10.0**numbers if self.is_logarithm else numbers) * self.size
 
 
 def unit_of_column(title: str, remarks: str, given: Any, key: str, quantity: Quantity) -> Unit:
-    """Return a column's unit. `given` is the value of the user's `key`, which must agree with the title."""
+    """Determine the unit of a curve's column from its title, from the file's comments, or from the user's setting.
+
+    `given` is the value of the scan-file key `key`, such as `unit`, or None. If both it and the title state a unit,
+    they must agree. The comments (`remarks`) are used only if neither does.
+    """
     in_title = _stated(title, quantity, f"the title '{title[:80]}'", key, is_overruled=given is not None)
     if given is None:
         return in_title if in_title.name else _in_remarks(remarks, quantity, key, in_title)
@@ -97,7 +104,7 @@ def unit_of_column(title: str, remarks: str, given: Any, key: str, quantity: Qua
 
 
 def without_units(text: str, quantity: Quantity) -> str:
-    """Return a title without its markup and without the units of this quantity."""
+    """Return a column's title without LaTeX or HTML markup, and with any unit of this `quantity` blanked out."""
     text = plain_text(text)
     for match, _, _ in _units_in(text, quantity):
         text = text[: match.start()] + " " * len(match[0]) + text[match.end() :]
@@ -112,7 +119,10 @@ def plain_text(text: str) -> str:
 
 
 def _units_in(text: str, quantity: Quantity) -> list[tuple[re.Match[str], str, float]]:
-    """Find each unit that stands as a word. A luminosity's fb⁻¹ is none."""
+    """List the units of a `quantity` that occur as words in a text, each as (match, name, size in the base unit).
+
+    An inverse unit, such as the fb⁻¹ of a luminosity, does not count.
+    """
     return [
         (match, name, size)
         for pattern, (name, size) in quantity.units.items()
@@ -121,7 +131,11 @@ def _units_in(text: str, quantity: Quantity) -> list[tuple[re.Match[str], str, f
 
 
 def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: bool = False) -> Unit:
-    """Read the unit, the factor and the logarithm in a title. What is unclear is refused, unless it is overruled."""
+    """Read the unit in a column's title, with any power of ten and log10, as in "log10 σ [1e-45 cm²]".
+
+    An ambiguous title raises an `InputError` that asks for the scan-file key `key`. If the user has given that key
+    (`is_overruled`), it counts as stating no unit.
+    """
     text, logarithms = _COMMON_LOGARITHM.subn(" ", plain_text(text))
     found = [each for each in _units_in(text, quantity) if not re.search(r"[2-9] ?$", text[: each[0].start()])]
     factors = list(_FACTOR.finditer(text))
@@ -151,7 +165,10 @@ def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: b
 
 
 def _in_remarks(remarks: str, quantity: Quantity, key: str, in_title: Unit) -> Unit:
-    """Take the unit that the remarks state. One after a number, as in "13 TeV", belongs to that number."""
+    """Return the unit that the comments in a curve's file state for a `quantity`, as in "masses in TeV".
+
+    A unit after a number, as in "13 TeV", belongs to that number and is ignored.
+    """
     sizes = {}
     for line in map(plain_text, remarks.split("\n")):
         for match, name, size in _units_in(line, quantity) if quantity.base != RATIO.base else []:
@@ -171,7 +188,7 @@ def _in_remarks(remarks: str, quantity: Quantity, key: str, in_title: Unit) -> U
 
 
 def has_logarithm(text: str) -> bool:
-    """Tell whether a text speaks of a common logarithm."""
+    """Tell whether a text, such as a column's title, mentions a logarithm to base 10 ("log10" or "lg")."""
     return bool(_COMMON_LOGARITHM.search(plain_text(text)))
 
 

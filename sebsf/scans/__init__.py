@@ -1,1 +1,1 @@
-"""From a scan file to a checked scan: its models, its points and its figures."""
+"""Read a YAML scan file, check it, and turn it into scans: their models, parameter points and figures."""

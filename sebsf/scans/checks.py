@@ -1,4 +1,4 @@
-"""Refuses a scan that is too large, or whose keys do not go together."""
+"""Check that a scan is not too large, and that its settings are consistent with each other and with its models."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -21,7 +21,7 @@ _POINTS_TRIED = 23  # A prime, so that the points tried differ on every axis.
 
 
 def check_size(lengths: Mapping[str, int]) -> None:
-    """Refuse axes of these lengths if they are too long, singly or together, and name the longest."""
+    """Raise `InputError` if one axis of a scan has too many values, or if the grid has more than 10⁸ points."""
     longest = max(lengths, key=lambda name: lengths[name])
     culprit = f"{spelling(longest)} has {_count_text(lengths[longest])} values"
     points = math.prod(lengths.values())
@@ -32,13 +32,17 @@ def check_size(lengths: Mapping[str, int]) -> None:
 
 
 def check_total(points: int) -> None:
-    """Refuse a file whose scans have too many points together."""
+    """Raise `InputError` if the scans of one scan file have more than 10⁸ points in total."""
     if points > MOST_POINTS:
         raise InputError(_too_many(points))
 
 
 def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) -> None:
-    """Refuse axes that leave a model's point open, say one thing twice, or solve for two things."""
+    """Raise `InputError` if a scan's settings are incomplete or contradict each other.
+
+    Examples are a missing m_X, two ways of giving the mass splitting, and two quantities to solve for. `columns` maps
+    each setting or parameter to its values.
+    """
     given = {SETTINGS[name].solves_for for name in SOLVABLE if name in columns}
     for name, example in _EXAMPLES.items():
         if name not in given and any(COORDINATES[name] in model.coordinates for model in models):
@@ -58,12 +62,15 @@ def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) 
 
 
 def solved_columns(columns: Mapping[str, np.ndarray]) -> list[str]:
-    """List the columns that have `relic` among their values."""
+    """List the settings of a scan that are to be solved for, which are those with `relic` among their values."""
     return [name for name in SOLVABLE if name in columns and SOLVE in columns[name]]
 
 
 def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> None:
-    """Refuse a model that takes none of a sample of the points with any card. If it takes some, the rest are nulls."""
+    """Raise `InputError` if a model is invalid at all of up to 23 trial points of a scan, with each of its cards.
+
+    If any trial point is valid, the scan may run, and its invalid points become rows without a result.
+    """
     sample = np.unique(np.linspace(0, grid.size - 1, _POINTS_TRIED).astype(np.int64))
     refusals = []
     for model, point in product(with_each_card, points_of(grid.columns(sample))):
@@ -71,7 +78,7 @@ def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> No
             point = filled(point, point.m_Y)
         elif point.unknown:
             point = filled(point, _TRIAL_VALUES[point.unknown])
-        if point.m_X and point.m_Y:  # `check_axes` has seen to it that some of these are in order.
+        if point.m_X and point.m_Y:  # `check_axes` has made sure that m_Y ≥ m_X at some points.
             point = point._replace(m_Y=max(point.m_X, point.m_Y))
         try:
             model.theory(model_values(model, point))
@@ -83,7 +90,10 @@ def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> No
 
 
 def _ends(name: str, values: np.ndarray) -> list[object]:
-    """Return the smallest value and the two largest, since the very largest may be `relic`."""
+    """Return the smallest and the two largest values of a scan axis, which suffice to check its range.
+
+    Two large ones are needed because the largest may be the number that encodes `relic`.
+    """
     distinct = np.unique(values).tolist()
     return [decoded(name, value) for value in (distinct[0], *distinct[-2:])]
 

@@ -1,4 +1,7 @@
-"""The columns of a list of points that are not titled as ours: those of `keep` and `ignore`, and MadGraph's."""
+"""Handle the columns in a file of points that sebsf does not name itself.
+
+These are the columns that a scan file lists under `keep` or `ignore`, and those that MadGraph titles as in mass#52.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -19,7 +22,7 @@ BLOCK_AND_CODE = re.compile(r"(?P<block>\w+)#(?P<indices>-?[0-9]+(?:_[0-9]+)*)")
 
 
 def titles_under(key: str, given: Mapping[str, Any]) -> list[str]:
-    """Return the titles that the scan file's key `keep` or `ignore` lists."""
+    """Return the column titles that a scan lists under `key`, which is "keep" or "ignore", for its file of points."""
     titles = as_list(given.get(key, []))
     for title in titles:
         if not (title and isinstance(title, str)):
@@ -28,7 +31,10 @@ def titles_under(key: str, given: Mapping[str, Any]) -> list[str]:
 
 
 def places_titled(name: str, table: TextTable, key: str) -> list[int]:
-    """Find the columns that have this title, as it is written, or else without its unit and whatever its case."""
+    """Return the indices of a table's columns with the title `name`, ignoring units and case if none matches exactly.
+
+    `key` is the scan-file key that names the column, "keep" or "ignore". If no column matches, `InputError` is raised.
+    """
     places = [place for place, title in enumerate(table.titles) if title.text == name]
     places = places or [place for place, title in enumerate(table.titles) if folded(title.name) == folded(name)]
     if not places:
@@ -40,7 +46,10 @@ def places_titled(name: str, table: TextTable, key: str) -> list[int]:
 
 
 def check_no_input_is_kept(titles: list[Title], models: Collection[Model], parameters: Collection[str]) -> None:
-    """Refuse to keep an input under another of its names. A kept column sets nothing, so the default would hold."""
+    """Raise `InputError` if a column under a scan's `keep` is really a setting or a model parameter.
+
+    A kept column is only copied from the file of points to the results, so that input would silently keep its default.
+    """
     inputs = set(map(folded, (*AXIS_KEYS, *ALIASES, *parameters)))
     for title in titles:
         if folded(title.name).removeprefix(PARAMETER) in inputs or _address_in(title) in _names_by_address(models):
@@ -50,7 +59,7 @@ def check_no_input_is_kept(titles: list[Title], models: Collection[Model], param
 
 
 def _address_in(title: Title) -> str | None:
-    """Return the entry of a card that a title such as mass#52 or dms3u#1_1 stands for."""
+    """Convert a MadGraph column title such as "mass#52" to its SLHA entry, "MASS 52". Return None for other titles."""
     if not (match := BLOCK_AND_CODE.fullmatch(title.name)):
         return None
     block = match["block"].upper()
@@ -62,7 +71,7 @@ def _names_by_address(models: Collection[Model]) -> dict[str, str]:
 
 
 def with_parameter_names(table: TextTable, models: Collection[Model], skipped: Collection[int]) -> TextTable:
-    """Replace each title such as mass#52 or dms3u#1_1 by the parameter that has this place in a card."""
+    """Return a table with MadGraph's column titles, such as mass#52, replaced by the model's parameter names."""
     names = _names_by_address(models)
     titles = list(table.titles)
     for place, title in enumerate(titles):

@@ -1,4 +1,4 @@
-"""The columns of a list of points that `keep` carries into the table of results, such as a name or a likelihood."""
+"""Copy the columns that a scan lists under `keep`, such as a likelihood, from its file of points to its results."""
 
 import hashlib
 import re
@@ -26,10 +26,13 @@ _LARGEST_WHOLE = 2**63 - 1
 
 
 class KeptColumns:
-    """Holds a value of each kept column for each distinct point of the list. They decide no number."""
+    """Extra columns of a file of points, such as a name or a likelihood, that are copied unchanged to the results."""
 
     def __init__(self, table: TextTable, places: Mapping[str, int], points: Mapping[str, np.ndarray]) -> None:
-        """`places` says where each kept column stands in the table, and `points` are the list's other columns."""
+        """Read the columns to be copied from a file of points, and keep one value for each distinct point.
+
+        `places` maps each such column to its index in the `table`, and `points` has the columns that define the points.
+        """
         axis = Axis.of(points)
         self._on_the_axis = axis.names[0]
         point_of_row = axis.places(Axis.parts(points))
@@ -48,28 +51,31 @@ class KeptColumns:
 
     @property
     def numeric(self) -> list[str]:
-        """Name the columns of numbers, which a figure can show."""
+        """List those columns copied from the file of points that hold numbers, and so can be shown in a figure."""
         return [name for name, column in self._columns.items() if not pa.types.is_string(column.type)]
 
     @property
     def types(self) -> dict[str, pa.DataType]:
-        """Give the type of each column."""
+        """Return the Arrow data type of each column that is copied from the file of points to the results."""
         return {name: column.type for name, column in self._columns.items()}
 
     @cached_property
     def digest(self) -> str:
-        """Return a digest of the names and the values."""
+        """Return a hash of the names and values of the columns that are copied from the file of points."""
         content = [(name, column.to_pylist()) for name, column in self._columns.items()]
         return hashlib.sha256(ascii(content).encode()).hexdigest()
 
     def at(self, grid: Grid, indices: Ints) -> dict[str, pa.Array]:
-        """Return the kept columns at the points of a grid that have these numbers."""
+        """Return the values of the columns copied from the file of points, at the grid points numbered `indices`."""
         places = grid.places_on(self._on_the_axis, indices)
         return {name: column.take(places) for name, column in self._columns.items()}
 
 
 def check_kept_names(names: Collection[str], taken: Collection[str]) -> None:
-    """Refuse a name that the table of results has already. Some programs that read it ignore the case."""
+    """Raise `InputError` if a column under a scan's `keep` has the name of an existing column of the results.
+
+    Case is ignored, as it is by some programs that read the table.
+    """
     seen = {name.lower(): name for name in taken}
     for name in names:
         if name.lower() in seen:
@@ -79,7 +85,7 @@ def check_kept_names(names: Collection[str], taken: Collection[str]) -> None:
 
 
 def _values(table: TextTable, place: int, name: str) -> list[Any]:
-    """Read a column as whole numbers if all its cells are such, or else as real numbers, or else as text."""
+    """Read a table's column as integers if all its cells are such, or else as real numbers, or else as text."""
     cells = [check_readable(cell, f"the column {name}") for cell in table.cells(place)]
     distinct = [cell for cell in dict.fromkeys(cells) if cell not in NULLS and not _NAN.fullmatch(cell)]
     value_of: dict[str, Any] = {cell: cell for cell in cells if cell}

@@ -1,4 +1,4 @@
-"""Finds the points in a table of results, such as one of our own, that is given as a list."""
+"""Extract the parameter points from a table of earlier results, when a scan uses it as its file of points."""
 
 from collections.abc import Callable, Collection, Mapping
 from pathlib import PureWindowsPath
@@ -21,9 +21,9 @@ _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
 
 
 def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
-    """Return the titles that are fixed columns even if a parameter has their name.
+    """Return the titles in a table that mean sebsf's standard columns, even if a model parameter has the same name.
 
-    Only a table that sebsf wrote has any, since it calls such a parameter `parameters.<name>`.
+    The set is empty unless sebsf wrote the table. In its own tables, it calls such a parameter `parameters.<name>`.
     """
     titles = [title.text for title in table.titles]
     if "model" not in titles or "status" not in titles:
@@ -36,7 +36,10 @@ def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
 
 
 def _has_mediator_mass(table: TextTable, titles: list[str]) -> bool:
-    """Every table since the first format has m_Y. In the first, that title is a parameter's."""
+    """Tell whether a results table has a column m_Y that is the mediator's mass, m_X + delta_m.
+
+    That is so from format 2 on. In a table of format 1, a column m_Y can only be a model's parameter.
+    """
     try:
         m_X, delta_m, m_Y = (
             np.array([float(cell.replace(",", ".") or "nan") for cell in table.cells(titles.index(name))])
@@ -48,10 +51,11 @@ def _has_mediator_mass(table: TextTable, titles: list[str]) -> bool:
 
 
 def given_splitting(masses: Mapping[str, Floats], where: Callable[[int], str]) -> str:
-    """Choose which of delta, delta_m and m_Y was given, and refuse any that disagree with it.
+    """Return which of a table's redundant columns `delta`, `delta_m` and `m_Y` was the input for the mass splitting.
 
-    `masses` has those and m_X, with NaN for a null. The given one has a value in its range wherever
-    another has any. If it was not rounded, the others follow from it exactly.
+    `masses` has those columns and m_X, with NaN for a null. The input is the column that has a valid value in every row
+    where another has any, and preferably one from which the others follow exactly. If they disagree by more than
+    rounding, `InputError` is raised.
     """
     names = [name for name in masses if name != "m_X"]
     implied = {name: _masses_from(name, masses) for name in names}
@@ -76,7 +80,7 @@ def given_splitting(masses: Mapping[str, Floats], where: Callable[[int], str]) -
 
 
 def _masses_from(splitting: str, masses: Mapping[str, Any]) -> dict[str, Floats]:
-    """Return every spelling of the masses, as they follow from m_X and one of the splittings."""
+    """Compute m_X, delta, delta_m and m_Y from m_X and the one column named by `splitting`, such as "delta"."""
     with np.errstate(all="ignore"):
         return masses_of(Point(m_X=masses["m_X"], **{splitting: masses[splitting]}))._asdict()
 
@@ -93,10 +97,11 @@ def as_points(
     models: Collection[Model],
     keys: Mapping[str, np.ndarray],
 ) -> dict[str, np.ndarray]:
-    """Turn the columns of a table that has these `results`, with NaN for a null, into points.
+    """Turn the input columns of a table of earlier results into the points of a new scan.
 
-    A solved row is the point that was found. A row for which none was found is solved for again.
-    `keys` are the columns that the scan file gives.
+    A row in which λ or a mass was solved for gives the point that was found. If none was found, it is solved for again.
+    `columns` has NaN for a null, `results` names the table's output columns, and `keys` are the axes that the scan file
+    gives itself.
     """
     points = dict(columns)
     was_solved = ~np.isnan(points["target"]) if "target" in points else False
@@ -126,7 +131,7 @@ def as_points(
 
 
 def _follows_the_prescription(points: Mapping[str, np.ndarray]) -> bool:
-    """Tell whether the column `radiative` holds only what each row's prescription gives without it."""
+    """Tell whether a table's column `radiative` holds, in every row, just the default of that row's `prescription`."""
     if not {"radiative", "prescription"} <= points.keys():
         return False
     defaults = [encoded("radiative", Point(prescription=name).is_radiative) for name in CHOICES["prescription"]]
@@ -134,7 +139,11 @@ def _follows_the_prescription(points: Mapping[str, np.ndarray]) -> bool:
 
 
 def check_naming(key: str, listed: list[str], columns: Mapping[str, np.ndarray], in_scan: Collection[str]) -> None:
-    """Refuse a column `model` or `card` that the scan would not obey: it runs every point with each of its own."""
+    """Raise `InputError` if the column `model` or `card` in a file of points disagrees with what the scan will do.
+
+    A scan runs every point with each of its own models and cards (`in_scan`). So the column's cells (`listed`) may name
+    only those, and must have the same points for each.
+    """
     scanned = set(map(_file_name, in_scan))
     advice = f"Remove the column to run every point in the scan's {key}s, or make a list and a scan for each {key}."
     names = dict.fromkeys(listed)
@@ -152,5 +161,5 @@ def check_naming(key: str, listed: list[str], columns: Mapping[str, np.ndarray],
 
 
 def _file_name(model: str) -> str:
-    """A table may have been written from another folder, so only the end of a path can be compared."""
+    """Return the last part of a model's path in lower case, to compare it with a table written in another folder."""
     return PureWindowsPath(model.removeprefix("'")).name.lower()

@@ -1,4 +1,4 @@
-"""The key `columns` of a scan: the user's own columns, each an expression or a function of the columns above it."""
+"""Read the key `columns` of a scan, which adds the user's own columns: expressions or Python functions."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -28,7 +28,7 @@ _MOST_COLUMNS = 100
 
 
 class OwnColumn(NamedTuple):
-    """One entry under `columns`."""
+    """A column that a user defines under `columns` in a scan file, by an expression or a Python function."""
 
     name: str
     definition: str  # This is the expression, or "file.py:name".
@@ -39,11 +39,18 @@ class OwnColumn(NamedTuple):
 
     @property
     def step(self) -> str:
-        """Name the step that calls its function. Another release may write other cards, and so has another step."""
+        """Return the name under which the values of this column's function are stored, or "" for an expression.
+
+        The name has a hash of the function and of sebsf's version, since another version may give it different cards.
+        """
         return f"column_{joint_digest(self.digest, __version__)[:16]}" if self.code else ""
 
     def gives(self, name: str) -> bool:
-        """Tell whether a column may come from this entry. A function's mapping gives `<name>_<key>` for each key."""
+        """Tell whether a table column called `name` may come from this entry under a scan's `columns`.
+
+        An entry `r` gives `r` and `r_status`. If it is a function that returns a mapping, it gives `r_<key>` for each
+        key.
+        """
         return name in (self.name, self.name + STATUS) or (self.code is not None and name.startswith(f"{self.name}_"))
 
 
@@ -54,10 +61,10 @@ def read_own_columns(
     kept: Collection[str],
     taken: Collection[str],
 ) -> tuple[OwnColumn, ...]:
-    """Read and check the key `columns`.
+    """Read and check the columns that a user defines under the key `columns` of a scan (`given`).
 
-    types: The table's columns besides the fixed ones. Those that are `kept` from a list of points are among them.
-    taken: The names of the model's parameters.
+    `types` has the table's columns other than the standard ones, including those `kept` from a file of points. `taken`
+    has the names of the model's parameters, which a new column may not reuse.
     """
     entries = as_mapping(given.get("columns", {}), "columns", "{gap: m_Y - m_X, r: mine.py:r_value}")
     if len(entries) > _MOST_COLUMNS:
@@ -88,12 +95,15 @@ def read_own_columns(
 
 
 def given_by(columns: Collection[OwnColumn], names: Collection[str]) -> list[str]:
-    """Pick the names that may be numbers from one of these entries."""
+    """Return those of `names` that may be value columns, and not status columns, of the user-defined `columns`."""
     return [name for name in names if not name.endswith(STATUS) and any(each.gives(name) for each in columns)]
 
 
 def _check_name(name: str, taken: Collection[str]) -> None:
-    """Some programs that read a table ignore the case of its names."""
+    """Raise `InputError` if the name of a user's column is malformed or already `taken`.
+
+    Case is ignored, as it is by some programs that read the table.
+    """
     if not _NAME.fullmatch(name):
         raise InputError("a name starts with a letter, and has at most 60 letters, digits and underscores.")
     for other in taken:
@@ -127,7 +137,11 @@ def _needed(above: list[OwnColumn], words: Collection[str]) -> tuple[str, ...]:
 
 
 def _check_reads_no_kept_column(function: OwnColumn, above: list[OwnColumn], kept: Collection[str]) -> None:
-    """A function's value is stored for a point, so it must not depend on a list that the point came from."""
+    """Raise `InputError` if a user's column function depends on a column copied from the file of points.
+
+    The function's value is stored for the parameter point alone, and would be wrong if that point came from another
+    file.
+    """
     for column in (column for column in above if column.name in function.needs and not column.code):
         if used := [name for name in Expression(column.definition).names if name in kept]:
             raise InputError(

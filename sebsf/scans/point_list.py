@@ -1,4 +1,4 @@
-"""Reads a list of points from a table: what each title stands for, and the values under it."""
+"""Read the parameter points of a scan from a CSV or Parquet file, matching its columns to settings and parameters."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -58,9 +58,9 @@ _CellReader = Callable[[str, str, int], complex]  # It has the arguments of `val
 def read_point_list(
     path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray], given: Mapping[str, Any]
 ) -> tuple[dict[str, np.ndarray], KeptColumns | None]:
-    """Read a CSV or Parquet file, and return its points by column, and the columns to keep.
+    """Read a scan's points from a CSV or Parquet file, and return them by column, with any columns under `keep`.
 
-    `keys` are the columns that the scan file gives beside the list. `given` are its keys, with `keep` and `ignore`.
+    `keys` are the axes that the scan file gives besides this file. `given` has all of the scan's keys.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
     keep, ignore = (titles_under(key, given) for key in KEYS)
@@ -93,7 +93,7 @@ def _vocabulary(parameters: Collection[str], skipped: Collection[str] = ()) -> V
 
 
 class _PointList:
-    """Sorts a table's columns into settings and parameters, results, and those without a meaning."""
+    """A file of points, with its columns sorted into inputs (settings, parameters), old results, and labels to skip."""
 
     def __init__(self, table: TextTable, parameters: Collection[str], skipped: Collection[int]) -> None:
         self._table = table
@@ -126,7 +126,7 @@ class _PointList:
                 raise InputError(f"{where} is labelled '{cells[-1]}', as a spreadsheet's sum is. Remove or rename it.")
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Return the values of each setting and parameter."""
+        """Return the values of each setting and model parameter in a file of points, as one array for each."""
         redundant = self._redundant_splittings()
         columns = {column: self._values(column) for column in self._places if column not in redundant}
         if self._results:
@@ -146,7 +146,10 @@ class _PointList:
         return columns
 
     def _check_remarks(self) -> None:
-        """Refuse a comment that names a unit, such as "masses in TeV", while a column that it may mean has none."""
+        """Raise `InputError` if a comment in a file of points names a unit, as in "masses in TeV", that a column lacks.
+
+        The numbers in that column would otherwise be misread silently.
+        """
         titles = {column: self._table.titles[place] for column, place in self._places.items() if column not in CHOICES}
         without_unit = {column: title for column, title in titles.items() if not title.unit}
         for number, line in self._table.remarks:
@@ -175,7 +178,10 @@ class _PointList:
         return next((name for name in ("model", *_RESULTS) if folded(name) == folded(title.name)), None)
 
     def _numbers_the_rows(self, place: int) -> bool:
-        """pandas and R write an index first, with no title or one of their own making."""
+        """Tell whether a column in a file of points is just a row index, as pandas and R write, and can be skipped.
+
+        Any other column that has values but no title raises `InputError`.
+        """
         titles = [title.text for title in self._table.titles]
         if titles[place]:
             return bool(_ROW_NUMBERS.fullmatch(folded(titles[place]))) and titles[place] not in self._parameters
@@ -198,7 +204,7 @@ class _PointList:
         return column_named(title.name, AXIS_KEYS.values(), self._parameters, "column", preferred=preferred, hint=hint)
 
     def _redundant_splittings(self) -> list[str]:
-        """Of delta, delta_m and m_Y, which a table may all have, list all but the one to keep."""
+        """List the columns to drop if a file of points has several of the equivalent `delta`, `delta_m` and `m_Y`."""
         given = [name for name in SPLITTINGS if name in self._places]
         if len(given) < 2 or "m_X" not in self._places:
             return []
@@ -207,7 +213,10 @@ class _PointList:
         return [name for name in given if name != kept]
 
     def _values(self, column: str, read: _CellReader = value_of) -> np.ndarray:
-        """Read a column, with NaN for each null where a table of results can have those."""
+        """Read one column of a file of points as numbers, applying the unit in its title.
+
+        An empty cell gives NaN where nulls are legitimate, as in a table of earlier results.
+        """
         place = self._places[column]
         title, cells = self._table.titles[place], self._table.cells(place)
         only_ends_as_a_unit = title.text in self._parameters and title.text != title.name  # M_TeV may be a name.
@@ -229,7 +238,9 @@ class _PointList:
         return np.array([value_of_cell[cell] for cell in cells])
 
     def _simple_values(self, column: str, cells: list[str], read: _CellReader) -> np.ndarray | None:
-        """Read a column of plain real numbers at once. Return None if it needs a look at each cell."""
+        """Convert a column of plain real numbers to an array in one go, or return None if its cells need reading
+        singly.
+        """
         is_real = column not in CHOICES and column not in WHOLE
         floats = simple_floats(cells) if is_real and self._mark == "." else None
         if floats is None:
@@ -243,5 +254,5 @@ class _PointList:
 
 
 def _unchecked_value(column: str, text: str, power: int) -> float:
-    """Read a mass whatever its range, since a row with m_Y < m_X has a negative δ."""
+    """Read a mass or a mass splitting from a cell without checking its range, since m_Y < m_X gives a negative δ."""
     return SOLVE if folded(text) == RELIC else real(text, column, unit_of(column), power)

@@ -1,4 +1,4 @@
-"""What a Python file does, defines, imports and names, found without running it."""
+"""Analyse a Python file without running it: hash its code, and list its definitions, imports and file names."""
 
 import ast
 import hashlib
@@ -22,7 +22,7 @@ _WRITES_ITS_FIRST_ARGUMENT = ("save", "remove", "to_csv", "to_parquet", "to_hdf"
 
 
 def syntax(path: Path) -> ast.Module:
-    """Parse a Python file."""
+    """Parse a Python file into a syntax tree without running it. Raise `InputError` if it is not valid Python."""
     try:
         return ast.parse(path.read_bytes())
     except (SyntaxError, ValueError, RecursionError, OSError) as error:
@@ -30,10 +30,10 @@ def syntax(path: Path) -> ast.Module:
 
 
 def code_digest(tree: ast.Module, trim_call: Callable[[ast.Call], None] = lambda call: None) -> str:
-    """Return a digest of what the code does. Comments, docstrings, layout and functions' annotations do not count.
+    """Return a hash of a Python module's code that ignores comments, docstrings, layout and functions' annotations.
 
-    It is the same under every version of Python, which neither `ast.dump` nor `ast.unparse` is. `trim_call` may take
-    further arguments that do not count out of each call.
+    The hash is the same under every version of Python, which `ast.dump` and `ast.unparse` are not. `trim_call` may
+    remove from each call any further arguments that should be ignored.
     """
 
     def spelled(node: Any) -> str:
@@ -73,7 +73,7 @@ def _is_idle(node: Any) -> bool:
 
 
 def names_defined(tree: ast.Module) -> Iterator[str]:
-    """Yield the names that the code defines, assigns or imports."""
+    """Yield the names that a Python module defines, assigns or imports."""
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             yield node.name
@@ -84,15 +84,16 @@ def names_defined(tree: ast.Module) -> Iterator[str]:
 
 
 def words_in(tree: ast.AST) -> set[str]:
-    """Return the names, the attributes and the texts in the code."""
+    """Return all variable names, attribute names, imported names and string literals in a piece of Python code."""
     kinds = {ast.Name: "id", ast.Attribute: "attr", ast.alias: "name"}
     return _texts(tree) | {getattr(node, kinds[type(node)]) for node in ast.walk(tree) if type(node) in kinds}
 
 
 def without_unused_parts(trees: Mapping[Path, ast.Module], functions: Collection[str]) -> dict[Path, ast.Module]:
-    """Leave out what these functions cannot reach: plain functions, and imports of the standard library.
+    """Return the syntax trees without the functions and standard-library imports that `functions` never use.
 
-    Several of a user's functions can then share a file, and an edit of one leaves the others' results standing.
+    Stored results are keyed by a hash of what remains. So several of a user's functions can share a file, and editing
+    one does not force the others' results to be recomputed.
     """
     statements = [statement for tree in trees.values() for statement in tree.body]
     used = {statement for statement in statements if not _sole_effect(statement)}
@@ -106,7 +107,10 @@ def without_unused_parts(trees: Mapping[Path, ast.Module], functions: Collection
 
 
 def _sole_effect(statement: ast.stmt) -> set[str]:
-    """Return the names that a statement defines, if it does nothing else."""
+    """Return the names that a plain function definition or a standard-library import defines.
+
+    Any other statement may have side effects, and gives the empty set.
+    """
     if isinstance(statement, ast.FunctionDef):
         runs_code = statement.decorator_list or any(isinstance(node, ast.Call) for node in ast.walk(statement.args))
         return set() if runs_code else {statement.name}
@@ -119,7 +123,10 @@ def _sole_effect(statement: ast.stmt) -> set[str]:
 
 
 def imported_paths(tree: ast.Module) -> Iterator[str]:
-    """Yield each path that an import may stand for, inside functions too. Most will not exist."""
+    """Yield the relative file paths that a module's imports may refer to, such as "a/b.py" for `import a.b`.
+
+    Imports inside functions count too. Most of the paths will not exist.
+    """
     statements: list[Any] = list(tree.body)
     for node in statements:  # The list grows as it is read.
         statements += [inner for block in _BLOCKS for inner in getattr(node, block, ())]
@@ -133,7 +140,7 @@ def imported_paths(tree: ast.Module) -> Iterator[str]:
 
 
 def possible_inputs(tree: ast.Module) -> set[str]:
-    """Return the texts in the code, any of which may name a file that it reads, less those that it plainly writes."""
+    """Return the string literals in a module that may name files it reads: all but those plainly used for writing."""
     targets = [target for node in ast.walk(tree) if isinstance(node, ast.Call) for target in _written_by(node)]
     variables = {node.id for target in targets for node in ast.walk(target) if isinstance(node, ast.Name)}
     for node in ast.walk(tree):
@@ -148,7 +155,7 @@ def _texts(*roots: ast.AST) -> set[str]:
 
 
 def _written_by(call: ast.Call) -> list[ast.expr]:
-    """Return the expressions that give the path of a file which this call writes."""
+    """Return the expressions for the path that a call writes to, as in open(path, "w"), or [] if it writes no file."""
     name = getattr(call.func, "attr", None) or getattr(call.func, "id", "")
     owner = [call.func.value] if isinstance(call.func, ast.Attribute) else []
     if name in _WRITES_ITS_OWNER:

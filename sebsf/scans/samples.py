@@ -1,6 +1,7 @@
-"""Ranges with `sample: true`, which are drawn together from one scrambled Sobol sequence.
+"""Draw the quasi-random points of a scan whose ranges have `sample: true`, from one scrambled Sobol sequence.
 
-The first points of the sequence do not depend on how many are drawn, so raising `samples` keeps them.
+The first points of the sequence do not depend on how many are drawn. So if a user raises `samples`, the points that are
+already computed remain part of the scan.
 """
 
 from collections.abc import Mapping
@@ -20,12 +21,15 @@ _LARGEST_SEED = 2**32 - 1
 
 
 def is_sampled(given: Any) -> bool:
-    """Tell whether the value of an axis is a range with the key `sample`."""
+    """Tell whether an axis in a scan file is a range to be sampled, such as {from: 200, to: 5000, sample: true}."""
     return isinstance(given, dict) and "sample" in map(folded, given)
 
 
 def sampled_columns(ranges: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Floats]:
-    """Draw the values of each range. `given` has the scan's keys."""
+    """Draw quasi-random (Sobol) values for the sampled `ranges` of a scan, and return an array for each.
+
+    `given` has the scan's keys, of which `samples` sets the number of points and `seed` chooses the sequence.
+    """
     if not ranges:
         for key in KEYS:
             if key in given:

@@ -1,4 +1,4 @@
-"""A scan as its scan file describes it, checked: plain data from which every job can be made."""
+"""The checked description of one scan in a scan file, as plain data from which all of its jobs can be made."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ TABLES = ("relic", "effective_cross_section", "yields", "channels")
 
 
 class ScanModel(NamedTuple):
-    """What a run needs to know of a model without loading it."""
+    """A summary of one model of a scan (name, card, hashes, default parameters), for use without loading the model."""
 
     name: str  # As the scan file has it.
     digest: str  # Of the model's content and of the user's own physics.
@@ -29,12 +29,15 @@ class ScanModel(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Name the model with its card."""
+        """Return the model's name for messages, with its parameter card if it has one, as in "MSSM with stop.slha"."""
         return f"{self.name} with {self.card}" if self.card else self.name
 
 
 def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[str] = ()) -> list[ScanModel]:
-    """Describe each model of a scan that sets the parameters `given`. A model counts once for each card."""
+    """Summarise each model of a scan by its name, card, hashes and defaults. A model appears once for each card.
+
+    `given` names the parameters that the scan sets. The summaries hold no warnings about those.
+    """
     code_digest = user_code.digest()
     return [
         ScanModel(
@@ -52,7 +55,7 @@ def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[
 
 @dataclass(frozen=True)
 class Scan:
-    """One entry under `scans:` in a scan file."""
+    """One scan of a scan file, after checking: its models, its grid of points, the user's functions and the figures."""
 
     name: str
     models: list[ScanModel]
@@ -67,23 +70,27 @@ class Scan:
 
     @property
     def points(self) -> int:
-        """Count the points of all its models."""
+        """Return the total number of points in the scan: the size of its grid times the number of its models."""
         return len(self.models) * self.grid.size
 
     @property
     def column_functions(self) -> dict[str, OwnColumn]:
-        """Give the columns that call a function, by the name of their step."""
+        """Return the scan's user-defined columns that call a Python function, keyed by the name they are stored
+        under.
+        """
         return {column.step: column for column in self.columns if column.code}
 
     @property
     def codes(self) -> list[UserCode]:
-        """List the user's own physics and the functions of the columns, as far as they have any code."""
+        """List the user's Python code in this scan: one item for any rates that enter Ωh², and one per column
+        function.
+        """
         codes = [self.user_code, *(column.code for column in self.columns)]
         return [code for code in codes if code and code.functions]
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
-        """Give the grid of each table that the scan makes, by the table's name."""
+        """Return the grid of points for each table that the scan writes, keyed by the table's name, such as "relic"."""
         wanted = {"relic", *(KINDS[figure.kind] for figure in self.figures)}
         grids = {table: self.grid for table in TABLES if table in wanted}
         if self.x:

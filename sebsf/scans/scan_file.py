@@ -1,4 +1,4 @@
-"""Reads a scan file, and refuses a bad one before anything large is made."""
+"""Read and check a YAML scan file. Mistakes and oversized grids are reported before anything is computed."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -60,7 +60,7 @@ _MOST_DETAILED_POINTS = 1000  # in a scan that keeps each point's yields or chan
 
 
 class ScanFile(NamedTuple):
-    """Holds the scans of one file, and the seconds of work in a job if the file sets them."""
+    """The content of a scan file: its scans, its optional `job_seconds`, and the files that were read for it."""
 
     scans: list[Scan]
     job_seconds: float | None
@@ -68,7 +68,7 @@ class ScanFile(NamedTuple):
 
 
 def read_scan_file(path: Path, folder: Path | None = None) -> ScanFile:
-    """Read and check every scan of a file. The paths in it start at `folder`, or else at the file's."""
+    """Read and check every scan in a scan file. Relative paths start at `folder`, by default the file's own folder."""
     with files_read() as files:
         scans, seconds = _scans_and_job_seconds(path, folder or path.parent)
     return ScanFile(scans, seconds, frozenset(files))
@@ -92,7 +92,7 @@ def _scans_and_job_seconds(path: Path, folder: Path) -> tuple[list[Scan], float 
 
 
 def job_seconds(text: Any) -> float:
-    """Read the seconds of work that one job is to do."""
+    """Read the setting `job_seconds`, the computing time that each job of a scan should take. It must be positive."""
     seconds = real(text, "job_seconds")
     if seconds <= 0:
         raise InputError(f"job_seconds must be above 0, not {seconds:g}.")
@@ -100,7 +100,9 @@ def job_seconds(text: Any) -> float:
 
 
 def _check_names(names: Collection[str]) -> None:
-    """Each scan's name becomes a folder in results/, on file systems that may ignore case."""
+    """Raise `InputError` unless the scans' names can be folders in results/, even on a file system that ignores
+    case.
+    """
     if not names:
         raise InputError("scans is empty. `sebsf init` writes an example.")
     in_lower_case = [name.lower() for name in names]
@@ -171,14 +173,14 @@ def _own_columns(
 
 
 def _given_axes(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return, by column, the unread values of the keys that are axes."""
+    """Return the scan's keys that can be axes, model parameters included, with their values as yet unparsed."""
     axes = {column: given[key] for key, column in AXIS_KEYS.items() if key in given}
     parameters = as_mapping(given.get("parameters", {}), "parameters", "{lam_H: [0, 0.5]}")
     return axes | {PARAMETER + name: values for name, values in parameters.items()}
 
 
 def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
-    """Load each model with each card."""
+    """Load the models that a scan names, once with each of its parameter cards."""
     names = as_list(given.get("model") or [])
     if not 1 <= len(names) <= _MOST_MODELS:
         needs = f"from 1 to {_MOST_MODELS} names or model files"
@@ -194,7 +196,10 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
 def _grid(
     given: Mapping[str, Any], axes: Mapping[str, Any], sampled: Columns, models: list[Model], folder: Path
 ) -> tuple[Grid, KeptColumns | None]:
-    """Join the keys that are axes, the samples, the list of points, and the defaults of all other settings."""
+    """Build a scan's grid from its axes, its sampled ranges, its file of points and the defaults of other settings.
+
+    The second result has the columns that `keep` copies from the file of points, or is None.
+    """
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled
     listed: dict[str, np.ndarray] = {}
     kept = None
@@ -221,6 +226,6 @@ def _list_path(name: Any, folder: Path) -> Path:
 
 
 def _single_values(given: Mapping[str, Any]) -> dict[str, complex]:
-    """Return the default of each setting that has one, or the value of a key that takes only one."""
+    """Return the value of each setting that is not scanned: its default, or the one value that the scan file gives."""
     values: dict[str, complex] = {name: encoded(name, value) for name, value in DEFAULTS.items() if value is not None}
     return values | {name: value_of(name, given[name]) for name in SINGLE_KEYS if name in given}

@@ -1,6 +1,6 @@
-"""JSON Schemas of scan files and model files, for editors.
+"""JSON Schemas of scan files and model files, with which an editor can complete and check their keys.
 
-They describe the plain spelling of each key. The readers take more spellings, and check more.
+The schemas have only the standard spelling of each key. sebsf itself accepts more spellings, and checks more.
 """
 
 from typing import Any
@@ -23,12 +23,14 @@ _TEXT: Schema = {"type": "string"}
 
 
 def _record(properties: Schema, *required: str) -> Schema:
-    """Describe a mapping with fixed keys."""
+    """Return the JSON Schema of a mapping that may have only the keys in `properties`, and must have those
+    `required`.
+    """
     return {"type": "object", "properties": properties, "required": list(required), "additionalProperties": False}
 
 
 def _table(values: Schema, description: str) -> Schema:
-    """Describe a mapping whose keys the user chooses."""
+    """Return the JSON Schema of a mapping whose keys the user chooses, and whose values follow the schema `values`."""
     return {"description": description, "type": "object", "additionalProperties": values}
 
 
@@ -41,7 +43,7 @@ def _numeric_axis(description: str) -> Schema:
 
 
 def _setting(name: str) -> Schema:
-    """Describe a setting's key from its declaration."""
+    """Return the JSON Schema of the scan-file key for one setting, such as `m_X` or `scenario`."""
     setting, kind = AXES[name], AXES[name].kind
     description = described(name)
     if setting.solves_for:

@@ -1,4 +1,7 @@
-"""The extensions that a scan file names. A function is written "file.py:name", from the scan file's folder."""
+"""Load and hash the Python functions and colour weights that a user supplies in a scan file.
+
+A function is written as "file.py:name", with the path relative to the scan file's folder.
+"""
 
 import ast
 import hashlib
@@ -23,7 +26,10 @@ Function = Callable[..., Any]
 
 
 class UserCode(NamedTuple):
-    """A scan's own physics, or the function of one of its columns, as plain data. Nothing is run until it is loaded."""
+    """A description of the user's code in a scan: cross sections and colour weights, or the function of one column.
+
+    It holds only names and paths. No code is run until `load` or `function` is called.
+    """
 
     folder: str  # Where its paths start.
     colour_weights: dict[str, dict[str, float]]
@@ -35,7 +41,9 @@ class UserCode(NamedTuple):
 
     @classmethod
     def read(cls, given: Mapping[str, Any], folder: Path) -> "UserCode":
-        """Take the keys of the user's own physics from those of a scan."""
+        """Read the keys `colour_weights`, `sigma`, `extra_sigma_v` and `depends_on` from the keys of a scan
+        (`given`).
+        """
         weights = {}
         example = "{1: 0.5, 8: 0.5}"
         channels = as_mapping(given.get("colour_weights", {}), "colour_weights", f"{{Yu Yu~ -> g g: {example}}}")
@@ -54,7 +62,7 @@ class UserCode(NamedTuple):
 
     @property
     def functions(self) -> dict[str, Any]:
-        """Give each "file.py:name", by the key under which the scan file has it."""
+        """Return the reference "file.py:name" of each user function, keyed by where the scan file gives it."""
         single = {"extra_sigma_v": self.extra_sigma_v, "function": self.column}
         return (
             {f"sigma: {channel}": name for channel, name in self.sigma.items()}
@@ -63,26 +71,32 @@ class UserCode(NamedTuple):
         )
 
     def outline(self) -> Extensions:
-        """Return extensions with stand-ins for the functions, which are enough to check the channels' names."""
+        """Return the user's extensions with dummy functions, so that channel names can be checked without
+        running code.
+        """
         extra = None if self.extra_sigma_v is None else lambda T, point: 0.0
         return Extensions(self.colour_weights, dict.fromkeys(self.sigma, lambda v, tree, point: tree), extra)
 
     def load(self, wrapped: Callable[[Function], Function]) -> Extensions:
-        """Import the functions, and pass each through `wrapped`."""
+        """Import the user's cross-section functions, and return them, each passed through `wrapped`, with the colour
+        weights.
+        """
         sigma = {channel: wrapped(self.function(name)) for channel, name in self.sigma.items()}
         extra = None if self.extra_sigma_v is None else wrapped(self.function(self.extra_sigma_v))
         return Extensions(self.colour_weights, sigma, extra)
 
     def used_code(self) -> dict[Path, ast.Module]:
-        """Parse the functions' files and the modules beside them that they import, less what they cannot reach."""
+        """Return the syntax trees of the user's function files and their local imports, without the unused
+        functions.
+        """
         places = list(map(self._place, self.functions.values()))
         modules = sorted({module for file, _ in places for module in _with_its_imports(file)})
         return without_unused_parts({module: syntax(module) for module in modules}, [name for _, name in places])
 
     def digest(self) -> str:
-        """Return a digest of the weights, the functions' code and the files under `depends_on`.
+        """Return a hash of the user's colour weights, the code of their functions, and the files under `depends_on`.
 
-        The files that the functions read are known only as they run: `store.function_inputs` keeps track of those.
+        Other files that the functions read are known only at run time, and are tracked by `store.function_inputs`.
         """
         functions = {}
         for key, reference in self.functions.items():
@@ -112,7 +126,7 @@ class UserCode(NamedTuple):
         return path.resolve(), name.strip()
 
     def function(self, reference: str) -> Function:
-        """Import one of the functions."""
+        """Import and return the user's function that a `reference` such as "mine.py:p_wave" names."""
         path, name = self._place(reference)
         module_name = f"sebsf_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
         if module_name not in sys.modules:
@@ -123,17 +137,17 @@ class UserCode(NamedTuple):
 
 
 def joint_digest(*digests: str) -> str:
-    """Return a digest that changes whenever one of these does."""
+    """Combine several hashes into one, which changes whenever any of them does."""
     return hashlib.sha256(" ".join(digests).encode()).hexdigest()
 
 
 def names_a_function(text: Any) -> bool:
-    """Tell "file.py:name", or an attempt at it, from an expression."""
+    """Tell whether a value in a scan file is meant as a function, "file.py:name", and not as an expression."""
     return isinstance(text, str) and bool(re.search(r"\.py(:|$)", text))
 
 
 def file_digest(path: Path) -> str:
-    """Return a digest of a file's bytes, or for Python code, of what it does."""
+    """Return a hash of a file's bytes. For a Python file, it is a hash of the code without comments and layout."""
     if path.suffix == ".py":
         return code_digest(syntax(path))
     with path.open("rb") as file:
@@ -141,7 +155,10 @@ def file_digest(path: Path) -> str:
 
 
 def _contents(path: Path, used: Mapping[Path, ast.Module]) -> list[tuple[str, str]]:
-    """Pair the name of a file, and of each module that it imports, with the digest of its `used` code."""
+    """Return (name, hash) for a file and, if it is Python, for each local module that it imports.
+
+    For a module that has a syntax tree in `used`, only that part of its code is hashed.
+    """
     files = _with_its_imports(path) if path.suffix == ".py" else [path]
     for file in files:
         note_as_read(file)

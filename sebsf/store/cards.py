@@ -1,4 +1,4 @@
-"""Rows of a stored table as cards. The models of a run come from the copies in its results folder."""
+"""Write rows of a results table as parameter cards, using the copies of the models in the scan's results folder."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -26,7 +26,10 @@ _NEEDED = ("model", "m_X", "delta", "lam", "scenario", "n", "prescription", "tar
 
 
 def cards_of_rows(path: Path, numbers: Sequence[int] | None, card_format: str) -> dict[int, str]:
-    """Return the card of each of these rows, or else of every row that has an answer."""
+    """Return the text of a parameter card for each chosen row of a results table, by row number.
+
+    If `numbers` is None, every row whose status is `ok` is chosen.
+    """
     provenance = provenance_if_any(path)
     if provenance and provenance["table"] != "relic":
         raise InputError(f"{path} holds no relic densities. Give the scan's relic.parquet.")
@@ -67,7 +70,7 @@ def _chosen_rows(table: pa.Table, numbers: Sequence[int] | None) -> list[int]:
 
 
 def _parameters(row: dict[str, Any], model: Model, provenance: dict[str, Any] | None) -> dict[str, Any]:
-    """Collect the model's parameters from their columns. Complex ones are stored as text."""
+    """Return the model's parameters in one row of a results table, converting complex values back from text."""
     if provenance is None:
         names = [name for name in model.parameters if row.get(parameter_column(name)) is not None]
     else:

@@ -23,7 +23,7 @@ _BYTES_AT_ONCE = 1 << 20
 
 @contextmanager
 def checksummed_writer(path: Path, schema: pa.Schema) -> Iterator[pq.ParquetWriter]:
-    """Give a writer whose file gets its checksum, reaches the disk, and only then becomes `path`."""
+    """Yield a Parquet writer. On exit, the file gets its checksum, is flushed to disk, and is renamed to `path`."""
     with replacing(path) as temporary, temporary.open("w+b") as file:
         with pq.ParquetWriter(file, schema, compression="zstd") as writer:
             yield writer
@@ -38,7 +38,7 @@ def checksummed_writer(path: Path, schema: pa.Schema) -> Iterator[pq.ParquetWrit
 
 
 def is_whole(file: BinaryIO) -> bool:
-    """Tell whether an open file has a checksum, and matches it."""
+    """Tell whether an open Parquet file is undamaged: it holds a checksum, and its bytes match that checksum."""
     place = _place_of_checksum(file)
     if place is None:
         return False

@@ -1,4 +1,4 @@
-"""How two tables of results differ. Rows are matched by their point, whatever their order."""
+"""Compare two tables of results, for `sebsf compare`. Rows are matched by their parameter point, in any order."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -22,7 +22,9 @@ _MOST_CHANGES_LISTED = 8
 
 
 class _Side:
-    """One of the two tables."""
+    """One of two results tables that are being compared, with a record of which columns were inputs and which solved
+    for.
+    """
 
     def __init__(self, path: Path) -> None:
         self.provenance = provenance_if_any(path, needed=("model", "m_X", "status")) or {}
@@ -38,7 +40,9 @@ class _Side:
         self.point_columns = [name for name in dict.fromkeys(names) if name in self.rows]
 
     def point(self, name: str) -> pd.Series:
-        """Return a column as far as it was given, and not solved for."""
+        """Return a column for matching the rows of two tables: rounded to 10 digits, and NaN where it was
+        solved for.
+        """
         values = self.rows[name]
         was_found = name in self.solved or (
             name in _MASSES and name not in self.given_masses and self.solved & {*_MASSES}
@@ -51,7 +55,10 @@ class _Side:
 
 
 def compared(first_path: Path, second_path: Path, tolerance: float) -> dict[str, Any]:
-    """Describe the differences as data that JSON can hold. Numbers differ if they are `tolerance` apart, relatively."""
+    """Compare two tables of results, and return their differences as a dictionary that can be written as JSON.
+
+    Two numbers count as different if their relative difference exceeds `tolerance`.
+    """
     first, second = sides = _Side(first_path), _Side(second_path)
     kinds = [side.provenance.get("table", "relic") for side in sides]
     if kinds[0] != kinds[1]:
@@ -84,7 +91,7 @@ def compared(first_path: Path, second_path: Path, tolerance: float) -> dict[str,
 
 
 def in_words(found: dict[str, Any], tolerance: float) -> Iterator[str]:
-    """Yield the lines for a terminal. The first table is A, and the second is B."""
+    """Yield the lines that `sebsf compare` prints for the differences `found` between two tables, called A and B."""
     rows = found["rows"]
     only_in_a, only_in_b = rows["only_in"]
     yield f"{rows['in_both']:,} points are in both tables, {only_in_a:,} only in A, {only_in_b:,} only in B."
@@ -107,7 +114,7 @@ def in_words(found: dict[str, Any], tolerance: float) -> Iterator[str]:
 
 
 def _matching_rows(first: pd.DataFrame, second: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """Return the numbers of the rows that have the same point, in the first table and in the second."""
+    """Match the rows of two tables that have the same parameter point, and return their row numbers in each table."""
     both = pd.concat([first, second], ignore_index=True).assign(everywhere=0)
     point = both.groupby(list(both.columns), dropna=False, sort=False).ngroup().to_numpy()
     _, in_first, in_second = np.intersect1d(point[: len(first)], point[len(first) :], return_indices=True)
@@ -133,7 +140,7 @@ def _difference(old: pd.Series, new: pd.Series, tolerance: float) -> dict[str, A
 
 
 def _other_origins(first: dict[str, Any], second: dict[str, Any]) -> Iterator[tuple[str, list[str]]]:
-    """Yield the versions and the digests that both tables record, and that differ."""
+    """Yield (name, [first value, second value]) for each software version or model hash that two tables differ in."""
     records = []
     for provenance in (first, second):
         record = {name: " and ".join(versions) for name, versions in provenance.get("libraries", {}).items()}

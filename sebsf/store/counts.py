@@ -1,4 +1,4 @@
-"""Counts a scan's points: those that are done, and those without a result by their reason."""
+"""Count the points of a scan that are done, and group those without a result by the reason."""
 
 from collections import Counter
 from typing import Any
@@ -12,7 +12,11 @@ from sebsf.store.lookup import StoredPoints
 
 
 def tally(scan: Scan) -> dict[str, Any]:
-    """Count the points in a scan's shards. `failed` counts all that have no Ωh², and `nulls` parts them by reason."""
+    """Count a scan's points for `sebsf status`, and return the counts as a dictionary.
+
+    `points` is the total, `done` counts those that are stored, and `failed` those of them whose status is not `ok`.
+    `nulls` splits the last count by status.
+    """
     reasons: Counter[str] = Counter()
     for model in scan.models:
         for found in StoredPoints(scan, "relic", model).stretches(["status"]):
@@ -23,7 +27,7 @@ def tally(scan: Scan) -> dict[str, Any]:
 
 
 def first_words(column: pa.Array | pa.ChunkedArray) -> Counter[str]:
-    """Count the words before the colon in a column of statuses, or the flags in a column of their lists."""
+    """Count how often each status (the word before the colon) or each flag occurs in a column of results."""
     texts = pc.list_flatten(column) if pa.types.is_list(column.type) else column
     counter: Counter[str] = Counter()
     for entry in pc.value_counts(texts.drop_null()).to_pylist():

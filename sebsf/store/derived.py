@@ -1,7 +1,7 @@
-"""The columns that follow from a solved point, and are computed in a step of their own after it.
+"""The steps of a scan that run after Ωh² is solved, such as computing the cross sections for direct detection.
 
-Each step has its own shards. The setting that switches it on is no part of a solved point, so that switching it on
-computes no Ωh² again. Each function under a scan's `columns` is a step too, whose name starts with "column".
+Each step stores its results in files of its own. So switching a step on for a finished scan does not recompute Ωh².
+Each Python function under `columns` in a scan file is such a step too, with a name that starts with "column".
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,9 @@ if TYPE_CHECKING:  # A job takes its columns from here, and must not depend on h
 
 
 class Step(NamedTuple):
-    """A step after `solve`. Its rows also have the `status` of the solved point that they follow from."""
+    """A calculation that follows the solution for Ωh², such as direct detection: its setting and the columns it
+    fills.
+    """
 
     setting: str  # The step is taken for the points at which this is not 0.
     columns: tuple[str, ...]  # It fills these columns of relic.parquet. The last says why any of the others is null.
@@ -32,37 +34,41 @@ DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
 def is_step(table: str) -> bool:
-    """Tell a step after `solve` from a table that the solver fills."""
+    """Tell whether `table` names a calculation done after Ωh² is solved, such as "detection", and not a
+    solver's table.
+    """
     return table in DERIVED or calls_a_function(table)
 
 
 def calls_a_function(table: str) -> bool:
-    """Tell whether a step fills one of the user's own columns."""
+    """Tell whether `table` names the stored values of a user's Python function under `columns` in a scan file."""
     return table.startswith("column")
 
 
 def solved_columns(step: str) -> Sequence[str]:
-    """Name the columns of a solved point that a step reads."""
+    """Return the columns of the relic-density table that a later calculation, such as "detection", needs as input."""
     return list(COLUMNS) if calls_a_function(step) else ("status", "m_X", "delta", "lam")
 
 
 def steps_of(scan: "Scan") -> list[str]:
-    """Name the steps that any point of a scan asks for."""
+    """List the calculations that a scan needs after Ωh² is solved: direct detection and the user's column functions."""
     ours = [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]
     return [*ours, *scan.column_functions]
 
 
 def asks_for(step: str, grid: "Grid", indices: np.ndarray) -> np.ndarray:
-    """Tell for each of the points with these numbers whether it takes a step."""
+    """Tell, for each grid point in `indices`, whether a later calculation such as "detection" is switched on there."""
     return setting_at(grid, DERIVED[step].setting, indices) != 0 if step in DERIVED else np.ones(len(indices), bool)
 
 
 def grid_of(scan: "Scan", table: str) -> "Grid":
-    """Return the grid of one of a scan's tables, or of a step."""
+    """Return the grid of parameter points for one of a scan's tables, or for a later calculation such as
+    "detection".
+    """
     return scan.grid if is_step(table) else scan.grids[table]
 
 
 def setting_at(grid: "Grid", setting: str, indices: np.ndarray) -> np.ndarray:
-    """Return the value of one setting at the points with these numbers."""
+    """Return the value of one setting, such as `direct_detection`, at each of the grid points numbered `indices`."""
     values = grid.axis_of[setting].values(setting)
     return np.full(len(indices), values[0]) if len(values) == 1 else grid.columns(indices)[setting]

@@ -1,4 +1,4 @@
-"""Opens a table of results for another program, and writes it as CSV that a spreadsheet opens safely."""
+"""Open a table of results for export, and write it as CSV in which a spreadsheet takes no text for a formula."""
 
 import csv
 from collections.abc import Collection, Iterable
@@ -15,9 +15,10 @@ Parts = Iterable[pa.Table | pa.RecordBatch]
 
 
 def provenance_if_any(path: Path, needed: Collection[str] = ()) -> dict[str, Any] | None:
-    """Return what a run's table says about itself, or None for a Parquet file that another program saved.
+    """Return the metadata (versions, settings, models) that sebsf stored in a Parquet table, or None if it has none.
 
-    pandas saves the table of `sebsf.grid` in that way. A table that lacks one of the `needed` columns is refused.
+    A table from `sebsf.grid` that was saved with pandas has none. An unreadable file, or one that lacks any of the
+    `needed` columns, raises `InputError`.
     """
     try:
         with path.open("rb") as file:
@@ -31,13 +32,16 @@ def provenance_if_any(path: Path, needed: Collection[str] = ()) -> dict[str, Any
 
 
 def write_csv(parts: Parts, path: Path, byte_order_mark: bool = True) -> None:
-    """Write a CSV file in UTF-8. Spreadsheets need the byte-order mark to know that, and some programs trip over it."""
+    """Write the `parts` of a table to one CSV file in UTF-8.
+
+    Spreadsheets need the byte-order mark to recognise UTF-8, but some other programs fail on it.
+    """
     with path.open("w", encoding="utf-8-sig" if byte_order_mark else "utf-8", newline="") as file:
         print_csv(parts, file)
 
 
 def print_csv(parts: Parts, file: TextIO) -> None:
-    """Write the titles and then the rows of all parts. A null is an empty cell, and flags are joined by spaces."""
+    """Write the `parts` of a table to an open file as CSV. A null is an empty cell, and flags are joined by spaces."""
     writer = csv.writer(file, lineterminator="\n")
     for place, part in enumerate(parts):
         if place == 0:

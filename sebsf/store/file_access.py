@@ -1,6 +1,6 @@
-"""Sees which of the user's files a piece of Python code touches, through the interpreter's audit events (PEP 578).
+"""Detect which files a user's Python function opens, through the interpreter's audit events (PEP 578).
 
-Compiled libraries and other programs open files without such an event.
+Files that a compiled library or another program opens raise no such event, and are not seen.
 """
 
 import os
@@ -25,7 +25,7 @@ _SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/run", "/bin", "/lib", "/us
 
 
 class Access(Enum):
-    """What the code does with a path."""
+    """The ways in which a user's function can use a file, such as reading it, writing it or naming it in a command."""
 
     READS = auto()  # It opens the file, or lists the folder. Neither need exist.
     WRITES = auto()
@@ -40,7 +40,7 @@ _listeners: list[Listener] = []
 
 @contextmanager
 def accesses_reported(listener: Listener) -> Iterator[None]:
-    """Call `listener` just before each access, from any thread, with the path as the code spelled it."""
+    """Inside the `with` block, call listener(access, path) just before Python code in any thread uses a file."""
     _install_hook()
     _listeners.append(listener)
     try:
@@ -50,12 +50,15 @@ def accesses_reported(listener: Listener) -> Iterator[None]:
 
 
 def absolute(path: Path) -> Path:
-    """Make a path absolute without following links, so that a link which is set anew is noticed."""
+    """Make a path absolute without following symbolic links, so that a link pointed at another file is noticed."""
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
 def is_users(path: Path, home: Path) -> bool:
-    """Tell a user's file from one of the system or of an installed package. `home` is a folder of the user's."""
+    """Tell whether a file is the user's own, and not part of the system, an installed package or a cache.
+
+    `home` is a folder known to be the user's. A system folder that contains it is not excluded.
+    """
     if path.suffix in (".nbi", ".nbc"):  # These are numba's cache.
         return False
     return not any(path.is_relative_to(folder) for folder in _foreign_folders(home))
@@ -72,7 +75,7 @@ def _foreign_folders(home: Path) -> list[Path]:
 
 @cache
 def _install_hook() -> None:
-    """Add the hook once, since it can never be removed."""
+    """Install the audit hook that reports file accesses. This is done only once, since a hook cannot be removed."""
     sys.addaudithook(_hook)
 
 

@@ -1,4 +1,4 @@
-"""The format of every Parquet file that sebsf writes, and writing that a kill or a full disk cannot leave half done."""
+"""The columns and metadata of the Parquet files that sebsf writes, and a way to write files atomically."""
 
 import json
 import uuid
@@ -48,13 +48,13 @@ def _columns_of(table: str) -> dict[str, Column]:
 
 @cache
 def schema(table: str) -> pa.Schema:
-    """Return a table's columns. Those of a later format come after those of an earlier one, which keep their places."""
+    """Return the names and types of a results table's columns, with those added by later format versions last."""
     columns = sorted(_columns_of(table).items(), key=lambda named: named[1].since)
     return pa.schema([(name, _TYPES[column.type]) for name, column in columns])
 
 
 def metadata(provenance: dict[str, Any]) -> dict[str, str]:
-    """Return what a Parquet file is to say about itself."""
+    """Return the Parquet metadata for a table: its `provenance` (settings, models), versions and units, as JSON."""
     units = {name: column.unit for name, column in _columns_of(provenance["table"]).items() if column.unit}
     versions = {"format_version": FORMAT_VERSION, "sebsf_version": __version__}
     content: dict[str, Any] = versions | provenance | {"units": units}
@@ -64,7 +64,10 @@ def metadata(provenance: dict[str, Any]) -> dict[str, str]:
 
 
 def read_provenance(path: Path) -> dict[str, Any]:
-    """Return what a table says about itself, or refuse a file that this version cannot take for one of its own."""
+    """Return the metadata (versions, settings, models) that sebsf stored in a Parquet table.
+
+    A file that is missing, damaged, not from sebsf or in a newer format raises `InputError`.
+    """
     try:
         with path.open("rb") as file:
             provenance = json.loads(pq.read_schema(file).metadata[b"sebsf"])
@@ -80,7 +83,10 @@ def read_provenance(path: Path) -> dict[str, Any]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a unique name to write to, which becomes `path` only if all goes well."""
+    """Yield a temporary path to write to, and rename it to `path` if the `with` block ends without an error.
+
+    A killed process or a full disk thus never leaves a half-written file at `path`.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -91,6 +97,6 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def remove_temporaries(folder: Path) -> None:
-    """Remove what processes were writing in a folder when they were killed."""
+    """Delete the half-written temporary files that killed sebsf processes have left in a folder."""
     for path in folder.glob(f".{'[0-9a-f]' * 32}.tmp"):
         path.unlink(missing_ok=True)

@@ -1,7 +1,7 @@
-"""The files that a user's functions read, so that no point outlives the data that it was computed from.
+"""Track the data files that a user's functions read, so that points are recomputed when those files change.
 
 A job notes each file that the functions open in Python, pass to another program, or name in their code, unless they
-make it themselves. Its shards record the files' digests, and a shard counts only while the files still have them.
+write it themselves. The files' hashes are stored with the job's points, which are reused only while the hashes match.
 """
 
 import ast
@@ -32,7 +32,7 @@ _CLOCK_TICK = 0.01  # In seconds. The times of files can lag behind the clock by
 
 
 class InputFiles:
-    """A scan's input files as they are now. Each is read once."""
+    """The current hashes of the data files that a scan's user functions read, to compare with the recorded ones."""
 
     def __init__(self, user_code: UserCode) -> None:
         self.scan_folder = Path(user_code.folder)
@@ -40,12 +40,14 @@ class InputFiles:
         self._digests: Inputs = {}
 
     def path(self, name: str) -> Path:
-        """Return the place of a recorded file."""
+        """Return the absolute path of a data file, given the relative name under which stored results record it."""
         folder = self.scan_folder if name.startswith(_FROM_SCAN_FILE) else self.work_folder
         return absolute(folder / name.removeprefix(_FROM_SCAN_FILE))
 
     def changed(self, provenance: Mapping[str, Any]) -> list[Path]:
-        """List the files that are no longer what a shard or a table was computed from."""
+        """List the data files whose content has changed since the results with this metadata (`provenance`) were
+        computed.
+        """
         recorded = provenance.get("inputs", {})
         for name in recorded.keys() - self._digests.keys():
             self._digests[name] = _digest(self.path(name))
@@ -53,7 +55,10 @@ class InputFiles:
 
 
 def named_files(user_code: UserCode, module: Path, tree: ast.Module) -> Iterator[Path]:
-    """Yield the paths that a module's texts may stand for: those that are files, or look as if they could be."""
+    """Yield the paths of data files that a user's Python module may read, judging by the strings in its code.
+
+    A string counts if it names an existing file, or looks like a file name such as "table.h5".
+    """
     for text in possible_inputs(tree):
         if "\0" not in text:
             for folder in (Path(), Path(user_code.folder), module.parent):
@@ -63,7 +68,7 @@ def named_files(user_code: UserCode, module: Path, tree: ast.Module) -> Iterator
 
 
 class InputRecorder:
-    """Watches a scan's functions while one job imports and calls them."""
+    """A recorder of the data files that a user's functions read while one job of a scan imports and calls them."""
 
     def __init__(self, user_code: UserCode) -> None:
         self._code, self._files = user_code, InputFiles(user_code)
@@ -94,7 +99,7 @@ class InputRecorder:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Take the code that runs meanwhile for the user's."""
+        """Record every file that is used inside the `with` block as used by the user's functions."""
         self._call_began = time.time()
         with self._in_work_folder(), accesses_reported(self._note), closing(self._turns):
             try:
@@ -103,7 +108,7 @@ class InputRecorder:
                 self._outputs.update(filter(self._is_fresh, self._doubtful))
 
     def watched(self, function: Function) -> Function:
-        """Return the function with each of its calls watched."""
+        """Wrap a user's function so that the files which it reads are recorded at each call."""
 
         def call(*arguments: Any) -> Any:
             with self.watching():
@@ -117,7 +122,10 @@ class InputRecorder:
         return call
 
     def inputs(self) -> Inputs:
-        """Return what has been read so far, and refuse to if any of it has changed since."""
+        """Return the hash of each data file that the user's functions have read so far, by the file's name.
+
+        If one of the files has changed since it was first read, `InputError` is raised.
+        """
         # The lists of these folders change for reasons of their own.
         busy = {self._files.scan_folder, self._files.work_folder, *(absolute(Path(entry)) for entry in sys.path)}
         busy |= {path.parent for path in self._outputs}
@@ -129,7 +137,9 @@ class InputRecorder:
         return dict(sorted((name, self._digests[path]) for path in paths for name in self._names[path]))
 
     def adopt(self, inputs: Inputs) -> None:
-        """Take over the files that the job has read before, as long as they are unchanged."""
+        """Add the data files that an earlier attempt of this job recorded. Raise `InputError` if one has
+        changed since.
+        """
         if changed := self._files.changed({"inputs": inputs}):
             raise _changed_under_the_job(changed[0])
         for name in inputs:
@@ -137,7 +147,10 @@ class InputRecorder:
 
     @contextmanager
     def _in_work_folder(self) -> Iterator[None]:
-        """Give the functions a working directory of their own, which they may change without moving the job's."""
+        """Run the `with` block in the working directory of the user's functions, and then restore the job's own.
+
+        If a function changes its directory, the next call starts there.
+        """
         with chdir(self._functions_folder):
             try:
                 yield
@@ -186,7 +199,10 @@ class InputRecorder:
         self._names.setdefault(path, set()).update(names)
 
     def _recorded_names(self, spelled: Path) -> set[str]:
-        """Name a file so that, once the project is moved or copied, the name leads where the function then looks."""
+        """Return the names under which to record a data file that a user's function opened by the path `spelled`.
+
+        The names are relative wherever possible, so that they still point to the right file after the project is moved.
+        """
         path = absolute(spelled)
         if str(spelled).startswith(self._fixed_prefixes):
             return {str(path)}
@@ -202,7 +218,9 @@ class InputRecorder:
         return {from_scan} if copies and path.is_relative_to(copies) else {from_scan, str(path)}
 
     def _is_fresh(self, path: Path) -> bool:
-        """Tell whether a file was changed during the present call, and so by the function."""
+        """Tell whether a file was modified during the current call of a user's function, and so counts as its
+        output.
+        """
         try:
             return self._call_began - _CLOCK_TICK <= path.stat().st_ctime <= time.time() + _CLOCK_TICK
         except OSError:
@@ -224,7 +242,7 @@ def _signature(path: Path) -> Any:
 
 
 def _digest(path: Path) -> str | None:
-    """Return the digest of a file, or of the names in a folder, or None if neither can be read."""
+    """Return a hash of a file's content, or of the names in a folder, or None if the path cannot be read."""
     with suppress(OSError, InputError):
         if path.is_dir():
             names = sorted(entry.name for entry in path.iterdir() if not entry.name.startswith((".", "__pycache__")))

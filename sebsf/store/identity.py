@@ -1,7 +1,8 @@
-"""What a stored number depends on, besides its point and the files that a user's function reads.
+"""Compute the hashes (digests) that decide whether stored results are still valid.
 
-The solver's digest is of every module that a job imports to turn a grid's values into rows, found by following the
-imports from three modules. So it changes with any edit that can change a number, and no list has to be kept.
+The solver's digest covers every module that a job needs to compute a point. Those are found by following the imports
+from three starting modules. So the digest changes with any edit that can change a number, and nobody has to maintain a
+list of files.
 """
 
 import ast
@@ -27,17 +28,22 @@ _QUOTED_FILE_NAME = re.compile(rb"""["']([\w/-]{1,200}\.\w{1,10})["']""")
 
 
 def solver_digest() -> str:
-    """Return a digest of the solver's code, and of the columns that it fills."""
+    """Return a hash of the solver's source code and of its output columns. If it changes, stored points are
+    recomputed.
+    """
     return joint_digest(source_digest(*_SOLVER), *(name for table in TABLES for name in schema(table).names))
 
 
 def physics_digest(model_digest: str) -> str:
-    """Return the digest that points are filed under: of the solver, the model and the user's own physics."""
+    """Return the hash under which computed points are stored, which combines the solver's code with `model_digest`.
+
+    `model_digest` is the hash of the model and of any cross sections or colour weights that the user supplies.
+    """
     return joint_digest(solver_digest(), model_digest)[:16]
 
 
 def content_digest(scan: Scan, table: str) -> str:
-    """Return a digest of a table's points, their order, their physics, and the columns that the user has added."""
+    """Return a hash of all that determines a results table: its points in order, solver, models and user columns."""
     models = [(model.label, physics_digest(model.digest)) for model in scan.models]
     kept = [scan.kept.digest] if scan.kept else []
     own = [(column.name, column.step or column.definition) for column in scan.columns if table == "relic"]
@@ -46,12 +52,12 @@ def content_digest(scan: Scan, table: str) -> str:
 
 @cache
 def source_digest(*parts: str) -> str:
-    """Return a digest of these modules or folders of sebsf, and of all that they use."""
+    """Return a hash of the code in these modules or folders of sebsf, and in all sebsf modules that they import."""
     return joint_digest(*(digest for _, digest in sorted(source_files(*parts).items())))
 
 
 def source_files(*parts: str) -> dict[Path, str]:
-    """Give the digest of each of these modules, of those that they import, and of the data files that any names."""
+    """Return the hash of each of these sebsf modules, of the modules they import, and of the data files they name."""
     pending = {*parts, *(f"{part}/{path.name}" for part in parts for path in (_PACKAGE / part).glob("[!.]*.py"))}
     seen: set[str] = set()
     digests: dict[Path, str] = {}
@@ -84,7 +90,7 @@ _SOURCES = RememberedSources(_parsed, parsers=[Path(__file__), Path(python_sourc
 
 
 def _drop_words(call: ast.Call) -> None:
-    """Take a refusal's message, and a setting's help and symbol, out of the call that makes it."""
+    """Remove error messages and help texts from a call in a syntax tree, so that rewording them changes no hash."""
     name = getattr(call.func, "id", None)
     if name == "InputError":
         call.args = []

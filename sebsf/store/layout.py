@@ -1,4 +1,4 @@
-"""Where a scan's files are, below the working directory. docs/results.md describes each."""
+"""The paths of a scan's tables, figures and stored points in its results folder. docs/results.md describes each."""
 
 from pathlib import Path
 
@@ -22,5 +22,8 @@ def figures_folder(scan: Scan) -> Path:
 
 
 def shards_folder(scan: Scan, table: str, model: ScanModel) -> Path:
-    """Return the folder of the points of one table and model that were computed with today's physics."""
+    """Return the folder that stores a scan's computed points for one table and model.
+
+    Its name has a hash of the solver and the model, so it changes when either does.
+    """
     return scan_folder(scan) / "shards" / f"{table}-{physics_digest(model.digest)}"

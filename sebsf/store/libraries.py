@@ -13,7 +13,7 @@ _NAMES = ("sebsf", "numpy", "scipy", "numba", "rundec", "pandas", "pyarrow", "ma
 
 @cache
 def installed() -> Libraries:
-    """Return the versions in this process."""
+    """Return the installed versions of Python, sebsf and its main libraries, each as a list of at most one."""
     libraries = {"python": [platform.python_version()]}
     for name in _NAMES:
         try:
@@ -24,7 +24,7 @@ def installed() -> Libraries:
 
 
 def joined_versions(records: Iterable[Libraries]) -> Libraries:
-    """Return all versions that any of these records has."""
+    """Merge several records of library versions into one, which lists every version seen for each library."""
     every: dict[str, set[str]] = {}
     for name, versions in (entry for record in records for entry in record.items()):
         every.setdefault(name, set()).update(versions)
@@ -32,7 +32,10 @@ def joined_versions(records: Iterable[Libraries]) -> Libraries:
 
 
 def as_requirements(of_points: Libraries) -> bytes:
-    """Write this process's versions so that pip can install them, and note where a point has had another."""
+    """Return the content of versions.txt, which lists the installed libraries in the form that `pip install -r` takes.
+
+    `of_points` has the versions with which the stored points were computed. Any that differ are noted in comments.
+    """
     lines = ["# These versions made this folder. `pip install -r versions.txt` installs the libraries again."]
     for name, versions in installed().items():
         others = [each for each in of_points.get(name, []) if each not in versions]

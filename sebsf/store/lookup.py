@@ -1,4 +1,4 @@
-"""Finds the points of a scan's grid in its shards."""
+"""Find which points of a scan's grid are already stored on disk, and read their rows."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ POINTS_AT_ONCE = 250_000  # A grid is read in stretches of this many points.
 
 
 class State(IntEnum):
-    """What is known of a point. If it is stored more than once, the row with the highest state counts."""
+    """Whether a point of a scan is missing, has failed or is done. Of several stored rows, the highest state wins."""
 
     MISSING = 0
     FAILED = 1  # A user's function or the solver raised an error.
@@ -39,14 +39,14 @@ class State(IntEnum):
 
 
 class Found(NamedTuple):
-    """Rows that belong to a grid."""
+    """Stored rows of results, together with the index of each row's point in the scan's grid."""
 
     rows: pa.Table
     indices: Ints  # The number of each row's point in the grid.
 
 
 def found_in(shard: pq.ParquetFile, group: int, grid: Grid, model: ScanModel, columns: Sequence[str]) -> Found:
-    """Read these columns of one group of a shard's rows, for the points that lie on a grid."""
+    """Read `columns` from one row group of a file of stored points (a shard), for the points that lie on `grid`."""
     given_names = [name for name in shard.schema_arrow.names if name.startswith(GIVEN)]
     rows = shard.read_row_group(group, [*given_names, *columns], use_threads=False)
     given = given_columns(rows)
@@ -62,10 +62,11 @@ def found_in(shard: pq.ParquetFile, group: int, grid: Grid, model: ScanModel, co
 
 
 class StoredPoints:
-    """The points of one table and model that were computed with today's solver, model, functions and input files.
+    """The points of a scan that are already stored for one table and model, and that are still valid.
 
-    also_in: A second folder of the scan, which a storage plugin has filled with copies of shards.
-    but_plan: The shards of the plan with this name are left out.
+    A point is valid if the solver, the model, the user's functions and their data files are unchanged. `also_in` is a
+    second results folder to search, which a Snakemake storage plugin has filled with copies. Files whose names start
+    with `but_plan`, which identifies one run's set of jobs, are ignored.
     """
 
     def __init__(
@@ -83,7 +84,9 @@ class StoredPoints:
         self._read_new_shards()
 
     def rows(self, start: int, stop: int, columns: Sequence[str] = ()) -> Found:
-        """Return the stored points with the numbers from `start` to `stop`, each once and in order."""
+        """Return the stored rows for the grid points numbered from `start` up to `stop`, one for each point and in
+        order.
+        """
         empty = schema(self._table).empty_table()
         empty = empty.select(columns or empty.column_names)
         parts = [Found(empty, np.zeros(0, dtype=int))]
@@ -104,7 +107,7 @@ class StoredPoints:
         return Found(rows.take(best_first[firsts]).combine_chunks(), distinct)
 
     def stretches(self, columns: Sequence[str] = ()) -> Iterator[Found]:
-        """Yield all the stored points in order, a stretch of the grid at a time."""
+        """Yield the stored rows of a scan in grid order, in chunks of at most 250,000 points to limit the memory."""
         for start in range(0, self._grid.size, POINTS_AT_ONCE):
             found = self.rows(start, start + POINTS_AT_ONCE, columns)
             if len(found.rows):
@@ -135,7 +138,7 @@ class StoredPoints:
 
 
 def row_states(rows: pa.Table) -> np.ndarray:
-    """Return the state of each row's point, from the kind of its stored status."""
+    """Classify each stored row by its status: answered, without an answer, failed, or failed in a user's column."""
     is_answered = pc.equal(rows["status"], OK).to_numpy()
     has_failed = pc.starts_with(rows["status"], f"{StatusKind.FAILED}:").to_numpy()
     states = np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)

@@ -1,4 +1,7 @@
-"""origin.json, which says which scan file a results folder was last run from, and how its copy finds its files."""
+"""Read and write origin.json, which records the scan file that a results folder was last run from.
+
+The file also says where, among the copies in the folder's inputs/, relative paths start.
+"""
 
 import json
 from pathlib import Path
@@ -10,7 +13,7 @@ INPUT_COPIES = "inputs"
 
 
 class Origin(NamedTuple):
-    """The content of origin.json."""
+    """The content of origin.json: which scan file made a results folder, and where the copies of its inputs are."""
 
     scan_file: str  # From the working directory.
     scan_folder: str  # Where in inputs/ the paths of the scan file start.
@@ -18,12 +21,14 @@ class Origin(NamedTuple):
     not_copied: list[str]  # These inputs were too large.
 
     def text(self) -> bytes:
-        """Return the file's content."""
+        """Return the bytes to be written to origin.json, the record of which scan file made a results folder."""
         return json.dumps(self._asdict(), indent=1).encode() + b"\n"
 
 
 def read_origin(folder: Path) -> Origin | None:
-    """Read the origin of a scan's results folder, if it has one."""
+    """Read the origin.json of a results folder, which names the scan file that made it. Return None if there is
+    none.
+    """
     try:
         content = json.loads((folder / ORIGIN).read_bytes())
         return Origin(*(content[field] for field in Origin._fields))
@@ -32,7 +37,10 @@ def read_origin(folder: Path) -> Origin | None:
 
 
 def paths_start_at(scan_file: Path) -> Path:
-    """Return the folder of a scan file, or for the copy in a results folder, that of the copies of its files."""
+    """Return the folder at which the relative paths in a scan file start, which is normally the file's own.
+
+    For the copy of a scan file in a results folder, it is the matching folder among the copied files in inputs/.
+    """
     if scan_file.name == SCAN_FILE_COPY and (origin := read_origin(scan_file.parent)):
         copies = scan_file.parent / INPUT_COPIES / origin.scan_folder
         if copies.is_dir():
@@ -41,13 +49,16 @@ def paths_start_at(scan_file: Path) -> Path:
 
 
 def folder_of_copies(scan_folder: Path) -> Path | None:
-    """Return the inputs/ in which a scan's paths start, if the scan is run from copies of its files."""
+    """Return the inputs/ folder if a scan is being rerun from the copies in a results folder, and otherwise None."""
     folders = (scan_folder, *scan_folder.parents)
     return next((folder for folder in folders if folder.name == INPUT_COPIES and read_origin(folder.parent)), None)
 
 
 def work_folder(scan_folder: Path) -> Path:
-    """Return the directory that a scan's functions run in: the present one, or for a copy, the copy of that one."""
+    """Return the working directory for a scan's user functions, which is normally the current one.
+
+    If the scan is rerun from a results folder, it is the copy of the original working directory in inputs/.
+    """
     if (copies := folder_of_copies(scan_folder)) and (origin := read_origin(copies.parent)):
         return (copies / origin.work_folder).resolve()
     return Path.cwd()

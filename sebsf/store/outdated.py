@@ -1,4 +1,4 @@
-"""Explains why points or a table that are in a results folder do not count for a scan."""
+"""Explain why stored points or tables in a results folder can no longer be used for a scan."""
 
 import os
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from sebsf.version import __version__
 
 
 class OutdatedPoints(NamedTuple):
-    """Points that a run will compute, although they were stored before."""
+    """A count of stored points that must be recomputed, with the reason and the sebsf version that stored them."""
 
     points: int
     sebsf_version: str
@@ -33,7 +33,10 @@ class OutdatedPoints(NamedTuple):
 
 
 def outdated_points(scan: Scan) -> list[OutdatedPoints]:
-    """Count the missing points of the relic table that other shards have, each for the latest shards that do."""
+    """Count the points of a scan that were stored once but must be recomputed, grouped by version and reason.
+
+    A point that was stored several times is counted only once, for the most recent results.
+    """
     counts: dict[tuple[str, str, str], int] = {}
     input_files = InputFiles(scan.user_code)
     folders = sorted(scan_folder(scan).glob("shards/relic-*"), key=lambda folder: -folder.stat().st_mtime)
@@ -59,7 +62,10 @@ def outdated_points(scan: Scan) -> list[OutdatedPoints]:
 
 
 def _reason(provenance: dict[str, Any], model: ScanModel, input_files: InputFiles) -> str | None:
-    """Say why a shard of this model does not count. Return None if it does, or is another model's."""
+    """Return a sentence on why stored points with this metadata (`provenance`) must be recomputed for `model`.
+
+    The result is None if they are still valid, or if they belong to another model.
+    """
     (recorded,) = provenance["models"]
     if (recorded["name"], recorded.get("card")) != (model.name, model.card):
         return None
@@ -72,7 +78,9 @@ def _reason(provenance: dict[str, Any], model: ScanModel, input_files: InputFile
 
 
 def owner_of_table(scan: Scan) -> str | None:
-    """Name the scan file that the folder's relic table was made from, if that table is not this scan's."""
+    """Return the scan file that made the existing relic.parquet, if that table does not match this scan, or
+    else None.
+    """
     if not table_path(scan, "relic").exists() or is_current(scan, "relic"):
         return None
     origin = read_origin(scan_folder(scan))

@@ -1,4 +1,4 @@
-"""Tells the files that sebsf wrote from a user's, so that only the former are ever removed or overwritten."""
+"""Keep track of the files that sebsf wrote in a results folder, so that a user's files are never overwritten."""
 
 import hashlib
 import json
@@ -14,7 +14,10 @@ LEDGER = ".sebsf-files.json"
 
 
 class OwnFiles:
-    """The files in and below a folder that sebsf wrote and nobody has changed since, by a ledger of their checksums."""
+    """The files that sebsf has written in a folder, with their checksums, which are kept in `.sebsf-files.json`.
+
+    A file that is not listed there, or that no longer matches its checksum, is the user's, and is never removed.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -27,17 +30,21 @@ class OwnFiles:
 
     @property
     def names(self) -> list[str]:
-        """List the files that sebsf wrote, whatever has become of them."""
+        """List the files that sebsf has written in the folder, even those that have since been edited or deleted."""
         return list(self._checksums)
 
     def claim(self, names: Iterable[str]) -> None:
-        """Enter files in the ledger as they are now."""
+        """Record the named files, with their current checksums, as written by sebsf, which may then replace
+        them later.
+        """
         self._checksums |= {name: _checksum(self.folder / name) for name in names}
         with replacing(self.folder / LEDGER) as path:
             path.write_text(json.dumps(self._checksums, indent=1, sort_keys=True))
 
     def make_way(self, name: str) -> None:
-        """Rename a user's file that has a name which sebsf is about to write."""
+        """If a user's file has the `name` that sebsf is about to write, rename it, as from plot.pdf to
+        plot.kept-1.pdf.
+        """
         path = self.folder / name
         if path.exists() and not self._is_own(name):
             free_names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
@@ -45,7 +52,9 @@ class OwnFiles:
             self.notices.append(f"sebsf: {path} is not as sebsf wrote it, and is kept as {kept.name}")
 
     def write(self, name: str, content: bytes) -> None:
-        """Write one file."""
+        """Write a file into the folder and record it as sebsf's. A user's file of that name is renamed, not
+        overwritten.
+        """
         with replacing(self.folder / name) as temporary:
             temporary.write_bytes(content)
             if _checksum(temporary) != _checksum(self.folder / name):
@@ -53,7 +62,10 @@ class OwnFiles:
         self.claim([name])
 
     def replace_by(self, source: Path, last: str = "") -> None:
-        """Move in the files below `source`, the one called `last` at the end, and remove sebsf's others."""
+        """Replace the files that sebsf wrote in this folder by those in `source`, and keep the user's own files.
+
+        The file called `last` is moved in after all the others.
+        """
         names = [str(path.relative_to(source)) for path in source.rglob("*") if path.is_file()]
         self._remove(self._checksums.keys() - set(names))
         for name in sorted(names, key=lambda name: name == last):
@@ -64,7 +76,7 @@ class OwnFiles:
         self.claim(names)
 
     def remove_all(self) -> None:
-        """Remove sebsf's files, and the folder if nothing else is in it."""
+        """Delete the unedited files that sebsf wrote in this folder, and the folder too if it is then empty."""
         self._remove(self.names)
         (self.folder / LEDGER).unlink(missing_ok=True)
         remove_if_empty(self.folder)
@@ -83,7 +95,7 @@ class OwnFiles:
 
 
 def remove_if_empty(folder: Path) -> None:
-    """Remove a folder that holds nothing."""
+    """Delete a folder if it is empty, and otherwise do nothing."""
     with suppress(OSError):
         folder.rmdir()
 

@@ -1,4 +1,4 @@
-"""The values of the user's own columns, as a table shows them: the numbers, and beside them why any is null."""
+"""Build the table columns that a user defines under `columns` in a scan file, each with its status column."""
 
 from collections.abc import Collection, Sequence
 
@@ -14,7 +14,10 @@ KEYS, VALUES, REASON = "keys", "values", "column_status"
 
 
 def expression_columns(name: str, expression: Expression, table: pa.Table) -> dict[str, pa.Array]:
-    """Return an expression's column and its status."""
+    """Evaluate a user's expression on a table, and return the columns `name` and `name_status`.
+
+    The status is "ok", or says why the value is null.
+    """
     values = expression.values(table)
     reasons = pa.repeat("undefined: it is not a finite number", len(table))
     for other in reversed(expression.names):
@@ -23,7 +26,11 @@ def expression_columns(name: str, expression: Expression, table: pa.Table) -> di
 
 
 def function_columns(name: str, rows: pa.Table, keys: Sequence[str]) -> dict[str, pa.Array]:
-    """Return a column for each of the keys that a function has returned anywhere, and the status."""
+    """Turn the stored return values of a user's column function into table columns, with `name_status`.
+
+    Each key of a returned mapping gives a column `name_key`. A plain number has the key "", and gives the column
+    `name`.
+    """
     lists_of_keys, lists_of_values = rows[KEYS].combine_chunks(), rows[VALUES].combine_chunks()
     row_of_entry, row_numbers = pc.list_parent_indices(lists_of_keys), pa.array(range(len(rows)), pa.int64())
     columns = {}
@@ -35,12 +42,16 @@ def function_columns(name: str, rows: pa.Table, keys: Sequence[str]) -> dict[str
 
 
 def keys_in(rows: pa.Table) -> list[str]:
-    """List the keys that a function has returned for these rows, in the order in which they first appear."""
+    """List the keys of the mappings that a user's column function returned in these rows, in order of appearance."""
     return pc.unique(pc.list_flatten(rows[KEYS])).to_pylist()
 
 
 def keys_named_in(name: str, words: Collection[str]) -> list[str]:
-    """Guess the keys of a function that has returned nothing yet, from the names that other columns use."""
+    """Guess the keys that a user's column function `name` will return, from the names (`words`) in expressions.
+
+    If an expression uses `r_max`, the function `r` should return the key "max". This is needed while the function has
+    no stored values. The key "" stands for a plain number.
+    """
     keys = [word.removeprefix(f"{name}_") for word in sorted(words) if word.startswith(f"{name}_")]
     keys = [key for key in keys if f"_{key}" != STATUS]
     return keys + [""] * (name in words or not keys)

@@ -1,4 +1,4 @@
-"""Moves outdated results out of the way. Nothing is deleted: what previous/ held goes on to archive/."""
+"""Move a scan's outdated results into its folder previous/. What was there goes to archive/, and nothing is deleted."""
 
 import re
 import shutil
@@ -14,10 +14,10 @@ from sebsf.store.own_files import LEDGER, OwnFiles, remove_if_empty
 
 
 def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str], keeps_scan_file: bool) -> list[str]:
-    """Move these tables of a scan's folder, with all that was made from them. Return what to tell the user.
+    """Move outdated tables, with their exports and figures, into previous/, and return messages for the user.
 
-    `figures` names sebsf's files in figures/. With `keeps_scan_file` the run reads the scan.yaml here, which is then
-    only copied.
+    `figures` names the files that sebsf wrote in figures/. If `keeps_scan_file`, the current run is reading the
+    scan.yaml and inputs/ of this folder, so those are copied instead of moved.
     """
     moved = [f"{table}.parquet" for table in tables if (folder / f"{table}.parquet").exists()]
     exports = [name for name in OwnFiles(folder).names if name not in (SCAN_FILE_COPY, ORIGIN, VERSIONS)]
@@ -49,7 +49,9 @@ def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str]
 
 
 def _archived(previous: Path) -> Path:
-    """Move previous/ to a folder named for its place in line and for the version of sebsf that wrote its tables."""
+    """Move the folder previous/ to the next numbered folder, such as archive/0003-sebsf-1.0, and return the new
+    path.
+    """
     archive = previous.with_name("archive")
     archive.mkdir(exist_ok=True)
     numbers = [int(match[0]) for path in archive.iterdir() if (match := re.match(r"[0-9]+", path.name))]

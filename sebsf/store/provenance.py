@@ -1,4 +1,4 @@
-"""What a table or a shard records about the scan that made it."""
+"""Build the metadata that every file of results records about its scan: the solver, the settings and the models."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,7 @@ _MOST_VALUES_RECORDED = 500
 
 
 def provenance_of(scan: Scan, table: str, models: Sequence[ScanModel]) -> dict[str, Any]:
-    """Describe the solver, the settings and the models behind a table, as data that JSON can hold."""
+    """Return the metadata for a results table: the solver's hash, the scan's settings and the models, fit for JSON."""
     return {
         "table": table,
         "solver": solver_digest()[:16],
@@ -33,7 +33,10 @@ def _recorded_model(model: ScanModel) -> dict[str, str]:
 
 
 def recorded_settings(scan: Scan, table: str) -> dict[str, Any]:
-    """List the values of each axis, or count them if they are many, and name the user's own physics."""
+    """Return a scan's settings for the metadata of a table: the values on each axis, and the user's own functions.
+
+    For an axis of more than 500 values, only their number is recorded.
+    """
     settings: dict[str, Any] = {}
     for column, axis in scan.grids[table].axis_of.items():
         key = column if "." in column else spelling(column)

@@ -1,7 +1,7 @@
-"""Keeps what was found in each module of sebsf for later processes, since parsing them all takes half a second.
+"""Cache on disk the hash and the imports of each sebsf module, since parsing all modules takes half a second.
 
-An entry is filed under the checksum of the module's bytes, in a file that is named for the code that made the entry. So
-none can go stale. A file that cannot be read or written only costs that time.
+An entry is keyed by the checksum of the module's bytes, and the cache file is named after the parser's own code, so no
+entry can go stale. If the cache cannot be read or written, the modules are simply parsed again.
 """
 
 import hashlib
@@ -21,28 +21,31 @@ _MOST_ENTRIES = 1000  # The oldest are dropped.
 
 
 class ParsedSource(NamedTuple):
-    """The digest of what a module does, and the paths that its imports may stand for."""
+    """A hash of a Python module's code, and the paths of the files that its imports may refer to."""
 
     digest: str
     imports: list[str]
 
 
 class RememberedSources:
-    """Gives what `parse` does, whose own code is in the files `parsers`."""
+    """A cache on disk for the results of `parse`, which hashes a Python module and lists its imports.
+
+    `parsers` are the source files of `parse` itself. If one of them changes, a new cache is started.
+    """
 
     def __init__(self, parse: Callable[[bytes], ParsedSource], parsers: Iterable[Path]) -> None:
         self._parse, self._parsers = parse, list(parsers)
         self._has_news = False
 
     def parsed(self, source: bytes) -> ParsedSource:
-        """Parse a module, unless that has been done before."""
+        """Return the hash and the imports of the Python module with this `source`, from the cache if it is there."""
         key = hashlib.sha256(source).hexdigest()
         if key not in self._entries:
             self._entries[key], self._has_news = self._parse(source), True
         return self._entries[key]
 
     def save(self) -> None:
-        """Keep the new entries for later processes."""
+        """Write the cache of parsed modules to disk for later processes, if it has new entries."""
         if self._has_news:
             self._has_news = False
             text = json.dumps(list(self._entries.items())[-_MOST_ENTRIES:]).encode()
@@ -57,7 +60,7 @@ class RememberedSources:
 
     @cached_property
     def _entries(self) -> dict[str, ParsedSource]:
-        """The file starts with the checksum of the rest."""
+        """Load the cache of parsed modules from disk. It is empty if the file is missing or fails its checksum."""
         with suppress(OSError):
             content, size = self._path.read_bytes(), hashlib.sha256().digest_size
             if hashlib.sha256(content[size:]).digest() == content[:size]:

@@ -1,7 +1,7 @@
-"""Writes and reads shards, the files that hold finished points.
+"""Write and read shards: the Parquet files in which the jobs of a scan store their computed points.
 
-A shard is never changed. Each row has its point as it was asked for, in the columns "given.…", so a point is found
-again in any grid. A shard that does not match its checksum counts as absent.
+A shard is never modified. Each row also holds the point's inputs, in columns named "given.…", so that the point can be
+found again in any grid. A shard that does not match its checksum is treated as absent.
 """
 
 import hashlib
@@ -26,12 +26,14 @@ ROWS_PER_GROUP = 50_000  # Shards are written and read in groups of about this m
 
 
 def shards_in(folder: Path) -> list[Path]:
-    """List a folder's shards in a fixed order, whether they are whole or damaged."""
+    """List the files of stored points (shards) in a folder, sorted by name, without checking them for damage."""
     return sorted(folder.glob("*.parquet"))
 
 
 def write_shard(path: Path, parts: Iterable[pa.Table], provenance: dict[str, Any]) -> None:
-    """Store the rows of these parts, of which there is at least one."""
+    """Write computed points to one Parquet file (a shard), with its metadata and a checksum. `parts` cannot be
+    empty.
+    """
     groups = _regrouped(parts)
     first = next(groups)
     with checksummed_writer(path, first.schema.with_metadata(metadata(provenance))) as writer:
@@ -41,7 +43,10 @@ def write_shard(path: Path, parts: Iterable[pa.Table], provenance: dict[str, Any
 
 @contextmanager
 def opened_shard(path: Path, verify: bool = True) -> Iterator[pq.ParquetFile | None]:
-    """Open a shard, which then stays readable even if it is merged away. Give None if it is damaged or gone."""
+    """Open a file of stored points (a shard), and yield it, or None if it is missing or fails its checksum.
+
+    The open file stays readable even if a running job merges it into another and deletes it.
+    """
     with ExitStack() as stack:
         try:
             file = stack.enter_context(path.open("rb"))
@@ -52,12 +57,12 @@ def opened_shard(path: Path, verify: bool = True) -> Iterator[pq.ParquetFile | N
 
 
 def provenance_in(shard: pq.ParquetFile) -> dict[str, Any]:
-    """Return what a shard says about itself."""
+    """Return the metadata (versions, settings, model) in a file of stored points."""
     return json.loads(shard.metadata.metadata[b"sebsf"])
 
 
 def given_columns(rows: pa.Table) -> Columns:
-    """Return the points of these rows as they were asked for."""
+    """Return the input values of stored points, from the columns "given.…", as arrays named without that prefix."""
     return {name.removeprefix(GIVEN): rows[name].to_numpy() for name in rows.column_names if name.startswith(GIVEN)}
 
 
@@ -73,6 +78,6 @@ def _regrouped(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _matches_its_name(file: BufferedReader) -> bool:
-    """A shard of format 1 or 2 has its checksum at the end of its name."""
+    """Tell whether a file of stored points matches the checksum in its name, where formats 1 and 2 kept it."""
     file.seek(0)
     return Path(file.name).stem.endswith(hashlib.file_digest(file, "sha256").hexdigest()[:16])

@@ -1,6 +1,6 @@
-"""A scan file with the files that it uses, and the copy of them all by which a results folder can be reproduced.
+"""Copy a scan file and the files that it uses into its results folder, so that the scan can be reproduced there.
 
-The copies in inputs/ lie to each other as their originals do, so the paths in them hold as they are written.
+The copies in inputs/ keep the directory layout of the originals, so the relative paths in them still work.
 """
 
 import os
@@ -24,7 +24,7 @@ _LARGEST_COPY = 200_000_000  # In bytes.
 
 @dataclass(frozen=True)
 class ScanSource:
-    """A scan file as it was read."""
+    """A scan file after reading: its text, the scans that it defines, and the other files that were read for it."""
 
     name: str  # For messages: its path from the working directory.
     path: Path
@@ -35,11 +35,15 @@ class ScanSource:
     job_seconds: float | None
 
     def is_the_copy_in(self, folder: Path) -> bool:
-        """Tell whether this is the scan.yaml of a results folder, which must then stay as it is."""
+        """Tell whether this scan file is the copy scan.yaml in a results `folder`, which must then not be
+        overwritten.
+        """
         return self.path.resolve() == (folder / SCAN_FILE_COPY).resolve()
 
     def function_inputs(self) -> set[Path]:
-        """Return the files that the scans' functions name, or were seen to read for a table that is current."""
+        """Return the data files that the scan file's user functions name in their code, or read for the current
+        tables.
+        """
         paths = set()
         for scan in self.scans:
             files = InputFiles(scan.user_code)
@@ -51,7 +55,9 @@ class ScanSource:
 
 
 def read_source(path: Path, folder: Path | None = None, name: str = "") -> ScanSource:
-    """Read a scan file, and note which other files that takes."""
+    """Read a scan file, and return it with its scans and the user's files that it refers to, such as models and
+    cards.
+    """
     start = folder or paths_start_at(path)
     scan_file = read_scan_file(path, start)
     start = absolute(start)
@@ -61,7 +67,7 @@ def read_source(path: Path, folder: Path | None = None, name: str = "") -> ScanS
 
 
 class SourceCopy:
-    """The copy of a scan file and of its files in one results folder."""
+    """A writer of the copies of a scan file and its input files that make a results folder reproducible."""
 
     def __init__(self, source: ScanSource, folder: Path) -> None:
         self._source, self._folder = source, folder
@@ -70,11 +76,15 @@ class SourceCopy:
         self._work_folder = work_folder(self._scan_folder) if has_functions else self._scan_folder
 
     def write(self) -> list[str]:
-        """Make the copy anew. Return what to tell the user."""
+        """Copy the scan file and its input files into the results folder, and return any messages for the user."""
         return self._write(self._source.files | self._source.function_inputs(), copies={})
 
     def complete(self) -> list[str]:
-        """Add the files that the functions were seen to read. The other copies stay, since the results are theirs."""
+        """Add to inputs/ the data files that the user's functions read during the run, and return messages for the
+        user.
+
+        Existing copies are not refreshed, since the results were computed from those versions.
+        """
         inputs, origin = OwnFiles(self._folder / INPUT_COPIES), read_origin(self._folder)
         if origin is None:
             return self.write()
@@ -85,7 +95,10 @@ class SourceCopy:
         return self._write(added | set(map(Path, origin.not_copied)), copies) if added else []
 
     def _write(self, files: Iterable[Path], copies: dict[Path, Path]) -> list[str]:
-        """Copy these files, and keep the `copies`, which are listed by their originals."""
+        """Copy `files` into the results folder's inputs/, write scan.yaml and origin.json, and return any messages.
+
+        `copies` maps original paths to existing copies that are to be kept.
+        """
         if self._source.is_the_copy_in(self._folder):
             return []
         self._folder.mkdir(parents=True, exist_ok=True)
@@ -119,14 +132,16 @@ class SourceCopy:
             (inputs.folder / folder.relative_to(root)).mkdir(parents=True, exist_ok=True)
 
     def _by_real_folder(self, file: Path) -> Path:
-        """Spell a file in the scan's folder in one way, even if a link leads to that folder."""
+        """Return the path of a file in the scan file's folder with any symbolic link to that folder resolved."""
         if file.is_relative_to(self._source.folder):
             return self._scan_folder / file.relative_to(self._source.folder)
         return file
 
     @staticmethod
     def _with_relative_paths(text: bytes, start: Path, copied: Iterable[Path]) -> bytes:
-        """Rewrite each absolute path to a copied file, or to a folder of such files, as one from `start`."""
+        """Return a YAML file's text with absolute paths to the `copied` files, or their folders, made relative to
+        `start`.
+        """
         files = set(copied)
         targets = files | {folder for file in files for folder in file.parents[:3] if len(folder.parts) > 2}
         for target in sorted(targets, key=lambda path: -len(path.parts)):

@@ -1,4 +1,4 @@
-"""Joins shards into a scan's tables, in the order of its grid, a stretch of rows at a time."""
+"""Join the points that a scan's jobs have stored into its final tables, in the order of its grid."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,7 +34,7 @@ _PENDING = "pending: the scan is not finished"
 
 
 def current_provenance(scan: Scan, table: str) -> dict[str, Any] | None:
-    """Return what a table says about itself, if it is whole and holds what a run would now put in it."""
+    """Return the metadata of a scan's table if the file is undamaged and up to date with the scan, or else None."""
     try:
         provenance = read_provenance(table_path(scan, table))
     except InputError:
@@ -46,12 +46,15 @@ def current_provenance(scan: Scan, table: str) -> dict[str, Any] | None:
 
 
 def is_current(scan: Scan, table: str) -> bool:
-    """Tell whether a table is whole, and holds what a run would now put in it."""
+    """Tell whether a scan's table exists, is undamaged, and has the content that a run would give it now."""
     return current_provenance(scan, table) is not None
 
 
 def write_table(scan: Scan, table: str, path: Path, partial: bool = False) -> int:
-    """Write a table, and return the number of its points. Unless it is `partial`, all of them must be stored."""
+    """Join a scan's stored points into one Parquet table at `path`, and return the number of points.
+
+    A missing point raises `InputError`, unless a `partial` table is asked for.
+    """
     parts = [_ModelRows(scan, table, model, path.parent) for model in scan.models]
     own = _OwnColumns(scan.columns if table == "relic" else (), parts)
     provenance = provenance_of(scan, table, scan.models)
@@ -77,7 +80,7 @@ def write_table(scan: Scan, table: str, path: Path, partial: bool = False) -> in
 
 
 class _ModelRows:
-    """One model's part of a table that is written into `folder`."""
+    """The stored rows of one model of a scan, from which its part of a final table in `folder` is assembled."""
 
     def __init__(self, scan: Scan, table: str, model: ScanModel, folder: Path) -> None:
         self._model, self._grid, self._kept = model, scan.grids[table], scan.kept
@@ -87,7 +90,11 @@ class _ModelRows:
         self.pending = 0  # So many solved points still wait for a later step.
 
     def finished(self, rows: pa.Table, indices: Ints) -> pa.Table:
-        """Add what this scan and the later steps say of the points, and make a row of each element of the lists."""
+        """Turn stored rows into rows of the final table, adding the model, its parameters and later results.
+
+        Later results are, for example, those of direct detection. A point that stores lists, such as its yields at many
+        temperatures, becomes one row for each element.
+        """
         columns = {name: rows[name] for name in rows.column_names}
         columns["model"] = pa.repeat(self._model.name, len(rows))
         for name in DERIVED_SETTINGS:
@@ -107,9 +114,10 @@ class _ModelRows:
         return pa.table(columns)
 
     def rows_of(self, step: str, indices: Ints, reason: str) -> pa.Table:
-        """Return a step's rows at these points. They are null where a point does not ask for the step.
+        """Return the results of a later calculation (`step`), such as direct detection, at the grid points `indices`.
 
-        Where a point still waits for it, the column `reason` says so.
+        A row is null where the calculation is switched off. Where it has not run yet, the column `reason` says
+        "pending".
         """
         if not len(indices):
             return schema(step).empty_table()
@@ -122,7 +130,10 @@ class _ModelRows:
 
 
 class _OwnColumns:
-    """The user's own columns of a table. Expressions are worked out here, and functions' values come from shards."""
+    """The columns that a user defines in a scan file, which are appended as the final table is written.
+
+    Expressions are evaluated at that moment. The values of Python functions are read from what their jobs stored.
+    """
 
     def __init__(self, columns: Sequence[OwnColumn], parts: list[_ModelRows]) -> None:
         self._columns = columns
@@ -137,7 +148,7 @@ class _OwnColumns:
             self._keys[column.name] = list(keys) or keys_named_in(column.name, words)
 
     def added(self, part: _ModelRows, rows: pa.Table, indices: Ints) -> pa.Table:
-        """Return the finished rows of these points, with the user's columns last."""
+        """Return the final table's rows for these stored points, with the user's own columns appended."""
         table = part.finished(rows, indices)
         for column in self._columns:
             with located(f"columns: {column.name}"):
@@ -156,7 +167,10 @@ class _OwnColumns:
 
 
 def _parameter_columns(grid: Grid, indices: Ints) -> dict[str, pa.Array]:
-    """Return the model's parameters at these points. One that is complex anywhere is text, which Parquet can hold."""
+    """Return a table column for each model parameter that a scan sets, at the grid points `indices`.
+
+    A parameter that is complex at any point is stored as text, since Parquet has no complex type.
+    """
     names = sorted(name for name in grid.axis_of if name.startswith(PARAMETER))
     given = grid.columns(indices) if names else {}
     columns = {}

@@ -1,7 +1,7 @@
-"""Lets jobs take turns with a file that a user's function writes under a fixed name.
+"""Make parallel jobs take turns with a file that a user's function writes under a fixed name.
 
-A function may write card.dat, and then have another program read it. If two jobs did so at once, one of them would
-get the other's point. So a call that overwrites a file holds a lock on that name until it returns.
+A function may write card.dat, and then have another program read it. If two jobs did so at once, one would get the
+other's point. So a call that overwrites a file holds a lock on that file name until it returns.
 """
 
 import fcntl
@@ -12,14 +12,20 @@ from typing import IO
 
 
 class Turns:
-    """The locks of one job. Each name has one byte of a file that all jobs in the working directory share."""
+    """One job's locks on the files that a user's function overwrites, which keep parallel jobs from clashing.
+
+    Each file name corresponds to one byte of a lock file that all jobs in the working directory share.
+    """
 
     def __init__(self) -> None:
         self._path = Path(".snakemake", "sebsf", "written-files.lock").absolute()
         self._file: IO[bytes] | None = None
 
     def wait_for(self, written: Path) -> None:
-        """Return once no other job's call has this file. Without locks on the file system, return at once."""
+        """Wait until no other job's function is using the file `written`, and lock it for this job.
+
+        On a file system without locks, this returns at once.
+        """
         with suppress(OSError):
             if self._file is None:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -27,7 +33,7 @@ class Turns:
             fcntl.lockf(self._file, fcntl.LOCK_EX, 1, zlib.crc32(bytes(written)) // 2)
 
     def close(self) -> None:
-        """Give up the locks of the call that has ended."""
+        """Release this job's locks on the files that a user's function wrote, once the call has ended."""
         if self._file:
             self._file.close()
         self._file = None
