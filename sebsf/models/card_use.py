@@ -71,7 +71,7 @@ class CardUse(NamedTuple):
         ]
 
     def report(self) -> dict[str, list[str]]:
-        """List the entries of the card that are used, those that are not, and the inputs that it does not set."""
+        """List the entries of a parameter card that the model uses, those it does not, and the inputs left unset."""
         addresses, variables = sorted(self.card.entries), self.card.variables
         return {
             "used": [str(each) for each in addresses if each in self.read] + [n for n in variables if n in self.needed],

@@ -132,7 +132,7 @@ def _read_lines(lines: list[str], numbers: Sequence[int], vocabulary: Vocabulary
 
 
 def _units_of_the_columns(line: str, titles: list[Title], dialect: Dialect, vocabulary: Vocabulary) -> list[str] | None:
-    """Return each column's unit, if the line is a row of units, or repeats the titles with their units."""
+    """Return each column's unit if a table's `line` lists units, or repeats the titles with units, and else None."""
     for delimiter in (dialect.delimiter, dialect.title_line.delimiter):
         cells = dialect.fitted(dialects.split(line.lstrip("# "), delimiter))
         if cells and (units := as_units(cells)):

@@ -21,8 +21,8 @@ from sebsf.axes.values import (
     value_of,
 )
 from sebsf.errors import InputError
+from sebsf.inputs.settings import RELIC, SETTINGS, SPLITTINGS
 from sebsf.models.theory import Model
-from sebsf.points.settings import RELIC, SETTINGS, SPLITTINGS
 from sebsf.reading.cells import decimal_mark, plain_cell, simple_floats
 from sebsf.reading.dialects import Vocabulary
 from sebsf.reading.documents import folded, located
@@ -127,7 +127,7 @@ class _PointList:
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Return the values of each setting and model parameter in a file of points, as one array for each."""
-        redundant = self._redundant_splittings()
+        redundant = self._redundant_masses()
         columns = {column: self._values(column) for column in self._places if column not in redundant}
         if self._results:
             columns = listed_results.as_points(columns, self._results, models, keys)
@@ -203,14 +203,14 @@ class _PointList:
         hint = "To carry it into the results, list it under `keep`, and to skip it, under `ignore`."
         return column_named(title.name, AXIS_KEYS.values(), self._parameters, "column", preferred=preferred, hint=hint)
 
-    def _redundant_splittings(self) -> list[str]:
-        """List the columns to drop if a file of points has several of the equivalent `delta`, `delta_m` and `m_Y`."""
+    def _redundant_masses(self) -> list[str]:
+        """List the columns to drop if a file of points has more than two of m_X, delta, delta_m and m_Y."""
         given = [name for name in SPLITTINGS if name in self._places]
         if len(given) < 2 or "m_X" not in self._places:
             return []
         masses = {name: self._values(name, _unchecked_value) for name in ("m_X", *given)}
-        kept = listed_results.given_splitting(masses, self._table.where)
-        return [name for name in given if name != kept]
+        kept = listed_results.given_masses(masses, self._table.where)
+        return [name for name in masses if name not in kept]
 
     def _values(self, column: str, read: _CellReader = value_of) -> np.ndarray:
         """Read one column of a file of points as numbers, applying the unit in its title.

@@ -1,6 +1,5 @@
 """The test of each flag. A flag names an assumption that may fail at a point; `results/flags.py` has its words."""
 
-import math
 from collections.abc import Callable, Sequence
 from itertools import compress, product
 from typing import NamedTuple
@@ -15,10 +14,10 @@ from sebsf.conversion.widths import HBAR_C
 from sebsf.cosmology.populations import log_pair_weights
 from sebsf.dark_sector.batch import Cases
 from sebsf.dark_sector.variations import COHERENT, STABLE_LEVELS
+from sebsf.inputs.settings import PERTURBATIVE_LIMIT, Point
 from sebsf.models.imported.quartics import scalars_without_quartic
 from sebsf.models.theory import LAM, Model
 from sebsf.numerics.grouping import taken
-from sebsf.points.settings import Point
 from sebsf.results.flags import FLAGS
 from sebsf.solver.channels import channel_shares
 from sebsf.solver.effects import Effects
@@ -27,7 +26,6 @@ from sebsf.solver.outcomes import coupled_equations, omega_h2_of, outcomes
 from sebsf.solver.solutions import THERMALISED, Solution
 from sebsf.solver.tasks import Task
 
-PERTURBATIVE_LIMIT = math.sqrt(4 * math.pi)  # of λ
 _LAMBDA_QCD = 0.2  # GeV
 _SMALL_SPLITTING = 1.0 - 1e-8  # GeV; m_Y − m_X is rounded, and 1 GeV itself is not small.
 _NUCLEOSYNTHESIS = 0.1 * 299792458.0  # This is cτ in metres for τ = 0.1 s.
@@ -56,12 +54,13 @@ class Evidence(NamedTuple):
 Verdict = bool | list[bool]  # It holds for all rows, or is given for each.
 Test = Callable[[Evidence], Verdict]
 _TESTS: dict[str, Test] = {}
+_OF_THE_SOLVER = [name for name, flag in FLAGS.items() if not flag.is_of_a_later_step]
 
 
 def flags_of(evidence: Evidence) -> list[list[str]]:
     """Return the flags that each row has, in the order of `FLAGS`."""
     by_row: list[list[str]] = [[] for _ in evidence.tasks]
-    for name in FLAGS:
+    for name in _OF_THE_SOLVER:
         if verdict := _TESTS[name](evidence):
             for flags in compress(by_row, verdict) if isinstance(verdict, list) else by_row:
                 flags.append(name)

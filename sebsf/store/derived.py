@@ -17,8 +17,9 @@ if TYPE_CHECKING:  # A job takes its columns from here, and must not depend on h
 
 
 class Step(NamedTuple):
-    """A calculation that follows the solution for Ωh², such as direct detection: its setting and the columns it
-    fills.
+    """A calculation that is done after Ωh² is solved, such as direct detection, with the columns that it fills.
+
+    Its stored rows also have the `status` of the solved point, and `flags`, which the final table adds to that point's.
     """
 
     setting: str  # The step is taken for the points at which this is not 0.
@@ -27,9 +28,23 @@ class Step(NamedTuple):
 
 DERIVED = {
     "detection": Step(
-        "direct_detection", ("sigma_si_p", "sigma_si_n", "sigma_sd_p", "sigma_sd_n", "sigma_si_xe", "detection_status")
+        "direct_detection",
+        (
+            "sigma_si_p",
+            "sigma_si_n",
+            "sigma_sd_p",
+            "sigma_sd_n",
+            "sigma_si_xe",
+            "sigma_si_xe_low",
+            "sigma_si_xe_high",
+            "detection_status",
+        ),
     ),
+    "indirect": Step("indirect_detection", ("sigma_v_continuum", "sigma_v_line", "indirect_status")),
+    "lhc": Step("lhc", tuple(name for name in COLUMNS if name.startswith(("sigma_lhc_", "signal_", "lhc_")))),
 }
+# Where a model's parameter was solved for, a shard has the solution in this column. A table has it under its own name.
+SOLVED_PARAMETER = "solved.parameter"
 DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
@@ -47,7 +62,17 @@ def calls_a_function(table: str) -> bool:
 
 def solved_columns(step: str) -> Sequence[str]:
     """Return the columns of the relic-density table that a later calculation, such as "detection", needs as input."""
-    return list(COLUMNS) if calls_a_function(step) else ("status", "m_X", "delta", "lam")
+    return [*(COLUMNS if calls_a_function(step) else ("status", "m_X", "delta", "lam")), SOLVED_PARAMETER]
+
+
+def settings_without_effect(table: str) -> Sequence[str]:
+    """Return the switches for later calculations, such as `lhc`, that do not affect the rows stored as `table`.
+
+    Changing one of them therefore does not force those rows to be recomputed.
+    """
+    if calls_a_function(table):
+        return ()
+    return [step.setting for name, step in DERIVED.items() if name != table]
 
 
 def steps_of(scan: "Scan") -> list[str]:

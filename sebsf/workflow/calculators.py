@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from sebsf.axes.requests import points_of
 from sebsf.errors import InputError
+from sebsf.inputs.extensions import Extensions
 from sebsf.models.loading import model_from
-from sebsf.points.extensions import Extensions
 from sebsf.scans.user_code import joint_digest
 from sebsf.store.derived import is_step, solved_columns
 from sebsf.store.function_inputs import InputRecorder, Inputs
@@ -60,6 +60,8 @@ class Calculator:
         points = points_of(given_columns(batch))
         names = solved_columns(self._table) if is_step(self._table) else {f"{GIVEN}x"} & set(batch.column_names)
         known = {name.removeprefix(GIVEN): batch[name].to_pylist() for name in names}
+        if is_step(self._table):
+            known = rows.with_parameters(points, known)
         if self._function and failure:
             columns = known | {REASON: [failure]}
         elif self._function:

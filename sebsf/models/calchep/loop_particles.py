@@ -1,4 +1,4 @@
-"""Finds the particles whose loops join a Higgs boson to gluons or photons, for micrOMEGAs' lGGhiggs and lAAhiggs."""
+"""Find the particles in the loops of h → g g and h → γ γ, for micrOMEGAs' functions lGGhiggs and lAAhiggs."""
 
 from sebsf.errors import InputError
 from sebsf.models.calchep.interactions import Interaction

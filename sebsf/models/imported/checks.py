@@ -13,13 +13,13 @@ _LARGEST_COUPLING = 1e40  # With it, |M|² cannot overflow.
 
 
 def check_mass_and_width(particle: Particle, mass: Any, width: Any, where: str) -> None:
-    """Refuse a mass or a width that is complex, huge or NaN, and a negative width."""
+    """Raise `InputError` if a particle's mass or width is complex, huge or NaN, or if its width is negative."""
     if isinstance(mass + width, complex) or not abs(mass) + width < _LARGEST_MASS or width < 0:
         raise InputError(f"{where}: {particle.name} has the mass {mass:g} and the width {width:g} at this point.")
 
 
 def check_couplings(couplings: Sequence[complex], places: Sequence[str]) -> None:
-    """Refuse a coupling that is huge or NaN. `places` says where each one is defined."""
+    """Raise `InputError` if a coupling is huge or NaN. `places` has the file and line that define each one."""
     if sum(map(abs, couplings)) < _LARGEST_COUPLING:
         return
     for coupling, where in zip(couplings, places, strict=True):
