@@ -108,9 +108,7 @@ def _spelt(values: dict[str, Any]) -> str:
 
 
 def _overview() -> str:
-    """Return the text that lists the built-in models, grouped by their kind of dark matter, and explains their
-    names.
-    """
+    """Return a text that lists the built-in models by their kind of dark matter, and explains their names."""
     blocks = [
         f"{dark_matter.replace('_', ' ').capitalize()} dark matter,"
         f" {'scalar' if prefix[0] == 'S' else 'fermion'} mediators\n"

@@ -50,9 +50,7 @@ def _option(name: str) -> inspect.Parameter:
 
 
 def _with_settings(*left_out: str) -> Callable[[Command], Command]:
-    """Return a decorator that gives a command an option for each setting but those `left_out`, in place of
-    `**settings`.
-    """
+    """Return a decorator that replaces a command's `**settings` by an option for each setting not `left_out`."""
 
     def extended(command: Command) -> Command:
         *written, parameters, as_json, _ = inspect.signature(command).parameters.values()

@@ -54,9 +54,7 @@ def electroweak_rules(members: Sequence[Particle], isospins: Sequence[float], sm
     }
 
     def lines(matrix: Floats) -> Iterator[tuple[tuple[str, str], float]]:
-        """For each nonzero element of a gauge generator's matrix, yield the particle names (Ȳ_i, Y_j) and the
-        element.
-        """
+        """Yield the particle names (Ȳ_i, Y_j) and the value of each nonzero element of a gauge generator."""
         for i, j in product(range(len(members)), repeat=2):
             if matrix[i, j]:
                 yield (members[i].antiname, members[j].name), float(matrix[i, j])

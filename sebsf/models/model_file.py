@@ -74,9 +74,7 @@ class SimplifiedModel(Model):
         return "\n".join(lines)
 
     def field_content(self, values: Mapping[str, Number]) -> FieldContent:
-        """Return the model's dark fields and Standard Model inputs, with `values` in place of the default
-        parameters.
-        """
+        """Return the model's dark fields and Standard Model inputs at the parameter point `values`."""
         parameters = tuple((name, values.get(name, default)) for name, default in self.parameters.items())
         return _checked_content(self._description, parameters)
 

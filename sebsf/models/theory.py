@@ -49,9 +49,7 @@ class Particle(NamedTuple):
     eaten_by: str = ""  # A Goldstone boson shares the width of this vector.
 
     def conjugate(self) -> "Particle":
-        """Return the antiparticle of this particle, with the opposite charge and the conjugate colour
-        representation.
-        """
+        """Return the antiparticle, which has the opposite charge and the conjugate colour representation."""
         from sebsf.qcd.colour import conjugate  # It needs NumPy, which `sebsf --help` must not load.
 
         return self._replace(
@@ -175,9 +173,7 @@ class Theory(NamedTuple):
     at_scale: Callable[[float], "Theory"] | None = None
 
     def vertices_with(self, *legs: str) -> Iterator[tuple[Vertex, complex]]:
-        """Yield (vertex, coupling) for each vertex that joins exactly the named particles and has a nonzero
-        coupling.
-        """
+        """Yield (vertex, coupling) for each vertex of exactly the named particles whose coupling is not 0."""
         for number in self.table.vertex_numbers(*legs):
             if self.couplings[number]:
                 yield self.table.vertices[number], self.couplings[number]

@@ -39,9 +39,7 @@ class Column(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Return the column's title, followed by any qualifiers (such as "Observed") that tell it from its
-        neighbours.
-        """
+        """Return the column's title, followed by any qualifiers such as "Observed"."""
         return f"{self.title} {self.qualifiers}".strip()
 
 

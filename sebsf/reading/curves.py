@@ -84,8 +84,9 @@ def read_curve(path: Path, column: Any = None) -> Curve:
 
 
 def starts_a_curve(each: Numbered) -> bool:
-    """Tell whether a column holds x values: it is the first, or repeats the first's title as in X,Y,X,Y or
-    x1,y1,x2,y2.
+    """Tell whether a column of a curve's file holds x values.
+
+    It does if it is the first column, or repeats the first one's title, as in X,Y,X,Y or x1,y1,x2,y2.
     """
     first, second, own = (re.sub(r"[0-9.]", "", column.title) for column in (*each.block.columns[:2], each.column))
     return each.number == 1 or (own == first != second and len(each.block.columns) > 3)

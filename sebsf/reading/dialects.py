@@ -92,9 +92,7 @@ def find_dialect(lines: Sequence[str], numbers: Sequence[int], vocabulary: Vocab
 
 
 def read_as_titles(place: int, line: str, vocabulary: Vocabulary) -> TitleLine:
-    """Split line number `place` of a file into column titles, with the delimiter that gives the most recognised
-    ones.
-    """
+    """Split a file's line into column titles, with the delimiter that gives the most recognised ones."""
     is_comment = bool(COMMENT.match(line))
     line = line[:_LONGEST_TITLE_LINE]
     if is_comment:

@@ -116,8 +116,9 @@ class _NodeReader:
         return merged | written
 
     def _check_commas(self, node: yaml.SequenceNode) -> None:
-        """Raise `InputError` for a YAML list such as [0,1, 0,5], which YAML reads as four numbers but means 0.1 and
-        0.5.
+        """Raise `InputError` for a YAML list with decimal commas, such as [0,1, 0,5] for 0.1 and 0.5.
+
+        YAML would read that as four numbers.
         """
         neighbours = list(pairwise(node.value))
         unspaced = [(a, b) for a, b in neighbours if b.start_mark.index - a.end_mark.index == 1]
@@ -145,9 +146,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 def as_mapping(value: Any, what: str, example: str) -> dict[str, Any]:
-    """Return `value` if it is a dictionary. Otherwise raise an `InputError` that names `what` and shows the
-    `example`.
-    """
+    """Return `value` if it is a dictionary, or raise an `InputError` that names `what` and shows the `example`."""
     if not isinstance(value, dict):
         raise InputError(f"{what} must be a mapping, as in {example}, not {kind_of(value)}.")
     return value

@@ -164,9 +164,7 @@ class Expression:
         return _without_nan(_OF_ONE_NUMBER[name](self._as_number(arguments[0])))
 
     def _alike(self, first: Values, second: Values) -> tuple[Values, Values]:
-        """Bring two operands of an expression to one type: two strings or two booleans stay, and others become
-        floats.
-        """
+        """Give two operands one type: two strings or two booleans stay as they are, and others become floats."""
         if first.type == second.type and not pa.types.is_list(first.type):
             return first, second
         return self._as_number(first), self._as_number(second)

@@ -238,8 +238,9 @@ class _PointList:
         return np.array([value_of_cell[cell] for cell in cells])
 
     def _simple_values(self, column: str, cells: list[str], read: _CellReader) -> np.ndarray | None:
-        """Convert a column of plain real numbers to an array in one go, or return None if its cells need reading
-        singly.
+        """Convert a column of plain real numbers to an array at once, or return None if any cell is not plain.
+
+        The result is None too if a value is out of range, so that the caller reads each cell and reports it.
         """
         is_real = column not in CHOICES and column not in WHOLE
         floats = simple_floats(cells) if is_real and self._mark == "." else None

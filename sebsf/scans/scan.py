@@ -75,16 +75,12 @@ class Scan:
 
     @property
     def column_functions(self) -> dict[str, OwnColumn]:
-        """Return the scan's user-defined columns that call a Python function, keyed by the name they are stored
-        under.
-        """
+        """Return the user's columns that call a Python function, keyed by the name they are stored under."""
         return {column.step: column for column in self.columns if column.code}
 
     @property
     def codes(self) -> list[UserCode]:
-        """List the user's Python code in this scan: one item for any rates that enter Ωh², and one per column
-        function.
-        """
+        """List the user's code in this scan: one item for any rates that enter Ωh², and one per column function."""
         codes = [self.user_code, *(column.code for column in self.columns)]
         return [code for code in codes if code and code.functions]
 

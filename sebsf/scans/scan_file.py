@@ -101,9 +101,7 @@ def job_seconds(text: Any) -> float:
 
 
 def _check_names(names: Collection[str]) -> None:
-    """Raise `InputError` unless the scans' names can be folders in results/, even on a file system that ignores
-    case.
-    """
+    """Raise `InputError` unless the scans' names can be distinct folders in results/, even if case is ignored."""
     if not names:
         raise InputError("scans is empty. `sebsf init` writes an example.")
     in_lower_case = [name.lower() for name in names]

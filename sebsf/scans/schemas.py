@@ -23,9 +23,7 @@ _TEXT: Schema = {"type": "string"}
 
 
 def _record(properties: Schema, *required: str) -> Schema:
-    """Return the JSON Schema of a mapping that may have only the keys in `properties`, and must have those
-    `required`.
-    """
+    """Return the JSON Schema of a mapping that may have the keys in `properties`, and must have those `required`."""
     return {"type": "object", "properties": properties, "required": list(required), "additionalProperties": False}
 
 

@@ -41,9 +41,7 @@ class UserCode(NamedTuple):
 
     @classmethod
     def read(cls, given: Mapping[str, Any], folder: Path) -> "UserCode":
-        """Read the keys `colour_weights`, `sigma`, `extra_sigma_v` and `depends_on` from the keys of a scan
-        (`given`).
-        """
+        """Read `colour_weights`, `sigma`, `extra_sigma_v` and `depends_on` from a scan's keys (`given`)."""
         weights = {}
         example = "{1: 0.5, 8: 0.5}"
         channels = as_mapping(given.get("colour_weights", {}), "colour_weights", f"{{Yu Yu~ -> g g: {example}}}")
@@ -71,24 +69,24 @@ class UserCode(NamedTuple):
         )
 
     def outline(self) -> Extensions:
-        """Return the user's extensions with dummy functions, so that channel names can be checked without
-        running code.
+        """Return the user's colour weights and cross sections, with dummies in place of the functions.
+
+        That is enough to check the names of their annihilation channels without running the user's code.
         """
         extra = None if self.extra_sigma_v is None else lambda T, point: 0.0
         return Extensions(self.colour_weights, dict.fromkeys(self.sigma, lambda v, tree, point: tree), extra)
 
     def load(self, wrapped: Callable[[Function], Function]) -> Extensions:
-        """Import the user's cross-section functions, and return them, each passed through `wrapped`, with the colour
-        weights.
+        """Import the user's cross-section functions, and return them with the user's colour weights.
+
+        Each function is passed through the decorator `wrapped`.
         """
         sigma = {channel: wrapped(self.function(name)) for channel, name in self.sigma.items()}
         extra = None if self.extra_sigma_v is None else wrapped(self.function(self.extra_sigma_v))
         return Extensions(self.colour_weights, sigma, extra)
 
     def used_code(self) -> dict[Path, ast.Module]:
-        """Return the syntax trees of the user's function files and their local imports, without the unused
-        functions.
-        """
+        """Parse the user's Python files and their local imports, leaving out functions that are never used."""
         places = list(map(self._place, self.functions.values()))
         modules = sorted({module for file, _ in places for module in _with_its_imports(file)})
         return without_unused_parts({module: syntax(module) for module in modules}, [name for _, name in places])

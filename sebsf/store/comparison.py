@@ -22,9 +22,7 @@ _MOST_CHANGES_LISTED = 8
 
 
 class _Side:
-    """One of two results tables that are being compared, with a record of which columns were inputs and which solved
-    for.
-    """
+    """One of two results tables that are being compared, with a record of which columns were its inputs."""
 
     def __init__(self, path: Path) -> None:
         self.provenance = provenance_if_any(path, needed=("model", "m_X", "status")) or {}
@@ -47,9 +45,7 @@ class _Side:
         self.point_columns = [name for name in dict.fromkeys(names) if name in self.rows]
 
     def point(self, name: str) -> pd.Series:
-        """Return a column for matching the rows of two tables: rounded to 10 digits, and NaN where it was
-        solved for.
-        """
+        """Return a column for matching two tables' rows: rounded to 10 digits, and NaN where it was solved for."""
         values = self.rows[name]
         # A search for a mass or for a model's parameter moves the masses that were not given, and the default T_R.
         follows = name in (*_MASSES, "T_R") and name not in self._given and self.solved - {"lam"}

@@ -49,9 +49,7 @@ DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
 def is_step(table: str) -> bool:
-    """Tell whether `table` names a calculation done after Ωh² is solved, such as "detection", and not a
-    solver's table.
-    """
+    """Tell whether `table` names a calculation that is done after Ωh² is solved, such as direct detection."""
     return table in DERIVED or calls_a_function(table)
 
 
@@ -87,9 +85,7 @@ def asks_for(step: str, grid: "Grid", indices: np.ndarray) -> np.ndarray:
 
 
 def grid_of(scan: "Scan", table: str) -> "Grid":
-    """Return the grid of parameter points for one of a scan's tables, or for a later calculation such as
-    "detection".
-    """
+    """Return the grid of points for one of a scan's tables, or for a later calculation such as "detection"."""
     return scan.grid if is_step(table) else scan.grids[table]
 
 

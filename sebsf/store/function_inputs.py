@@ -45,9 +45,7 @@ class InputFiles:
         return absolute(folder / name.removeprefix(_FROM_SCAN_FILE))
 
     def changed(self, provenance: Mapping[str, Any]) -> list[Path]:
-        """List the data files whose content has changed since the results with this metadata (`provenance`) were
-        computed.
-        """
+        """List the data files that have changed since the results with this metadata (`provenance`) were made."""
         recorded = provenance.get("inputs", {})
         for name in recorded.keys() - self._digests.keys():
             self._digests[name] = _digest(self.path(name))
@@ -137,9 +135,7 @@ class InputRecorder:
         return dict(sorted((name, self._digests[path]) for path in paths for name in self._names[path]))
 
     def adopt(self, inputs: Inputs) -> None:
-        """Add the data files that an earlier attempt of this job recorded. Raise `InputError` if one has
-        changed since.
-        """
+        """Add the data files that an earlier attempt of this job read, or raise `InputError` if one has changed."""
         if changed := self._files.changed({"inputs": inputs}):
             raise _changed_under_the_job(changed[0])
         for name in inputs:
@@ -218,9 +214,7 @@ class InputRecorder:
         return {from_scan} if copies and path.is_relative_to(copies) else {from_scan, str(path)}
 
     def _is_fresh(self, path: Path) -> bool:
-        """Tell whether a file was modified during the current call of a user's function, and so counts as its
-        output.
-        """
+        """Tell whether a file was modified during the current call of a user's function, and so is its output."""
         try:
             return self._call_began - _CLOCK_TICK <= path.stat().st_ctime <= time.time() + _CLOCK_TICK
         except OSError:

@@ -28,9 +28,7 @@ _QUOTED_FILE_NAME = re.compile(rb"""["']([\w/-]{1,200}\.\w{1,10})["']""")
 
 
 def solver_digest() -> str:
-    """Return a hash of the solver's source code and of its output columns. If it changes, stored points are
-    recomputed.
-    """
+    """Return a hash of the solver's code and output columns. If it changes, stored points are recomputed."""
     return joint_digest(source_digest(*_SOLVER), *(name for table in TABLES for name in schema(table).names))
 
 

@@ -26,9 +26,7 @@ class Origin(NamedTuple):
 
 
 def read_origin(folder: Path) -> Origin | None:
-    """Read the origin.json of a results folder, which names the scan file that made it. Return None if there is
-    none.
-    """
+    """Read a results folder's origin.json, which names the scan file that made it, or return None if absent."""
     try:
         content = json.loads((folder / ORIGIN).read_bytes())
         return Origin(*(content[field] for field in Origin._fields))

@@ -78,8 +78,9 @@ def _reason(provenance: dict[str, Any], model: ScanModel, input_files: InputFile
 
 
 def owner_of_table(scan: Scan) -> str | None:
-    """Return the scan file that made the existing relic.parquet, if that table does not match this scan, or
-    else None.
+    """Return the scan file that made the existing relic.parquet, if that table does not match this scan.
+
+    The result is None if the table is up to date, or does not exist.
     """
     if not table_path(scan, "relic").exists() or is_current(scan, "relic"):
         return None

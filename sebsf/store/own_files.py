@@ -34,17 +34,13 @@ class OwnFiles:
         return list(self._checksums)
 
     def claim(self, names: Iterable[str]) -> None:
-        """Record the named files, with their current checksums, as written by sebsf, which may then replace
-        them later.
-        """
+        """Record the named files and their checksums as written by sebsf, which may then replace them later."""
         self._checksums |= {name: _checksum(self.folder / name) for name in names}
         with replacing(self.folder / LEDGER) as path:
             path.write_text(json.dumps(self._checksums, indent=1, sort_keys=True))
 
     def make_way(self, name: str) -> None:
-        """If a user's file has the `name` that sebsf is about to write, rename it, as from plot.pdf to
-        plot.kept-1.pdf.
-        """
+        """Rename a user's file that has the `name` sebsf is about to write, as from a.pdf to a.kept-1.pdf."""
         path = self.folder / name
         if path.exists() and not self._is_own(name):
             free_names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}") for number in count(1))
@@ -52,9 +48,7 @@ class OwnFiles:
             self.notices.append(f"sebsf: {path} is not as sebsf wrote it, and is kept as {kept.name}")
 
     def write(self, name: str, content: bytes) -> None:
-        """Write a file into the folder and record it as sebsf's. A user's file of that name is renamed, not
-        overwritten.
-        """
+        """Write a file into the folder, and record it as sebsf's. A user's file of that name is renamed first."""
         with replacing(self.folder / name) as temporary:
             temporary.write_bytes(content)
             if _checksum(temporary) != _checksum(self.folder / name):

@@ -49,9 +49,7 @@ def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str]
 
 
 def _archived(previous: Path) -> Path:
-    """Move the folder previous/ to the next numbered folder, such as archive/0003-sebsf-1.0, and return the new
-    path.
-    """
+    """Move the folder previous/ to a numbered folder such as archive/0003-sebsf-1.0, and return that path."""
     archive = previous.with_name("archive")
     archive.mkdir(exist_ok=True)
     numbers = [int(match[0]) for path in archive.iterdir() if (match := re.match(r"[0-9]+", path.name))]

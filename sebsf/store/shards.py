@@ -31,9 +31,7 @@ def shards_in(folder: Path) -> list[Path]:
 
 
 def write_shard(path: Path, parts: Iterable[pa.Table], provenance: dict[str, Any]) -> None:
-    """Write computed points to one Parquet file (a shard), with its metadata and a checksum. `parts` cannot be
-    empty.
-    """
+    """Write computed points, given in one or more `parts`, to a Parquet file with metadata and a checksum."""
     groups = _regrouped(parts)
     first = next(groups)
     with checksummed_writer(path, first.schema.with_metadata(metadata(provenance))) as writer:

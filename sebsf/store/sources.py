@@ -35,15 +35,11 @@ class ScanSource:
     job_seconds: float | None
 
     def is_the_copy_in(self, folder: Path) -> bool:
-        """Tell whether this scan file is the copy scan.yaml in a results `folder`, which must then not be
-        overwritten.
-        """
+        """Tell whether this scan file is the scan.yaml of a results `folder`, which must then be left alone."""
         return self.path.resolve() == (folder / SCAN_FILE_COPY).resolve()
 
     def function_inputs(self) -> set[Path]:
-        """Return the data files that the scan file's user functions name in their code, or read for the current
-        tables.
-        """
+        """Return the data files that the user's functions name in their code, or read for the current tables."""
         paths = set()
         for scan in self.scans:
             files = InputFiles(scan.user_code)
@@ -55,9 +51,7 @@ class ScanSource:
 
 
 def read_source(path: Path, folder: Path | None = None, name: str = "") -> ScanSource:
-    """Read a scan file, and return it with its scans and the user's files that it refers to, such as models and
-    cards.
-    """
+    """Read a scan file, and return its scans with the user's files that it names, such as models and cards."""
     start = folder or paths_start_at(path)
     scan_file = read_scan_file(path, start)
     start = absolute(start)
@@ -80,8 +74,7 @@ class SourceCopy:
         return self._write(self._source.files | self._source.function_inputs(), copies={})
 
     def complete(self) -> list[str]:
-        """Add to inputs/ the data files that the user's functions read during the run, and return messages for the
-        user.
+        """Copy the data files that the user's functions read into the results folder, and return any messages.
 
         Existing copies are not refreshed, since the results were computed from those versions.
         """
@@ -139,9 +132,7 @@ class SourceCopy:
 
     @staticmethod
     def _with_relative_paths(text: bytes, start: Path, copied: Iterable[Path]) -> bytes:
-        """Return a YAML file's text with absolute paths to the `copied` files, or their folders, made relative to
-        `start`.
-        """
+        """Rewrite the absolute paths to `copied` files in a YAML text as paths relative to the folder `start`."""
         files = set(copied)
         targets = files | {folder for file in files for folder in file.parents[:3] if len(folder.parts) > 2}
         for target in sorted(targets, key=lambda path: -len(path.parts)):

@@ -22,8 +22,7 @@ class LoopParticles:
         self._is_reading = False
 
     def __call__(self, higgs: str, is_even: bool) -> list[Term]:
-        """List the properties of each massive particle, charged or coloured, that couples in pairs to the boson
-        `higgs`.
+        """List the properties of each massive charged or coloured particle that couples in pairs to `higgs`.
 
         The list is flat, with six numbers for each particle: twice its spin, its colour representation, its charge, its
         pole mass, its running mass, and its coupling. `is_even` selects the CP-even or the CP-odd coupling.

@@ -91,9 +91,7 @@ class CalchepModel(Model):
         check_same_particles(card, self._pdg_numbers())
 
     def _pdg_numbers(self) -> frozenset[int]:
-        """Return the unsigned PDG codes of the model's particles, and of any others whose masses it reads from
-        a card.
-        """
+        """Return the unsigned PDG codes of the model's particles, and of all masses it reads from a card."""
         asked = entries_asked_for(self._parsed, self._arithmetic.values({}), self._parsed.variables.card_reads)
         masses = [index for address, _ in asked if address.block == MASS for index in address.indices]
         return frozenset(map(abs, [*self.pdg_codes.values(), *masses]))
@@ -194,9 +192,7 @@ class CalchepModel(Model):
         return self._parsed.fields[self.table.index[particle]].mass
 
     def describe(self) -> str:
-        """Return the text that `sebsf models` prints: the dark particles, the variables, and how much was not
-        needed.
-        """
+        """Return the text that `sebsf models` prints: the dark particles, the variables, and what is left out."""
         parsed, variables = self._parsed, self._parsed.variables
         lines = ["Dark sector:"]
         for field in parsed.fields:

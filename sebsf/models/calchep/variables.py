@@ -85,9 +85,7 @@ class Variables:
         return name in self._known
 
     def qcd_value(self, function: str, *arguments: Term) -> Term:
-        """Return the expression for a call of a micrOMEGAs QCD function, such as alphaQCD, with the model's QCD
-        inputs.
-        """
+        """Return the formula for a call of a micrOMEGAs function such as alphaQCD, with the model's QCD inputs."""
         return self.algebra.arithmetic.apply(f"{function} ", *self._qcd_inputs, *arguments)
 
     def _unknown_functions(self, text: str) -> list[str]:

@@ -104,8 +104,9 @@ class Arithmetic:
         self._library: Callable[..., Any] = lambda *_: math.nan
 
     def input(self, name: str, default: complex) -> Term:
-        """Return the term that stands for an input parameter in formulas. A new name is registered with its
-        `default`.
+        """Return the term that stands for an input parameter in a model's formulas.
+
+        A new name is registered with its `default`.
         """
         if name not in self.inputs:
             self.inputs[name] = len(self._nodes)
@@ -181,8 +182,9 @@ class Arithmetic:
         return result
 
     def values(self, inputs: Mapping[str, complex]) -> list[Any]:
-        """Evaluate the model's formulas with `inputs` in place of the default parameters, and list each step's
-        result.
+        """Evaluate a model's formulas with these parameters (`inputs`), and list the result of each step.
+
+        Parameters that are not given keep their defaults.
         """
         values = self._defaults.copy()
         names = frozenset(inputs.keys() & self.inputs.keys())

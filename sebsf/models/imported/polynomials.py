@@ -74,9 +74,7 @@ class Algebra:
         self._additions = 0
 
     def total(self, terms: Iterable[tuple[Powers, Term]]) -> Polynomial:
-        """Add terms into one polynomial, combining those with the same symbolic factors and dropping any that
-        cancel.
-        """
+        """Add terms into one polynomial, combining like terms and dropping any that cancel."""
         collected: dict[Powers, list[Term]] = {}
         for powers, term in terms:
             collected.setdefault(powers, []).append(term)

@@ -267,9 +267,7 @@ class UfoModel(Model):
             raise InputError(f"these mixing matrices are 0: {listed(zero)}. Give a card with the model's spectrum.")
 
     def _check_dark_masses(self, theory: Theory, mass_names: list[str], values: Mapping[str, Number]) -> None:
-        """Raise `InputError` if a UFO's spectrum at this point contradicts the user's dark-matter particle, m_X
-        or δ.
-        """
+        """Raise `InputError` if a UFO's spectrum contradicts the user's choice of dark matter, m_X or δ."""
         particles, masses = theory.table.particles, theory.masses
         X = checked_dark_matter(particles, masses, mass_names)
         lightest = f"the lightest dark particle is {particles[X].name}, with {masses[X]:g} GeV"
