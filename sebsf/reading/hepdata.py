@@ -9,7 +9,10 @@ from sebsf.reading.columns import Block, Column, number_or_gap
 
 
 def hepdata_block(document: Any, needed: int = 1) -> Block:
-    """Return the independent variables, of which it must have the number `needed`, and then each dependent one."""
+    """Convert a table in HEPData's YAML format into columns: the independent variables, then the dependent ones.
+
+    If the number of independent variables is not `needed`, `InputError` is raised.
+    """
     try:
         independent, dependent = document["independent_variables"], document["dependent_variables"]
         if len(independent) != needed or not dependent:
@@ -35,6 +38,6 @@ def _column(variable: dict[str, Any]) -> Column:
 
 
 def _value(entry: dict[str, Any], where: str) -> float:
-    """A bin that has only its edges stands for its centre."""
+    """Return the number in one entry of a HEPData table. A bin that gives only its edges yields its centre."""
     keys = ["value"] if "value" in entry else ["low", "high"]
     return sum(number_or_gap(entry[key] or "-", where) for key in keys) / len(keys)

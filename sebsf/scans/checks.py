@@ -1,4 +1,4 @@
-"""Refuses a scan that is too large, or whose keys do not go together."""
+"""Check that a scan is not too large, and that its settings are consistent with each other and with its models."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -22,7 +22,7 @@ _POINTS_TRIED = 23  # A prime, so that the points tried differ on every axis.
 
 
 def check_size(lengths: Mapping[str, int]) -> None:
-    """Refuse axes of these lengths if they are too long, singly or together, and name the longest."""
+    """Raise `InputError` if one axis of a scan has too many values, or if the grid has more than 10⁸ points."""
     longest = max(lengths, key=lambda name: lengths[name])
     culprit = f"{spelling(longest)} has {_count_text(lengths[longest])} values"
     points = math.prod(lengths.values())
@@ -33,13 +33,17 @@ def check_size(lengths: Mapping[str, int]) -> None:
 
 
 def check_total(points: int) -> None:
-    """Refuse a file whose scans have too many points together."""
+    """Raise `InputError` if the scans of one scan file have more than 10⁸ points in total."""
     if points > MOST_POINTS:
         raise InputError(_too_many(points))
 
 
 def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) -> None:
-    """Refuse axes that leave a model's point open, say one thing twice, or solve for two things."""
+    """Raise `InputError` if a scan's settings are incomplete or contradict each other.
+
+    Examples are a missing mass, redundant ways of giving the masses, and two quantities to solve for. `columns` maps
+    each setting or parameter to its values.
+    """
     given = given_coordinates(columns)
     for name, example in _EXAMPLES.items():
         if name not in given and any(COORDINATES[name] in model.coordinates for model in models):
@@ -59,18 +63,21 @@ def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) 
 
 
 def solved_columns(columns: Mapping[str, np.ndarray]) -> list[str]:
-    """List the columns that have `relic` among their values."""
+    """List the settings and parameters that a scan solves for, which are those with `relic` among their values."""
     solvable = [*SOLVABLE, *(name for name in columns if name.startswith(PARAMETER))]
     return [name for name in solvable if name in columns and SOLVE in columns[name]]
 
 
 def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> None:
-    """Refuse a model that takes none of a sample of the points with any card. If it takes some, the rest are nulls."""
+    """Raise `InputError` if a model is invalid at all of up to 23 trial points of a scan, with each of its cards.
+
+    If any trial point is valid, the scan may run, and its invalid points become rows without a result.
+    """
     sample = np.unique(np.linspace(0, grid.size - 1, _POINTS_TRIED).astype(np.int64))
     refusals = []
     for model, point in product(with_each_card, points_of(grid.columns(sample))):
         for trial in _with_trial_values(point):
-            if trial.m_X and trial.m_Y:  # `check_axes` has seen to it that some of these are in order.
+            if trial.m_X and trial.m_Y:  # `check_axes` has made sure that m_Y ≥ m_X at some points.
                 trial = trial._replace(m_Y=max(trial.m_X, trial.m_Y))
             try:
                 model.theory(model_values(model, trial))
@@ -82,7 +89,10 @@ def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> No
 
 
 def _with_trial_values(point: Point) -> list[Point]:
-    """Put values in place of the unknown. A model need not make sense over the whole range of a parameter."""
+    """Return copies of a point with trial values for the quantity to be solved for, to test if the model is valid.
+
+    A model's parameter gets 25 values across its range, since the model need not be valid at all of them.
+    """
     if point.unknown is None:
         return [point]
     if point.between:
@@ -97,7 +107,10 @@ def _with_trial_values(point: Point) -> list[Point]:
 
 
 def _ends(name: str, values: np.ndarray) -> list[object]:
-    """Return the smallest value and the two largest, since the very largest may be `relic`."""
+    """Return the smallest and the two largest values of a scan axis, which suffice to check its range.
+
+    Two large ones are needed because the largest may be the number that encodes `relic`.
+    """
     distinct = np.unique(values).tolist()
     return [decoded(name, value) for value in (distinct[0], *distinct[-2:])]
 
