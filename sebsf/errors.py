@@ -1,4 +1,8 @@
-"""The two ways in which a calculation stops short, and the warning with which it goes on."""
+"""sebsf's exceptions and its warning.
+
+`InputError` means that the input is wrong. `NoAnswerError` means that a valid parameter point has no result, for a
+physical reason. `InputWarning` points out doubtful input, and the calculation continues.
+"""
 
 import sys
 import warnings
@@ -8,7 +12,7 @@ from enum import StrEnum, auto
 
 
 class StatusKind(StrEnum):
-    """Why a point has no answer. Its `status` starts with this word, in lower case."""
+    """The reasons why a parameter point can have no result. The point's `status` starts with one, in lower case."""
 
     DIVERGENT = auto()  # A dark pair fuses into one particle, and the tree level has no finite value.
     NEVER_IN_EQUILIBRIUM = auto()  # Annihilation is too slow to hold equilibrium at any time.
@@ -22,11 +26,17 @@ class StatusKind(StrEnum):
 
 
 class InputError(ValueError):
-    """Bad input. The message names the key and the fix, and is all that a user is shown."""
+    """An error in the user's input. The message names the setting at fault and says how to correct it.
+
+    The command line shows this message alone, without a traceback.
+    """
 
 
 class NoAnswerError(Exception):
-    """A valid point that has no answer. Its text, such as "no_freeze_out: …", becomes the result's `status`."""
+    """Raised when a parameter point is valid but has no result, for example because dark matter never freezes out.
+
+    The text of the error, such as "no_freeze_out: …", becomes the `status` of the point's result.
+    """
 
     def __init__(self, kind: str, reason: str) -> None:
         super().__init__(kind, reason)
@@ -38,11 +48,14 @@ class NoAnswerError(Exception):
 
 
 class InputWarning(UserWarning):
-    """Input that is valid, but may not be what its author meant."""
+    """A warning about input that is valid, but may not be what the user meant."""
 
 
 def warn(messages: Iterable[str]) -> None:
-    """Give each `InputWarning` at the line of the user's program that called sebsf, so a loop shows it once."""
+    """Issue an `InputWarning` for each message, attributed to the line of the user's program that called sebsf.
+
+    Python shows a warning once for each line, so a loop over points does not repeat it.
+    """
     frame, level = sys._getframe(), 1
     while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in ("sebsf", "numpy"):
         frame, level = frame.f_back, level + 1
@@ -51,7 +64,7 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or lists them if none is near."""
+    """Return a hint for a misspelt name: "Did you mean …?" with the closest known name, or else a list of the choices."""
     names = list(known)
     by_lower_case = {known_name.lower(): known_name for known_name in reversed(names)}
     if nearest := get_close_matches(name[:100].lower(), by_lower_case, n=1):
@@ -62,7 +75,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def explained(error: InputError | OSError) -> str:
-    """The one line that a user is shown in place of a traceback."""
+    """Return the one-line message that the user is shown for an input error or a file error, in place of a traceback."""
     if isinstance(error, InputError):
         return str(error)
     place = f"{error.filename}: " if error.filename else ""

@@ -1,4 +1,7 @@
-"""Snakemake finds the executor plugin `sebsf-htcondor` by the name of this package."""
+"""Registers sebsf's HTCondor executor with Snakemake, which finds plugins by the names of their packages.
+
+The executor is called `sebsf-htcondor`, and its code is in `sebsf.runs.htcondor`.
+"""
 
 from importlib.util import find_spec
 

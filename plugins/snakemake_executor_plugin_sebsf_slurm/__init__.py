@@ -1,4 +1,7 @@
-"""Snakemake finds the executor plugin `sebsf-slurm` by the name of this package."""
+"""Registers sebsf's Slurm executor with Snakemake, which finds plugins by the names of their packages.
+
+The executor is called `sebsf-slurm`, and its code is in `sebsf.runs.slurm`.
+"""
 
 from importlib.util import find_spec
 

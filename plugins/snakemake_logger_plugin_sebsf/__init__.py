@@ -1,4 +1,7 @@
-"""Snakemake finds the logger plugin `sebsf` by the name of this package. `sebsf.runs.display` does its work."""
+"""The Snakemake logger plugin `sebsf`, which shows a progress bar and a summary in place of Snakemake's log.
+
+Snakemake finds the plugin by the name of this package. The output itself is made in `sebsf.runs.display`.
+"""
 
 from dataclasses import dataclass, field
 from logging import LogRecord
@@ -9,13 +12,13 @@ from snakemake_interface_logger_plugins.settings import LogHandlerSettingsBase
 
 @dataclass
 class LogHandlerSettings(LogHandlerSettingsBase):
-    """The options of the plugin."""
+    """The command-line options of sebsf's logger plugin for Snakemake."""
 
     full_log: bool = field(default=False, metadata={"help": "Show Snakemake's own log too, in place of the bar."})
 
 
 class LogHandler(LogHandlerBase):
-    """Hands each of Snakemake's messages to the display."""
+    """Passes each of Snakemake's log messages to `sebsf.runs.display`, which shows the progress of the run."""
 
     writes_to_file = has_formatter = needs_rulegraph = False
     has_filter = True  # The display needs every message, also under --quiet.
@@ -27,14 +30,14 @@ class LogHandler(LogHandlerBase):
 
     @property
     def writes_to_stream(self) -> bool:
-        """Tell Snakemake whether this takes the place of its own log on the screen."""
+        """Tell Snakemake whether this plugin's output replaces Snakemake's own log on the screen."""
         return self._display.is_brief
 
     def emit(self, record: LogRecord) -> None:
-        """Take one message."""
+        """Pass one of Snakemake's log messages to the progress display."""
         self._display.take(record)
 
     def close(self) -> None:
-        """End the display."""
+        """Remove the progress bar, print the summary of the run, and close this log handler."""
         self._display.close()
         super().close()

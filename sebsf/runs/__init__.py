@@ -1,1 +1,1 @@
-"""`sebsf run`, and the plugins of Snakemake that show a run and send its jobs to Slurm or HTCondor."""
+"""The command `sebsf run`, and the Snakemake plugins that show its progress and send its jobs to Slurm or HTCondor."""

@@ -1,4 +1,4 @@
-"""Users' Snakefiles import the path of ours from here."""
+"""Provides `SNAKEFILE`, the path of sebsf's Snakefile, for users who load it as a module of their own workflow."""
 
 from sebsf.workflow.bundled import BUNDLE, SNAKEFILE
 

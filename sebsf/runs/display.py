@@ -1,6 +1,7 @@
-"""What `sebsf run` shows in place of Snakemake's log: progress, warnings, the errors of jobs, and a summary.
+"""The terminal output of `sebsf run`: a progress bar, warnings, the errors of failed jobs, and a final summary.
 
-The logger plugin `sebsf` hands it each message. Snakemake's log file still gets every message.
+It replaces Snakemake's own log on the screen. The logger plugin `sebsf` passes each of Snakemake's messages to this
+module. Snakemake's log file still gets all of them.
 """
 
 import logging
@@ -30,10 +31,10 @@ _WORTH_TELLING = re.compile(r"Will exit after|Terminating processes|Waiting at m
 
 
 class Display:
-    """Gets each of Snakemake's messages, and among them the plans that the Snakefile has made.
+    """Turns Snakemake's log messages into the output of `sebsf run`: progress, warnings, errors and a summary.
 
-    common: Snakemake's settings for its output.
-    full_log: Snakemake shows its own log, so that only the progress and the summary are added.
+    `common` holds Snakemake's output settings, such as --quiet. With `full_log`, Snakemake prints its own log, and only
+    the progress and the summary are added. `formatted` turns a log record into text.
     """
 
     def __init__(self, common: Any, full_log: bool, formatted: Callable[[logging.LogRecord], str]) -> None:
@@ -51,7 +52,7 @@ class Display:
         self._log_file = self._verdict = ""
 
     def take(self, record: logging.LogRecord) -> None:
-        """Take note of one message, and pass on what the user must know."""
+        """Update the state of the run from one of Snakemake's log messages, and print it if it is a warning or error."""
         details, message = vars(record), record.getMessage()
         event = details.get("event")
         if plan := details.get("sebsf_plan"):
@@ -84,7 +85,7 @@ class Display:
             self._held.append(self._formatted(record))
 
     def close(self) -> None:
-        """End with the summary of each scan, and with the verdict."""
+        """Stop the progress bar, and print a summary of each scan and whether the run has finished."""
         if self._watcher:
             self._watcher.close()
         for text in () if self._verdict else self._held:
@@ -116,7 +117,11 @@ class Display:
         return (wildcards["scan"], int(wildcards["block"])) if is_planned else None
 
     def _finished(self, job: dict[str, Any]) -> None:
-        """A job that computes points may have printed anything. The other jobs write only what the user is to read."""
+        """Record that a Snakemake job has succeeded, and deal with what it wrote in its log.
+
+        The log of a job that computes points is only mentioned in the summary, since a user's function may print a lot.
+        The logs of the other jobs hold messages for the user, and are printed at once.
+        """
         self._failed_jobs.discard(job["jobid"])
         block, logs = self._block_of(job), self._logs_of(job)
         if block:
@@ -128,7 +133,7 @@ class Display:
                 tell("\n".join(lines))
 
     def _failed(self, job: dict[str, Any]) -> None:
-        """Show the end of a job's log and the scheduler's reason, unless another job has failed with the same words."""
+        """Print the end of a failed job's log and the scheduler's reason, unless another job gave the same message."""
         logs, reason = self._logs_of(job), job.get("rule_msg") or ""
         lines = _last_lines(logs)
         if lines[-1:] == [STOPPED] and not reason:
@@ -141,7 +146,7 @@ class Display:
         self._tell_once(text, heading=f"sebsf: a job of the rule {job['rule_name']} has failed ({where}):\n")
 
     def _logs_of(self, job: dict[str, Any]) -> list[Path]:
-        """Snakemake follows the name of a file that is in storage with a remark in brackets."""
+        """Return the paths of a Snakemake job's log files, without the note "(… storage)" that Snakemake may append."""
         return [self._folder / re.sub(r" \(.*storage\)$", "", str(name)) for name in job["log"]]
 
     def _tell(self, text: str) -> None:
@@ -149,13 +154,13 @@ class Display:
             tell(text)
 
     def _tell_once(self, text: str, heading: str = "") -> None:
-        """Texts that differ only in their numbers count as one."""
+        """Print a message, unless one that differs from it only in its numbers has been printed before."""
         if (gist := re.sub(r"\d[\d,]*", "", text)) not in self._told:
             self._told.add(gist)
             self._tell(heading + text)
 
     def _shown(self, path: Path) -> Path:
-        """Spell a path so that it holds in the directory where the command was given."""
+        """Return a path as it is shown to the user: relative, or absolute if Snakemake works in another directory."""
         path = self._folder / path
         return Path(os.path.relpath(path, self._folder)) if self._folder == self._users_folder else path
 

@@ -1,4 +1,7 @@
-"""What our two executor plugins share. Each subclasses one of Snakemake's, to mend the faults that no option does."""
+"""Helpers for sebsf's two Snakemake executor plugins, which submit jobs to Slurm and to HTCondor.
+
+Each plugin is a subclass of Snakemake's own plugin for that scheduler, and works around faults that no option avoids.
+"""
 
 import sys
 from contextlib import suppress
@@ -15,9 +18,10 @@ _FROM_THE_SCHEDULER = "The scheduler reports:\n"
 
 
 def take_options_of(plugin_name: str, settings: Any) -> None:
-    """Fill our settings from the options of the plugin that we subclass, such as --slurm-qos.
+    """Copy into `settings` the options that the user gave for Snakemake's plugin `plugin_name`, such as --slurm-qos.
 
-    Snakemake gives a plugin only the options that start with its own name.
+    sebsf's executor plugins are subclasses of Snakemake's with other names. Snakemake passes a plugin only the options
+    that start with its own name, so they would not get these options otherwise.
     """
     from configargparse import ArgumentParser
 
@@ -31,14 +35,17 @@ def take_options_of(plugin_name: str, settings: Any) -> None:
 
 
 def own_words(job: SubmittedJobInfo) -> str:
-    """Return what a job has written in its log, without the scheduler's reason for an earlier attempt."""
+    """Return the text that a cluster job wrote to its log, without any report of the scheduler's that was appended."""
     with suppress(OSError, StopIteration):
         return Path(next(iter(job.job.log))).read_text(errors="replace").partition(_FROM_THE_SCHEDULER)[0]
     return ""
 
 
 def note_in_log(job: SubmittedJobInfo, reason: str) -> None:
-    """End a failed job's log with the scheduler's reason. The Snakefile looks there before it asks for more memory."""
+    """Append the scheduler's reason for a job's failure to the job's log file.
+
+    Before the job is retried, the Snakefile reads this log to see whether it should request more memory.
+    """
     with suppress(OSError, StopIteration):
         log = Path(next(iter(job.job.log)))
         log.parent.mkdir(parents=True, exist_ok=True)

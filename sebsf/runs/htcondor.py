@@ -1,7 +1,7 @@
-"""The executor plugin `sebsf-htcondor`.
+"""The Snakemake executor plugin `sebsf-htcondor`, which submits a scan's jobs to HTCondor.
 
-Snakemake's HTCondor plugin cannot start a job once any storage plugin is installed. It also waits four hours for a
-held job before it says why, and then leaves that job in the queue.
+It works around the faults of Snakemake's own HTCondor plugin. That plugin cannot start a job if any storage plugin is
+installed. It also waits four hours before it reports why a job is held, and then leaves that job in the queue.
 """
 
 from contextlib import suppress
@@ -24,13 +24,13 @@ _LINES_OF_AN_ERROR = 20
 
 @dataclass
 class ExecutorSettings(htcondor.ExecutorSettings):
-    """The settings of Snakemake's plugin, with another default."""
+    """The settings of Snakemake's HTCondor plugin, except that by default a held job counts as failed at once."""
 
     held_timeout: int = field(default=0, metadata={"help": "Seconds after which a held job counts as failed."})
 
 
 class Executor(htcondor.Executor):
-    """Gives the reason for a failure at once, and removes a held job before it is tried again."""
+    """Snakemake's HTCondor executor, changed to report at once why a job failed, and to remove it before a retry."""
 
     def __post_init__(self) -> None:
         take_options_of("htcondor", self.executor_settings)
@@ -41,7 +41,7 @@ class Executor(htcondor.Executor):
         super().__post_init__()
 
     def report_job_error(self, job_info: SubmittedJobInfo, msg: str | None = None, **details: Any) -> None:
-        """Remove the job from the queue, and report HTCondor's reason with the job's own last words."""
+        """Remove a failed job from HTCondor's queue, and report HTCondor's reason with the job's own error message."""
         with suppress(htcondor2.HTCondorException):
             htcondor2.Schedd().act(htcondor2.JobAction.Remove, f"ClusterId == {job_info.external_jobid}")
         reason = "\n".join([*self._last_words(job_info), msg or ""])
@@ -49,7 +49,10 @@ class Executor(htcondor.Executor):
         super().report_job_error(job_info, msg=f"{reason}\n", **details)
 
     def _last_words(self, job_info: SubmittedJobInfo) -> list[str]:
-        """Return the end of a job's standard error stream. With file transfer, its log does not come back."""
+        """Return the last lines of a failed job's standard error, or nothing if the job's log file has its output.
+
+        They are needed when HTCondor transfers files, since the log of a failed job is then not sent back.
+        """
         if own_words(job_info):
             return []
         streams = Path(self.executor_settings.jobdir).glob(f"*/*_{job_info.external_jobid}.err")

@@ -1,4 +1,4 @@
-"""`sebsf run`: it becomes `snakemake`, with our Snakefile and the plugin that shows the bar and the summary."""
+"""The command `sebsf run`: it starts Snakemake with sebsf's Snakefile, progress bar and summary."""
 
 import os
 import shutil
@@ -21,7 +21,7 @@ _PYTHON_OPTIONS = ("-P", "-W", "ignore:The environment variable CONDOR_CONFIG")
 
 
 def launch(scan_file: Path, arguments: list[str], retry_failed: bool, verbose: bool) -> NoReturn:
-    """Replace this process by Snakemake, which gets these `arguments` of the user's."""
+    """Run the scans in `scan_file`, by replacing this process with Snakemake. `arguments` are passed on to Snakemake."""
     arguments = with_our_profiles(arguments)
     options = Options(arguments)
     if options.given.immediate_submit:
@@ -47,7 +47,10 @@ def launch(scan_file: Path, arguments: list[str], retry_failed: bool, verbose: b
 
 
 def with_our_profiles(arguments: list[str]) -> list[str]:
-    """Have `--profile slurm` or `--profile htcondor` name our profile, unless the user has one of that name."""
+    """Return Snakemake's arguments, with `--profile slurm` or `--profile htcondor` pointing to sebsf's own profile.
+
+    If the user has a profile of that name, the argument is left as it is.
+    """
     words = [word for each in arguments for word in (each.split("=", 1) if each.startswith("--profile=") else [each])]
     for place, name in enumerate(words):
         if name in _CLUSTERS and words[place - 1] == "--profile" and profile_file(name) is None:
@@ -58,7 +61,10 @@ def with_our_profiles(arguments: list[str]) -> list[str]:
 
 
 def _copied(folder: Path) -> str:
-    """Copy the workflow into the working directory, since Snakemake sends jobs no file from outside it."""
+    """Copy sebsf's Snakefile and the files that it needs into `folder`, and return the path of the copied Snakefile.
+
+    Without a shared file system, Snakemake sends cluster jobs only files that lie inside the working directory.
+    """
     for name in ("workflow", "profiles"):
         shutil.copytree(BUNDLE / name, folder / name, copy_function=shutil.copyfile, dirs_exist_ok=True)
     for name in ("Snakefile", "environment.yml"):

@@ -1,6 +1,7 @@
-"""Stands in for one of our executor plugins where the plugin that it subclasses is not installed.
+"""A placeholder for sebsf's Slurm or HTCondor executor, used if Snakemake's plugin for that scheduler is missing.
 
-Snakemake imports every plugin as it starts, so ours must be importable without it.
+Snakemake imports every plugin when it starts, so sebsf's plugins must be importable even without the ones that they
+extend.
 """
 
 from typing import Any
@@ -13,8 +14,8 @@ common_settings = CommonSettings(non_local_exec=True, implies_no_shared_fs=False
 
 
 class Executor(RemoteExecutor):
-    """Says what to install."""
+    """A placeholder for a cluster executor whose plugin is missing. Using it raises an error that says what to install."""
 
     def __new__(cls, *_: Any, **__: Any) -> "Executor":
-        """Refuse to start."""
+        """Raise an error that tells the user how to install the Slurm or HTCondor plugin."""
         raise WorkflowError("This profile needs sebsf with its extra: pip install 'sebsf[slurm]' or 'sebsf[htcondor]'.")

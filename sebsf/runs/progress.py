@@ -1,6 +1,7 @@
-"""Points done and time left, from the jobs that have ended and from the rows that the others have saved.
+"""Counts the points that a run has computed, and estimates the time that is left.
 
-The estimates of `cost.py` give each block's share of the work. The pace at which that work gets done is measured.
+The count comes from the finished jobs, and from the rows that running jobs have saved. `workflow/cost.py` estimates
+each job's share of the total work, and the speed at which that work gets done is measured during the run.
 """
 
 import threading
@@ -25,7 +26,7 @@ _ONCE_A_RUN_STALLS = (
 
 
 class Standing(NamedTuple):
-    """Where a run stands at one moment."""
+    """The progress of a run at one moment: the fraction of the work that is done, and a line of text for the user."""
 
     share_done: float  # Of all the work, with tables and figures.
     text: str
@@ -33,7 +34,7 @@ class Standing(NamedTuple):
 
 @dataclass
 class _Task:
-    """A block that this run computes."""
+    """The progress of one job of the run: its block of points, its result file, and how many points are done."""
 
     block: Block
     shard: Path
@@ -54,7 +55,7 @@ class _Moment(NamedTuple):
 
 
 class Progress:
-    """Watches the jobs of one run."""
+    """Keeps track of how many points the jobs of a run have computed, and estimates the remaining time."""
 
     def __init__(self) -> None:
         self.plans: dict[str, Plan] = {}  # By the name of their scan.
@@ -64,7 +65,7 @@ class Progress:
         self._lock = threading.Lock()
 
     def add(self, plan: Plan) -> None:
-        """Expect a job for each block of a plan that has no shard yet."""
+        """Add a scan's jobs, which `plan` lists, to the work to be tracked. Jobs whose result file exists are skipped."""
         self.plans[plan.scan.name] = plan
         folder = scan_folder(plan.scan)
         saved = _saved_points({folder / shard.parent for shard in plan.shards})
@@ -73,23 +74,26 @@ class Progress:
                 self.expect(plan.scan.name, number, saved[shard.stem])
 
     def expect(self, scan: str, number: int, saved_before: int = 0) -> None:
-        """Expect a job for a block, as for one that Snakemake is forced to run again."""
+        """Add the job `number` of a scan to the work to be tracked, unless it is tracked already.
+
+        `saved_before` is the number of its points that an earlier, interrupted run has saved.
+        """
         block, shard = self.plans[scan].blocks[number], self.plans[scan].shards[number]
         task = _Task(block, scan_folder(block.missing.scan).absolute() / shard, min(saved_before, block.points))
         with self._lock:
             self._tasks.setdefault((scan, number), task)
 
     def finish(self, scan: str, number: int) -> None:
-        """Count a block whose job has succeeded."""
+        """Mark all points of the job `number` of a scan as done, after that job has succeeded."""
         with self._lock:
             self._tasks[scan, number].done = self._tasks[scan, number].points
 
     def new_points(self, scan: str) -> int:
-        """Count the points of a scan's relic table that this run computes."""
+        """Return the number of points of a scan whose relic density this run computes, leaving out those stored before."""
         return sum(task.points for task in self._relic_tasks() if task.block.missing.scan.name == scan)
 
     def standing(self) -> Standing:
-        """Look at the saved rows, and say where the run stands."""
+        """Count the points that the jobs have saved so far, and return the fraction done and a line of progress text."""
         with self._lock:
             tasks, now = list(self._tasks.values()), time.monotonic()
             saved = _saved_points({task.shard.parent for task in tasks if task.done < task.points})
@@ -127,7 +131,10 @@ class Progress:
 
 
 def _saved_points(folders: set[Path]) -> Counter[str]:
-    """Count the saved rows of each shard in these folders, from the names of their files."""
+    """Count the points that unfinished jobs have saved in these folders, by the name of each job's final result file.
+
+    No file is opened, since the name of each file of saved rows contains their number.
+    """
     saved: Counter[str] = Counter()
     for path in (path for folder in folders for path in folder.glob(f"*{SAVED}[0-9]*-*.parquet")):
         shard, _, count_and_random_part = path.stem.partition(SAVED)
@@ -136,7 +143,7 @@ def _saved_points(folders: set[Path]) -> Counter[str]:
 
 
 def duration(seconds: float) -> str:
-    """Put a time in the unit that suits it."""
+    """Format a time in seconds for the user, such as "45 s", "12 min" or "2.5 h"."""
     if seconds < 100:
         return f"{seconds:.0f} s"
     minutes = seconds / 60

@@ -1,8 +1,9 @@
-"""The executor plugin `sebsf-slurm`. It keeps a run from waiting for ever, and from spending retries on a full queue.
+"""The Snakemake executor plugin `sebsf-slurm`, which submits a scan's jobs to Slurm.
 
-Snakemake's Slurm plugin waits without end for a job that was preempted, that has left the queue unseen, or that can
-never start. It forgets its jobs when a query fails, and counts a refused submission as a failed job. So each of its
-checks is followed by one of ours, which asks `squeue`.
+It works around the faults of Snakemake's own Slurm plugin. That plugin waits for ever for a job that was preempted,
+that left the queue unnoticed, or that can never start. It forgets its jobs when a query fails, and uses up a job's
+retries when a full queue refuses it. So after each of that plugin's status checks, this one checks the jobs again with
+`squeue`.
 """
 
 import os
@@ -36,18 +37,20 @@ _SHORTER_JOBS = "Give the limit in minutes, as in `--default-resources runtime=3
 
 @dataclass
 class ExecutorSettings(slurm.ExecutorSettings):
-    """The settings of Snakemake's plugin."""
+    """The command-line settings of sebsf's Slurm executor, which are the same as those of Snakemake's Slurm plugin."""
 
 
 class QueueEntry(NamedTuple):
-    """What `squeue` says of a job."""
+    """The state of a Slurm job, such as PENDING, and the reason for that state, as `squeue` reports them."""
 
     state: str
     reason: str
 
 
 class Executor(slurm.Executor):
-    """Stands between Snakemake's plugin and Snakemake, in the three methods by which jobs are checked and reported."""
+    """Snakemake's Slurm executor, changed to notice jobs that are lost or cannot start, and to wait if the queue is
+    full.
+    """
 
     def __post_init__(self) -> None:
         self._reported: set[str] = set()  # By Slurm's number for the job.
@@ -71,12 +74,16 @@ class Executor(slurm.Executor):
         super().__post_init__()
 
     def report_job_success(self, job_info: SubmittedJobInfo) -> None:
-        """Note that a job is over."""
+        """Report to Snakemake that a Slurm job has succeeded, and remember not to check that job again."""
         self._reported.add(job_info.external_jobid)
         super().report_job_success(job_info)
 
     def report_job_error(self, job_info: SubmittedJobInfo, msg: str | None = None, **details: Any) -> None:
-        """Keep a job that met a full queue for later, and pass on every other failure with Slurm's reason."""
+        """Report a failed Slurm job to Snakemake, with Slurm's reason.
+
+        A job that was refused because the queue is full does not count as failed, and is submitted again later. A job
+        that was refused for its time limit ends the run.
+        """
         reason = (msg or "").partition("sbatch call:")[0].strip()
         if job_info.external_jobid is None and _TOO_LONG.search(reason):
             self._hopeless = f"Slurm refuses jobs of this length. {reason} {_SHORTER_JOBS}"
@@ -93,7 +100,7 @@ class Executor(slurm.Executor):
             super().report_job_error(job_info, msg=f"{reason}\n", **details)
 
     async def check_active_jobs(self, active_jobs: list[SubmittedJobInfo]) -> AsyncIterator[SubmittedJobInfo]:
-        """Yield the jobs that are still to be waited for."""
+        """Check the submitted Slurm jobs, report those that have ended, and yield those that are pending or running."""
         async for _ in super().check_active_jobs(active_jobs):
             pass
         queue = _queue(self.run_uuid) if active_jobs else None
@@ -131,7 +138,7 @@ class Executor(slurm.Executor):
             self._hopeless = f"Slurm will never start jobs of this length ({reason}). {_SHORTER_JOBS}"
 
     def _submit_refused(self, has_jobs: bool) -> None:
-        """Submit the waiting jobs one by one, until the queue is full again."""
+        """Submit again, one by one, the jobs that Slurm refused because its queue was full, until it refuses one."""
         waiting = len(self._refused)
         for _ in range(waiting):
             job = self._refused.pop(0)
@@ -153,7 +160,7 @@ class Executor(slurm.Executor):
 
 
 def _has_written_its_shard(job: SubmittedJobInfo) -> bool:
-    """A shard appears only as its job ends."""
+    """Tell whether a job's result file (shard) exists. The job writes it last, so it shows that the job succeeded."""
     outputs = list(map(str, job.job.output))
     return len(outputs) == 1 and "/shards/" in outputs[0] and os.path.exists(outputs[0])  # noqa: PTH110
 
@@ -163,7 +170,7 @@ def _is_on_another_cluster(job: SubmittedJobInfo) -> bool:
 
 
 def _queue(run_name: str) -> dict[str, QueueEntry] | None:
-    """Return the run's jobs that Slurm's controller still knows, or None if it does not answer."""
+    """Ask `squeue` for the states of this run's jobs, and return them by job ID, or None if Slurm does not answer."""
     listing = _output("squeue", "--format=%i|%T|%r", "--states=all", "--noheader", "--name", run_name)
     if listing is None:
         return None

@@ -1,4 +1,7 @@
-"""What a finished scan holds, in a few lines: its points, its nulls by reason, its flags, and where its files are."""
+"""The summary that `sebsf run` prints for a finished scan.
+
+It counts the points, the missing results by their reason, and the warning flags, and says where the files are.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -17,7 +20,10 @@ _COUNTED = ("status", "detection_status", "flags")
 
 
 def summary(scan: Scan, new_points: int, shown: Callable[[Path], Path]) -> str:
-    """Describe a scan whose tables are current. `shown` spells a path for the user."""
+    """Return a few lines of text on a finished scan: its numbers of points, missing results and flags, and its files.
+
+    `new_points` is the number of points that this run computed, and the function `shown` formats a path for display.
+    """
     own = {column.name: column.name + STATUS for column in scan.columns}
     counts: dict[str, Counter[str]] = {name: Counter() for name in (*_COUNTED, *own.values())}
     with table_path(scan, "relic").open("rb") as file:

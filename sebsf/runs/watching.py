@@ -1,4 +1,4 @@
-"""Shows a run's progress while it lasts: as a bar at the foot of a terminal, or else as a line now and then."""
+"""Shows the progress of a run: as a bar in a terminal, or as an occasional line if the output goes to a file."""
 
 import sys
 import threading
@@ -17,13 +17,16 @@ _SECONDS_BETWEEN_LINES = (10.0, 60.0)  # They grow from the first to the second,
 
 
 def tell(text: str) -> None:
-    """Print to the standard error stream, above the bar if there is one. A run outlasts its reader."""
+    """Print a message to standard error, above the progress bar if there is one.
+
+    A failure to write is ignored, so that the run continues if its terminal or pipe is closed.
+    """
     with suppress(OSError):
         print(text, file=sys.stderr, flush=True)
 
 
 class Watcher:
-    """A thread that looks at the progress until it is closed. The bar is then gone again."""
+    """A background thread that shows the progress of a run, as a bar or as occasional lines, until it is closed."""
 
     def __init__(self, progress: Progress, with_bar: bool) -> None:
         self._progress, self._closed = progress, threading.Event()
@@ -46,7 +49,7 @@ class Watcher:
         self._thread.start()
 
     def close(self) -> None:
-        """Stop, and remove the bar."""
+        """Stop the thread that shows the progress, and remove the progress bar from the terminal."""
         self._closed.set()
         self._thread.join()
         if self._has_bar:

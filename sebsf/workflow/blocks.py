@@ -1,4 +1,4 @@
-"""Cuts the points that are still missing into blocks of about equal cost, one for each job."""
+"""Divides the points of a scan that have no stored result into blocks of about equal run time, one for each job."""
 
 import math
 from collections.abc import Iterator
@@ -16,14 +16,14 @@ from sebsf.store.derived import asks_for, grid_of, is_step, steps_of
 from sebsf.store.lookup import POINTS_AT_ONCE, State, StoredPoints
 from sebsf.workflow import cost
 
-_USUAL_MOST_JOBS = 950  # A scan stays under the 1,000 jobs that Snakemake and Slurm take in their stride.
-_MOST_JOBS = 50_000  # Where a limit on the time of a job has to be kept.
-_MOST_DERIVED_POINTS = 500_000  # A job of a later step holds all its solved points in memory.
+_USUAL_MOST_JOBS = 950  # Snakemake and Slurm handle up to 1,000 jobs easily, so a scan usually stays below that.
+_MOST_JOBS = 50_000  # This many are allowed if a limit on the run time keeps the jobs short.
+_MOST_DERIVED_POINTS = 500_000  # A job of the rule `derive` holds all its solved points in memory.
 _SECONDS_WORTH_A_JOB = 6.0
 
 
 class Sizing(NamedTuple):
-    """Which points a plan takes, and how large its blocks are."""
+    """The settings that decide how a scan is divided into jobs, and whether points that failed are computed again."""
 
     job_seconds: float  # The estimated work in a block.
     most_seconds: float = math.inf  # Blocks grow up to this, where they would otherwise be too many.
@@ -33,7 +33,11 @@ class Sizing(NamedTuple):
 
 @dataclass(frozen=True)
 class MissingPoints:
-    """The points of one model that a plan has to compute for one table, or for one step after `solve`."""
+    """The points of a scan that still have to be computed, for one model and one kind of output.
+
+    `table` names that output. It is a table such as "relic", or a step that follows the relic density, such as
+    "detection" for the direct-detection cross sections.
+    """
 
     scan: Scan
     table: str
@@ -41,25 +45,28 @@ class MissingPoints:
     is_missing: np.ndarray  # For each point of the grid.
 
     def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, Columns]]:
-        """Yield the numbers and the values of the missing points from `start` to `stop`, a stretch at a time."""
+        """Yield the grid indices and the settings of the uncomputed points with indices from `start` to `stop`.
+
+        They come in chunks of limited size, so that a large grid is never in memory as a whole.
+        """
         for first in range(start, stop, POINTS_AT_ONCE):
             indices = first + np.flatnonzero(self.is_missing[first : min(first + POINTS_AT_ONCE, stop)])
             if len(indices):
                 yield indices, grid_of(self.scan, self.table).columns(indices)
 
     def costs(self) -> Iterator[tuple[Ints, Floats]]:
-        """Yield the numbers of the missing points and the seconds that each takes, a stretch at a time."""
+        """Yield, in chunks, the grid indices of the uncomputed points and the estimated run time of each in seconds."""
         for indices, columns in self.stretches(0, len(self.is_missing)):
             yield indices, cost.seconds_per_point(self.scan, self.table, self.model, columns)
 
     @cached_property
     def seconds(self) -> float:
-        """Estimate the time that all of them take on one core."""
+        """Estimate how many seconds one core needs for all the points that are still to be computed."""
         return sum(float(seconds.sum()) for _, seconds in self.costs())
 
 
 class Block(NamedTuple):
-    """The missing points whose numbers in their grid run from `start` to `stop`."""
+    """The work of one job: the points with grid indices from `start` to `stop` that have no stored result yet."""
 
     missing: MissingPoints
     start: int
@@ -69,7 +76,11 @@ class Block(NamedTuple):
 
 
 def cut_into_blocks(scan: Scan, sizing: Sizing, but_plan: str) -> list[Block]:
-    """Cut the points that no shard has, leaving aside the shards of the plan `but_plan`."""
+    """Divide the points of a scan that have no stored result into blocks, each of which is the work of one job.
+
+    The results written under the plan (the list of jobs) named `but_plan` are ignored. A run that is resumed therefore
+    gets the same blocks as it had at first.
+    """
     parts = [part for part in _missing_points(scan, sizing.retry_failed, but_plan) if part.is_missing.any()]
     total_seconds = sum(part.seconds for part in parts)
     room = _USUAL_MOST_JOBS - len(parts)  # Each part rounds its number of blocks up.
@@ -102,7 +113,11 @@ def _missing_points(scan: Scan, retry_failed: bool, but_plan: str) -> Iterator[M
 
 
 def _block_count(missing: MissingPoints, job_seconds: float, cores: int) -> int:
-    """Round the number of blocks up until no core is left idle, as long as each is worth the start of a job."""
+    """Return the number of jobs among which the missing points are divided, for jobs of about `job_seconds`.
+
+    The number is rounded up to a multiple of `cores`, so that no core is idle, unless the jobs would then be too short
+    to be worth starting.
+    """
     fewest = math.ceil(missing.seconds / job_seconds)
     if is_step(missing.table):
         fewest = max(fewest, math.ceil(np.count_nonzero(missing.is_missing) / _MOST_DERIVED_POINTS))
@@ -111,7 +126,11 @@ def _block_count(missing: MissingPoints, job_seconds: float, cores: int) -> int:
 
 
 def _cut(missing: MissingPoints, count: int) -> list[Block]:
-    """Give each point to the block in whose share of the total time it begins. A block that gets none is left out."""
+    """Divide the missing points into at most `count` consecutive blocks of about equal estimated run time.
+
+    The total time is split into `count` equal intervals, and each point goes to the interval in which its computation
+    would begin. An interval that gets no point gives no block.
+    """
     starts: dict[int, int] = {}
     points, seconds = np.zeros(count, dtype=int), np.zeros(count)
     seconds_before = 0.0

@@ -1,4 +1,4 @@
-"""Where the Snakefile, the profiles and the example scans are."""
+"""The paths of the Snakefile, the cluster profiles and the example scans that are installed with sebsf."""
 
 from pathlib import Path
 

@@ -1,4 +1,8 @@
-"""Turns a batch of a job's points into rows: in the job's process, or in another where a user's function may crash."""
+"""Computes the result rows for a batch of a job's points.
+
+This is normally done in the job's own process. If the scan calls Python functions of the user's, it is done in a child
+process, so that a crash in one of them does not end the job.
+"""
 
 import multiprocessing
 import signal
@@ -24,7 +28,7 @@ from sebsf.workflow.plan_file import Order
 
 
 class Computed(NamedTuple):
-    """The rows of a batch, and the files that the functions have read so far."""
+    """The result rows of a batch of points, and a record of the files that the user's functions have read so far."""
 
     rows: pa.Table
     # If a file has changed, this is the error that says so. A later call may yet show that a function wrote it.
@@ -32,7 +36,11 @@ class Computed(NamedTuple):
 
 
 class Calculator:
-    """Computes in this process. `inputs` are the files that the job's earlier rows were computed from."""
+    """Computes the result rows for a job's points, in the current process.
+
+    `order` names the model, the table to fill and the user's functions. `inputs` records the data files that those
+    functions read for the job's earlier rows, so that a change in one of these files is noticed.
+    """
 
     def __init__(self, order: Order, inputs: Inputs, meanwhile: Callable[[], None] | None = None) -> None:
         code, self._table = order.user_code, order.table
@@ -44,7 +52,7 @@ class Calculator:
             )
         self._inputs, self._recorder, self._extensions, self._function = inputs, None, Extensions(), None
         if code.functions or not is_step(order.table):
-            from sebsf.workflow.column_functions import ColumnFunction  # This too needs the solver's libraries.
+            from sebsf.workflow.column_functions import ColumnFunction  # It loads the solver, so it is imported late.
 
             self._recorder = InputRecorder(code)
             self._recorder.adopt(inputs)
@@ -54,8 +62,12 @@ class Calculator:
                     self._function = ColumnFunction(code, self._model, self._recorder.watched)
 
     def compute(self, batch: pa.Table, failure: str = "") -> Computed:
-        """Compute a batch, or with `failure`, give its one point that status."""
-        from sebsf.workflow import rows  # The parent of an isolated calculator does without the solver.
+        """Compute the result rows for a batch of points.
+
+        If `failure` is given, the batch has a single point. It is not computed, and its row gets `failure` as its
+        status.
+        """
+        from sebsf.workflow import rows  # It is imported late, so that only a process that computes loads the solver.
 
         points = points_of(given_columns(batch))
         names = solved_columns(self._table) if is_step(self._table) else {f"{GIVEN}x"} & set(batch.column_names)
@@ -75,17 +87,18 @@ class Calculator:
             return Computed(table, error)
 
     def close(self) -> None:
-        """There is nothing to end."""
+        """Do nothing. The method exists so that this class can be used like `IsolatedCalculator`."""
 
 
 class _CrashError(Exception):
-    """The other process has ended. The message says how."""
+    """The child process that computes the points has crashed. The message gives its signal or its exit code."""
 
 
 class IsolatedCalculator:
-    """Computes in a Python of its own, and calls `meanwhile` every second that it waits.
+    """Computes the result rows for a job's points in a child process, so that the job survives a crash.
 
-    A point at which that Python crashes becomes a `failed` row, and a new Python carries on.
+    A point at which the child crashes gets the status `failed`, and a new child carries on with the other points. While
+    the job waits for the child, it calls the function `meanwhile` once a second.
     """
 
     def __init__(self, order: Order, inputs: Inputs, meanwhile: Callable[[], None]) -> None:
@@ -93,9 +106,15 @@ class IsolatedCalculator:
         self._start()
 
     def compute(self, batch: pa.Table, failure: str = "") -> Computed:
-        """Compute a batch. If that crashes, compute its points one by one, to find those at fault."""
+        """Compute the result rows for a batch of points in the child process.
+
+        If the child crashes, the points are computed again one by one, and only those that crash it are marked as
+        failed.
+        """
         try:
-            self._pipe.send((pa.table(batch.to_pydict(), batch.schema), failure))  # A slice would take its whole table.
+            self._pipe.send(
+                (pa.table(batch.to_pydict(), batch.schema), failure)
+            )  # A slice is pickled with its whole table.
             computed = self._answer()
         except _CrashError as crash:
             self._start()
@@ -108,7 +127,7 @@ class IsolatedCalculator:
         return computed
 
     def close(self) -> None:
-        """Let the other Python end in good order, so that it flushes the user's files, unless it is stuck."""
+        """End the child process. It gets five seconds to finish writing the user's files, and is then killed."""
         self._pipe.close()
         self._process.join(timeout=5)
         self._process.kill()
@@ -143,7 +162,11 @@ class IsolatedCalculator:
 
 
 def _serve(pipe: Connection, order: Order, inputs: Inputs) -> None:
-    """Answer once when ready, and then for each batch, until the job closes the pipe."""
+    """Run the child process that computes a job's points: receive batches through `pipe`, and send back their rows.
+
+    A first, empty message tells the job that the model and the user's functions are loaded. The loop ends when the job
+    closes the pipe.
+    """
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     with suppress(EOFError, ConnectionError):

@@ -1,4 +1,4 @@
-"""Calls the function of one of the user's own columns, with a `Result` for each solved point."""
+"""Fills a column that the user has defined by a Python function, by calling it with the `Result` of each point."""
 
 import math
 import os
@@ -30,7 +30,11 @@ _LONGEST_REASON = 500
 
 @dataclass(frozen=True, repr=False)
 class StoredResult(Result):
-    """What a column's function gets. The columns above that its code names are attributes too."""
+    """The `Result` that is passed to a user's function which defines an extra column of a scan's table.
+
+    It is rebuilt from the stored row of the point. If the function's code names other columns of the user's, defined
+    above it in the scan file, their values are attributes of the result too.
+    """
 
     columns_above: dict[str, Any] = field(default_factory=dict)
     loaded_model: Any = None
@@ -42,14 +46,20 @@ class StoredResult(Result):
         raise AttributeError(f"a result has no '{name}', and no column above has that name")
 
     def write_card(self, path: str | os.PathLike[str] | None = None, format: str = "dmsimpt") -> Path:  # type: ignore[override]
-        """Write the point as a card, and return its path. Without `path` it is a temporary file of this call."""
+        """Write the parameters of this point as a parameter card, and return the path of the file.
+
+        Without `path`, the card is a temporary file, which is removed when the user's function returns.
+        """
         path = Path(path or Path(self.scratch, f"{format}.dat"))
         path.write_text(card_of(self.loaded_model, vars(self), format), encoding="utf-8")
         return path
 
 
 class ColumnFunction:
-    """A column's function, with the columns above that it reads. Each function passes through `wrapped`."""
+    """A user's Python function that defines an extra column of a scan, with the earlier such columns that it reads.
+
+    Every function of the user's is first passed through the decorator `wrapped`, which records the files that it opens.
+    """
 
     def __init__(self, code: UserCode, model: Model, wrapped: Callable[[Function], Function]) -> None:
         assert code.column is not None
@@ -60,7 +70,10 @@ class ColumnFunction:
         }
 
     def columns(self, points: list[Point], solved: Columns) -> Columns:
-        """Return the rows of the function's step. `solved` has each column of the relic table."""
+        """Call the user's function at each point, and return its values, with a reason wherever it gave none.
+
+        `solved` holds the results at these points: every column of the table of relic densities.
+        """
         above: dict[str, pa.Array] = {}
         words = {word for entry in self._above.values() if isinstance(entry, Expression) for word in entry.names}
         for name, entry in self._above.items():
@@ -108,7 +121,11 @@ class ColumnFunction:
 
 
 def _numbers(returned: Any) -> dict[str, float | None]:
-    """Return what a function gave by its keys. None in place of a mapping has no key."""
+    """Convert what a user's column function returned into a dictionary of floats.
+
+    A mapping keeps its keys, a single number gets the key "", and None gives an empty dictionary. A value that is not
+    finite becomes None.
+    """
     if returned is None:
         return {}
     if not isinstance(returned, Mapping):
@@ -127,7 +144,7 @@ def _number(value: Any) -> float | None:
 
 
 def _as_arrays(points: list[Point], solved: Columns) -> dict[str, pa.Array]:
-    """Return the columns that an expression may read."""
+    """Return, as Arrow arrays, the results and real model parameters that a user's column formula may refer to."""
     arrays = {column.name: pa.array(solved[column.name], column.type) for column in schema("relic")}
     for place, (name, _) in enumerate(points[0].parameters):
         values = [point.parameters[place][1] for point in points]

@@ -1,4 +1,4 @@
-"""Finds the scan file that Snakemake's config stands for."""
+"""Finds and reads the scan file of a Snakemake run, from Snakemake's --configfile and --config options."""
 
 import json
 import os
@@ -20,7 +20,7 @@ _COMMAND_LINE_KEYS = ("job_seconds", "retry_failed", "scan_file", "on_cluster") 
 
 
 def own_source(command_line_config: Mapping[str, Any], config_files: Sequence[Path]) -> ScanSource:
-    """Read the one scan file of a command that runs our own Snakefile, or else the default scans."""
+    """Read the scan file when Snakemake runs sebsf's own Snakefile. If the command names none, read the default one."""
     if unknown := command_line_config.keys() - set(_COMMAND_LINE_KEYS):
         raise InputError(
             f"--config takes job_seconds and retry_failed, not '{unknown.pop()}'. Put that in the scan file."
@@ -32,7 +32,11 @@ def own_source(command_line_config: Mapping[str, Any], config_files: Sequence[Pa
 
 
 def users_source(config: Mapping[str, Any], config_files: Sequence[Path], snakefile: Path) -> ScanSource:
-    """Read the scans in the config of a user's workflow, which has ours as a module or includes it."""
+    """Read the definitions of the scans when a user's Snakefile includes sebsf's, or uses it as a module.
+
+    The Snakemake `config` gives either the path of a scan file under `scan_file`, or the scans themselves under
+    `scans`.
+    """
     if "scan_file" in config:
         return read_source(Path(str(config["scan_file"])))
     if "scans" not in config:
@@ -56,7 +60,7 @@ def users_source(config: Mapping[str, Any], config_files: Sequence[Path], snakef
 
 
 def merged(config_files: Sequence[Path]) -> dict[str, Any]:
-    """Return the keys of config files that Snakemake has read. A later file's replace an earlier one's."""
+    """Read Snakemake's config files into one dictionary. If several have the same key, the last file's value is kept."""
     documents = (_loaded(path.read_bytes()) or {} for path in config_files)
     return {key: value for document in documents for key, value in document.items()}
 

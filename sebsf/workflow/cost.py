@@ -1,7 +1,8 @@
-"""A rough estimate of the time and memory that points take, by which a scan is cut into jobs.
+"""Rough estimates of the run time and the memory that the points of a scan need.
 
-The constants are seconds on one core, rounded from timings of the named models. They decide the size of jobs,
-and `sebsf run` scales them to the pace that it measures.
+The constants are seconds on one core, rounded from timings of the built-in models. The estimates decide how many points
+go into one job. `sebsf run` also uses them to predict the remaining time, after scaling them to the speed that it
+measures.
 """
 
 import math
@@ -41,7 +42,11 @@ _MB_PER_LEVEL_AND_PARTICLE = 0.04 / 3  # Times n² and the number of dark partic
 
 
 def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns) -> Floats:
-    """Estimate each point's time. Of neighbours that share their masses, the first pays for the shared work."""
+    """Estimate the run time in seconds of each point whose settings are in `columns`.
+
+    Consecutive points with the same masses share their cross sections, so the time for those is counted for the first
+    of them only.
+    """
     if table in scan.column_functions:
         return np.full(len(columns["n"]), scan.column_functions[table].seconds)
     if table in DERIVED:
@@ -75,7 +80,7 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns
 
 
 def seconds_of_tables_and_figures(scan: Scan) -> float:
-    """Estimate the time that it takes to join a scan's shards and to draw its figures."""
+    """Estimate the seconds needed to join the result files of a scan's jobs into tables, and to draw its figures."""
     rows = len(scan.models) * sum(grid.size for grid in scan.grids.values())
     figures = len(scan.figures) * _FIGURE + bool(scan.figures) * _POINT_IN_FIGURES * scan.points
     return _START_OF_BOTH + _ROW_OF_A_TABLE * rows + figures
@@ -88,7 +93,10 @@ def memory_mb(scan: Scan, model: ScanModel) -> int:
 
 
 def has_new_masses(columns: Columns) -> np.ndarray:
-    """Tell for each point whether it differs from the one before in more than the settings that share work."""
+    """Tell for each point of a scan whether it needs new cross sections, or can reuse those of the point before it.
+
+    It can reuse them if the two points differ only in settings such as the coupling λ, which `SHARING_WORK` lists.
+    """
     is_new = np.zeros(len(columns["n"]), dtype=bool)
     is_new[0] = True
     for name, values in columns.items():

@@ -1,4 +1,4 @@
-"""Puts figures into a results folder and takes them out again, without touching a user's own files there."""
+"""Writes and removes the figures in a results folder, without touching files that the user has put there."""
 
 import gc
 import sys
@@ -21,7 +21,7 @@ _COPYING_SECONDS = 2  # A copy of a folder can put the times of its files out of
 
 
 def listed_files(folder: Path) -> list[str]:
-    """Name the files of the figures that a folder's figures.json lists, and that file itself."""
+    """Return the names of the figure files that the index figures.json in `folder` lists, and the index's own name."""
     try:
         figures, _ = manifest.read_manifest(folder)
     except InputError:
@@ -30,17 +30,22 @@ def listed_files(folder: Path) -> list[str]:
 
 
 def own_figure_files(folder: Path) -> OwnFiles:
-    """Return sebsf's files in a folder of figures."""
+    """Return the record of which files in a folder of figures were written by sebsf, and so may be replaced."""
     files = OwnFiles(folder)
     if not (folder / LEDGER).exists() and (listed := listed_files(folder)):
-        # The first release kept no ledger, but wrote its list after the figures. A later file was changed by hand.
+        # Folders from the first release have no record of sebsf's files. There figures.json was written last, so a
+        # file that is newer than it was changed by hand.
         drawn = (folder / manifest.NAME).stat().st_mtime + _COPYING_SECONDS
         files.claim(name for name in listed if (folder / name).exists() and (folder / name).stat().st_mtime <= drawn)
     return files
 
 
 def draw_beside(tables: Path, figures: Sequence[Figure], digest: str, remark: str = "") -> Path:
-    """Draw figures from the tables in a folder, in place of the earlier ones. Return the figures' folder."""
+    """Draw figures from the result tables in the folder `tables`, into its subfolder figures/, and return that.
+
+    The new figures replace the earlier ones. `digest` is a hash of what they were drawn from, which is stored with
+    them. `remark` is a note to print on them, such as "PARTIAL: 10 of 400 points".
+    """
     with tempfile.TemporaryDirectory(dir=tables, prefix=".") as temporary, _rare_garbage_collection():
         from sebsf.plots.drawing import draw_all  # It imports matplotlib, which planning a run does not need.
 
@@ -54,7 +59,10 @@ def draw_beside(tables: Path, figures: Sequence[Figure], digest: str, remark: st
 
 @contextmanager
 def _rare_garbage_collection() -> Iterator[None]:
-    """matplotlib makes many small objects that last, and looking for garbage among them takes a fifth of its time."""
+    """Make Python's garbage collector run rarely inside the `with` block, which speeds up the drawing of figures.
+
+    matplotlib creates many small, long-lived objects, and would spend a fifth of its time having them checked.
+    """
     usual = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 1, 1)
     try:
@@ -64,7 +72,10 @@ def _rare_garbage_collection() -> Iterator[None]:
 
 
 def draw_finished(scan: Scan, tables: Path) -> Path:
-    """Draw the figures of a scan from its current tables in a folder, and remove its partial ones."""
+    """Draw the figures of a finished scan from the result tables in the folder `tables`, and return their folder.
+
+    Any preview tables and figures, made while the scan was unfinished, are removed.
+    """
     figures = draw_beside(tables, scan.figures, manifest.figures_digest(scan))
     partial = scan_folder(scan) / PARTIAL
     own_figure_files(partial / "figures").remove_all()
@@ -76,7 +87,10 @@ def draw_finished(scan: Scan, tables: Path) -> Path:
 
 
 def draw_partial(scan: Scan) -> tuple[Path, str]:
-    """Draw the figures of an unfinished scan from the points that are stored. Return their folder and their remark."""
+    """Draw preview figures of an unfinished scan from the points computed so far.
+
+    Return the folder of the figures and the note that they carry, such as "PARTIAL: 10 of 400 points".
+    """
     partial = scan_folder(scan) / PARTIAL
     done = {}
     for table in scan.grids:

@@ -1,4 +1,4 @@
-"""The lock that keeps a second run out of a results folder."""
+"""A file lock that prevents two runs from writing to the same results folder at the same time."""
 
 import errno
 import fcntl
@@ -10,7 +10,11 @@ from sebsf.errors import InputError
 
 
 def locked(folder: Path) -> IO[str]:
-    """Lock a folder while the returned file is open. The kernel drops the lock with the process, so none is stale."""
+    """Lock a results folder against other runs, and return the open lock file. Closing it releases the lock.
+
+    The operating system also releases the lock when the process ends, so a killed run leaves none behind. If another
+    run holds the lock, `InputError` is raised.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     file = (folder / ".lock").open("a")
     try:

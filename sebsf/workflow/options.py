@@ -1,6 +1,7 @@
-"""The few options of Snakemake that decide how a scan is cut into jobs, read from the command line and the profiles.
+"""Reads those options of Snakemake that decide how a scan is divided into jobs, such as --cores and --executor.
 
-A Snakefile cannot ask Snakemake for them. Snakemake itself checks every option, so a bad one is passed over here.
+A Snakefile cannot ask Snakemake for its options, so they are parsed again here, from the command line and the profiles.
+An invalid option is ignored here, since Snakemake itself reports it.
 """
 
 import os
@@ -36,7 +37,7 @@ _MOST_CORES = 128
 
 
 class Options:
-    """The options of one command. Those on the command line take the place of a profile's."""
+    """The options of one Snakemake command, from its command line and its profiles. The command line has priority."""
 
     def __init__(self, command_line: Sequence[str]) -> None:
         given = _parsed(command_line)
@@ -49,7 +50,7 @@ class Options:
 
     @property
     def config(self) -> dict[str, str]:
-        """Give what follows --config."""
+        """Return the key=value pairs of Snakemake's --config option, as a dictionary."""
         return dict(pair.split("=", 1) for pair in self.given.config if "=" in pair)
 
     @property
@@ -65,22 +66,26 @@ class Options:
 
     @property
     def minutes(self) -> int | None:
-        """Give the runtime that the user has set for the rule `solve`, or for all rules."""
+        """Return the time limit in minutes that the user has set for the computing jobs, or None if there is none."""
         return self._resource("runtime", _MINUTES)
 
     @property
     def memory_mb(self) -> int | None:
-        """Give the memory that the user has set for the rule `solve`, or for all rules."""
+        """Return the memory in megabytes that the user has set for the computing jobs, or None if none is set."""
         return self._resource("mem(?:_mb)?", _MEGABYTES)
 
     @property
     def results(self) -> Path:
-        """Give the folder in which the results can be read. The storage plugin `fs` keeps them below its prefix."""
+        """Return the path of the results folder. With Snakemake's storage plugin `fs`, it is under the storage prefix."""
         is_moved = self.given.default_storage_provider == "fs" and self.given.default_storage_prefix
         return Path(self.given.default_storage_prefix if is_moved else "", "results")
 
     def _resource(self, name: str, units: dict[str, float]) -> int | None:
-        """Read an amount such as 30, "2h" or "4 GB". One that is an expression gives None."""
+        """Return the amount that the user has set for a Snakemake resource, such as the run time or the memory.
+
+        An amount such as 30, "2h" or "4 GB" is converted with the factors in `units`. The result is None if the
+        resource is not set, or is set to a formula.
+        """
         pattern = re.compile(rf"(?:\w*solve:)?{name}=['\"]?([\d.]+) ?(?:([a-z])[a-z]*)?['\"]?", re.IGNORECASE)
         for setting in (*self.given.set_resources, *self.given.default_resources):
             if match := pattern.fullmatch(setting):
@@ -90,7 +95,10 @@ class Options:
 
 
 def profile_file(name: str) -> Path | None:
-    """Find a profile where Snakemake looks for it. With --directory, only $PWD still tells where the user was."""
+    """Return the YAML file of the Snakemake profile `name`, or None, looking in the places where Snakemake looks.
+
+    The folder $PWD is among them, since after --directory the working directory is no longer where the user started.
+    """
     homes = (platformdirs.user_config_path("snakemake"), platformdirs.site_config_path("snakemake"))
     for place in (Path(folder, name) for folder in (".", os.environ.get("PWD", "."), *homes)):
         files = [place, *sorted(place.glob("*.v*+.yaml"), reverse=True), place / "profile.yaml", place / "config.yaml"]
@@ -121,6 +129,6 @@ def _as_arguments(profile: Path) -> Iterator[str]:
 
 
 def _as_pairs(mapping: dict[str, Any]) -> Iterator[str]:
-    """Spell {"solve": {"runtime": 30}} as solve:runtime=30."""
+    """Yield a nested mapping as command-line words: {"solve": {"runtime": 30}} gives "solve:runtime=30"."""
     for key, value in mapping.items():
         yield from (f"{key}:{pair}" for pair in _as_pairs(value)) if isinstance(value, dict) else [f"{key}={value}"]

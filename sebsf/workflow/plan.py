@@ -1,8 +1,9 @@
-"""A scan's plan: the blocks of points that it lacks, and the names of their shards.
+"""The plan of a scan: the list of jobs that compute its missing points, and the file that each job writes.
 
-A plan's name is a digest of all that its blocks follow from: the grid and the physics, the size of the jobs, and the
-shards that other plans have left. It stays the same while the plan's own shards appear, so Snakemake resumes the plan
-as it would any workflow. A changed grid, or a shard that no longer counts, gives a new plan.
+Each job computes one *block* of points, and writes one Parquet file, its *shard*. A plan is named by a hash of
+everything that decides its blocks: the grid, the physics, the size of the jobs, and the shards left by other plans. The
+name does not change as the plan's own shards appear, so Snakemake resumes an interrupted plan as it would any workflow.
+If the grid changes, or a shard is damaged or outdated, the scan gets a new plan.
 """
 
 from bisect import bisect_left, bisect_right
@@ -23,7 +24,10 @@ from sebsf.workflow.plan_file import read_header
 
 
 class Plan:
-    """The plan that a scan's folder has, if it still holds, or else a new one."""
+    """The list of jobs that compute the missing points of a scan, with the result file (shard) that each job writes.
+
+    The plan that is stored in the scan's folder is reused if it is still valid, so that an interrupted run resumes.
+    """
 
     def __init__(self, scan: Scan, sizing: Sizing) -> None:
         self.scan = scan
@@ -42,14 +46,21 @@ class Plan:
         self.outdated_tables = [table for table in scan.grids if table in stale or (is_new and table in with_blocks)]
 
     def solving_blocks(self, block: Block) -> range:
-        """Give the numbers of the blocks that solve any point of a block of a later step."""
+        """Return the numbers of the blocks (jobs) that compute the relic densities which `block` needs as its input.
+
+        `block` belongs to a step that follows the relic density, such as direct detection.
+        """
         numbers = self._solving[block.missing.model.digest]
         first = bisect_right(numbers, block.start, key=lambda number: self.blocks[number].stop)
         end = bisect_left(numbers, block.stop, key=lambda number: self.blocks[number].start)
         return range(numbers[first], numbers[end - 1] + 1) if first < end else range(0)
 
     def _shard(self, number: int, block: Block) -> Path:
-        """Name a block's shard. A job on a node has nothing but that name to tell which shards it reads."""
+        """Return the path of the result file (shard) that the job for this block of points writes.
+
+        If the job reads the results of other jobs, their numbers are part of the name. On a cluster node, that name is
+        all from which the Snakefile can tell the job's inputs.
+        """
         name = f"{self.name}-{number}"
         if is_step(block.missing.table):
             solving = self.solving_blocks(block)
@@ -59,7 +70,10 @@ class Plan:
 
 
 def _name_and_sizing(scan: Scan, sizing: Sizing, is_finished: bool) -> tuple[str, Sizing]:
-    """A finished scan keeps its plan, whatever size of jobs is asked for now."""
+    """Return the name of a scan's plan (its list of jobs), and the job size with which the plan is made.
+
+    A stored plan keeps its name while it is valid. A finished scan also keeps its job size, whatever `sizing` asks for.
+    """
     counts = _whether_shards_count(scan)
     for path in () if sizing.retry_failed else scan_folder(scan).glob("plans/*.zip"):
         header = read_header(path)
@@ -80,7 +94,11 @@ def _name(scan: Scan, sizing: Sizing, shards: dict[str, bool]) -> str:
 
 
 def _whether_shards_count(scan: Scan) -> dict[str, bool]:
-    """Tell for each shard of today's physics whether it is whole, and the files that it was computed from unchanged."""
+    """Tell for each result file (shard) of a scan, by its name, whether its rows can still be used.
+
+    They can if the file is undamaged, and the user's data files from which it was computed are unchanged. Only shards
+    that were computed with the present model and solver are listed.
+    """
     input_files, counts = InputFiles(scan.user_code), {}
     tables = [*scan.grids, *steps_of(scan)]
     for folder in {shards_folder(scan, table, model) for table in tables for model in scan.models}:

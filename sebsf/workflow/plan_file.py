@@ -1,9 +1,11 @@
-"""A plan as a job gets it: one zip file with all that the job needs, wherever it runs.
+"""Reads the zip file from which a job of a scan gets its points and all else that it needs, wherever it runs.
 
-    header.json             how the plan was cut, and when
-    {block}.parquet         a block's points, with its `Order` in the metadata
-    {block}.solved.parquet  for a step after `solve`, those of its points that earlier plans have solved
-    origin.json, inputs/    the user's model files, cards, functions and data, as in the scan's folder
+The file holds the scan's *plan*: its division into numbered blocks of points, one for each job.
+
+    header.json             the size of the jobs, and the time at which the run began
+    {block}.parquet         a block's points, with the job's instructions (an `Order`) in the metadata
+    {block}.solved.parquet  for a step after the relic density, the results that earlier runs have for its points
+    origin.json, inputs/    copies of the user's model files, cards, functions and data
 
 A job never reads the scan file, which may be edited while the job waits or runs.
 """
@@ -30,7 +32,7 @@ RUN_BEGAN_VARIABLE = "SEBSF_RUN_BEGAN"
 
 
 class Header(NamedTuple):
-    """The content of header.json."""
+    """The header of the zip file that lists a scan's jobs: their size, the run's start time, and the user's files."""
 
     sizing: list[Any]
     run_began: float
@@ -38,7 +40,10 @@ class Header(NamedTuple):
 
 
 class Order(NamedTuple):
-    """What a job is told besides its points. Paths start at `user_code.folder`."""
+    """The instructions for one job of a scan: which table to fill, with which model, cards and functions of the user's.
+
+    The paths of the user's files are relative to `user_code.folder`.
+    """
 
     table: str
     model: str
@@ -51,7 +56,7 @@ class Order(NamedTuple):
 
 
 def read_header(plan: Path) -> Header | None:
-    """Return None if the plan is gone or damaged."""
+    """Read header.json from the zip file that lists a scan's jobs. Return None if the file is missing or damaged."""
     try:
         with ZipFile(plan) as archive:
             return Header(**json.loads(archive.read(HEADER)))
@@ -60,20 +65,24 @@ def read_header(plan: Path) -> Header | None:
 
 
 def read_member(plan: Path, name: str) -> pq.ParquetFile:
-    """Open one of a plan's Parquet files."""
+    """Open the Parquet file `name` inside `plan`, the zip file that holds the points of a scan's jobs."""
     with ZipFile(plan) as archive:
         return pq.ParquetFile(pa.BufferReader(archive.read(name)))
 
 
 def order_in(block: pq.ParquetFile) -> Order:
-    """Return the order of a block."""
+    """Read a job's instructions (its model, table and user functions) from the metadata of its file of points."""
     order = Order(*json.loads(block.schema_arrow.metadata[b"order"]))
     return order._replace(user_code=UserCode(*order.user_code))
 
 
 @contextmanager
 def with_its_files(order: Order, plan: Path) -> Iterator[Order]:
-    """Point an order to the user's files. Where the job cannot see them all, it works in the plan's copies."""
+    """Yield a job's instructions, with their paths pointing to a folder in which the user's files can be read.
+
+    That is the original folder if this machine sees all the files. Otherwise their copies in the zip file `plan` are
+    unpacked into a temporary folder, which lasts as long as the `with` block.
+    """
     header = read_header(plan)
     if header and all(map(os.path.exists, header.originals)):
         yield _starting_at(Path(order.user_code.folder), order)
@@ -88,7 +97,7 @@ def with_its_files(order: Order, plan: Path) -> Iterator[Order]:
 
 
 def is_superseded(plan: Path) -> bool:
-    """Tell whether the job has outlived its run, and a later run has planned its points anew."""
+    """Tell whether a later run has replaced or removed this job's plan file, and so has taken over the job's points."""
     header, began = read_header(plan), float(os.environ.get(RUN_BEGAN_VARIABLE, "inf"))
     return header.run_began > began if header else not plan.exists()
 

@@ -1,4 +1,4 @@
-"""The job of the rule `plan`: it makes room in a scan's folder, and writes the plan's file."""
+"""The work of the Snakemake rule `plan`: it sets outdated results aside, and writes the input file of a scan's jobs."""
 
 import json
 import os
@@ -37,7 +37,11 @@ _OF_A_PLAN = re.compile(r"(.+-)?[0-9a-f]{16}(-\d.*)?\.(zip|log)|[0-9a-f]{10}-\d+
 
 
 def make_room(plan: Plan, source: ScanSource) -> list[str]:
-    """Move outdated results to previous/, and copy the scan file with its files. Return what to tell the user."""
+    """Prepare a scan's results folder for a new run, and return the messages for the user.
+
+    Outdated tables and figures move to previous/, and the plans and logs of earlier runs are deleted. The scan file and
+    the files that it names are copied into the folder.
+    """
     scan = plan.scan
     folder, figures = scan_folder(scan), figures_folder(scan)
     for path in (*folder.glob("plans/*"), *folder.glob("logs/*")):
@@ -52,7 +56,10 @@ def make_room(plan: Plan, source: ScanSource) -> list[str]:
 
 
 def write_plan(plan: Plan, path: Path) -> None:
-    """Write the file that `plan_file.py` describes, once `make_room` has copied the user's files."""
+    """Write the zip file from which each job of a scan reads its points, its instructions and the user's files.
+
+    `plan_file.py` describes the contents. `make_room` must have copied the user's files into the results folder first.
+    """
     models = {model.digest: model for model in plan.scan.models}
     solved_before = lru_cache(1)(lambda digest: StoredPoints(plan.scan, "relic", models[digest], but_plan=plan.name))
     with replacing(path) as temporary, ZipFile(temporary, "w", strict_timestamps=False) as archive:
@@ -72,7 +79,7 @@ def write_plan(plan: Plan, path: Path) -> None:
 
 
 def _pack_files(plan: Plan, archive: ZipFile) -> list[str]:
-    """Add the copies of the user's files. Return where their originals are."""
+    """Add copies of the user's model files, cards and code to the zip archive, and return the paths of the originals."""
     folder = scan_folder(plan.scan)
     copies, origin = OwnFiles(folder / INPUT_COPIES), read_origin(folder)
     files = [path for name in copies.names if (path := copies.folder / name).exists()]
@@ -85,7 +92,10 @@ def _pack_files(plan: Plan, archive: ZipFile) -> list[str]:
 
 
 def _order(plan: Plan, block: Block) -> Order:
-    """Every path in an order is relative, so that it holds among the copies of the user's files too."""
+    """Return the instructions for the job that computes one block of points: its table, model and user functions.
+
+    All paths are made relative, so that the job can also work with copies of the user's files on another machine.
+    """
     code, table, model = plan.scan.user_code, block.missing.table, block.missing.model
     digest = model.digest
     if is_step(table):  # It runs none of the user's own physics.
@@ -120,7 +130,11 @@ def _order(plan: Plan, block: Block) -> Order:
 
 
 def _write_block(archive: ZipFile, name: str, block: Block, order: Order) -> None:
-    """A block that is to be solved lacks the settings of the later steps, so that its rows serve for any of them."""
+    """Write the points of one job to the zip archive as the Parquet file `name`, with `order` in its metadata.
+
+    If the job computes relic densities, settings such as `direct_detection` are left out. They do not change Ωh², so
+    the job's results stay valid when they are switched on or off.
+    """
     left_out = () if is_step(order.table) else DERIVED_SETTINGS
     tables = (
         pa.table({GIVEN + key: values for key, values in columns.items() if key not in left_out} | {PLACE: indices})

@@ -1,8 +1,9 @@
-"""What the Snakefile hands to the jobs that run beside it: the scan as it was read, and its plan.
+"""The file through which the Snakefile passes a parsed scan and its list of jobs to the rules that run locally.
 
-Snakemake cannot see that a table is outdated by a new solver, by a file that a function reads, or by damage. So the
-request is written anew for each command. It is a plain input of a rule whose outputs are outdated, and makes the rule
-run. Otherwise it is marked `ancient`.
+This *request* file also forces those rules to run. Snakemake cannot see that a table is outdated because the solver has
+changed, a user's function reads a changed file, or the table is damaged. So the request is written anew for each
+command. If a rule's outputs are outdated, the request is an ordinary input, and its new date makes the rule run.
+Otherwise it is marked `ancient`, so that Snakemake ignores its date.
 """
 
 import pickle
@@ -16,13 +17,16 @@ from sebsf.workflow.plan import Plan
 
 
 class Request(NamedTuple):
-    """The input of the rules `plan`, `tables_<scan>` and `figures_<scan>`."""
+    """A parsed scan file and the list of jobs of one scan, which the Snakefile passes to its local rules in a file.
+
+    These rules are `plan`, `tables_<scan>` and `figures_<scan>`.
+    """
 
     source: ScanSource
     plan: Plan
 
     def write(self) -> Path:
-        """Write the request, and return its path."""
+        """Pickle this object into a file under .snakemake/, for the workflow's rules to read, and return the path."""
         path = Path(".snakemake", "sebsf", "requests", self.plan.scan.name, f"{self.plan.name}.pickle")
         with replacing(path) as temporary, temporary.open("wb") as file:
             pickle.dump((self, time.time()), file)  # Snakemake would take a file with the same bytes for unchanged.
@@ -30,6 +34,6 @@ class Request(NamedTuple):
 
 
 def read_request(path: Path) -> Request:
-    """Read a request that the Snakefile has just written."""
+    """Load the parsed scan file and the list of jobs that the Snakefile has pickled into `path`."""
     with path.open("rb") as file:
         return pickle.load(file)[0]

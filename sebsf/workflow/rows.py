@@ -1,4 +1,4 @@
-"""The solver's columns for each table of a scan, with one row for each point."""
+"""Calls the solver for the points of a job, and arranges its results as the columns of a scan's output tables."""
 
 import math
 from collections.abc import Callable
@@ -23,9 +23,11 @@ _LATER_STEPS = {"detection": add_detection}  # Each fills its columns of the row
 
 
 def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
-    """Compute the rows of a table, or of a step after `solve`, for these points.
+    """Compute the columns of the output `table` at these points.
 
-    known: What else the rows depend on: `x` for `effective_cross_section`, and the solved columns for a step.
+    `table` is a table of the scan, such as "relic" or "yields", or a step that follows the relic density, such as
+    "detection". `known` has the further input: the values of x = m_X/T for the table "effective_cross_section", and the
+    results of the relic-density calculation for a later step.
     """
     if table == "relic":
         return evaluate(model, points, extensions, strict=False)
@@ -46,7 +48,7 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
 
 
 def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Columns:
-    """Complete the rows of solved points, as the table will have them."""
+    """Return the relic-density results `solved` with the columns of the later steps, such as direct detection, added."""
     columns = solved | {
         name: values for name, values in point_columns(model, points).items() if name in DERIVED_SETTINGS
     }
@@ -56,25 +58,31 @@ def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Colu
 
 
 def failed_columns(table: str, model: Model, point: Point, known: Columns, status: str) -> Columns:
-    """Return the row of one point that could not be computed. Its lists have one null, so that the row is shown."""
+    """Return the table row of a point that could not be computed: its settings and `status`, without results.
+
+    A column of lists gets a list with one null, so that the point still has a row when the lists are expanded.
+    """
     lists = {field.name: [[None]] for field in schema(table) if pa.types.is_list(field.type)}
     return lists | point_columns(model, [point]) | known | {"status": [status], "flags": [[]]}
 
 
 def as_table(table: str, columns: Columns) -> pa.Table:
-    """Put columns under a fixed schema, so that a column of nulls has the type that it has in every other shard."""
+    """Convert the solver's columns into an Arrow table with the fixed column types of the output `table`.
+
+    A column that has only nulls thus gets the same type as in the files of the other jobs.
+    """
     return pa.table(joined([columns], schema(table).names), schema(table))
 
 
 def _yields(model: Model, point: Point, extensions: Extensions) -> Columns:
-    """One row, whose cells are lists over x."""
+    """Return one table row with the yields Y(x) of a point. Each of its results is a list over x = m_X/T."""
     row, columns = _computed(model, point, extensions, lambda solved: yield_columns(model, solved, extensions))
     lists = {name: [_nulled(columns.get(name, [math.nan]))] for name in ("x", *YIELD_COLUMNS)}
     return row | lists | {"status": columns.get("status", row["status"])[:1]}
 
 
 def _rates(model: Model, point: Point, x: list[float], extensions: Extensions) -> Columns:
-    """A row for each x."""
+    """Return the table rows with the effective cross section ⟨σ_eff v⟩ of a point, one for each value of x = m_X/T."""
     row, columns = _computed(model, point, extensions, lambda solved: rate_columns(model, solved, x, extensions))
     repeated = {name: values * len(x) for name, values in row.items()}
     rates = {name: _nulled(columns[name]) for name in RATE_COLUMNS if name in columns}
@@ -84,7 +92,11 @@ def _rates(model: Model, point: Point, x: list[float], extensions: Extensions) -
 def _computed(
     model: Model, point: Point, extensions: Extensions, compute: Callable[[Point], Columns]
 ) -> tuple[Columns, Columns]:
-    """The point's own row, with its unknown solved for, and what `compute` gives there, unless either fails."""
+    """Return the settings and status of a point as a table row, and the columns that `compute` gives at that point.
+
+    If the point has an unknown, such as the λ that gives the observed Ωh², that is solved for first. If either step
+    fails, the status says why, and the second result is empty.
+    """
     if point.unknown:
         columns = evaluate(model, [point], extensions, strict=False)
     else:

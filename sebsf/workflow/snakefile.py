@@ -1,6 +1,6 @@
-"""All that the Snakefile asks about the scans: their files, their plans, and what their jobs need.
+"""The helper behind the Snakefile: it reads the scans, plans their jobs, and names each rule's files and resources.
 
-Of Snakemake's `workflow` it reads `configfiles` and `main_snakefile`, and nothing else.
+From Snakemake's `workflow` object it reads only the attributes `configfiles` and `main_snakefile`.
 """
 
 import math
@@ -49,7 +49,10 @@ _NOT_TRACKED = (
 
 
 class Scans:
-    """The scans of a workflow. Each is planned only once Snakemake asks for one of its files."""
+    """The parameter scans of a Snakemake run, with methods that give the rules their files, run times and memory.
+
+    A scan is divided into jobs only when Snakemake first asks for one of its files.
+    """
 
     def __init__(self, config: Mapping[str, Any], workflow: Any, logger: Logger, is_module: bool) -> None:
         os.environ["SEBSF_PYTHON"] = sys.executable
@@ -83,7 +86,10 @@ class Scans:
     # The files of a scan.
 
     def targets(self) -> list[str]:
-        """List all the files of all scans. The shards are among them, so that a lost one is computed again."""
+        """List the output files of all scans: tables, figures, and the result file of every job.
+
+        The jobs' files are included so that Snakemake computes one again if it is lost.
+        """
         files = []
         for scan in self:
             files += self.plan_and_shards(scan.name)
@@ -91,12 +97,12 @@ class Scans:
         return files
 
     def plan_and_shards(self, name: str) -> list[str]:
-        """List a scan's plan, and the shard of each of its blocks."""
+        """List the paths of a scan's plan (the file that defines its jobs) and of its shards (the jobs' result files)."""
         plan = self._plan(name)
         return [f"results/{name}/{path}" for path in (plan.path, *plan.shards)]
 
     def solved_shards(self, wildcards: Any) -> list[str]:
-        """List the shards that a job of the rule `derive` reads."""
+        """List the files of relic densities that a job of the rule `derive` reads, to compute further columns from."""
         folder = f"results/{wildcards.scan}/shards/relic-{wildcards.physics}"
         blocks = range(int(wildcards.start), int(wildcards.stop))
         return [f"{folder}/{wildcards.plan}-{block}.parquet" for block in blocks]
@@ -106,27 +112,38 @@ class Scans:
         return [f"results/{scan.name}/{table}.parquet" for table in scan.grids]
 
     def figures(self, scan: Scan, *formats: str) -> list[str]:
-        """List each of the scan's figures in each of the formats."""
+        """List the paths of a scan's figures, in each of the file formats given, such as "png" and "pdf"."""
         return [f"results/{scan.name}/figures/{figure.name}.{each}" for figure in scan.figures for each in formats]
 
     def list_of_figures(self, scan: Scan) -> str:
-        """Name the file that lists the figures, and says what they were drawn from."""
+        """Return the path of figures.json, which lists a scan's figures and records what they were drawn from."""
         return f"results/{scan.name}/figures/{manifest.NAME}"
 
     def request_for_tables(self, name: str) -> Any:
-        """Return the input that has a scan planned and its tables made, if they are outdated."""
+        """Return the input file of the Snakemake rules that plan the scan `name` and write its tables.
+
+        If the tables are outdated, the file is newer than they are, so that the rules run. Otherwise it is marked
+        `ancient`, and Snakemake ignores its date.
+        """
         plan = self._plan(name)
         outputs = [*self.tables(plan.scan), f"results/{name}/{plan.path}"]
         return self._request(name, outputs, are_current=not plan.outdated_tables)
 
     def request_for_figures(self, name: str) -> Any:
-        """Return the input that has a scan's figures drawn, if they are outdated."""
+        """Return the input file of the Snakemake rule that draws the figures of the scan `name`.
+
+        If the figures are outdated, the file is newer than they are, so that the rule runs. Otherwise it is marked
+        `ancient`, and Snakemake ignores its date.
+        """
         scan = self._scans[name]
         outputs = [self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv")]
         return self._request(name, outputs, are_current=manifest.are_current(scan))
 
     def provenance(self, scan: Scan) -> str:
-        """Describe a scan for the report, as a literal block of reStructuredText, in which a user's text stays text."""
+        """Return the text that lists a scan's sebsf version, settings and models in Snakemake's HTML report.
+
+        It is a literal block of reStructuredText, so that nothing that the user wrote is read as markup.
+        """
         lines = [f"sebsf {__version__}, format {FORMAT_VERSION}, {scan.points} points"]
         lines += [textwrap.shorten(f"{key}: {values}", 200) for key, values in recorded_settings(scan, "relic").items()]
         lines += [f"{model.label}: {model.description}" for model in scan.models]
@@ -134,7 +151,7 @@ class Scans:
         return "::\n\n" + "\n".join(f"    {line}" for line in text.splitlines())
 
     def lock_results(self) -> None:
-        """Keep a second run out of the results, and end with a plain message if they cannot be written."""
+        """Lock the results folder against other runs. Exit with a short message if it is locked or not writable."""
         with _ending_plainly():
             self._lock = locked(self._options.results)
             for name in self._plans:
@@ -146,13 +163,20 @@ class Scans:
     # What a job asks a scheduler for. On a node, where nothing is planned, the answers are not used.
 
     def minutes(self, wildcards: Any) -> int:
-        """Give a job's time. A retry needs no more, since it carries on from the saved points."""
+        """Return the run time in minutes to request from the cluster's scheduler for one job.
+
+        A job that is retried gets the same time, since it continues from the points that it has saved.
+        """
         block = self._block(wildcards)
         minutes = math.ceil(_STARTING_MINUTES + _SLOWEST_NODE_FACTOR * (block.seconds if block else 0) / 60)
         return min(minutes, self._options.minutes or minutes)
 
     def memory_mb(self, wildcards: Any, attempt: int) -> int:
-        """Give a job's memory: what the user has set, or an estimate that doubles each time that it was too little."""
+        """Return the memory in megabytes to request from the cluster's scheduler for one job.
+
+        It is what the user has set. Otherwise it is an estimate, which doubles after each attempt that ran out of
+        memory.
+        """
         block = self._block(wildcards)
         if self._options.memory_mb or block is None:
             return self._options.memory_mb or 1
@@ -213,7 +237,7 @@ class Scans:
 
 @contextmanager
 def _ending_plainly() -> Iterator[None]:
-    """End the process with a one-line message, where Snakemake would print a traceback."""
+    """Turn an input or file error inside the `with` block into a one-line message, and exit without a traceback."""
     try:
         yield
     except (InputError, OSError) as error:

@@ -1,6 +1,7 @@
-"""The commands that the rules run: python -m sebsf.workflow.steps STEP INPUT OUTPUT…
+"""The commands that the Snakemake rules run, as `python -m sebsf.workflow.steps STEP INPUT OUTPUT…`.
 
-Each step imports what it needs only once the number of threads is set.
+STEP is `plan`, `compute`, `tables` or `figures`. Each of these functions returns a list of messages for the user. They
+import their libraries late, because the number of threads must be set before NumPy and numba are loaded.
 """
 
 import os
@@ -16,7 +17,7 @@ ONE_THREAD = dict.fromkeys(
 
 
 def plan(request: Path, plan_file: Path) -> list[str]:
-    """Make room for a scan's new results, and write its plan. Each step returns what to tell the user."""
+    """Set a scan's outdated results aside, and write `plan_file`, which defines its jobs. Return messages for the user."""
     from sebsf.workflow.planning import make_room, write_plan
     from sebsf.workflow.request import read_request
 
@@ -31,7 +32,7 @@ def plan(request: Path, plan_file: Path) -> list[str]:
 
 
 def compute(plan_file: Path, shard: Path) -> list[str]:
-    """Compute one block of a plan."""
+    """Run one job of a scan: compute its points, which are listed in `plan_file`, and write the results to `shard`."""
     from sebsf.workflow.worker import compute_block
 
     compute_block(plan_file, shard)
@@ -39,7 +40,7 @@ def compute(plan_file: Path, shard: Path) -> list[str]:
 
 
 def tables(request: Path, *paths: Path) -> list[str]:
-    """Join a scan's shards into its tables."""
+    """Join the result files of a scan's jobs into the final tables at `paths`. Return messages for the user."""
     from sebsf.store.files import read_provenance
     from sebsf.store.layout import scan_folder
     from sebsf.store.libraries import VERSIONS, as_requirements
@@ -57,7 +58,10 @@ def tables(request: Path, *paths: Path) -> list[str]:
 
 
 def figures(request: Path, their_list: Path) -> list[str]:
-    """Draw a scan's figures. If they are all that has changed, this step also renews the copy of the scan file."""
+    """Draw a scan's figures, and write their index to the file `their_list`. Return messages for the user.
+
+    If only the figures have changed in the scan file, its copy in the results folder is updated here too.
+    """
     from sebsf.store.layout import scan_folder
     from sebsf.store.sources import SourceCopy
     from sebsf.workflow.figure_files import draw_finished
@@ -69,7 +73,7 @@ def figures(request: Path, their_list: Path) -> list[str]:
 
 
 def main(step: str, *paths: str) -> None:
-    """Do one step on one core, and end with a plain message if it fails."""
+    """Run the workflow step with this name on one core. If it fails, exit with a short message and no traceback."""
     os.environ.update(ONE_THREAD)
     stop_at_signals()
     try:

@@ -1,7 +1,8 @@
-"""Stops a job at Ctrl-C or at a scheduler's warning, even if the `KeyboardInterrupt` is lost on its way up.
+"""Makes sure that a job stops at Ctrl-C or at a scheduler's SIGTERM, even if the `KeyboardInterrupt` gets lost.
 
-A kernel that is interrupted as it returns raises a `SystemError` in its place, and a user's function may catch it.
-Either would pass for a point that has failed.
+The exception can be lost in two ways. A numba function that is interrupted as it returns raises `SystemError` instead,
+and a user's function may catch the exception. The point would then be stored as failed. So the signal is also recorded
+here, and the job checks for it after each batch of points.
 """
 
 import signal
@@ -12,14 +13,17 @@ _received: list[int] = []
 
 
 def stop_at_signals() -> None:
-    """Raise `KeyboardInterrupt` at SIGTERM, and at SIGINT unless the process was told to ignore that."""
+    """Install handlers that record SIGTERM and SIGINT and raise `KeyboardInterrupt`. An ignored SIGINT stays ignored."""
     signal.signal(signal.SIGTERM, _interrupt)
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt)
 
 
 def check_not_stopped() -> None:
-    """Raise it again if a signal has come. What was computed meanwhile must not be kept."""
+    """Raise `KeyboardInterrupt` if the process has received SIGINT or SIGTERM at any time.
+
+    A job calls this before it stores a batch of results, since an interrupted calculation may have given wrong rows.
+    """
     if _received:
         raise KeyboardInterrupt
 

@@ -1,7 +1,8 @@
-"""The job of the rules `solve` and `derive`: it computes one block of points, and writes their shard.
+"""One job of a scan: it computes a block of points, and writes their results to a Parquet file, the job's *shard*.
 
-Every few seconds it also saves its new rows beside that shard. Snakemake does not know these files, so they outlast a
-kill, and the next attempt carries on from them.
+The Snakemake rules `solve` and `derive` both run it. Every few seconds the job also saves its new rows in small files
+beside the shard. Snakemake does not know these files, and so does not delete them when a job is killed. The next
+attempt continues from them.
 """
 
 import time
@@ -32,7 +33,11 @@ _BATCH_SECONDS = (0.5, 4.0)  # The size of a batch is adjusted until the solver 
 
 
 def compute_block(plan: Path, shard: Path, isolates: bool = True) -> None:
-    """Compute the block that a shard is named for. With `isolates`, a user's functions run in another process."""
+    """Compute the points of one job of a scan, and write their results to the Parquet file `shard`.
+
+    The points are read from the zip file `plan`, under the job number that is part of the name of `shard`. With
+    `isolates`, a user's functions run in a child process, so that a crash in them does not end the job.
+    """
     number = shard.stem.split("-")[1]
     with with_its_files(order_in(read_member(plan, f"{number}.parquet")), plan) as order:
         _Job(plan, number, order, shard).run(isolates)
@@ -54,7 +59,7 @@ class _Job:
         self._batch_size = 1 if self._calls_functions else max(int(points_per_second * _BATCH_SECONDS[0]), 1)
 
     def run(self, isolates: bool) -> None:
-        passing_failure = None
+        passing_failure = None  # A failure of a file or a disk says nothing about the point, so its row is not stored.
         kind = IsolatedCalculator if isolates and self._calls_functions else Calculator
         with closing(kind(self._order, self._known_inputs(), self._save_if_due)) as calculator:
             try:
@@ -81,7 +86,7 @@ class _Job:
         self._merge(list(self._saved), self._shard)
 
     def _batches(self) -> Iterator[pa.Table]:
-        """Yield the points that are not yet saved, a few seconds' worth at a time."""
+        """Yield the job's points that have no saved result yet, in batches that take a few seconds to compute."""
         saved = self._saved_points()
         for part in self._block.iter_batches(_POINTS_AT_ONCE, use_threads=False):
             points = pa.Table.from_batches([part]).filter(~np.isin(part[PLACE].to_numpy(), saved))
@@ -109,7 +114,10 @@ class _Job:
             self._batch_size = max(self._batch_size, 2 * points)
 
     def _solved_points(self, number: str) -> pa.Table:
-        """Gather the solved points that a step follows from, in order. A new row comes after an earlier, failed one."""
+        """Read the relic-density results from which this job computes further columns, sorted by their grid index.
+
+        If a point failed in an earlier run and was computed again, its new row comes after the old one.
+        """
         parts = [read_member(self._plan, f"{number}.solved.parquet").read(use_threads=False)]
         for name in self._order.solved_shards:
             with opened_shard(self._shard.parents[1] / name) as shard:
@@ -156,7 +164,7 @@ class _Job:
         self._unsaved, self._last_saved = [], time.monotonic()
 
     def _merge(self, paths: list[Path], merged: Path) -> None:
-        """Replace files of saved rows by one."""
+        """Join the files of saved result rows at `paths` into the one file `merged`, and delete them."""
 
         def groups() -> Iterator[pa.Table]:
             for path in paths:
