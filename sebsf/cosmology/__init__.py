@@ -1,1 +1,1 @@
-"""The plasma and the Boltzmann equations."""
+"""The thermodynamics of the Standard Model plasma, and the Boltzmann equations for the abundance of dark matter."""

@@ -1,4 +1,7 @@
-"""eᶻ K₁(z) and eᶻ K₂(z) for kernels, to 2e-7 (Abramowitz and Stegun 9.6.11, 9.8.6 and 9.8.8)."""
+"""The scaled modified Bessel functions eᶻ K₁(z) and eᶻ K₂(z), in a form that numba can compile.
+
+They are accurate to 2e-7, and follow Abramowitz and Stegun 9.6.11, 9.8.6 and 9.8.8.
+"""
 
 import math
 
@@ -16,7 +19,7 @@ _EULER = 0.5772156649015329
 
 @compiled
 def k1_scaled(z: float) -> float:
-    """eᶻ K₁(z)."""
+    """Return eᶻ K₁(z), where K₁ is the modified Bessel function of the second kind."""
     if z < _SERIES_BELOW:
         _, k1 = _ascending_series(z)
         return k1
@@ -25,7 +28,10 @@ def k1_scaled(z: float) -> float:
 
 @inlined
 def k1_asymptotic(inverse: float) -> float:
-    """√z eᶻ K₁(z) for z = 1/inverse ≥ 2. It has no branch, so a loop over it runs on vector units."""
+    """Return √z eᶻ K₁(z) for z = 1/inverse ≥ 2, from a polynomial fit to the modified Bessel function K₁.
+
+    The function has no branch, so that the compiler can vectorise a loop that calls it.
+    """
     return _polynomial(_K1, 2 * inverse)
 
 
@@ -37,7 +43,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @compiled
 def k2_scaled(z: float) -> float:
-    """eᶻ K₂(z), by K₂ = K₀ + 2K₁/z."""
+    """Return eᶻ K₂(z), where the modified Bessel function K₂ is computed as K₀ + 2K₁/z."""
     if z < _SERIES_BELOW:
         k0, k1 = _ascending_series(z)
         return k0 + 2 * k1 / z
@@ -47,7 +53,7 @@ def k2_scaled(z: float) -> float:
 
 @compiled
 def time_dilation(mass: float, T: Floats) -> Floats:
-    """⟨m/E⟩ = K₁/K₂, by which a thermal particle's decay is slowed."""
+    """Return the thermal average ⟨m/E⟩ = K₁(m/T)/K₂(m/T) at each T. Time dilation multiplies a decay rate by this."""
     ratios = np.empty(len(T))
     for t in range(len(T)):
         ratios[t] = k1_scaled(mass / T[t]) / k2_scaled(mass / T[t])
@@ -56,7 +62,7 @@ def time_dilation(mass: float, T: Floats) -> Floats:
 
 @compiled
 def _ascending_series(z: float) -> tuple[float, float]:
-    """eᶻ K₀ and eᶻ K₁."""
+    """Return the scaled Bessel functions eᶻ K₀(z) and eᶻ K₁(z) from their series around z = 0, for z < 2."""
     k0, k1, term, logarithm = 0.0, 1 / z, 1.0, math.log(z / 2) + _EULER
     for k in range(1, _SERIES_TERMS + 1):
         k0 -= term * logarithm

@@ -1,10 +1,15 @@
-"""Freeze-out in chemical equilibrium (Edsjö and Gondolo, hep-ph/9704361): dY/dt = −s ⟨σ_eff v⟩ (Y² − Y_eq²).
+"""The Boltzmann equation for freeze-out with coannihilation (Edsjö and Gondolo, hep-ph/9704361).
 
-The variable is W = 1/Y, which after freeze-out is a plain integral of s ⟨σ_eff v⟩. Each step of the fourth-order
-backward differentiation formula is a quadratic equation in W, solved in closed form, so stiffness costs nothing.
+    dY/dt = −s ⟨σ_eff v⟩ (Y² − Y_eq²)
 
-The kernels solve many cases at once. A case belongs to one of the `mass_points`, whose timeline has `steps` steps.
-Arrays are as long as the longest timeline, and what they hold beyond a case's own end means nothing.
+Y = n/s is the total yield of the dark species, which are in chemical equilibrium with each other, and s is the entropy
+density. The equation is solved for W = 1/Y, which after freeze-out is simply the integral of s ⟨σ_eff v⟩. Each step of
+the fourth-order backward differentiation formula is a quadratic equation in W, which is solved in closed form, so the
+stiffness of the equation costs no time.
+
+The functions solve many *cases* at once. A case is one value of the coupling λ at one set of masses (a *mass point*).
+`mass_points[case]` is the index of that set, and `steps[mass point]` is its number of temperature steps. All arrays are
+padded to the largest number of steps, and the padding has no meaning.
 """
 
 import math
@@ -15,15 +20,16 @@ from sebsf.numerics.arrays import Floats, Ints
 from sebsf.numerics.compiled import compiled
 
 _DEPARTURE = 2.5  # This is Y/Y_eq at x_f.
-_ORDER = 4  # So many first steps are taken to be in equilibrium.
-_SIDE_BY_SIDE = 8  # Each step waits for the last, but so many cases are stepped without waiting for each other.
+_ORDER = 4  # The formula needs this many earlier steps, so the first ones are set to equilibrium.
+_SIDE_BY_SIDE = 8  # This many cases are advanced together, so that the processor can overlap their arithmetic.
 
 
 @compiled
 def evolve(rates: Floats, Y_eq: Floats, mass_points: Ints) -> Floats:
-    """Return Y[case, step], from equilibrium.
+    """Solve dY/dt = −s ⟨σ_eff v⟩ (Y² − Y_eq²) from equilibrium, and return the yield Y as [case, temperature step].
 
-    It takes rates[case, step] = s ⟨σ_eff v⟩ dt/d(step), and Y_eq[mass point, step].
+    Each case is an independent parameter point. `rates[case, step]` is s ⟨σ_eff v⟩ times the duration of the step,
+    where s is the entropy density. The equilibrium yield of a case is `Y_eq[mass_points[case], step]`.
     """
     cases, steps = rates.shape
     W, yields = np.empty((steps, _SIDE_BY_SIDE)), np.empty((cases, steps))
@@ -48,7 +54,11 @@ def evolve(rates: Floats, Y_eq: Floats, mass_points: Ints) -> Floats:
 
 @compiled
 def relaxation(rates: Floats, Y_eq: Floats, mass_points: Ints, steps: Ints) -> Floats:
-    """∫ dt 2 s ⟨σ_eff v⟩ Y_eq for each case. A departure from equilibrium at the start shrinks by so many e-folds."""
+    """Return ∫ dt 2 s ⟨σ_eff v⟩ Y_eq for each parameter point, which measures how well annihilation thermalises it.
+
+    A small initial departure of the yield from its equilibrium value Y_eq shrinks by this number of e-folds. `rates` is
+    s ⟨σ_eff v⟩ times the duration of each temperature step, where s is the entropy density.
+    """
     e_folds = np.empty(len(rates))
     for case in range(len(rates)):
         i, total = mass_points[case], 0.0
@@ -62,9 +72,10 @@ def relaxation(rates: Floats, Y_eq: Floats, mass_points: Ints, steps: Ints) -> F
 def freeze_out_times(
     yields: Floats, log_Y_eq: Floats, Y_eq: Floats, log_x: Floats, mass_points: Ints, steps: Ints
 ) -> tuple[Floats, Ints]:
-    """Return for each case the x at which Y first reaches 2.5 Y_eq, and the first step from then on.
+    """Return x_f = m_X/T_f at freeze-out for each parameter point, and the index of the first time step after it.
 
-    If it never does, these are infinity and the last step.
+    Freeze-out is where the yield Y first reaches 2.5 times its equilibrium value. If it never does, x_f is infinite and
+    the index is that of the last step.
     """
     times, first_steps = np.empty(len(yields)), np.empty(len(yields), dtype=np.int64)
     for case in range(len(yields)):

@@ -1,15 +1,19 @@
-"""Boltzmann equations without chemical equilibrium (Garny, Heisig, Lülf and Vogl, arXiv:1705.09292), for any number
-of yields. They are in the order of their masses, so the first is that of dark matter.
+"""The coupled Boltzmann equations of dark species that are not in chemical equilibrium with each other.
+
+They are those of Garny, Heisig, Lülf and Vogl (arXiv:1705.09292), for any number of yields Y_i = n_i/s. The species are
+ordered by mass, so Y_0 is the yield of dark matter:
 
     dY_i/dt = −s Σ_j σ_ij (Y_i Y_j − Y_i,eq Y_j,eq) − Σ_{j<i} C_ij + Σ_{j>i} C_ji
     C_ij = Γ_{i→j} (Y_i − R_ij Y_j) + s σ_{ii→jj} (Y_i² − R_ij² Y_j²),        R_ij = Y_i,eq/Y_j,eq
 
-The steps are those of the second-order backward differentiation formula, several to each step of the timeline.
+s is the entropy density, each σ is a thermal average ⟨σv⟩, and Γ_{i→j} is the rate of conversion by decays and
+scatterings.
 
-Conversion can be 1e17 times faster than the expansion, and one yield 1e20 times smaller than another. So Newton's
-linear system is solved for the new yields themselves, and each pivot is rebuilt from its column's sum, out of which
-conversion drops (Grassmann, Taksar and Heyman, Oper. Res. 33, 1107). No rate then leaks particles, and every yield
-keeps its digits.
+The equations are integrated with the second-order backward differentiation formula, in several substeps for each
+temperature step. Conversion can be 1e17 times faster than the expansion, and one yield 1e20 times smaller than another.
+So the linear system of Newton's method is solved for the new yields themselves, and each pivot is rebuilt from the sum
+of its column, in which the conversion terms cancel exactly (Grassmann, Taksar and Heyman, Oper. Res. 33, 1107).
+Conversion then conserves the number of particles despite rounding, and small yields stay accurate.
 """
 
 from itertools import accumulate, pairwise
@@ -32,9 +36,11 @@ _LARGEST_FALL = 1e-6  # An iteration may overshoot to below 0, so it shrinks a y
 
 
 class Coefficients(NamedTuple):
-    """The logarithms of the equations' coefficients, at each step. Rates are per step, and hold s where it appears.
+    """The logarithms of the rates and equilibrium yields in the coupled Boltzmann equations, at each temperature step.
 
-    Pairs (i, j) run as (0, 0), (1, 0), (1, 1), (2, 0) …, and links as those of them with j < i.
+    Each rate is multiplied by the duration of the step, and each cross section also by the entropy density. The axis
+    `pair` runs over the pairs of species (i, j) = (0, 0), (1, 0), (1, 1), (2, 0) …, and the axis `link` over those of
+    them with j < i.
     """
 
     annihilation: Floats  # [pair, step]: σ_ij
@@ -45,7 +51,12 @@ class Coefficients(NamedTuple):
 
 
 def evolve_coupled(coefficients: Coefficients, start: Floats, is_rough: bool = False) -> Floats:
-    """Y[equation, step], from the multiples `start` of the equilibrium yields. It has NaN if a step does not settle."""
+    """Solve the coupled Boltzmann equations, and return the yields Y as an array [species, temperature step].
+
+    The initial yield of the species i is `start[i]` times its equilibrium yield. With `is_rough`, fewer substeps are
+    taken, which is faster and less accurate. If Newton's method fails to converge at some step, the yields are NaN from
+    there on.
+    """
     per_step = _ROUGH_SUBSTEPS if is_rough else _SUBSTEPS
     fine = _between_steps(np.concatenate(coefficients), np.arange(per_step) / per_step)
     sigma, gamma, sigma_pair, R, Y_0_eq = (fine[a:b] for a, b in pairwise([0, *accumulate(map(len, coefficients))]))
@@ -54,7 +65,11 @@ def evolve_coupled(coefficients: Coefficients, start: Floats, is_rough: bool = F
 
 @compiled
 def _between_steps(logarithms: Floats, shares: Floats) -> Floats:
-    """The coefficients at these shares of each step, by the cubic of `interpolated_logarithms`."""
+    """Interpolate coefficients from the temperature steps to finer substeps, and return them as [row, substep].
+
+    `logarithms[row, step]` are the logarithms of the coefficients, which are interpolated by cubics. `shares` are the
+    positions of the substeps within a step, as fractions of it.
+    """
     rows, steps = logarithms.shape
     fine = np.empty((rows, (steps - 1) * len(shares) + 1))
     for row in range(rows):
@@ -126,7 +141,11 @@ def _evolve(
 
 @inlined
 def _extrapolate(Y: Floats, before: Floats, history: Floats) -> None:
-    """Set the formula's history (4Y − before)/3, move Y to `before`, and put a first guess of the new yields in Y."""
+    """Prepare the next time step of the second-order backward differentiation formula, by changing the arrays in place.
+
+    `Y` and `before` are the yields at the last two steps. `history` is set to the formula's known term (4Y − before)/3.
+    Then `before` takes the values of `Y`, and `Y` becomes a first guess of the new yields.
+    """
     total = total_history = overdrawn = 0.0
     for i in range(len(Y)):
         history[i] = Y[i] + (Y[i] - before[i]) * (1 / 3)
@@ -143,7 +162,11 @@ def _extrapolate(Y: Floats, before: Floats, history: Floats) -> None:
 def _add_annihilation(
     matrix: Floats, column_sums: Floats, source: Floats, i: int, j: int, rate: float, Y: Floats, Y_eq: Floats
 ) -> None:
-    """Linearise rate × (Y_i Y_j − Y_i,eq Y_j,eq) about Y, in the equations of both i and j."""
+    """Add the annihilation of the species i with j to the linear system of a Newton step for the Boltzmann equations.
+
+    The term rate × (Y_i Y_j − Y_i,eq Y_j,eq) is linearised around the present yields Y, and enters the equations of
+    both species.
+    """
     matrix[i, j], matrix[j, i] = rate * Y[i], rate * Y[j]
     column_sums[j] += 2 * rate * Y[i]
     column_sums[i] += 2 * rate * Y[j]
@@ -154,7 +177,11 @@ def _add_annihilation(
 
 @inlined
 def _solve(matrix: Floats, column_sums: Floats, source: Floats) -> None:
-    """Replace `source` by the solution. The matrix's diagonal is not read: it follows from the sums of its columns."""
+    """Solve the linear system matrix · x = source by Gaussian elimination, and overwrite `source` with x.
+
+    The diagonal of `matrix` is not read. It is rebuilt from `column_sums`, the sums of the matrix's columns, which
+    avoids cancellations between large rates.
+    """
     for k in range(len(source) - 1, -1, -1):
         pivot = column_sums[k]
         for i in range(k):
@@ -175,7 +202,10 @@ def _solve(matrix: Floats, column_sums: Floats, source: Floats) -> None:
 
 @inlined
 def _accept(solution: Floats, Y: Floats) -> bool:
-    """Move Y to Newton's next iterate, and tell whether it has settled."""
+    """Copy the result of a Newton iteration into the yields Y, and tell whether the iteration has converged.
+
+    A yield that came out negative is set to a small fraction of its previous value instead.
+    """
     total = 0.0
     for i in range(len(Y)):
         total += Y[i]

@@ -1,10 +1,13 @@
-"""Where dark matter comes from if there is none at reheating (arXiv:1809.10135, arXiv:2111.09321).
+"""Splits the dark matter that is produced after reheating into its freeze-in and superWIMP parts.
 
-Write 0 for dark matter and i for its partners. While the partners are in equilibrium, X is made and unmade as
+The sources are arXiv:1809.10135 and arXiv:2111.09321. Write 0 for dark matter X and i for its heavier partners, with
+the yields Y, the entropy density s and R_i0 = Y_i,eq/Y_0,eq. While the partners are in equilibrium, X is produced and
+destroyed according to
 
     dY_0/dt = k (Y_0,eq − Y_0),        k = s σ_00 Y_0,eq + Σ_i (Γ_{i→0} R_i0 + s σ_i0 Y_i,eq + s σ_{ii→00} R_i0² Y_0,eq)
 
-X has thermalised if ∫ k dt is large. Otherwise it has two parts, each reduced by e^(−∫ k dt) from its birth on:
+X has thermalised if ∫ k dt is large. Otherwise its yield has two parts. In each, what is produced at some time is
+reduced by e^(−∫ k dt) from that time on:
 
     freeze-in:   ∫ dt k Y_0,eq
     superWIMP:   ∫ dt Σ_i Γ_{i→0} (Y_i − Y_i,eq), and the partners that are left at the end
@@ -18,11 +21,14 @@ from sebsf.cosmology.coupled import LARGEST_LOG, Coefficients
 from sebsf.cosmology.populations import link_number, pair_number
 from sebsf.numerics.arrays import Floats
 
-_COUPLED = 0.01  # This k dt in one step is about a tenth of the expansion.
+_COUPLED = 0.01  # If k dt in one step has this value, the rate k is about a tenth of the Hubble rate.
 
 
 class Origins(NamedTuple):
-    """The history of dark matter that starts from nothing."""
+    """How dark matter with no initial abundance was produced: whether it thermalised, and each mechanism's share.
+
+    The mechanisms are freeze-in, and the late decay of frozen-out partners (superWIMP).
+    """
 
     e_folds: float  # ∫ k dt
     is_still_coupled: bool  # Whether that still grows at the end.
@@ -32,7 +38,11 @@ class Origins(NamedTuple):
 
 
 def origins(coefficients: Coefficients, yields: Floats) -> Origins:
-    """From the equations and their solution yields[equation, step]."""
+    """Return the freeze-in and superWIMP shares of the final dark matter, and how close it came to thermalising.
+
+    `coefficients` are the rates in the coupled Boltzmann equations, and `yields[species, temperature step]` is their
+    solution for no initial dark matter.
+    """
     sigma, gamma, sigma_pair, R, (Y_0_eq,) = (np.exp(np.minimum(each, LARGEST_LOG)) for each in coefficients)
     k, late_decays = sigma[0] * Y_0_eq, np.zeros(len(Y_0_eq))
     for i in range(1, len(yields)):

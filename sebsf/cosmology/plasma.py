@@ -1,6 +1,9 @@
-"""The Standard Model plasma, from the fit of Saikawa and Shirai (arXiv:1803.01038, appendix C).
+"""The entropy density s and the Hubble rate H of the Standard Model plasma at the temperature T.
 
-s = 2π² g_s T³/45,    H = √(8π³ g_ρ/90) T²/M_Pl
+    s = 2π² g_s T³/45,    H = √(8π³ g_ρ/90) T²/M_Pl
+
+The effective numbers of degrees of freedom g_s and g_ρ are from the fit of Saikawa and Shirai (arXiv:1803.01038,
+appendix C).
 """
 
 import math
@@ -52,7 +55,10 @@ _DERIVATIVE_STEP = 1e-6  # in ln T
 
 @compiled
 def degrees_of_freedom(T: float, is_hot: bool) -> tuple[float, float]:
-    """g_ρ and g_s, from the fit for above or for below 0.12 GeV."""
+    """Return the Standard Model's effective degrees of freedom in energy and in entropy, g_ρ and g_s, at T in GeV.
+
+    `is_hot` selects the fit of Saikawa and Shirai (arXiv:1803.01038) for T above 0.12 GeV, instead of that for below.
+    """
     if is_hot:
         a = b = c = d = 0.0
         t = math.log(T)
@@ -78,7 +84,11 @@ def _shape(coefficients: tuple[float, float, float, float], z: float) -> float:
 
 @compiled
 def plasma(T: Floats) -> tuple[Floats, Floats, Floats]:
-    """s, H, and the time per e-fold of cooling, (1 + ⅓ dln g_s/dln T)/H."""
+    """Return the entropy density s, the Hubble rate H, and the time per e-fold of cooling, at each temperature T.
+
+    The last is −dt/dln T = (1 + ⅓ dln g_s/dln T)/H, where g_s counts the degrees of freedom in s. The units are powers
+    of GeV.
+    """
     entropy, hubble, time = np.empty(len(T)), np.empty(len(T)), np.empty(len(T))
     for i in range(len(T)):
         is_hot = T[i] >= _HADRONIC_BELOW  # The two fits do not quite meet, so the derivative stays on one.

@@ -1,8 +1,9 @@
-"""Equilibrium densities of the dark species, with Maxwell–Boltzmann statistics.
+"""The equilibrium number densities of the dark species, with Maxwell–Boltzmann statistics.
 
     n_i = g_i m_i² T K₂(m_i/T)/2π²,        n = Σ n_i
 
-m/T reaches 1e16, so densities are kept as logarithms, and their ratios are taken from mass differences.
+The species i has the mass m_i and g_i internal states. m/T can be as large as 1e16, so densities are kept as
+logarithms, and their ratios are computed from mass differences.
 """
 
 import math
@@ -20,13 +21,19 @@ Groups = tuple[tuple[int, ...], ...]  # Species by their numbers, in groups that
 
 
 class Populations(NamedTuple):
-    """The densities at some temperatures."""
+    """The equilibrium densities of the dark species at several temperatures: their total n, and each fraction n_i/n.
+
+    Both are stored as logarithms.
+    """
 
     log_total: Floats  # [mass point, T]: ln n
     log_fractions: Floats  # [mass point, species, T]: ln n_i/n
 
     def of_groups(self, groups: Groups) -> Floats:
-        """ln n_A/n of each group A, as [mass point, group, T]."""
+        """Return ln(n_A/n), the logarithm of the fraction of all dark particles that is in each group A of species.
+
+        The densities are those of equilibrium. The axes of the result are [set of masses, group, temperature].
+        """
         fractions = self.log_fractions.take([group[0] for group in groups], axis=1)
         for number, (_, *others) in enumerate(groups):
             for other in others:
@@ -34,12 +41,19 @@ class Populations(NamedTuple):
         return fractions
 
     def within(self, groups: Groups) -> Floats:
-        """ln n_i/n_A of each species i in its group A, as [mass point, species, T]."""
+        """Return ln(n_i/n_A), the logarithm of the fraction that each species i makes up of its own group A of species.
+
+        The densities are those of equilibrium. The axes of the result are [set of masses, species, temperature].
+        """
         return self.log_fractions - self.of_groups(groups)[:, group_numbers(groups)]
 
 
 def populations(masses: Floats, states: Floats, T: Floats) -> Populations:
-    """The densities at T[mass point, step], of species with masses[mass point, species] and these numbers of states."""
+    """Return the equilibrium densities n_i = g_i m_i² T K₂(m_i/T)/2π² of the dark species, as a total and fractions.
+
+    `states` has the number g_i of internal states of each species. Several sets of masses are treated at once: `masses`
+    has the axes [set, species], and `T` the axes [set, temperature step].
+    """
     scaled, suppressions, scaled_total = _scaled_densities(masses, states, T)
     log_scaled_total = np.log(scaled_total)
     log_fractions = np.log(scaled) - suppressions - log_scaled_total[:, None]
@@ -48,33 +62,37 @@ def populations(masses: Floats, states: Floats, T: Floats) -> Populations:
 
 @cache
 def group_numbers(groups: Groups) -> list[int]:
-    """For each species, the number of its group."""
+    """Return the index of the group that each species is in. For the groups ((0,), (1, 2)) this is [0, 1, 1]."""
     by_species = {species: number for number, group in enumerate(groups) for species in group}
     return [by_species[species] for species in range(len(by_species))]
 
 
 def pair_number(first: int, second: int) -> int:
-    """The place of an unordered pair in the order (0, 0), (1, 0), (1, 1), (2, 0) …"""
+    """Return the index of an unordered pair of species in the sequence (0, 0), (1, 0), (1, 1), (2, 0) …"""
     later, earlier = max(first, second), min(first, second)
     return later * (later + 1) // 2 + earlier
 
 
 def link_number(first: int, second: int) -> int:
-    """The place of a pair of two different things in the order (1, 0), (2, 0), (2, 1) …"""
+    """Return the index of an unordered pair of two different indices in the sequence (1, 0), (2, 0), (2, 1) …
+
+    The rates of conversion between two groups of species are stored under this index, which is called a link.
+    """
     return pair_number(first, second) - max(first, second)
 
 
 @cache
 def pair_members(count: int) -> tuple[Ints, Ints]:
-    """The later and the earlier member of each unordered pair of `count` things."""
+    """Return the arrays of i and of j for all index pairs with j ≤ i < count, in the order (0, 0), (1, 0), (1, 1) …"""
     later, earlier = np.tril_indices(count)
     return later, earlier
 
 
 def log_pair_weights(log_fractions: Floats) -> Floats:
-    """ln of each unordered pair's share of all ordered pairs, (2 − δ_ij) n_i n_j/n².
+    """Return ln[(2 − δ_ij) n_i n_j/n²], the logarithm of the weight of each unordered pair of species in ⟨σ_eff v⟩.
 
-    It takes log_fractions[…, species, T] and returns […, pair, T].
+    `log_fractions` holds ln(n_i/n), the equilibrium fraction of each species, with the axes […, species, temperature].
+    The result has the axes […, pair, temperature].
     """
     later, earlier = pair_members(log_fractions.shape[-2])
     log_orders = math.log(2) * (later != earlier)[:, None]
@@ -83,7 +101,11 @@ def log_pair_weights(log_fractions: Floats) -> Floats:
 
 @cache
 def annihilation_shares(groups: Groups) -> Floats:
-    """The share of each pair of species' members, 0, ½ or 1, that is in each group, as [group, pair]."""
+    """Return, for each group of species and each annihilating pair, the fraction of the pair that is in the group.
+
+    It is 0, ½ or 1 if none, one or both of the two particles belong to the group. The axes are [group, pair of
+    species].
+    """
     in_group = np.equal.outer(np.arange(len(groups)), group_numbers(groups))
     later, earlier = pair_members(in_group.shape[1])
     return in_group[:, later] / 2 + in_group[:, earlier] / 2
@@ -91,13 +113,17 @@ def annihilation_shares(groups: Groups) -> Floats:
 
 @compiled
 def scaled_density(mass: float, T: float) -> float:
-    """n e^(m/T) of one state."""
+    """Return n e^(m/T), where n = m² T K₂(m/T)/2π² is the equilibrium number density of one internal state."""
     return mass**2 * T * k2_scaled(mass / T) * (1 / (2 * math.pi**2))
 
 
 @compiled
 def _scaled_densities(masses: Floats, states: Floats, T: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return n_i e^(m_i/T) and (m_i − m_X)/T as [mass point, species, T], and n e^(m_X/T) as [mass point, T]."""
+    """Return the equilibrium densities n_i of the dark species, with their Boltzmann factors split off.
+
+    The three arrays are n_i e^(m_i/T) and (m_i − m_X)/T, with the axes [set of masses, species, temperature], and the
+    total Σ n_i e^(m_X/T), with the axes [set of masses, temperature]. m_X is the lightest mass.
+    """
     (mass_points, species), temperatures = masses.shape, T.shape[1]
     scaled, suppressions = (
         np.empty((mass_points, species, temperatures)),

@@ -1,8 +1,10 @@
-"""The temperatures at which the Boltzmann equations are stepped: dense through freeze-out, sparse elsewhere.
+"""The grid of temperatures on which the Boltzmann equations are solved, and the relic density at its end.
 
     Ωh² = 2.742×10⁸ (m_X/GeV) Y(T_end)
 
-The step in ln T changes smoothly, so that a formula for equal steps holds in the number of the step.
+Y is the total yield n/s of the dark particles. The steps in ln T are small around freeze-out, and larger elsewhere.
+Their size changes smoothly, so that an integration formula for equal steps can be used with the index of the step as
+its variable.
 """
 
 import math
@@ -29,7 +31,11 @@ _CUBIC = 4  # A cubic needs this many nodes.
 
 
 class Timeline:
-    """The steps at ln x = ln(m_X/T), as far as they lie before `T_end` or just beyond it, and the plasma at each."""
+    """The grid of temperatures for the Boltzmann equations, with the entropy density and the Hubble rate at each.
+
+    `log_x` has the values of ln x = ln(m_X/T), and `slopes` their derivative with respect to the index of the step. The
+    grid is cut off just after the final temperature `T_end`.
+    """
 
     def __init__(self, m_X: float, log_x: Floats, slopes: Floats, T_end: float) -> None:
         log_x_end = math.log(m_X / T_end)
@@ -50,36 +56,49 @@ class Timeline:
     @classmethod
     @lru_cache(maxsize=64)  # Neighbours in a grid or a search often have the same m_X.
     def through_freeze_out(cls, m_X: float, x_start: float, T_end: float, refine: int) -> "Timeline":
-        """The steps in m_X/T from the first that has reached `x_start`, which is at least 1."""
+        """Return the temperature grid for freeze-out, from x = m_X/T = `x_start` ≥ 1 to the final temperature `T_end`.
+
+        It begins at the first standard grid point with x ≥ `x_start`. The steps are divided by `refine`.
+        """
         log_x, slopes = _nodes(refine, from_reheating=False)
         first = log_x.searchsorted(math.log(x_start))
         return cls(m_X, log_x[first:], slopes[first:], T_end)
 
     @classmethod
     def from_reheating(cls, m_X: float, m_Y: float, T_R: float, T_end: float, refine: int) -> "Timeline":
-        """The steps from exactly `T_R`. They are laid out in m_Y/T, since X may stay relativistic throughout."""
+        """Return the temperature grid for freeze-in, from exactly the reheating temperature `T_R` down to `T_end`.
+
+        The fine steps are placed according to the mediator's mass m_Y, since dark matter may stay relativistic
+        throughout.
+        """
         log_x_Y, slopes = _nodes(refine, from_reheating=True)
         first = log_x_Y.searchsorted(math.log(m_Y / T_R))
         return cls(m_X, log_x_Y[first:] - log_x_Y[first] + math.log(m_X / T_R), slopes[first:], T_end)
 
     def step_after(self, x: float) -> int:
-        """The first step that has reached x, or the last one."""
+        """Return the index of the first grid point at which m_X/T is at least `x`, or the last index if there is none."""
         return min(bisect_left(self._listed_x, x), len(self.x) - 1)
 
     def at(self, x: float, values: Floats) -> Floats:
-        """values[…, step] at one x, by linear interpolation in ln x."""
+        """Interpolate `values`, whose last axis runs over the temperature grid, to x = m_X/T, linearly in ln x."""
         step, share = self.between_steps(x)
         return (1 - share) * values[..., step - 1] + share * values[..., step]
 
     def between_steps(self, x: float) -> tuple[int, float]:
-        """The later of the two steps around x, and how far x is from the earlier one, as a share in ln x."""
+        """Locate x = m_X/T on the temperature grid, for linear interpolation in ln x.
+
+        Return the index of the grid point after x, and the fraction of the way from the previous point at which x lies.
+        """
         step = max(self.step_after(x), 1)
         earlier, later = self.log_x.item(step - 1), self.log_x.item(step)
         return step, (math.log(x) - earlier) / (later - earlier)
 
 
 class Timelines:
-    """The timelines of a batch, as arrays [mass point, step]. One that ends early repeats its last step."""
+    """The temperature grids of several sets of masses, stacked into arrays with the axes [set of masses, step].
+
+    A grid that is shorter than the others is padded by repeating its last step.
+    """
 
     def __init__(self, timelines: Sequence[Timeline]) -> None:
         self.each = timelines
@@ -94,7 +113,11 @@ class Timelines:
         self._ends = np.array([timeline.end for timeline in timelines])
 
     def omega_h2(self, yields: Floats, mass_points: Ints) -> Floats:
-        """Ωh² for each case of yields[case, step]. Every partner that is left at the end counts as the X it becomes."""
+        """Return the relic density Ωh² = 2.742×10⁸ (m_X/GeV) Y(T_end) for each row of `yields[row, temperature step]`.
+
+        `mass_points[row]` says which set of masses, and so which temperature grid, a row belongs to. Y is the total
+        yield of all dark species, since each heavier one that is left at T_end later decays into one X.
+        """
         return _omega_h2(yields, mass_points, self._m_X, self.steps, self._ends)
 
 
@@ -113,7 +136,10 @@ def _omega_h2(yields: Floats, mass_points: Ints, m_X: Floats, steps: Ints, ends:
 
 @lru_cache(maxsize=16)
 def _nodes(refine: int, from_reheating: bool) -> tuple[Floats, Floats]:
-    """ln(m/T) at each step, and its derivative by the number of the step."""
+    """Return the standard temperature grid as values of ln(m/T), and their derivative with respect to the step index.
+
+    The grid starts at m/T = 1, or far above that temperature if `from_reheating`. Its steps are divided by `refine`.
+    """
     count = np.arange(_FIRST_STEP * refine if from_reheating else 0, _LAST_STEP * refine) / refine
     log_x, slopes = _FINE * count, np.full(len(count), _FINE)
     for direction, change_at in ((1, _WIDENING_AT), (-1, _NARROWING_AT))[: 1 + from_reheating]:

@@ -1,12 +1,12 @@
-"""The running quark masses that models made for micrOMEGAs ask for.
+"""Running, effective and pole masses of quarks, for CalcHEP models that call micrOMEGAs' functions for them.
 
-α_s and the MS-bar masses run at four loops with RunDec (arXiv:1703.03751), continuously across the
-thresholds, and are frozen below 1 GeV. With a = α_s(Q)/π and n flavours, the effective mass holds the
-QCD corrections to a scalar's decay into quarks (Spira, hep-ph/9705337):
+α_s and the MS-bar masses m(Q) run at four loops with RunDec (arXiv:1703.03751). They are continuous across the flavour
+thresholds, and frozen below 1 GeV. With a = α_s(Q)/π and n flavours, the effective mass includes the QCD corrections to
+a scalar's decay into quarks (Spira, hep-ph/9705337):
 
     m_eff² = m(Q)² [1 + 5.67 a + (35.94 − 1.36 n) a² + (164.14 − 25.77 n + 0.259 n²) a³]
 
-The pole mass has three loops, for l lighter flavours (Melnikov and van Ritbergen, hep-ph/9912391):
+The pole mass M is computed at three loops, with l lighter flavours (Melnikov and van Ritbergen, hep-ph/9912391):
 
     M = m(m) [1 + 4a/3 + (13.4434 − 1.0414 l) a² + (190.595 − 26.655 l + 0.6527 l²) a³]
 """
@@ -23,9 +23,9 @@ _ITERATIONS = 4  # So many steps turn the top's pole mass into m(m).
 
 
 class RunningMasses:
-    """This is QCD for α_s(M_Z), m_c(m_c), m_b(m_b) and the top's pole mass.
+    """The running of α_s and of the quark masses, from α_s(M_Z), m_c(m_c), m_b(m_b) and the top's pole mass M_t.
 
-    Inputs that are out of range or out of order raise `ValueError`.
+    Masses and scales are in GeV. `ValueError` is raised if α_s(M_Z) is out of range, or unless m_c < m_b < M_Z < M_t.
     """
 
     def __init__(self, alpha_s_mz: float, m_c: float, m_b: float, M_t: float, most_flavours: int) -> None:
@@ -42,21 +42,25 @@ class RunningMasses:
 
     @property
     def landau_pole(self) -> float:
-        """Return Λ for five flavours."""
+        """Return the QCD scale Λ for five flavours, in GeV."""
         return self._rundec.LamExpl(self._alpha_s_mz, M_Z, 5, LOOPS)
 
     def alpha_s(self, Q: float) -> float:
-        """Return α_s(Q)."""
+        """Return the strong coupling α_s at the scale Q, in GeV."""
         alpha, _ = self._run_from_the_z(Q)
         return alpha
 
     def running(self, mass: float, at: float, Q: float) -> float:
-        """Return m(Q) of a quark whose MS-bar mass is `mass` at the scale `at`."""
+        """Return the MS-bar mass m(Q) of a quark whose MS-bar mass is `mass` at the scale `at`. All are in GeV."""
         (_, before), (_, after) = self._run_from_the_z(at), self._run_from_the_z(Q)
         return mass * after / before
 
     def effective(self, mass: float, at: float, Q: float) -> float:
-        """Return m_eff(Q) of such a quark."""
+        """Return the effective mass at the scale Q of a quark whose MS-bar mass is `mass` at the scale `at`.
+
+        Used in the tree-level width of a scalar of mass Q into quarks, it reproduces the QCD corrections up to α_s³
+        (Spira, hep-ph/9705337).
+        """
         a, n = self.alpha_s(Q) / math.pi, self._flavours(Q)
         correction = 5.67 * a + (35.94 - 1.36 * n) * a**2 + (164.14 - 25.77 * n + 0.259 * n**2) * a**3
         return self.running(mass, at, Q) * math.sqrt(1 + correction)
@@ -69,7 +73,7 @@ class RunningMasses:
         return 3 + bisect_left(self._thresholds, Q)
 
     def _run_from_the_z(self, Q: float) -> tuple[float, float]:
-        """Return α_s(Q) and m(Q)/m(M_Z)."""
+        """Run from M_Z to the scale Q, and return α_s(Q) and the ratio m(Q)/m(M_Z) of a quark's MS-bar masses."""
         if not Q < _HIGHEST_SCALE:
             raise ValueError("The scale is out of range.")
         Q = max(float(Q), FROZEN_BELOW)

@@ -32,9 +32,10 @@ _LOWEST_SCALE = math.exp(_STEP * _FIRST_NODE)
 
 @lru_cache(maxsize=32)
 def running_table(alpha_s_mz: float, scale_factor: float = 1.0) -> Floats:
-    """Tabulate 1/α_s for `alpha_s`, from α_s(M_Z). The table is shared: never write to it.
+    """Return a table of 1/α_s against ln Q for the given α_s(M_Z), which the function `alpha_s` interpolates.
 
-    Read at Q, it gives α_s(scale_factor × Q). The factor may be at most 2.
+    For a variation of the scale, the entry at Q holds 1/α_s(scale_factor × Q), with a factor of at most 2. The array is
+    cached and shared, so it must not be modified.
     """
     crd = rundec.CRunDec()
 
@@ -63,7 +64,7 @@ def running_table(alpha_s_mz: float, scale_factor: float = 1.0) -> Floats:
 
 @compiled
 def alpha_s(table: Floats, scale: float) -> float:
-    """Return α_s at `scale`, which is in GeV."""
+    """Return the strong coupling α_s at `scale`, in GeV, by interpolating a table made by `running_table`."""
     position = math.log(max(scale, _LOWEST_SCALE)) / _STEP - _FIRST_NODE
     node = min(int(position), len(table) - 2)
     return 1 / (table[node] + (position - node) * (table[node + 1] - table[node]))
@@ -71,7 +72,7 @@ def alpha_s(table: Floats, scale: float) -> float:
 
 @compiled
 def alpha_s_at_each(table: Floats, scales: Floats) -> Floats:
-    """Return α_s at each of `scales`."""
+    """Return the strong coupling α_s at each of `scales`, in GeV, by interpolating a table made by `running_table`."""
     values = np.empty(len(scales))
     for i in range(len(scales)):
         values[i] = alpha_s(table, scales[i])
