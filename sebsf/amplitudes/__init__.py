@@ -1,10 +1,11 @@
-"""Tree-level amplitudes, computed numerically from a table of vertices.
+"""Tree-level amplitudes of 2 → 2 processes and two-body decays, computed numerically from a model's vertices.
 
-A diagram is a product of three factors, which are computed apart:
+Each Feynman diagram is a product of three factors, which are computed separately:
 
     M = Σ_diagrams (couplings and propagator) × (colour tensor) × (numerator for the given spins)
 
-`diagrams` finds the diagrams of a process, `colour` resolves their colour tensors, and `numerators`
-records their spin algebra on a `tape`. `families` joins the three for many processes at once.
-`squares` then evaluates Σ |M|² at phase-space points, and `averages` takes its mean over angles.
+The module `diagrams` finds the diagrams of a process, and `colour` expands their colour tensors in a basis.
+`numerators` does their spin algebra once, and records it as a list of multiplications and additions (a `tape`).
+`families` combines the three factors for all processes that have the same external masses and spins. `squares` then
+evaluates Σ |M|² at phase-space points, and `averages` averages it over the scattering angle.
 """

@@ -1,4 +1,4 @@
-"""The mean of Σ |M|² over the scattering angle, ½ ∫ dcos θ Σ |M|²."""
+"""The average of the squared amplitude over the scattering angle, ½ ∫ dcos θ Σ |M|², summed over spins and colours."""
 
 import math
 
@@ -19,7 +19,13 @@ _FEWEST_ANGLES, _ANGLES_PER_RAPIDITY = 2, 1.6
 def mean_squares(
     numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, forms: int, refine: int
 ) -> Floats:
-    """Return the mean of `squares` as [form, row, node], at √s = m_a + m_b + excess[node]."""
+    """Return the angular average ½ ∫ dcos θ Σ |M|² for a set of processes a b → c d, at each √s = m_a + m_b + excess.
+
+    `numerators` and `sums` describe the diagrams, and `numbers` has the masses and couplings. The result has the axes
+    [form, row, energy]. Form 0 is Σ |M|² itself, and the further `forms` separate partial waves and total spins (see
+    `spins.py`). A row is the term of one process, colour channel and order in the couplings. `refine` multiplies the
+    number of angles.
+    """
     rapidities = pole_rapidities(sums, numbers, excess, 0.0)
     highest_rapidity = 0.0
     for rapidity in rapidities:

@@ -1,11 +1,11 @@
-"""The colour tensors of diagrams, resolved on an orthonormal basis.
+"""Sums over colours, by expanding the colour tensors of the Feynman diagrams in an orthonormal basis.
 
-Each diagram f has a tensor C_f with one index for each external leg. It is projected on a channel R
-of the initial pair, and expanded in orthonormal tensors e_k that span those projections:
+Each diagram f is a colour tensor C_f, with one index for each external leg, times a colourless amplitude A_f. The
+tensor is projected with P_R on the representation R of the initial pair, and expanded in orthonormal tensors e_k:
 
     C_f P_R = Σ_k c_fk e_k,        Σ_colours |Σ_f C_f P_R A_f|² = Σ_k |Σ_f c_fk A_f|²
 
-So the sum over colours is one over a few components k, in each of which the diagrams add up.
+The sum over colours thus becomes a sum over a few components k, within each of which the diagrams interfere.
 """
 
 from functools import cache
@@ -22,7 +22,7 @@ _ROUNDING = 1e-9  # A smaller colour factor is 0.
 
 
 class ColourVertex(NamedTuple):
-    """This is all that the colour algebra needs to know of a vertex in a diagram."""
+    """The colour structure of one vertex in a Feynman diagram: its legs, and their SU(3) representations."""
 
     legs: tuple[int, ...]  # Each is the number of an external leg, or INTERNAL.
     colours: tuple[int, ...]  # These are the representations that come in along them.
@@ -33,7 +33,7 @@ Flow = tuple[ColourVertex, ...]  # A diagram's colour flow has one or two vertic
 
 
 class Component(NamedTuple):
-    """A component is one basis tensor e_k."""
+    """One tensor of an orthonormal colour basis, given by its coefficient in the colour factor of each diagram."""
 
     channel: Channel | None  # It is None if the initial pair is not resolved.
     coefficients: tuple[complex, ...]  # These are c_fk, for each flow f.
@@ -41,9 +41,11 @@ class Component(NamedTuple):
 
 @cache
 def components(colours: tuple[int, ...], flows: tuple[Flow, ...], is_resolved: bool) -> list[Component]:
-    """Expand the flows of a process, whose four legs bring in `colours`.
+    """Expand the colour tensors of a process's diagrams in an orthonormal basis, and return the coefficients.
 
-    If it `is_resolved`, each component lies in one channel of the initial pair.
+    `colours` are the representations of the four legs, all taken as incoming, and `flows` has the colour structure of
+    each diagram. With `is_resolved`, each basis tensor lies in one irreducible representation of the initial pair, as
+    the Sommerfeld effect requires.
     """
     first, second = colours[:2]
     pair_states = colour.dimension(first) * colour.dimension(second)
@@ -59,7 +61,7 @@ def components(colours: tuple[int, ...], flows: tuple[Flow, ...], is_resolved: b
 
 
 def _tensor(flow: Flow) -> Complexes:
-    """Contract the vertices over the internal leg, and leave the external legs in their order."""
+    """Return the colour tensor of a diagram, with one index for each external leg, by contracting its vertices."""
     external = sorted(leg for vertex in flow for leg in vertex.legs if leg != INTERNAL)
     summed_index = external[-1] + 1
     operands: list = []
@@ -70,7 +72,7 @@ def _tensor(flow: Flow) -> Complexes:
 
 
 def _gram_schmidt(tensors: Complexes) -> list[tuple[complex, ...]]:
-    """Return every tensor's coefficient, for each member of an orthonormal basis of their span."""
+    """Orthonormalise the tensors by Gram–Schmidt, and return for each basis tensor its coefficient in each of them."""
     remainders = tensors.reshape(len(tensors), -1).copy()
     found = []
     for i in range(len(remainders)):

@@ -1,8 +1,8 @@
-"""Two-body decays from the table of vertices, and the widths of resonances.
+"""Tree-level widths of two-body decays, computed from a model's vertices, for dark particles and for resonances.
 
     Γ = k Σ|M|² / (8π m² g)
 
-The parent has the mass m and g states of spin and colour. Each product has the momentum k.
+The decaying particle has the mass m and g states of spin and colour. Each product has the momentum k.
 """
 
 import math
@@ -25,12 +25,12 @@ from sebsf.numerics.grouping import places_by
 from sebsf.qcd import colour
 from sebsf.qcd.strong_coupling import alpha_s
 
-# A resonance that is lighter than this share of the lowest √s is never within reach of its width.
+# The width of a resonance does not matter if its mass is below this fraction of the lowest √s.
 _FAR_BELOW = 0.5
 
 
 class Decay(NamedTuple):
-    """This is one term of a partial width, which contributes width × λ^lam_power."""
+    """One term of the partial width into two `products`. It contributes width × λ^lam_power, in GeV."""
 
     products: tuple[int, int]
     lam_power: int
@@ -38,12 +38,17 @@ class Decay(NamedTuple):
 
 
 def internal_states(particle: Particle) -> int:
-    """Count the states of spin and colour of a massive particle."""
+    """Return the number of spin and colour states of a massive particle, (2s + 1) times its number of colours."""
     return (particle.two_spin + 1) * colour.dimension(particle.colour)
 
 
 def decays(rules: Rules, many: Numbers, parent: int, running: Floats) -> list[list[Decay]]:
-    """List the open two-body decays of `parent` at each of the `stacked` mass points, with α_s at its mass."""
+    """List the partial widths of the open two-body decays of the particle `parent`, for each of several parameter
+    points.
+
+    `many` has the masses and couplings of the points, one point in each row. α_s is taken at the parent's mass, from
+    the table `running`.
+    """
     found: list[list[Decay]] = [[] for _ in many.masses]
     open_processes = [_open_processes(rules, masses, parent) for masses in many.masses.tolist()]
     for processes, mass_points in places_by(open_processes).items():
@@ -53,7 +58,10 @@ def decays(rules: Rules, many: Numbers, parent: int, running: Floats) -> list[li
 
 
 def partial_widths(rules: Rules, numbers: Numbers, parent: int, running: Floats, lam: float) -> Iterator[float]:
-    """Yield the width of each open two-body decay. Each is computed only when it is asked for."""
+    """Yield the partial width in GeV of each open two-body decay of the particle `parent`, at the coupling λ = `lam`.
+
+    Each width is computed only when the caller asks for it.
+    """
     for process in _open_processes(rules, numbers.masses.tolist(), parent):
         terms = _decays(rules, stacked([numbers]), [0], running, (process,))
         yield sum(term.width * lam**term.lam_power for _, term in terms)
@@ -66,7 +74,10 @@ def _open_processes(rules: Rules, masses: list[float], parent: int) -> tuple[Pro
 def _decays(
     rules: Rules, many: Numbers, mass_points: list[int], running: Floats, processes: tuple[Process, ...]
 ) -> Iterator[tuple[int, Decay]]:
-    """Yield each term of the widths of some decays of one parent, with the mass point that it belongs to."""
+    """Compute the partial widths of the two-body decays `processes` of one particle, at several parameter points.
+
+    Yield pairs of a point's index, taken from `mass_points`, and one term of a partial width at that point.
+    """
     listed, tables = _families(rules, processes)
     if tables is None:
         return
@@ -89,9 +100,11 @@ def _decays(
 def added_decays(
     rules: Rules, numbers: Numbers, running: Floats, numbers_at: Callable[[float], Numbers]
 ) -> dict[int, list[Decay]]:
-    """List the decays that the given width leaves out, for each visible resonance within reach.
+    """Return, for each s-channel resonance, the partial widths that must be added to the width that the model gives it.
 
-    Masses and couplings that run are taken at the resonance's mass, from `numbers_at`.
+    An example is h → X X for the Higgs boson. The resonances are the particles outside the dark sector, except those
+    too light to matter for annihilation. Running masses and couplings are taken at the resonance's mass Q, from
+    `numbers_at(Q)`.
     """
     masses = numbers.masses.tolist()
     lowest_energy = 2 * min([masses[i] for i in rules.dark])
@@ -107,7 +120,10 @@ def added_decays(
 
 
 def with_widths(rules: Rules, numbers: Numbers, added: dict[int, list[Decay]], lam: float) -> Numbers:
-    """Return `numbers` with the `added_decays` in its widths."""
+    """Return the masses, widths and couplings `numbers`, with the partial widths `added` included in the total widths.
+
+    `added` lists further decays of each resonance, such as h → X X. They are evaluated at the coupling λ = `lam`.
+    """
     if not added:
         return numbers
     widths = numbers.widths.copy()
@@ -121,7 +137,7 @@ def with_widths(rules: Rules, numbers: Numbers, added: dict[int, list[Decay]], l
 
 @lru_cache(maxsize=1024)
 def _processes(rules: Rules, parent: int) -> list[Process]:
-    """List the decays for which there is a vertex, whether they are open or not."""
+    """List the two-body decays of `parent` for which the model has a vertex, whether kinematically allowed or not."""
     pairs = combinations_with_replacement(rules.physical, 2)
     return final_pairs(rules, (parent, NOTHING), [pair for pair in pairs if parent in rules.fusions(*pair)])
 

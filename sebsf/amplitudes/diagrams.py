@@ -1,4 +1,4 @@
-"""The tree diagrams of a process a b → c d, found in a model's table of vertices.
+"""Finds the tree-level Feynman diagrams of a process a b → c d, from a model's table of vertices.
 
 The external legs are numbered 0 to 3, and all count as incoming: the last two are the antiparticles
 of c and d. A diagram is one vertex with four legs, or two vertices joined by a propagator.
@@ -30,7 +30,10 @@ _PlacedVertex = tuple[int, dict[int, int]]
 
 
 class Diagram(NamedTuple):
-    """This is one term of a diagram's propagator, with one Lorentz structure at each vertex."""
+    """One term of a tree-level Feynman diagram: one Lorentz structure at each vertex, and one term of the propagator.
+
+    For example, a massive fermion's propagator has two terms, q̸ and m.
+    """
 
     structure: SpinStructure
     topology: int
@@ -43,18 +46,23 @@ class Diagram(NamedTuple):
 
 
 class InReach(NamedTuple):
-    """This is the part of a large dark sector that is populated. The rest is only exchanged."""
+    """The particles and pairs of a large dark sector that are light enough to take part in coannihilation.
+
+    The heavier dark particles are too rare in the plasma to matter, and appear only in propagators.
+    """
 
     particles: frozenset[int]
     pairs: frozenset[tuple[int, int]]  # These annihilate and bind. Each is there in both orders.
 
 
 class Rules:
-    """The Feynman rules are what all points share whose numbers are zero or equal in the same places.
+    """The Feynman rules of a model without their numerical values, from which the diagrams of any process are found.
 
-    Particles and vertices are numbered by their places in the table. The twin of a mass or of a
-    coupling is the first one with the same value, or NOTHING if the value is 0. Diagrams name only
-    twins, so that equal diagrams of different processes are seen to be equal.
+    Particles and vertices are identified by their indices in `table`. The rules also record which masses and couplings
+    vanish or are equal: `mass_twins[i]` is the first particle with the same mass as the particle i, or NOTHING if that
+    mass is 0, and `coupling_twins` is the same for the vertices. Diagrams refer only to these first ones, so that equal
+    diagrams of different processes are recognised. All parameter points with the same zeros and equalities share one
+    `Rules`.
     """
 
     def __init__(
@@ -83,15 +91,15 @@ class Rules:
         return self.mass_twins[particle] == NOTHING
 
     def counts(self, a: int, b: int) -> bool:
-        """Tell whether this pair of the `dark` particles is within reach."""
+        """Tell whether the pair of dark particles a and b is light enough to be included in coannihilation."""
         return self.in_reach is None or (a, b) in self.in_reach.pairs
 
     def fusions(self, a: int, b: int) -> list[int]:
-        """List the particles that a and b can become together."""
+        """List the particles c for which the model has a three-point vertex a b → c."""
         return [self.anti[third] for third in self._third_legs.get((a, b), ())]
 
     def diagrams(self, process: Sequence[int]) -> Iterator[Diagram]:
-        """Yield every diagram of the process a b → c d."""
+        """Yield every tree-level Feynman diagram of the process a b → c d, which is given as four particle indices."""
         incoming = (process[0], process[1], self.anti[process[2]], self.anti[process[3]])
         legs = {leg: particle for leg, particle in enumerate(incoming) if particle != NOTHING}
         for vertex in self._vertices_with(legs):
@@ -115,7 +123,10 @@ class Rules:
                 yield self._diagram([(first, left), (second, right)], propagation, topology, exchanged)
 
     def _propagations(self, exchanged: int) -> list[Propagation]:
-        """List the terms in the numerator of the propagator. An auxiliary field's has no momentum."""
+        """List the terms in the numerator of a particle's propagator, such as "slash" and "mass" for q̸ + m.
+
+        The propagator of an auxiliary field has only the term without momentum.
+        """
         particle = self.particles[exchanged]
         is_auxiliary = particle.role == "auxiliary"
         if particle.two_spin == SCALAR:
@@ -155,7 +166,11 @@ class Rules:
         )
 
     def _in_vertex_order(self, vertex: int, particles: dict[int, int]) -> tuple[int, ...]:
-        """Return the diagram's leg for each leg of the vertex. Identical ones go in any order."""
+        """Match a diagram's legs to those of a vertex, and return their numbers in the order in which the vertex has
+        them.
+
+        `particles` maps each leg of the diagram to its particle. Identical particles are matched in any order.
+        """
         unused, legs = dict(particles), []
         for particle in self._legs[vertex]:
             legs.append(next(leg for leg in unused if unused[leg] == particle))
@@ -164,7 +179,11 @@ class Rules:
 
 
 def rules_of(theory: Theory, in_reach: InReach | None = None) -> Rules:
-    """Return the Feynman rules of a point. Points that share them get the same object."""
+    """Return the Feynman rules of a model at one parameter point, without the values of its masses and couplings.
+
+    Points at which the same masses and couplings vanish or are equal get the same cached object. `in_reach` restricts
+    the dark particles that take part in coannihilation.
+    """
     if theory.at_scale is None:
         return _remembered_rules(theory.table, _twins(theory.masses, 0), _coupling_twins(theory.couplings), in_reach)
     far = theory.at_scale(_FAR_SCALE)  # Numbers that run are twins only if they are equal at both scales.
@@ -175,7 +194,7 @@ def rules_of(theory: Theory, in_reach: InReach | None = None) -> Rules:
 
 @lru_cache(maxsize=128)
 def in_unitary_gauge(rules: Rules) -> Rules:
-    """Return the rules without Goldstone bosons, and with q^μ q^ν in every massive vector's propagator."""
+    """Return the Feynman rules in unitary gauge: no Goldstone bosons, and q^μ q^ν/m² in massive vectors' propagators."""
     table = rules.table
     goldstones = {particle.name for particle in table.particles if particle.role == "goldstone"}
     particles = tuple(particle._replace(feynman_gauge=False) for particle in table.particles)

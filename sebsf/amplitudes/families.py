@@ -1,7 +1,9 @@
-"""Families of processes with the same masses and spins, which share kinematics and numerators.
+"""Groups 2 → 2 processes into *families*: sets with the same external masses and spins, which are computed together.
 
-Within a family, processes with equal diagrams form one channel, and are computed once. A channel's
-|M|² is kept in rows, one for each colour channel of the initial pair and each order in λ and g_s:
+For example, Y Ȳ → u ū and Y Ȳ → d d̄ are in one family if both quarks are massless. The processes of a family share
+their kinematics and their spin algebra. Those that also have equal diagrams form one *channel*, and are computed once.
+The squared amplitude of a channel is stored in *rows*, one for each colour representation of the initial pair and each
+order in the couplings λ and g_s:
 
     Σ |M|² = Σ_rows λ^lam_power α_s^(gs_power/2) × row
 """
@@ -31,7 +33,9 @@ _Key = TypeVar("_Key")
 
 
 class Row(NamedTuple):
-    """This says what one row of a family's |M|² holds."""
+    """The label of one term of Σ |M|²: its process, the colour channel of the initial pair, and its powers of λ and
+    g_s.
+    """
 
     channel: int  # It is a place in `Family.channels`.
     colour: Channel | None  # It is None unless both initial particles are dark and coloured.
@@ -40,7 +44,7 @@ class Row(NamedTuple):
 
 
 class Exchange(NamedTuple):
-    """This is a propagator that some diagram of a family has."""
+    """A propagator in a Feynman diagram: its topology (such as the s, t or u channel) and the exchanged particle."""
 
     topology: int
     particle: int
@@ -48,9 +52,10 @@ class Exchange(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A family holds all that the kernels need to compute Σ |M|² of its processes.
+    """A set of 2 → 2 processes with the same external masses and spins, and the tables for computing their Σ |M|².
 
-    Its rows are summed over spins and colours, and carry ½ for identical final particles.
+    Σ |M|² is summed over spins and colours, and includes a factor ½ for identical final particles. It is split into
+    `rows`, by process, by the colour channel of the initial pair, and by order in the couplings.
     """
 
     numerators: Numerators
@@ -61,12 +66,12 @@ class Family:
 
     @property
     def legs(self) -> Process:
-        """Return one of its processes. All have the same masses and spins."""
+        """Return the particles (a, b, c, d) of one process in this set. All the others have the same masses and spins."""
         return self.channels[0][0]
 
 
 class _FamilyKey(NamedTuple):
-    """Processes that agree in this are one family."""
+    """The spins, masses and initial colours of a process. Processes that agree in these are computed together."""
 
     bases: tuple[Basis, ...]
     mass_twins: tuple[int, ...]
@@ -75,7 +80,7 @@ class _FamilyKey(NamedTuple):
 
 
 class _ChannelKey(NamedTuple):
-    """Processes of a family that agree in this are one channel."""
+    """The colours and diagrams of a process. Processes that agree in these and in their kinematics have equal |M|²."""
 
     incoming_colours: tuple[int, ...]
     has_identical_products: bool
@@ -84,7 +89,7 @@ class _ChannelKey(NamedTuple):
 
 
 def numbers_of(theory: Theory) -> Numbers:
-    """Return a point's masses, widths and couplings as the kernels take them."""
+    """Return the masses, widths and couplings of a model at one parameter point, as arrays for the compiled functions."""
     return Numbers(
         masses=np.array([*theory.masses, 0.0], dtype=float),
         widths=np.array([*theory.widths, 0.0], dtype=float),
@@ -93,18 +98,21 @@ def numbers_of(theory: Theory) -> Numbers:
 
 
 def stacked(many: Sequence[Numbers]) -> Numbers:
-    """Join the numbers of several mass points, so that each array has the mass point as its first axis."""
+    """Stack the masses, widths and couplings of several parameter points into arrays with one row for each point."""
     return Numbers(*map(np.array, zip(*many, strict=True)))
 
 
 @lru_cache(maxsize=32)
 def _coupling_array(couplings: tuple[complex, ...]) -> Complexes:
-    """The array is shared: never write to it."""
+    """Return the couplings as an array, with a 1 appended that stands for "no vertex".
+
+    The array is cached and shared, so it must not be modified.
+    """
     return np.array([*couplings, 1 + 0j])
 
 
 def final_pairs(rules: Rules, initial: tuple[int, int], pairs: Iterable[tuple[int, int]]) -> list[Process]:
-    """List the processes from `initial` to those of `pairs` that have its electric charge."""
+    """List the processes from the pair `initial` to each of the final `pairs` that conserves electric charge."""
     charges = [*(particle.charge for particle in rules.particles), 0.0]  # The last serves NOTHING.
     a, b = initial
     total = charges[a] + charges[b]
@@ -114,10 +122,11 @@ def final_pairs(rules: Rules, initial: tuple[int, int], pairs: Iterable[tuple[in
 def families(
     rules: Rules, processes: Iterable[Process], tag: Callable[[Process], Hashable] = len, pure_gauge_legs: int = 0
 ) -> list[Family]:
-    """Group the processes into families, and leave out those without a diagram.
+    """Group 2 → 2 processes into families, which have the same external masses and spins and are computed together.
 
-    Processes with different tags are never merged into one channel. By default all have one tag.
-    The last `pure_gauge_legs` have their momenta in place of polarisations.
+    A process without a tree-level diagram is left out. Processes with equal diagrams are computed only once, unless the
+    function `tag` gives them different values. For tests of Ward identities, the polarisation vectors of the last
+    `pure_gauge_legs` legs are replaced by their momenta.
     """
     grouped: dict[_FamilyKey, dict[_ChannelKey, list[Process]]] = {}
     for process in processes:
@@ -144,7 +153,10 @@ def families(
 
 
 def in_shared_order(rules: Rules, process: Process) -> Process:
-    """Sort each pair of the process by spin and mass, so that more processes fall into one family."""
+    """Return the process a b → c d with the initial and the final particles each sorted by spin and mass.
+
+    Processes that differ only in the order of their particles can then share their kinematics and spin algebra.
+    """
 
     def rank(leg: int) -> tuple[int, int, int]:
         particle = rules.particles[leg]
@@ -179,7 +191,7 @@ def _family(key: _FamilyKey, channels: dict[_ChannelKey, list[Process]]) -> Fami
 
 
 class _SumTables:
-    """These are the tables of `Sums` while they grow. Each dict numbers its keys."""
+    """Builds the index tables (`Sums`) that say how the diagrams of a set of processes add up to Σ |M|²."""
 
     def __init__(self) -> None:
         self.structures: dict[SpinStructure, int] = {}
@@ -191,7 +203,7 @@ class _SumTables:
         self._components: list[tuple[int, int, int]] = []
 
     def add(self, place: int, channel: _ChannelKey, flows: tuple[Flow, ...], component: Component) -> None:
-        """Add one colour component of the channel with the number `place`."""
+        """Add the diagrams of the process with the index `place`, with their coefficients for one colour basis tensor."""
         symmetry_factor = math.sqrt(0.5) if channel.has_identical_products else 1.0
         orders: dict[tuple[int, int], int] = {}
         for diagram in channel.diagrams:
@@ -211,7 +223,7 @@ class _SumTables:
         self._components.append((len(self._terms), len(self._products), len(orders)))
 
     def as_arrays(self, legs: Process) -> Sums:
-        """Return the finished tables."""
+        """Return the collected tables of diagrams and of their interference terms as arrays, for the compiled code."""
         return Sums(
             legs=np.array(legs, dtype=np.int64),
             exchanges=_array(self.exchanges, columns=2),
@@ -224,7 +236,7 @@ class _SumTables:
 
 
 def _numbered(numbers: dict[_Key, int], key: _Key) -> int:
-    """Return the key's number. A new key gets the next one."""
+    """Return the index of `key` in the dictionary `numbers`. A new key is added with the next free index."""
     return numbers.setdefault(key, len(numbers))
 
 

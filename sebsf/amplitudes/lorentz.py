@@ -1,7 +1,7 @@
-"""Dirac matrices and the Lorentz tensors of vertices, all real.
+"""Dirac matrices and the Lorentz tensors of vertices, in a representation in which they are all real.
 
-The scattering lies in the x–z plane, and a vector's y component is stored as a multiple of −i. The
-metric is then (+, −, +, −), and the chiral γ matrices, the spinors and every numerator are real.
+The scattering takes place in the x–z plane, and the y component of a four-vector is stored as a multiple of −i. The
+metric is then (+, −, +, −), and the chiral γ matrices, the spinors and the numerators of all diagrams are real.
 """
 
 import math
@@ -36,7 +36,11 @@ Tensor = dict[Indices, list[tuple[float, Momenta]]]  # An entry is a weighted su
 
 @cache
 def vertex_tensor(lorentz: Lorentz, two_spins: tuple[int, ...]) -> Tensor:
-    """Return the tensor to contract with the legs' wave functions. Two fermions get CΓ for Γ."""
+    """Return the Lorentz structure of a vertex as a sparse tensor, with one spinor or vector index for each leg.
+
+    `two_spins` is twice the spin of each leg. Each entry is a polynomial in the legs' momenta. For two fermions, the
+    Dirac matrix Γ of the vertex is stored as CΓ, where C is the charge conjugation matrix.
+    """
     weights: dict[tuple[Indices, Momenta], float] = {}
     for coefficient, monomial in lorentz:
         for indices, momenta, value in _entries(monomial, two_spins):
@@ -49,7 +53,10 @@ def vertex_tensor(lorentz: Lorentz, two_spins: tuple[int, ...]) -> Tensor:
 
 
 def _entries(monomial: Monomial, two_spins: tuple[int, ...]) -> Iterator[tuple[Indices, Momenta, float]]:
-    """Write out the sums over μ in a monomial: one for each dot product, γ matrix and index of ε."""
+    """Yield the components of one term of a vertex's Lorentz structure, by writing out its sums over Lorentz indices.
+
+    Each is given as the spinor or vector index of every leg, the momentum components that multiply it, and a number.
+    """
     fermions = [leg for leg, two_spin in enumerate(two_spins) if two_spin == FERMION]
     dots = len(monomial.dots)
     slashed = [symbol for symbol in monomial.gammas if symbol != "5"]
@@ -77,7 +84,10 @@ def _entries(monomial: Monomial, two_spins: tuple[int, ...]) -> Iterator[tuple[I
 
 
 def _dirac_matrix(gammas: tuple[str, ...], components: tuple[int, ...]) -> Floats:
-    """Return CΓ, where the γ matrices of Γ other than γ₅ have the given components."""
+    """Return CΓ, where C is the charge conjugation matrix and Γ is the product of the Dirac matrices `gammas`.
+
+    `components` has the Lorentz index μ of each γ_μ in the product. γ₅ needs none.
+    """
     matrix, remaining = CONJUGATION, iter(components)
     for symbol in gammas:
         matrix = matrix @ (GAMMA_5 if symbol == "5" else GAMMA[next(remaining)])

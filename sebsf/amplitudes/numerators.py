@@ -1,12 +1,13 @@
-"""The spin-dependent numerator of each diagram, for every combination of spins, as a tape.
+"""The spin algebra of Feynman diagrams: the numerator of each diagram, for every combination of external spins.
 
-Couplings, colours, exchanged masses and denominators stay outside, so that one tape serves many
-channels and models. Fermions carry no arrow, and so Majorana legs need no rule of their own. With
-the wave functions w and w', a fermion line is
+The algebra is done once, and recorded as a list of multiplications and additions (a *tape*), which is later run at many
+phase-space points. Couplings, colour factors, exchanged masses and denominators are not part of it, so one tape serves
+many processes and models. Fermion lines have no direction, and so Majorana fermions need no special rule. With the
+spinors w and w', the vertices Γ and Γ' and the charge conjugation matrix C, a fermion line is
 
     wᵀ CΓ S(q) C⁻¹ CΓ' w',        S(q) = q̸ + m
 
-and exchanging two fermion legs costs a sign.
+Exchanging two fermion legs changes the sign.
 """
 
 from functools import cache, lru_cache
@@ -35,7 +36,7 @@ from sebsf.models.theory import FERMION, SCALAR, VECTOR, Lorentz
 from sebsf.numerics.arrays import Floats, Ints
 
 INTERNAL = -1  # It stands beside the numbers of the external legs for the exchanged particle.
-# These are no propagator, and the terms of the numerators 1, q̸ + m and −g + qq/m².
+# "contact" means no propagator. The others are the terms of the propagators' numerators 1, q̸ + m and −g + qq/m².
 Propagation = Literal["contact", "scalar", "slash", "mass", "metric", "longitudinal"]
 _EXCHANGED_TWO_SPIN = {
     "contact": SCALAR,
@@ -49,28 +50,29 @@ _SparseTensor = dict[Indices, Value]
 
 
 class DiagramVertex(NamedTuple):
-    """This is a vertex as it sits in a diagram."""
+    """A vertex in a Feynman diagram: its Lorentz structure, and the line of the diagram at each of its legs."""
 
     lorentz: Lorentz
     legs: tuple[int, ...]  # For each of its legs this is an external leg, or INTERNAL.
 
     @property
     def external_legs(self) -> list[int]:
-        """List its external legs, in its own order."""
+        """List the external legs of the diagram that end at this vertex, in the order of the vertex's own legs."""
         return [leg for leg in self.legs if leg != INTERNAL]
 
 
 class SpinStructure(NamedTuple):
-    """This is all of a diagram that its numerator depends on."""
+    """The Lorentz structure of a Feynman diagram: its vertices, and one term of its propagator's numerator."""
 
     vertices: tuple[DiagramVertex, ...]
     propagation: Propagation
 
 
 class Numerators(NamedTuple):
-    """This is a finished tape, and where on it each numerator is.
+    """A recorded list of arithmetic steps that computes the numerators of Feynman diagrams from the kinematics.
 
-    The index `spins` counts the combinations of the four legs' spin states, the last leg fastest.
+    `nodes[structure, spins]` says which intermediate result is the numerator of a given Lorentz structure. The index
+    `spins` runs over the combinations of the four legs' spin states, with the last leg varying fastest.
     """
 
     steps: Ints  # These two are the arguments of `tape.run`.
@@ -86,7 +88,11 @@ class Numerators(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def numerators(bases: tuple[Basis, ...], structures: tuple[SpinStructure, ...]) -> Numerators:
-    """Record the numerators of these structures, for external legs with the given spin states."""
+    """Do the spin algebra of Feynman diagrams once, and return it as a list of arithmetic steps for numerical use.
+
+    `structures` are the Lorentz structures of the diagrams, and `bases` names the spin states of each external leg. The
+    steps compute the numerator of each diagram for every combination of these states.
+    """
     recorder = _Recorder(bases)
     spin_combinations = list(product(*(range(len(leg)) for leg in recorder.states)))
     outputs = [recorder.numerator(each, spins) for each in structures for spins in spin_combinations]
@@ -106,7 +112,10 @@ def numerators(bases: tuple[Basis, ...], structures: tuple[SpinStructure, ...]) 
 
 
 class _Recorder:
-    """It does the spin algebra on a tape, and remembers every partial contraction."""
+    """Contracts the vertices, propagators and wave functions of diagrams, and records the arithmetic for later use.
+
+    Partial contractions are cached, so that diagrams which share a vertex share its arithmetic.
+    """
 
     def __init__(self, bases: tuple[Basis, ...]) -> None:
         self.tape = Tape(INPUTS)
@@ -118,7 +127,7 @@ class _Recorder:
         self._sign = cache(self._fermion_sign)
 
     def numerator(self, structure: SpinStructure, spins: tuple[int, ...]) -> Value:
-        """Return (first vertex) · (propagator) · (second vertex) for these external spin states."""
+        """Record the numerator of a diagram, vertex × propagator numerator × vertex, for these external spin states."""
         first, last = structure.vertices[0], structure.vertices[-1]
         two_spin = _EXCHANGED_TWO_SPIN[structure.propagation]
         left = self._contracted(first, two_spin, _spins_at(first, spins))
@@ -129,9 +138,9 @@ class _Recorder:
         return scaled(self._sign(structure), total)
 
     def _contract(self, vertex: DiagramVertex, two_spin: int, spins: tuple[int, ...]) -> _SparseTensor:
-        """Put the wave functions of the vertex's first len(spins) external legs into it.
+        """Contract a vertex with the wave functions of its first len(spins) external legs, in the spin states `spins`.
 
-        `two_spin` is that of its internal leg.
+        Return the tensor in the remaining indices. `two_spin` is twice the spin of the exchanged particle.
         """
         if not spins:
             return self._with_momenta(vertex, two_spin)
@@ -146,7 +155,10 @@ class _Recorder:
         return {indices: value for indices, value in sums.items() if not is_zero(value)}
 
     def _with_momenta(self, vertex: DiagramVertex, two_spin: int) -> _SparseTensor:
-        """Put the momenta into the vertex, and move the internal leg's index to the end."""
+        """Return the Lorentz tensor of a vertex with the momenta of its legs inserted.
+
+        The index of the exchanged particle, whose spin is `two_spin`/2, is moved to the last place.
+        """
         legs = vertex.legs
         two_spins = tuple(two_spin if leg == INTERNAL else self._two_spins[leg] for leg in legs)
         momenta = [self._inflow(vertex, sign=-1) if leg == INTERNAL else self._momenta[leg] for leg in legs]
@@ -163,12 +175,16 @@ class _Recorder:
         return tensor
 
     def _inflow(self, vertex: DiagramVertex, sign: int) -> Vector:
-        """Return `sign` times the momentum that the vertex's external legs bring in."""
+        """Return `sign` times the sum of the four-momenta that flow into a vertex along its external legs."""
         momenta = [self._momenta[leg] for leg in vertex.external_legs]
         return tuple(self.tape.dot([(p[mu], constant(sign)) for p in momenta]) for mu in COMPONENTS)
 
     def _propagate(self, vertex: DiagramVertex, propagation: Propagation, spins: tuple[int, ...]) -> Vector:
-        """Apply one term of the propagator's numerator to the current J that leaves the vertex."""
+        """Multiply the current J of a vertex and its external legs by one term of the propagator's numerator.
+
+        `propagation` names that term: 1 for a scalar, q̸ or m for a fermion, and −g^μν or q^μ q^ν for a vector. Powers
+        of the mass are left out.
+        """
         tensor = self._contracted(vertex, _EXCHANGED_TWO_SPIN[propagation], spins)
         current = [tensor.get((index,), ZERO) for index in COMPONENTS]
         if propagation == "scalar":
@@ -188,10 +204,10 @@ class _Recorder:
         return tuple(dot(zip(row, spinor, strict=True)) for row in q_slash)
 
     def _fermion_sign(self, structure: SpinStructure) -> int:
-        """Return the sign from bringing the fermion legs into their standard order.
+        """Return a diagram's relative sign from Fermi statistics: that of the permutation which sorts its fermions.
 
-        An exchanged fermion stands last at the first vertex, and first at the second. The external
-        fermions stand in the order of their numbers.
+        In the standard order, the external fermions are sorted by their leg numbers. An exchanged fermion comes last at
+        the first vertex, and first at the second.
         """
         exchanges_fermion = _EXCHANGED_TWO_SPIN[structure.propagation] == FERMION
         swaps, external = 0, []

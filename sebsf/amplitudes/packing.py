@@ -1,6 +1,7 @@
-"""Many families in one set of tables, so that a single call of a kernel serves them all.
+"""Concatenates the amplitude tables of many processes, so that one call of a compiled function evaluates them all.
 
-Each table of `Numerators` and of `Sums` is joined, one family after the other.
+Processes with the same external masses and spins form a *family*, which has its own tables `Numerators` and `Sums`.
+Here each of these tables is concatenated over the families, with a record of where each family's part begins.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,10 @@ _LEGS, _EXCHANGES, _TERMS, _PRODUCTS, _COMPONENTS, _ROWS = range(6)
 
 
 class Packed(NamedTuple):
-    """These are the joined tables. The starts say as [family, column] where a family's part of each begins."""
+    """The concatenated amplitude tables of several families (sets of processes with the same masses and spins).
+
+    `numerator_starts[family, table]` and `sum_starts[family, table]` say where a family's part of each table begins.
+    """
 
     numerators: Numerators
     numerator_starts: Ints
@@ -31,7 +35,7 @@ class Packed(NamedTuple):
 
 
 def packed(families: Sequence[Family]) -> Packed:
-    """Join the tables of one or more families."""
+    """Concatenate the amplitude tables of several sets of processes, so that one compiled call can evaluate them all."""
     numerators, sums = [family.numerators for family in families], [family.sums for family in families]
     return Packed(
         numerators=Numerators(*map(_joined, zip(*numerators, strict=True))),
@@ -55,9 +59,11 @@ def many_mean_squares(
     most_forms: int,
     refine: int,
 ) -> Floats:
-    """Return the `mean_squares` of families[i] at mass_points[i] and excess[i, node], as [i, form, row, node].
+    """Return the angular average of Σ |M|² for many combinations of a set of processes and a parameter point.
 
-    A family gets forms[family] forms. What it lacks of `most_forms` and of the most rows is 0.
+    Entry i is for the set `families[i]` in `tables`, with the masses and couplings in the row `mass_points[i]` of
+    `stacked`, at the energies √s = m_a + m_b + excess[i, node]. The result has the axes [i, form, row, node], of which
+    the last three are those of `mean_squares`. It is padded with zeros where a set has fewer forms or rows than others.
     """
     table = np.zeros((len(families), most_forms, tables.most_rows, excess.shape[1]))
     for i in range(len(families)):
@@ -74,13 +80,13 @@ def many_mean_squares(
 
 @compiled
 def numbers_at(stacked: Numbers, mass_point: int) -> Numbers:
-    """Return the part of the `stacked` numbers that belongs to one mass point."""
+    """Return the masses, widths and couplings of one parameter point, from arrays that have a row for each point."""
     return Numbers(stacked.masses[mass_point], stacked.widths[mass_point], stacked.couplings[mass_point])
 
 
 @compiled
 def sums_of(joined: Sums, starts: Ints, family: int) -> Sums:
-    """Return one family's part."""
+    """Return the diagram tables of one set of processes, `family`, by slicing the concatenated tables of all sets."""
     start, end = starts[family], starts[family + 1]
     return Sums(
         legs=joined.legs[start[_LEGS] : end[_LEGS]],
@@ -110,7 +116,7 @@ def _numerators_of(joined: Numerators, starts: Ints, family: int) -> Numerators:
 
 
 def _joined(tables: Sequence[np.ndarray]) -> np.ndarray:
-    """Narrower tables are filled up with zeros."""
+    """Concatenate arrays along their first axis. Those that are shorter along another axis are padded with zeros."""
     widest = max(table.shape[1:] for table in tables)
     joined, start = np.zeros((sum(map(len, tables)), *widest), dtype=tables[0].dtype), 0
     for table in tables:

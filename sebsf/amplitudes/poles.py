@@ -1,7 +1,7 @@
-"""Where the propagators of a family go on shell, which decides where its integrals need nodes.
+"""Locates the poles of the propagators in a process a b → c d, so that integration nodes can be placed near them.
 
-In the t channel the initial particle a turns into c, and b into d. In the u channel c and d trade
-places, and `crossed_legs` hides that difference from the formulas here.
+The formulas are written for the t channel, in which a turns into c and b into d. They serve for the u channel too, with
+c and d exchanged by `crossed_legs`.
 """
 
 import math
@@ -20,10 +20,11 @@ _ROUNDING_OF_T = 1e-7  # A pole that is closer than this share of the mass is lo
 
 @compiled
 def singular_energies(sums: Sums, numbers: Numbers) -> Complexes:
-    """List the complex s at which ∫ |M|² dcos θ is singular.
+    """List the complex values of the Mandelstam variable s at which ∫ |M|² dcos θ of a 2 → 2 process is singular.
 
-    These are the resonances, and the energies at which a pole in t or u reaches cos θ = ±1. That is
-    the boundary of the physical region, t s² + b s + c = 0 (Kibble, Phys. Rev. 117 (1960) 1159).
+    These are the s-channel resonances, and the energies at which a t- or u-channel pole reaches cos θ = ±1. The latter
+    lie on the boundary of the physical region, which at fixed t is a quadratic equation in s (Kibble, Phys. Rev. 117
+    (1960) 1159).
     """
     masses = leg_masses(sums, numbers)
     found = np.empty(2 * len(sums.exchanges), dtype=np.complex128)
@@ -58,7 +59,10 @@ def singular_energies(sums: Sums, numbers: Numbers) -> Complexes:
 
 @compiled
 def denominator(masses: Floats, topology: int, exchanged_mass: float, excess: float) -> tuple[float, float]:
-    """Return m² − t or m² − u, as its value at cos θ = 0 and its slope in cos θ."""
+    """Return the denominator m² − t or m² − u of a propagator, as the coefficients (A, B) of A + B cos θ.
+
+    m is `exchanged_mass`. `masses` are those of the process a b → c d, and its energy is √s = m_a + m_b + excess.
+    """
     m_a, m_b, m_c, m_d = masses[0], masses[1], masses[2], masses[3]
     p = pair_momentum(excess, m_a, m_b)
     k = pair_momentum(excess + m_a + m_b - m_c - m_d, m_c, m_d)
@@ -72,9 +76,11 @@ def denominator(masses: Floats, topology: int, exchanged_mass: float, excess: fl
 
 @compiled
 def pole_rapidities(sums: Sums, numbers: Numbers, excess: Floats, screening: float) -> Floats:
-    """Return η at each node, where the nearest pole beyond all angles has cos θ = ±1/tanh η.
+    """Return, at each energy, how close the nearest t- or u-channel pole is to the physical range of cos θ.
 
-    `screening` is added to the squared mass of every exchanged particle.
+    The measure is the rapidity η, for a pole at cos θ = ±1/tanh η, so a large η means a sharp forward or backward peak.
+    Poles inside the physical range are ignored. The energies are √s = m_a + m_b + excess, and `screening` is a thermal
+    mass squared, which is added to that of every exchanged particle.
     """
     masses = leg_masses(sums, numbers)
     tanh_eta, rapidities = np.zeros(len(excess)), np.empty(len(excess))
@@ -93,7 +99,10 @@ def pole_rapidities(sums: Sums, numbers: Numbers, excess: Floats, screening: flo
 
 @compiled
 def is_ever_on_shell(sums: Sums, numbers: Numbers) -> bool:
-    """Tell whether some t- or u-channel exchange is a real decay, followed by a real absorption."""
+    """Tell whether a particle exchanged in the t or u channel of a 2 → 2 process can be on shell.
+
+    That happens if one initial particle can decay into it, and the other can absorb it.
+    """
     masses = leg_masses(sums, numbers)
     for exchange in range(len(sums.exchanges)):
         topology = sums.exchanges[exchange, TOPOLOGY]

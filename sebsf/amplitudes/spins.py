@@ -1,4 +1,7 @@
-"""The forms of |M|² that tell the partial waves and the total spins of the initial pair apart.
+"""Splits the squared amplitude by the partial wave and by the total spin S of the initial pair.
+
+The Sommerfeld effect needs the even and odd partial waves separately, and the decay of a bound state needs one S. Both
+follow from four sums Σ Re M M'* over all spins, which are called the *forms* of |M|². They differ in M':
 
 Each form is Σ Re M M'*, summed over all spins, with its own M':
 
@@ -30,18 +33,25 @@ _ROUNDING = 1e-9
 
 
 def total_spins(first: int, second: int) -> range:
-    """List the values of 2S for a pair with the given values of 2s₁ and 2s₂."""
+    """List the possible values of 2S, twice the total spin, of two particles with 2s₁ = `first` and 2s₂ = `second`."""
     return range(abs(first - second), first + second + 1, 2)
 
 
 def forms_needed(first: int, second: int) -> int:
-    """Count the forms that give a pair's odd part and all its total spins, from 2s₁ and 2s₂."""
+    """Return how many spin sums are needed to split |M|² by the parity and by the total spin of the initial pair.
+
+    `first` and `second` are twice the spins of the two particles. The sums are the *forms* defined in `spins.py`.
+    """
     return max(MIRROR, *_SPIN_FORMS[: len(total_spins(first, second))]) + 1
 
 
 @cache
 def total_spin_parts(first: int, second: int) -> Floats:
-    """Return the matrix [S, form] that turns the forms into the parts of |M|² with each S."""
+    """Return the matrix that gives the part of |M|² for each total spin S of the initial pair, with the axes [S, form].
+
+    It acts on the vector of spin sums Σ Re M M'* (the *forms* defined in `spins.py`). `first` and `second` are twice
+    the spins of the two particles.
+    """
     count = len(total_spins(first, second))
     matrix = np.zeros((count, forms_needed(first, second)))
     matrix[:, _SPIN_FORMS[:count]] = np.linalg.inv(_form_coefficients(count))
@@ -49,10 +59,12 @@ def total_spin_parts(first: int, second: int) -> Floats:
 
 
 def mirror_images(bases: tuple[Basis, ...], legs: list[list[State]]) -> tuple[Ints, Floats]:
-    """Return each combination of spins' mirror image, and that image's sign.
+    """Return the indices and signs that give an amplitude with reversed initial momentum, p → −p, from the original
+    one.
 
-    A half turn about x gives M(−p; spins; θ) = sign × M(p; image; π − θ). It flips the spin of an
-    initial fermion. Every other state is an eigenstate of the turn, and only takes a phase.
+    A rotation by π about the x axis gives M(−p; spins; θ) = sign × M(p; image; π − θ). For each combination `spins` of
+    the four legs' spin states, the two arrays hold the index of `image` and the sign. The rotation flips the spin of an
+    initial fermion, and only multiplies every other state by a phase.
     """
     counts = [len(leg) for leg in legs]
     flipped = tuple(leg for leg in (0, 1) if TWO_SPIN[bases[leg]] == FERMION)
@@ -63,9 +75,11 @@ def mirror_images(bases: tuple[Basis, ...], legs: list[list[State]]) -> tuple[In
 
 @cache
 def spin_operators(bases: tuple[Basis, ...], combinations: int) -> tuple[Ints, Floats]:
-    """Return the operators of the forms beyond MIRROR, as their entries that are not 0 and weights.
+    """Return, as sparse matrices, the operators that separate the total spins S of the initial pair in |M|².
 
-    They are matrices over the `combinations` of all four spins. Only a massive pair has any.
+    With the projectors P_S, they are Σ_S (−1)^(s₁+s₂−S) P_S and, for two vectors, also P_S for the lowest S. They act
+    on the `combinations` of all four legs' spin states. The first array has (operator, row, column) of each nonzero
+    element, and the second its value. Both are empty unless both initial particles are massive and have spin.
     """
     entries, weights = [], []
     if {*bases[:2]} <= {"spinor", "vector"}:
@@ -81,14 +95,20 @@ def spin_operators(bases: tuple[Basis, ...], combinations: int) -> tuple[Ints, F
 
 
 def _form_coefficients(count: int) -> Floats:
-    """Return the coefficient of P_S in each of the first `count` spin forms, as [form, S]."""
+    """Return the coefficients of the total-spin projectors P_S in the first `count` spin operators, as [operator, S].
+
+    The operators are the identity Σ_S P_S, the spin exchange Σ_S (−1)^(s₁+s₂−S) P_S, and P_S for the lowest S.
+    """
     place = np.arange(count)
     return np.array([np.ones(count), (-1.0) ** (count - 1 - place), place == 0])[:count]
 
 
 @cache
 def _projectors(first: int, second: int) -> Floats:
-    """Return P_S for rising S, as the polynomial in (s₁ + s₂)² that is 1 at S and 0 at the others."""
+    """Return the projectors P_S on each total spin S of two particles, lowest S first. The arguments are 2s₁ and 2s₂.
+
+    P_S is built as the polynomial in the operator (s₁ + s₂)² that is 1 at the eigenvalue S(S + 1), and 0 at the others.
+    """
     spin_of_pair = [
         np.kron(s_1, np.eye(second + 1)) + np.kron(np.eye(first + 1), s_2)
         for s_1, s_2 in zip(_spin_matrices(first), _spin_matrices(second), strict=True)
@@ -105,7 +125,7 @@ def _projectors(first: int, second: int) -> Floats:
 
 
 def _spin_matrices(two_spin: int) -> Complexes:
-    """Return s_x, s_y and s_z, between the states that `states` gives an initial particle."""
+    """Return the spin matrices s_x, s_y and s_z for spin ½ or 1, in the basis that is used for incoming particles."""
     if two_spin == FERMION:
         return np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]) / 2
     levi_civita = np.cross(np.eye(3)[:, None], np.eye(3))

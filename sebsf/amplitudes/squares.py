@@ -1,10 +1,10 @@
-"""Σ |M|² over spins and colours, at many phase-space points at once.
+"""Evaluates Σ |M|², summed over spins and colours, at many phase-space points at once.
 
     M = Σ contact terms − Σ numerator/(q² − m² + imΓ)
 
-Within one colour component, the diagrams of each order in λ and g_s are added up to an amplitude.
-The product of two such amplitudes then goes to the row of its order. Diagrams are added before they
-are squared, so gauge cancellations cost half the digits that they otherwise would.
+For each tensor of the colour basis, the diagrams of each order in the couplings λ and g_s are added up to an amplitude.
+The products of two such amplitudes give the terms of Σ |M|², which are kept apart by their order. Diagrams are added
+before they are squared, so gauge cancellations lose only half as many digits as they otherwise would.
 """
 
 from typing import NamedTuple
@@ -33,7 +33,7 @@ _FADED_OUT = 1e12  # A width that has faded by this factor is 0.
 
 
 class Sums(NamedTuple):
-    """These tables say how a family's numerators add up to its rows of |M|²."""
+    """Index tables that say how the Feynman diagrams of a set of processes are added and multiplied to give Σ |M|²."""
 
     legs: Ints  # These are the particles a, b, c and d.
     exchanges: Ints  # Each is a propagator: (TOPOLOGY, EXCHANGED).
@@ -47,9 +47,9 @@ class Sums(NamedTuple):
 
 
 class Numbers(NamedTuple):
-    """These are a theory's numbers at one point, by the place of each particle or vertex.
+    """The masses, widths and couplings of a model at one parameter point, as arrays indexed by particle or by vertex.
 
-    Each array has one more entry, so that the index NOTHING gives the mass 0 and the coupling 1.
+    Each array has one extra entry at its end, so that the index NOTHING = −1 gives the mass 0 and the coupling 1.
     """
 
     masses: Floats
@@ -59,7 +59,7 @@ class Numbers(NamedTuple):
 
 @compiled
 def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
-    """Return the masses of a, b, c and d."""
+    """Return the masses of the four external particles of the process a b → c d, in this order."""
     masses = np.empty(LEGS)
     for leg in range(LEGS):
         masses[leg] = numbers.masses[sums.legs[leg]]
@@ -68,13 +68,16 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
 
 @compiled
 def crossed_legs(topology: int) -> tuple[int, int]:
-    """Return the final legs that a and b turn into, in the t channel or in the u channel."""
+    """Return the numbers of the final legs that a and b turn into in a b → c d: (2, 3) in the t channel, else (3, 2)."""
     return (2, 3) if topology == T_CHANNEL else (3, 2)
 
 
 @compiled
 def lighter_crossing(masses: Floats, topology: int) -> tuple[int, int]:
-    """Return the initial and the final leg from whose momenta t or u has the least rounding."""
+    """Return the initial and the final leg from whose momenta the Mandelstam variable t or u is best computed.
+
+    t is both (p_a − p_c)² and (p_b − p_d)², and likewise u. The lighter pair of legs gives the smaller rounding error.
+    """
     from_a, from_b = crossed_legs(topology)
     return (0, from_a) if masses[0] + masses[from_a] <= masses[1] + masses[from_b] else (1, from_b)
 
@@ -83,10 +86,12 @@ def lighter_crossing(masses: Floats, topology: int) -> tuple[int, int]:
 def squares(
     numerators: Numerators, sums: Sums, numbers: Numbers, excess: Floats, cosines: Floats, forms: int
 ) -> Floats:
-    """Return the first `forms` of those in `spins`, as [form, row, point].
+    """Return Σ |M|², summed over spins and colours, for a set of processes a b → c d on a grid of energies and angles.
 
-    Points are laid out as in `set_inputs`. For MIRROR, the later half of the angles must be the
-    mirror images of the earlier half.
+    The energies are √s = m_a + m_b + excess[node], and the angles have cos θ = cosines[angle, node]. The result has the
+    axes [form, row, point], with point = angle × nodes + node. A row is the term of one process, colour channel and
+    order in the couplings. Form 0 is Σ |M|² itself, and the further `forms` separate partial waves and total spins (see
+    `spins.py`). For those, the second half of `cosines` must be the negative of the first half.
     """
     points, spins = cosines.size, len(numerators.mirrored)
     tape_nodes = numerators.steps[-1, TARGET] + 1 if len(numerators.steps) else INPUTS
@@ -141,7 +146,11 @@ def squares(
 
 @compiled
 def _propagators(exchanges: Ints, numbers: Numbers, masses: Floats, values: Floats) -> tuple[Floats, Ints]:
-    """Return −1/(q² − m² + imΓ) as [real or imaginary, exchange, point], and which have a width. Only s has any."""
+    """Return the propagator factor −1/(q² − m² + imΓ) of each exchanged particle, and whether each has a width.
+
+    The factors have the axes [real or imaginary part, propagator, phase-space point]. A width Γ is used only in the s
+    channel, and only near the resonance.
+    """
     points = values.shape[1]
     result, has_width = np.zeros((2, len(exchanges), points)), np.empty(len(exchanges), dtype=np.int64)
     for exchange in range(len(exchanges)):
@@ -181,7 +190,11 @@ def _propagators(exchanges: Ints, numbers: Numbers, masses: Floats, values: Floa
 def _add(
     amplitudes: Floats, is_set: Ints, start: int, numerators: Numerators, structure: int, values: Floats, factor: Floats
 ) -> None:
-    """Add factor × numerator to the amplitudes from `start` on, for every combination of spins."""
+    """Add one Feynman diagram, factor × numerator, to the amplitudes for all spin states and phase-space points.
+
+    `factor` is the diagram's couplings times its propagator, and `structure` selects its numerator. The amplitudes that
+    it contributes to begin at the row `start`.
+    """
     for spins in range(len(numerators.mirrored)):
         weight = numerators.node_weights[structure, spins]
         if weight == 0:
@@ -200,10 +213,11 @@ def _add(
 def _multiply(
     result: Floats, row: int, amplitudes: Floats, is_set: Ints, first: int, second: int, numerators: Numerators
 ) -> None:
-    """Add the product of the amplitudes that start at `first` and `second` to a row, in each form.
+    """Multiply two amplitudes, sum over spins, and add the product to the term `row` of Σ |M|² in `result`.
 
-    Summed over spins and mirrored angles, each form is symmetric in the two. So the interference of
-    two different orders is twice one product.
+    The amplitudes begin at the rows `first` and `second` of `amplitudes`. If they differ, the product is an
+    interference term, and counts twice. The products that separate partial waves and total spins (see `spins.py`) are
+    added in the same way.
     """
     forms, _, points = result.shape
     count = 1.0 if first == second else 2.0

@@ -38,14 +38,14 @@ ANGULAR_INPUTS = (COS, SIN, COS_HALF, SIN_HALF)
 
 
 class State(NamedTuple):
-    """This is one spin state of an external leg."""
+    """One spin state of an external particle: its spinor or polarisation vector, and its phase under a rotation by π."""
 
     wave_function: Vector
     phase: complex  # It takes this phase under a half turn about x, which sends θ to π − θ.
 
 
 def basis_of(two_spin: int, is_massless: bool) -> Basis:
-    """Return the physical spin states of a particle."""
+    """Return the name of a particle's set of spin states, such as "spinor", or "transverse" for a massless vector."""
     if two_spin == SCALAR:
         return "scalar"
     if two_spin == FERMION:
@@ -54,7 +54,10 @@ def basis_of(two_spin: int, is_massless: bool) -> Basis:
 
 
 def momentum(tape: Tape, leg: int) -> Vector:
-    """Return the four-momentum that comes in along the leg."""
+    """Return the four-momentum of an external leg of a b → c d, taken as incoming, in the centre-of-mass frame.
+
+    Its components are symbolic values on `tape`, which records arithmetic for later numerical evaluation.
+    """
     inwards = 1.0 if _is_initial(leg) else -1.0
     size = (inwards * _side(leg), P if _is_initial(leg) else K)
     cos, sin = _axis(leg)
@@ -62,7 +65,7 @@ def momentum(tape: Tape, leg: int) -> Vector:
 
 
 def states(tape: Tape, leg: int, basis: Basis) -> list[State]:
-    """List the wave functions of the leg."""
+    """List the wave functions of an external leg, one for each spin state: spinors, polarisation vectors, or 1."""
     if basis == "scalar":
         return [State((ONE,), phase=1)]
     if basis == "pure_gauge":
@@ -77,17 +80,21 @@ def _is_initial(leg: int) -> bool:
 
 
 def _side(leg: int) -> float:
-    """Return +1 for a leg that moves along its pair's axis, and −1 for one that moves against it."""
+    """Return +1 for the first particle of the initial or the final pair, and −1 for the second, which moves oppositely."""
     return (-1.0) ** leg
 
 
 def _axis(leg: int) -> tuple[Value, Value]:
-    """Return the cosine and the sine of the angle between z and the axis of the leg's pair."""
+    """Return (cos θ, sin θ) of the axis along which a leg moves: θ is 0 for initial legs, else the scattering angle."""
     return (ONE, ZERO) if _is_initial(leg) else ((1.0, COS), (1.0, SIN))
 
 
 def _polarisations(tape: Tape, leg: int, is_massless: bool) -> list[State]:
-    """List the linear polarisations: across the axis in the plane, along y, and along the axis."""
+    """List the linear polarisation vectors of an external vector boson.
+
+    The first two are transverse: one in the scattering plane, and one normal to it. A massive vector also has the
+    longitudinal one.
+    """
     cos, sin = _axis(leg)
     # The half turn carries the final pair's axis with it, while the initial pair's stays z.
     axis_phase = -1 if _is_initial(leg) else 1
@@ -101,7 +108,11 @@ def _polarisations(tape: Tape, leg: int, is_massless: bool) -> list[State]:
 
 
 def _spinors(tape: Tape, leg: int, is_massless: bool) -> list[State]:
-    """List u = (√(p·σ) ξ, √(p·σ̄) ξ) for an initial leg. A final one has v, with a negated lower half."""
+    """List the two Dirac spinors of an external fermion, in the chiral representation.
+
+    An initial fermion has u = (√(p·σ) ξ, √(p·σ̄) ξ), where ξ is a two-component spinor. A final one has v, which
+    differs by the sign of the lower half.
+    """
     cos, sin = (ONE, ZERO) if _is_initial(leg) else ((1.0, COS_HALF), (1.0, SIN_HALF))
     large = (1.0, ROOT_SUM + leg)
     small = ZERO if is_massless else (1.0, ROOT_DIFFERENCE + leg)
@@ -118,9 +129,10 @@ def _spinors(tape: Tape, leg: int, is_massless: bool) -> list[State]:
 
 @compiled
 def pair_momentum(excess: float, m_a: float, m_b: float) -> float:
-    """Return |p| of two particles whose √s lies `excess` above m_a + m_b, or 0 below threshold.
+    """Return the centre-of-mass momentum of two particles at √s = m_a + m_b + excess, or 0 below threshold.
 
-    It is √λ(s, m_a², m_b²)/(2√s), with Källén's λ in factors that do not cancel at threshold.
+    It is √λ(s, m_a², m_b²)/(2√s). The Källén function λ is written as a product, so that it stays accurate at
+    threshold.
     """
     if excess <= 0:
         return 0.0
@@ -131,10 +143,12 @@ def pair_momentum(excess: float, m_a: float, m_b: float) -> float:
 
 @compiled
 def set_inputs(values: Floats, inputs: Ints, masses: Floats, excess: Floats, cosines: Floats) -> None:
-    """Fill a tape's inputs, values[input, point], for √s = m_a + m_b + excess[node].
+    """Fill `values[input, point]` with the energies, momenta and angles from which amplitudes of a b → c d are
+    computed.
 
-    The point angle × nodes + node has cos θ = cosines[angle, node]. Only the angular inputs and
-    those in `inputs` are filled in at every angle.
+    The phase-space point with the index angle × nodes + node has √s = m_a + m_b + excess[node] and cos
+    θ = cosines[angle, node]. Of the quantities that do not depend on the angle, only those listed in `inputs` are
+    copied to every angle.
     """
     m_a, m_b, m_c, m_d = masses[0], masses[1], masses[2], masses[3]
     nodes = len(excess)

@@ -1,7 +1,8 @@
-"""Straight-line arithmetic, which is recorded once and then run on many phase-space points.
+"""Records the arithmetic of an amplitude once, so that compiled code can repeat it at many phase-space points.
 
-A tape is a list of nodes. The first ones are its inputs, and every later one is Σ c·a·b over earlier
-nodes a and b. Zeros never enter, and a sum that is already there, up to a factor, is reused.
+The record is called a *tape*. It is a list of *nodes*: the first are the inputs, such as energies and angles, and each
+later one is a sum Σ c·a·b of products of earlier nodes a and b, with constants c. A symbolic `Value` is a constant
+times a node. Terms that vanish are dropped, and a sum that was recorded before, up to a factor, is reused.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,31 +22,33 @@ TARGET, _FIRST_FACTOR, _SECOND_FACTOR = range(3)  # These are the columns of a p
 
 
 def constant(number: float) -> Value:
-    """Return a number as a value."""
+    """Return a constant as a symbolic `Value`, which is a pair (factor, index of a variable), with the variable 1."""
     return number, UNIT_NODE
 
 
 def is_zero(value: Value) -> bool:
-    """Tell whether the value is 0 at every point."""
+    """Tell whether a symbolic value is identically zero, whatever the kinematics."""
     weight, _ = value
     return not weight
 
 
 def scaled(factor: float, value: Value) -> Value:
-    """Multiply a value by a number, which needs no new node."""
+    """Return a symbolic value multiplied by a constant. Only its prefactor changes, so no arithmetic is recorded."""
     weight, node = value
     return factor * weight, node
 
 
 class Tape:
-    """A tape records sums of products, and turns those that are needed into a program for `run`."""
+    """Records sums of products of symbolic values, and turns them into a list of steps that `run` evaluates
+    numerically.
+    """
 
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs
         self._nodes: dict[_Sum, int] = {}
 
     def dot(self, pairs: Iterable[tuple[Value, Value]]) -> Value:
-        """Record Σ a·b over the pairs (a, b)."""
+        """Record the sum of products Σ a·b over the given pairs of symbolic values, and return it as a symbolic value."""
         weights: dict[tuple[int, int], float] = {}
         for (weight_a, a), (weight_b, b) in pairs:
             factors = (a, b) if a < b else (b, a)
@@ -60,13 +63,15 @@ class Tape:
         return leading_weight, self._nodes.setdefault(normalised, self._inputs + len(self._nodes))
 
     def times(self, a: Value, b: Value) -> Value:
-        """Record a·b."""
+        """Record the product of two symbolic values, and return it as a symbolic value."""
         return self.dot([(a, b)])
 
     def program(self, outputs: Sequence[Value]) -> tuple[Ints, Floats, Ints]:
-        """Return the steps that the outputs need, each step's weight, and the outputs' nodes.
+        """Return the recorded arithmetic that is needed to compute `outputs`, as three arrays for the function `run`.
 
-        A step adds weight × a × b to its target. The nodes are numbered anew, without gaps.
+        The first has the indices (target, a, b) of each step, and the second its weight: the step adds weight × a × b
+        to the variable `target`. The third has the index of the variable behind each output. Variables that no output
+        needs are dropped, and the rest are renumbered.
         """
         needed = {node for _, node in outputs}
         for terms, node in reversed(self._nodes.items()):
@@ -89,7 +94,11 @@ class Tape:
 
 @compiled
 def run(steps: Ints, weights: Floats, values: Floats) -> None:
-    """Run a program: fill values[node, point], of which the inputs are set."""
+    """Evaluate recorded arithmetic at many phase-space points, filling `values[variable, point]` in place.
+
+    The rows of the input variables must be set already. Each step (target, a, b) adds weight × values[a] × values[b] to
+    values[target], which starts from zero.
+    """
     previous_target = -1
     for step in range(len(weights)):
         target, weight = steps[step, TARGET], weights[step]
