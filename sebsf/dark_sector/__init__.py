@@ -1,1 +1,1 @@
-"""What every rate starts from: a model at one point, its dark species, and the physics choices."""
+"""The input of every rate: a model's dark particles with their masses and couplings, and the choices of method."""

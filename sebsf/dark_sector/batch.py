@@ -1,8 +1,8 @@
-"""Many mass points of one model, whose rates are computed together.
+"""A batch of parameter points of one model, whose rates are computed together for speed.
 
-A *mass point* is a model with a value for every mass and parameter, but not yet for λ. The arrays of the rates have the
-mass points of a batch as their first axis, so that one call of a kernel serves them all. A single point is a batch of
-one. Kernels treat each mass point by itself, and so no number depends on what else is in its batch.
+A *mass point* is a model with a value for every mass and parameter except the coupling λ. The first axis of each array
+of rates runs over the mass points of a batch, so that one call of a compiled function serves them all. A single point
+is a batch of one. Each mass point is computed independently, so no result depends on what else is in its batch.
 """
 
 from collections.abc import Sequence
@@ -19,19 +19,23 @@ from sebsf.qcd.strong_coupling import alpha_s_at_each
 
 
 class Cases(NamedTuple):
-    """The values of λ at which a batch is wanted. Each case is one of its mass points with one λ."""
+    """A list of parameter points to evaluate. Each is the index of a set of masses in a batch, and a coupling λ."""
 
     mass_points: Ints  # [case]: places in the batch
     lams: Floats  # [case]
 
     @classmethod
     def of_one_mass_point(cls, lams: Sequence[float], mass_point: int = 0) -> "Cases":
-        """Return the cases that have these values of λ, all at the same mass point."""
+        """Return a list of parameter points with the couplings `lams`, all at the set of masses with the given index."""
         return cls(np.array([mass_point] * len(lams)), np.array(lams, dtype=float))
 
 
 class SectorBatch:
-    """Dark sectors that have the same `DarkSector.structure`, and so differ only in their numbers."""
+    """The dark sector of one model at several sets of masses, with arrays that have one row for each set.
+
+    All the `sectors` must have the same Feynman diagrams and the same ordering of masses (`DarkSector.structure`), so
+    that their rates can be computed together.
+    """
 
     def __init__(self, sectors: Sequence[DarkSector]) -> None:
         self.sectors, first = sectors, sectors[0]
@@ -46,13 +50,16 @@ class SectorBatch:
         return len(self.sectors)
 
     def numbers_for_pair(self, a: int, b: int) -> Numbers:
-        """Return the masses and couplings for the annihilation of two particles. See `DarkSector.for_pair`."""
+        """Return the masses and couplings for the annihilation of the particles a and b, at each point of the batch.
+
+        Those that run are taken at the scale Q = m_a + m_b.
+        """
         if not self.has_running_numbers:
             return self.numbers
         return stacked([sector.for_pair(a, b).numbers for sector in self.sectors])
 
     def populations(self, T: Floats) -> Populations:
-        """Return the equilibrium densities of the species at T[mass point, step]."""
+        """Return the equilibrium densities of the dark species at the temperatures `T[point of the batch, step]`."""
         return populations(self.species_masses, np.array([float(each.states) for each in self.species]), T)
 
     def alpha_s(self, scales: Floats, scale_factor: float) -> Floats:

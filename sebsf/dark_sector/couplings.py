@@ -1,6 +1,9 @@
-"""The chiral couplings of a quark, read from a model's vertices. Formulas in closed form need them.
+"""Extracts the left- and right-handed couplings L and R of a quark q from a model's vertices.
 
-scalar:  f̄ (L P_L + R P_R) q φ        vector:  f̄ γ^μ (L P_L + R P_R) q V_μ
+They are the input of the rates that are known in closed form. With a fermion f and a scalar φ or a vector V, they are
+defined by
+
+    scalar:  f̄ (L P_L + R P_R) q φ        vector:  f̄ γ^μ (L P_L + R P_R) q V_μ
 """
 
 from functools import lru_cache
@@ -12,7 +15,7 @@ _PURE = 1e-9  # A coupling that is this far below the other chirality's is round
 
 
 class ChiralCoupling(NamedTuple):
-    """The couplings of an incoming quark's two chiralities. Each is still to be multiplied by λ^lam_power."""
+    """The couplings of the left- and the right-handed quark at a vertex. Both are to be multiplied by λ^lam_power."""
 
     left: complex
     right: complex
@@ -20,12 +23,12 @@ class ChiralCoupling(NamedTuple):
 
     @property
     def is_left_handed(self) -> bool:
-        """Whether only the left-handed quark couples."""
+        """Tell whether only the left-handed quark couples at this vertex."""
         return abs(self.right) < _PURE * abs(self.left)
 
     @property
     def is_right_handed(self) -> bool:
-        """Whether only the right-handed quark couples."""
+        """Tell whether only the right-handed quark couples at this vertex."""
         return abs(self.left) < _PURE * abs(self.right)
 
 
@@ -36,9 +39,11 @@ class _Term(NamedTuple):
 
 
 def chiral_coupling(theory: Theory, quark: str, others: tuple[str, str]) -> ChiralCoupling | None:
-    """The coupling of the vertex with these three incoming legs.
+    """Return the left- and right-handed couplings at the vertex of `quark` with the two particles `others`, all
+    incoming.
 
-    It is None if there is no such vertex, or it has another form: a momentum, a power of g_s, or two powers of λ.
+    The result is None if the model has no such vertex. It is also None if the vertex is not a plain Yukawa or vector
+    coupling, because it contains a momentum, a power of g_s, or terms with different powers of λ.
     """
     terms = _terms(theory.table, quark, others)
     present = [term for term in terms or () if theory.couplings[term.vertex]]

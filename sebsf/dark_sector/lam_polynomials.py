@@ -1,4 +1,4 @@
-"""Rates are kept as polynomials in λ, so that another λ costs almost nothing."""
+"""Evaluates rates that are stored as polynomials in the coupling λ, so that a new value of λ costs almost no time."""
 
 from functools import lru_cache
 
@@ -11,13 +11,17 @@ from sebsf.numerics.compiled import compiled
 
 @lru_cache(maxsize=128)
 def highest_lam_power(rules: Rules) -> int:
-    """The highest power of λ in any one vertex."""
+    """Return the highest power of the dark-matter coupling λ that occurs in any single vertex of the model."""
     return max((vertex.lam_power for vertex in rules.table.vertices), default=0)
 
 
 @compiled
 def at_couplings(polynomials: Floats, mass_points: Ints, lams: Floats) -> Floats:
-    """Evaluate polynomials[mass point, row, power of λ, T] by Horner's rule, and return them as [case, row, T]."""
+    """Evaluate rates that are polynomials in the coupling λ, and return them as an array [case, rate, temperature].
+
+    `polynomials` has the coefficients, with the axes [set of masses, rate, power of λ, temperature]. Case i has the set
+    of masses `mass_points[i]` and λ = `lams[i]`. A rate that rounding has made negative is set to 0.
+    """
     _, rows, powers, temperatures = polynomials.shape
     values = np.zeros((len(lams), rows, temperatures))
     for case in range(len(lams)):

@@ -1,6 +1,7 @@
-"""Every physics choice on which codes differ, as data.
+"""The prescriptions: named sets of the physics choices on which relic-density codes differ, such as the scale of α_s.
 
-`sebsf4dm` has the choices of SE+BSF4DM (arXiv:2512.02155), and `bsffast` those of BSFfast (arXiv:2512.23812).
+`standard` is sebsf's default. `sebsf4dm` has the choices of the code SE+BSF4DM (arXiv:2512.02155), and `bsffast` those
+of BSFfast (arXiv:2512.23812).
 """
 
 from dataclasses import dataclass
@@ -9,17 +10,21 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Prescription:
-    """A named set of choices. The defaults are those of `standard`."""
+    """A set of physics choices, such as the scale of α_s and the treatment of the Sommerfeld effect and bound states.
+
+    The default values make up the prescription `standard`.
+    """
 
     alpha_s_mz: float = 0.1184
     # "hard" is α_s at (m₁ + m₂)/2. "thermal" is (2m_X + T)/3 in the tree level and √(3μT/2) in bound-state widths.
     scale: Literal["hard", "thermal"] = "hard"
-    # "exact" is exact in colour and parity. "s_wave" is the manual's way, with its fixed colour weights.
+    # "exact" gives each colour channel, and the even and the odd partial waves, their own Sommerfeld factor.
+    # "s_wave" keeps only the s wave, with the fixed colour weights of SE+BSF4DM.
     sommerfeld: Literal["exact", "s_wave"] = "exact"
     # Whether pairs of two different species bind.
     mixed_pairs_bind: bool = True
     # "amplitudes" takes every 2 → 2 channel, and three gluons for S = 1.
-    # "gluons" takes two gluons only, and has no S = 1 tower.
+    # "gluons" takes two gluons only, and leaves out the bound states of spin S = 1.
     # "flavour_blind" takes C_F α_s² κ³/(m₁m₂) for every pair, times the positronium ratio for S = 1.
     widths: Literal["amplitudes", "gluons", "flavour_blind"] = "amplitudes"
     # Whether a bound state's decay is slowed by its thermal motion.

@@ -1,4 +1,7 @@
-"""Which dark matter has the channels of `annihilation/radiative.py`, and what they are called."""
+"""Names the higher-order channels X X → q q̄ g and X X → g g, and says for which dark matter they are included.
+
+Their rates are computed in `annihilation/radiative.py`.
+"""
 
 from sebsf.models.theory import FERMION, SCALAR, Particle
 from sebsf.qcd import colour
@@ -8,7 +11,11 @@ NOTHING = -1  # As in a decay, it stands in place of a particle. X X → q q̄ g
 
 
 def has_radiative_terms(particle: Particle) -> bool:
-    """Whether it is dark matter whose annihilation into light quarks has no s wave: a scalar or a Majorana fermion."""
+    """Tell whether a particle is a neutral dark scalar or Majorana fermion, for which X X → q q̄ g and g g are
+    included.
+
+    These channels matter for such dark matter because its annihilation into light quarks has no s wave.
+    """
     is_neutral = particle.dark and not particle.charge and not colour.is_coloured(particle.colour)
     is_majorana = particle.two_spin == FERMION and particle.name == particle.antiname
     return is_neutral and (particle.two_spin == SCALAR or is_majorana)

@@ -1,12 +1,14 @@
-"""Which pairs of a large dark sector count. The others are too rare, and their particles are only exchanged.
+"""Decides which pairs of a large dark sector, such as the MSSM's, are light enough to matter for coannihilation.
 
-A *reach* R counts the pairs with m_a + m_b ≤ (2 + R) m_X. It is widened until the pairs beyond it could not matter
-even if they annihilated as fast as unitarity allows (Griest and Kamionkowski, Phys. Rev. Lett. 64 (1990) 615):
+A cutoff R, called the *reach*, includes the pairs with m_a + m_b ≤ (2 + R) m_X. Heavier particles appear only in
+propagators. R is raised until the omitted pairs could not matter even if they annihilated as fast as unitarity allows
+(Griest and Kamionkowski, Phys. Rev. Lett. 64 (1990) 615):
 
     Σ_ab (n_a n_b/n²) ⟨σ_ab v⟩_max < 10⁻⁴ ⟨σ_eff v⟩,        ⟨σv⟩_max = ⟨4π/μ²v⟩ = 4 √(2π/μ³T)
 
-So where the light pairs annihilate slowly, heavier ones come in. A pair's fusion into one heavy visible particle c
-is left out by the same test, with e^(−(m_c − m_a − m_b)/T) for the share of such pairs that have the energy.
+Here n_a/n is the equilibrium fraction of a, and μ is the reduced mass. So heavier pairs are included where the light
+ones annihilate slowly. The same test decides whether a process a b → c, into one heavy particle outside the dark
+sector, can be neglected. Its term has a factor e^(−(m_c − m_a − m_b)/T), for the fraction of pairs with enough energy.
 """
 
 import math
@@ -23,11 +25,14 @@ from sebsf.qcd.colour import is_coloured
 EVERYTHING = math.inf
 REACHES = (1.0, 2.0, 4.0, 8.0, 16.0, 64.0, EVERYTHING)  # These are tried in turn.
 _NEGLIGIBLE = 1e-4
-WELL_WITHIN = 0.25  # A fusion within this share of the reach would fail the test, and needs none.
+WELL_WITHIN = 0.25  # A fusion a b → c with m_c ≤ (2 + WELL_WITHIN × R) m_X is never negligible, and is not tested.
 
 
 class Fusion(NamedTuple):
-    """A dark pair that can radiate can become this one visible particle. Its 2 → 2 rate then diverges."""
+    """A process a b → c, in which two dark particles fuse into one heavier particle outside the dark sector.
+
+    If a or b is coloured or charged, the tree-level rate of a b → c plus a soft gluon or photon diverges.
+    """
 
     a: int
     b: int
@@ -35,9 +40,10 @@ class Fusion(NamedTuple):
 
 
 def in_reach(theory: Theory, reach: float) -> InReach | None:
-    """Return the particles and pairs that count, or None if all do.
+    """Return the dark particles and pairs that are light enough to coannihilate, or None if all of them are.
 
-    The next state after X and the lightest coloured one are always there, since results report on them.
+    A pair is included if m_a + m_b ≤ (2 + reach) m_X, where X is the lightest dark particle. The second-lightest
+    particle and the lightest coloured one are always among the particles, since the results report on them.
     """
     if reach == EVERYTHING:
         return None
@@ -52,7 +58,10 @@ def in_reach(theory: Theory, reach: float) -> InReach | None:
 
 
 def fusions(rules: Rules, masses: tuple[float, ...]) -> Iterator[Fusion]:
-    """Yield the fusions of the pairs that count."""
+    """Yield each kinematically allowed process a b → c from two dark particles to one particle outside the dark sector.
+
+    Only pairs that take part in coannihilation, and of which b is coloured or charged, are considered.
+    """
     if 2 * min(map(masses.__getitem__, rules.dark)) > max(map(masses.__getitem__, rules.visible)):
         return
     radiating = [i for i in rules.dark if is_coloured(rules.particles[i].colour) or rules.particles[i].charge]
@@ -64,7 +73,7 @@ def fusions(rules: Rules, masses: tuple[float, ...]) -> Iterator[Fusion]:
 
 
 class BeyondReach:
-    """This is what a reach leaves out."""
+    """The heavy dark pairs and the 2 → 1 processes that are omitted from ⟨σ_eff v⟩, with an upper bound on their rate."""
 
     def __init__(self, theory: Theory, rules: Rules) -> None:
         dark, masses = _dark_particles(theory), theory.masses
@@ -79,7 +88,10 @@ class BeyondReach:
         self._barriers = np.array([barrier for _, _, barrier in entries])
 
     def is_negligible(self, T: float, sigma_v: float) -> bool:
-        """Tell whether it is, at a temperature at which the pairs that count have ⟨σ_eff v⟩ = `sigma_v`."""
+        """Tell whether the omitted heavy pairs would add at most 10⁻⁴ of ⟨σ_eff v⟩ = `sigma_v` at the temperature T.
+
+        They are assumed to annihilate as fast as s-wave unitarity allows.
+        """
         masses = self._masses
         densities = self._states * masses**1.5 * np.exp((masses.min() - masses) / T)
         shares = densities / densities.sum()

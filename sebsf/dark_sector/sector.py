@@ -1,4 +1,4 @@
-"""A model at one set of masses, with the choices that every rate needs."""
+"""Defines `DarkSector`: a model at one set of masses, with the choices of method from which every rate is computed."""
 
 import math
 from collections.abc import Hashable
@@ -17,7 +17,12 @@ from sebsf.qcd.strong_coupling import running_table
 
 
 class DarkSector:
-    """The dark species with their masses and vertices. It holds for every λ, unless `widths_depend_on_lam`."""
+    """The dark particles of a model at one set of masses, with their Feynman rules and the choices of method.
+
+    The object is valid for every value of the coupling λ, unless the width of a resonance depends on λ. In that case
+    `widths_depend_on_lam` is true, and it is valid for `lam` only. `refine` makes all numerical grids finer. Only the
+    pairs with m_a + m_b ≤ (2 + reach) m_X take part in coannihilation.
+    """
 
     def __init__(
         self, theory: Theory, lam: float, prescription: Prescription, refine: int, reach: float = EVERYTHING
@@ -50,17 +55,23 @@ class DarkSector:
 
     @property
     def structure(self) -> Hashable:
-        """Sectors that agree in this have the same diagrams, the same α_s and the same order of their masses."""
+        """Return a key that is equal for parameter points whose rates can be computed together in one batch.
+
+        Such points have the same Feynman diagrams, the same running of α_s, and the same ordering of their masses.
+        """
         runs = self.theory.at_scale is not None
         order = self.species_by_mass, tuple(self.lightest_mediators)
         return self.rules, self.prescription, self.refine, self._alpha_s_mz, runs, order
 
     def running(self, scale_factor: float = 1.0) -> Floats:
-        """Return the table from which `alpha_s` reads α_s(scale_factor × Q)."""
+        """Return the table of the running strong coupling, from which `alpha_s(table, Q)` gives α_s(scale_factor × Q)."""
         return running_table(self._alpha_s_mz, scale_factor)
 
     def for_pair(self, a: int, b: int) -> "DarkSector":
-        """The sector whose running masses and couplings are at Q = m_a + m_b, as in micrOMEGAs."""
+        """Return this dark sector with its running masses and couplings at Q = m_a + m_b, as micrOMEGAs takes them.
+
+        It is used for the annihilation of the particles a and b.
+        """
         if self.theory.at_scale is None:
             return self
         other = copy(self)
@@ -78,5 +89,5 @@ class DarkSector:
         return BeyondReach(self.theory, self.rules)
 
     def reaches_enough(self, x: float, sigma_v: float) -> bool:
-        """Whether what is left out is negligible beside ⟨σ_eff v⟩ = `sigma_v` at this m_X/T."""
+        """Tell whether the heavy dark pairs that were omitted are negligible beside ⟨σ_eff v⟩ = `sigma_v` at x = m_X/T."""
         return self.reach == EVERYTHING or self._beyond_reach.is_negligible(self.m_X / x, sigma_v)

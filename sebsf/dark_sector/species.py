@@ -1,7 +1,8 @@
-"""The dark sector as a list of species. A species is a dark particle together with its antiparticle.
+"""Lists the species of the dark sector. A species is a dark particle together with its antiparticle.
 
-Rates are kept by unordered pair of species, numbered by `pair_number`. With ⟨σ_ij v⟩ averaged over particles and
-antiparticles, the annihilations in a volume are ½ Σ_ij ⟨σ_ij v⟩ n_i n_j, summed over ordered pairs.
+Annihilation rates are stored for each unordered pair of species, under the index `pair_number`. With ⟨σ_ij v⟩ averaged
+over particles and antiparticles, the number of annihilations per volume and time is ½ Σ_ij ⟨σ_ij v⟩ n_i n_j, summed
+over ordered pairs.
 """
 
 from functools import lru_cache
@@ -15,7 +16,7 @@ from sebsf.qcd import colour
 
 
 class Species(NamedTuple):
-    """One entry of the list."""
+    """A dark species: a particle together with its antiparticle, and their total number of internal states."""
 
     name: str
     particles: tuple[int, ...]  # The places in the model's table of the particle and of a distinct antiparticle.
@@ -25,7 +26,7 @@ class Species(NamedTuple):
 
 @lru_cache(maxsize=128)
 def dark_species(rules: Rules) -> tuple[Species, ...]:
-    """The species, in the order of the model's table."""
+    """Return the dark species, each a particle with its antiparticle, in the order of the model's list of particles."""
     found = []
     for place in rules.dark:
         particle, members = rules.particles[place], tuple(sorted({place, rules.anti[place]}))
@@ -37,18 +38,26 @@ def dark_species(rules: Rules) -> tuple[Species, ...]:
 
 @lru_cache(maxsize=128)
 def species_numbers(rules: Rules) -> dict[int, int]:
-    """For each dark particle, the number of its species."""
+    """Map the index of each dark particle to the index of its species, which it shares with its antiparticle."""
     return {particle: number for number, species in enumerate(dark_species(rules)) for particle in species.particles}
 
 
 def species_pair(rules: Rules, first: int, second: int) -> int:
-    """The number of the pair of species that two dark particles belong to."""
+    """Return the index under which the annihilation rate of two dark particles is stored: that of their pair of
+    species.
+
+    A species is a particle together with its antiparticle, so Y Y and Y Ȳ have the same index.
+    """
     numbers = species_numbers(rules)
     return pair_number(numbers[first], numbers[second])
 
 
 def combinations_of_members(rules: Rules, first: int, second: int) -> int:
-    """How many ordered pairs of particles there are in the pair of species that these two belong to."""
+    """Count the ordered pairs that can be formed from the two given dark particles' species, antiparticles included.
+
+    For Y and Ȳ there are four: Y Y, Y Ȳ, Ȳ Y and Ȳ Ȳ. For a Majorana X and Y there are also four: X Y, X Ȳ, Y X and Ȳ
+    X.
+    """
     species, numbers = dark_species(rules), species_numbers(rules)
     orders = 1 if numbers[first] == numbers[second] else 2
     return orders * len(species[numbers[first]].particles) * len(species[numbers[second]].particles)
@@ -56,7 +65,10 @@ def combinations_of_members(rules: Rules, first: int, second: int) -> int:
 
 @lru_cache(maxsize=128)
 def gauge_multiplets(rules: Rules) -> tuple[tuple[int, ...], ...]:
-    """The species, grouped with those that a gauge boson turns them into, such as the members of a doublet."""
+    """Group the dark species that turn into each other by absorbing a gauge boson, and return each group's indices.
+
+    For example, the two members of an SU(2) doublet form one group, and a singlet is a group by itself.
+    """
     numbers = species_numbers(rules)
     multiplets = {number: {number} for number in numbers.values()}
     bosons = [boson for boson in rules.visible if rules.particles[boson].two_spin == VECTOR]

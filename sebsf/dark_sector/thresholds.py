@@ -1,4 +1,4 @@
-"""What annihilation tells the bound states: how fast a pair at rest annihilates."""
+"""The annihilation cross sections of coloured pairs at rest, from which the decay widths of their bound states follow."""
 
 from typing import NamedTuple
 
@@ -8,25 +8,29 @@ from sebsf.qcd.colour import Channel
 
 
 class BindingState(NamedTuple):
-    """This is a pair in an attractive colour channel, with an order of its annihilation."""
+    """The label of one term in a bound state's decay width: its constituents, colour channel, and powers of λ and g_s."""
 
-    particles: tuple[int, int]  # They are sorted, and stand for the higher conjugate pair too.
+    particles: tuple[int, int]  # They are sorted, and stand for the pair of their antiparticles too.
     colour: Channel
     lam_power: int
     gs_power: int  # It is the power of √α_s.
 
 
 class Threshold(NamedTuple):
-    """This is a part of one state's g₁g₂ σv as v → 0."""
+    """One term of g₁g₂ σv at v → 0 for a pair that can bind, for each total spin. It sets the bound states' widths.
+
+    g₁ and g₂ count the spin and colour states of the two particles.
+    """
 
     state: BindingState
     by_spin: Floats  # [mass point, total spin S]: the lowest S comes first, and zeros follow the highest.
 
 
 def can_bind(first: int, second: int) -> bool:
-    """Tell whether the bound states of two colours are counted.
+    """Tell whether sebsf includes bound states of two particles with these SU(3) representations.
 
-    Those of two triplets are left out. They are shallow, and change ⟨σ_eff v⟩ by 2% at most.
+    Both must be coloured. The bound states of 3 ⊗ 3 and 3̄ ⊗ 3̄ are left out, because they are shallow and change
+    ⟨σ_eff v⟩ by 2% at most.
     """
     are_coloured = colour.is_coloured(first) and colour.is_coloured(second)
     return are_coloured and not (first == second and colour.is_triplet(first))

@@ -1,10 +1,18 @@
-"""The changes to the calculation that give a result's uncertainty, and that some flags test. Each is made alone."""
+"""The variations of the calculation from which a result's theoretical uncertainty is estimated.
+
+Most of them halve or double one scale of α_s. They are applied one at a time. Some warning flags also use them, to test
+whether an assumption matters.
+"""
 
 from typing import NamedTuple
 
 
 class Variation(NamedTuple):
-    """A change to the calculation. The first four numbers multiply the scale at which α_s is taken in one role."""
+    """One change to the calculation, such as doubling a scale of α_s, that is made to estimate the uncertainty.
+
+    The first four fields multiply the scale of α_s in the hard process, the Sommerfeld factor, the binding potential
+    and the emission of a gluon. The default values give the central result.
+    """
 
     hard: float = 1.0  # in the tree level, in widths and in conversion
     sommerfeld: float = 1.0  # in the potential of a free pair, at μv
@@ -17,7 +25,7 @@ class Variation(NamedTuple):
 
 CENTRAL = Variation()
 COHERENT = Variation(binds_coherently=True)
-STABLE_LEVELS = Variation(lasting_levels_decay=False)  # It is no part of the band.
+STABLE_LEVELS = Variation(lasting_levels_decay=False)  # Only a flag uses it, and not the uncertainty band.
 
 _HALF_AND_DOUBLE = {"½": 0.5, "2": 2.0}
 _HARD = {f"hard scale × {text}": Variation(hard=factor) for text, factor in _HALF_AND_DOUBLE.items()}
@@ -30,7 +38,11 @@ VARIATIONS = _HARD | _SOMMERFELD | _BINDING | _EMISSION | _THERMAL | _FLAVOURS  
 
 
 def variations_that_matter(sommerfeld: bool, binds: bool, is_coupled: bool, has_degenerate_flavours: bool) -> list[str]:
-    """Name the variations that can change the result of a point with these effects."""
+    """List the names of the uncertainty variations, such as "hard scale × 2", that can change a point's result.
+
+    The arguments say whether the point has the Sommerfeld effect, bound states, coupled Boltzmann equations, and
+    several mediators of equal mass and charges.
+    """
     names = list(_HARD)
     if sommerfeld or binds:
         names += _SOMMERFELD

@@ -1,1 +1,1 @@
-"""Array types, compiled kernels, quadrature and root finding: numerical tools that know no physics."""
+"""General numerical tools: array types, compilation with numba, quadrature, interpolation and root finding."""

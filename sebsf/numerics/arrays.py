@@ -1,4 +1,4 @@
-"""Names for the array types used throughout, and NumPy's settings for our arithmetic."""
+"""Type aliases for NumPy arrays, and the floating-point error settings with which sebsf computes."""
 
 import numpy as np
 from numpy.typing import NDArray

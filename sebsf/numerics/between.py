@@ -1,4 +1,4 @@
-"""Quadrature between two thresholds, for an integrand with square-root ends and resonances."""
+"""A quadrature rule for integrals between two kinematic thresholds, with square-root end points and resonances."""
 
 import math
 
@@ -14,9 +14,10 @@ _PANELS = 2
 
 @compiled
 def rule_between(low: float, high: float, poles: Complexes) -> tuple[Floats, Floats]:
-    """Nodes and weights for ∫ dx from `low` to `high`.
+    """Return quadrature nodes and weights for ∫ dx from `low` to `high`, for an integrand with square-root end points.
 
-    x = low + (high − low) sin²(πt/2) makes both ends smooth. Gauss panels in t are halved near each of `poles`.
+    The substitution x = low + (high − low) sin²(πt/2) makes both ends smooth. The range of t is divided into intervals
+    with a Gauss rule on each, which are made narrower near the integrand's complex `poles` in x.
     """
     mapped = np.empty(len(poles), dtype=np.complex128)
     for i in range(len(poles)):

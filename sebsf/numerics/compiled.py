@@ -1,10 +1,11 @@
-"""The decorators that turn a function into a numba kernel, and the cache of the kernels' machine code.
+"""The decorators that compile a function with numba, and the disk cache of the resulting machine code.
 
-numba notices that a kernel has changed only if the change is in the kernel's own file. So each kernel is cached in a
-folder whose name has a digest of its module and of every sebsf module that this imports.
+A function that is compiled in this way is called a *kernel*. numba by itself notices a change only if it is in the
+kernel's own file. So each kernel is cached in a folder whose name contains a hash of its module, and of every sebsf
+module that this imports.
 
-Python must call a kernel with one set of argument types only. Processes that compile at the same time then write the
-same entry, and so they can share the cache.
+Python code must always call a kernel with the same argument types. Processes that compile at the same time then write
+the same cache entry, and so can share the cache safely.
 """
 
 import hashlib
@@ -37,18 +38,20 @@ _SETTING_THE_FOLDER = threading.Lock()
 
 
 def compiled(function: Function) -> Function:
-    """Make `function` a kernel, which both Python and other kernels can call.
+    """Decorate a function so that numba compiles it. Both Python and other compiled functions can then call it.
 
-    It is compiled when Python first calls it, and its machine code is kept for later processes. Inside another kernel
-    it is compiled as a part of that one. With NUMBA_DISABLE_JIT=1 it runs as plain Python instead, for a debugger.
+    It is compiled when Python first calls it, and its machine code is cached on disk for later processes. If another
+    compiled function calls it, it is compiled as a part of that one. With NUMBA_DISABLE_JIT=1 it runs as plain Python
+    instead, which allows debugging.
     """
     return _kernel(function, inside_others=_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
-    """Make a kernel that is copied into each kernel that calls it. Use it for the helpers of an inner loop.
+    """Decorate a function so that numba compiles it, and inlines it into every compiled function that calls it.
 
-    A call would keep the loop from running on vector units, and would count a reference to each array that it passes.
+    Use it for the helpers of inner loops. An ordinary call would prevent the loop from being vectorised, and would
+    spend time on counting references to the arrays that it passes.
     """
     return _kernel(function, inside_others=_OPTIONS | {"forceinline": True})
 
@@ -73,7 +76,10 @@ def _kernel(function: Function, inside_others: dict[str, Any]) -> Function:
 
 
 def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | None) -> tuple[Function, Any]:
-    """Load or compile a kernel by calling it. Return numba's form of it, and the result of the call."""
+    """Compile a function with numba, or load it from the cache in `folder`, and call it with `arguments`.
+
+    Return the compiled function and the result of the call.
+    """
     if folder is None or not any(folder.rglob("*.nbi")):
         _tell_of_the_wait()
     # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation: first
@@ -92,7 +98,10 @@ def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | N
 
 
 def _cached_in(folder: Path, function: Function) -> Function:
-    """Give a kernel its own folder. The user's other functions keep the folder that they had."""
+    """Return `function` wrapped by numba's compiler, with its machine code cached in `folder`.
+
+    numba's global cache folder is restored afterwards, so that the user's own numba functions are not affected.
+    """
     with _SETTING_THE_FOLDER:
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -107,7 +116,7 @@ def _tell_of_the_wait() -> None:
 
 
 def _cache_folder(name: Path) -> Path | None:
-    """Return the first folder of this name that can be written, if there is one."""
+    """Create the subfolder `name` in the first cache location that is writable, and return it, or None if none is."""
     for root in _cache_roots():
         folder = root / name
         try:
@@ -134,7 +143,7 @@ def _source_digest(module: str) -> str:
 
 @cache
 def _imported_by(module: str) -> frozenset[str]:
-    """Return the sebsf modules that a module imports at its top, where its kernels can see them."""
+    """Return the names of the sebsf modules that a module imports at its top level, found by reading its source."""
     source = _source(module)
     imported = set(_PLAIN_IMPORT.findall(source))
     for parent, names in _FROM_IMPORT.findall(source):
@@ -156,7 +165,7 @@ def _source_path(module: str) -> Path:
 
 
 def _cache_roots() -> list[Path]:
-    """Return the places for the cache, the best first."""
+    """Return the folders in which compiled machine code may be cached, in order of preference."""
     roots = [Path(os.environ[name]) for name in _CACHE_VARIABLES if os.environ.get(name)]
     roots.append(platformdirs.user_cache_path("sebsf"))
     if temporary := _private_temporary_folder():
@@ -165,7 +174,10 @@ def _cache_roots() -> list[Path]:
 
 
 def _private_temporary_folder() -> Path | None:
-    """Cache entries are run as code, so a folder that others made or can write to is no use."""
+    """Return a folder in the temporary directory that only this user can write to, or None if there can be none.
+
+    It serves as a cache of machine code, which would be unsafe to run if other users could change it.
+    """
     try:
         folder = Path(tempfile.gettempdir()) / f"sebsf-{os.getuid()}"
         folder.mkdir(mode=stat.S_IRWXU, exist_ok=True)

@@ -1,8 +1,9 @@
-"""The dilogarithm of a complex number. SciPy has one, but importing it would add a fifth of a second to every start.
+"""The dilogarithm Li₂(z) of a complex number, from its series in the Bernoulli numbers B_n.
 
-Li₂(z) = Σ_n B_n uⁿ⁺¹/(n + 1)!,        u = −ln(1 − z)
+    Li₂(z) = Σ_n B_n uⁿ⁺¹/(n + 1)!,        u = −ln(1 − z)
 
-The series converges quickly for |z| ≤ 1 and Re z ≤ ½. Inversion and reflection bring every z there.
+The series converges quickly for |z| ≤ 1 and Re z ≤ ½, and the inversion and reflection formulas map every z into that
+region. SciPy has this function too, but importing it would add a fifth of a second to every start.
 """
 
 import cmath
@@ -16,14 +17,14 @@ _AT_ONE = math.pi**2 / 6
 
 
 def real_dilogarithm(x: float) -> float:
-    """Li₂(x) for x from −1 to 1, which is several times quicker."""
+    """Return the dilogarithm Li₂(x) for real x from −1 to 1. It is several times faster than the complex version."""
     if x > 0.5:
         return _AT_ONE - math.log(x) * math.log1p(-x) - real_dilogarithm(1 - x) if x < 1 else _AT_ONE
     return _series(-math.log1p(-x))
 
 
 def dilogarithm(z: complex) -> complex:
-    """Li₂(z). On the cut z > 1, only its real part is meaningful."""
+    """Return the dilogarithm Li₂(z). On the branch cut, at real z > 1, only the real part of the result is meaningful."""
     if z == 1:
         return _AT_ONE
     if abs(z) > 1 + 1e-12:  # On the unit circle, rounding must not send z back and forth.

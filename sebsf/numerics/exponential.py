@@ -1,9 +1,9 @@
-"""eˣ for the inner loops of kernels. Unlike `math.exp` it runs on vector units.
+"""An exponential function for compiled inner loops. Unlike `math.exp`, it can be vectorised by the compiler.
 
     eˣ = 2ᵏ eʳ,        k = round(x/ln 2),        r = x − k ln 2
 
-eʳ is its Taylor series, and 2ᵏ is made by writing k into the exponent of a double (Cody and Waite, Software Manual
-for the Elementary Functions, 1980).
+eʳ is computed from its Taylor series, and 2ᵏ by writing k into the exponent bits of a floating-point number (Cody and
+Waite, Software Manual for the Elementary Functions, 1980).
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Tools for work on many items at once: grouping them, stacking their arrays, and finding the one that fails."""
+"""Helpers for computing many items at once: grouping them, stacking their arrays, and finding the one that fails."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
@@ -13,7 +13,7 @@ Answer = TypeVar("Answer")
 
 
 def places_by(keys: Iterable[Key]) -> dict[Key, list[int]]:
-    """Return the places at which each key occurs. For the keys a, b, a this is {a: [0, 2], b: [1]}."""
+    """Return the indices at which each key occurs. For the keys a, b, a this is {a: [0, 2], b: [1]}."""
     places: dict[Key, list[int]] = {}
     previous: object = object()
     run: list[int] = []
@@ -25,12 +25,12 @@ def places_by(keys: Iterable[Key]) -> dict[Key, list[int]]:
 
 
 def taken(items: Sequence[Item], places: Iterable[int]) -> list[Item]:
-    """Return the items at these places."""
+    """Return a list of the elements of `items` at the indices `places`."""
     return [items[place] for place in places]
 
 
 def padded(rows: Sequence[Floats], filler: float | None = None) -> Floats:
-    """Stack rows of different lengths. A short row is filled up with `filler`, or else with its own last value."""
+    """Stack arrays of different lengths into a matrix, padding each with `filler` or, by default, with its last value."""
     lengths = set(map(len, rows))
     if len(lengths) == 1:
         return np.array(rows)

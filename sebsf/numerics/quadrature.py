@@ -1,4 +1,4 @@
-"""Quadrature and interpolation rules that the kernels share."""
+"""Gauss quadrature rules for integrals over energies and angles, and cubic interpolation, for compiled code."""
 
 import math
 
@@ -22,9 +22,10 @@ LARGEST_OVERSHOOT = 0.2  # An interpolated logarithm may exceed both its neighbo
 
 
 def _positive_gauss_rules() -> tuple[Floats, Floats]:
-    """Return nodes and weights as [n, i]: the positive half of the 2n-point Gauss–Legendre rule.
+    """Return the positive nodes of each 2n-point Gauss–Legendre rule and their weights, as two arrays [n, node].
 
-    Newton's method finds the roots x of P_2n, for all n at once. The weights are 2/((1 − x²) P'_2n(x)²).
+    The nodes are the roots x of the Legendre polynomial P_2n, which Newton's method finds for all n at once. The
+    weights are 2/((1 − x²) P'_2n(x)²).
     """
     last_place, place = np.tril_indices(MOST_ANGLES // 2)
     degree = 2 * (last_place + 1)
@@ -47,10 +48,11 @@ _PANEL_WEIGHTS = np.concatenate((_GAUSS_WEIGHTS[2, 1::-1], _GAUSS_WEIGHTS[2, :2]
 
 @compiled
 def panel_edges(high: float, width: float, panels: int, poles: Complexes, refine: int) -> Floats:
-    """Return the rising edges of panels on which a polynomial can follow a function with `poles`.
+    """Divide a range into intervals on each of which a polynomial approximates a function well, and return their edges.
 
-    It starts from `panels` equal ones of `width` that end at `high`. Each is halved until it is
-    clear of every pole, and is then cut into `refine` parts.
+    The range ends at `high`, and is first divided into `panels` intervals of the given `width`. An interval is halved
+    until all the function's complex `poles` are far from it, compared with its length. Each is then cut into `refine`
+    equal parts. The edges are in increasing order.
     """
     # In each round of halving, a pole is near two panels at most.
     most_halvings = max(math.ceil(math.log(width / _NARROWEST_PANEL) / math.log(2)), 0) + 1
@@ -84,9 +86,11 @@ def complex_log(real: float, imaginary: float) -> complex:
 
 @compiled
 def logarithmic_rule(low: float, high: float, width: float, poles: Complexes, refine: int) -> tuple[Floats, Floats]:
-    """Return nodes and weights for ∫ dK, up to `high` and down past `low`.
+    """Return quadrature nodes and weights for an integral ∫ dK over many decades, from `low` or just below it to
+    `high`.
 
-    Each panel has four Gauss nodes in ln K, and is `width` wide unless one of `poles` is near.
+    The range of ln K is divided into intervals of the given `width`, with four Gauss nodes in each. The intervals are
+    narrower near the integrand's complex `poles` in K, and each is cut into `refine` parts.
     """
     panels = max(1, math.ceil(math.log(high / low) / width))
     log_poles = np.empty(len(poles), dtype=np.complex128)
@@ -105,10 +109,11 @@ def logarithmic_rule(low: float, high: float, width: float, poles: Complexes, re
 
 @compiled
 def angular_rule(rapidities: Floats, angles: int) -> tuple[Floats, Floats]:
-    """Return cos θ and the weights of the mean over angles, both as [angle, node].
+    """Return the nodes cos θ and the weights for an angular average ½ ∫ dcos θ, as two arrays [angle, energy].
 
-    A pole at cos θ = ±1/tanh η is mapped to infinity by cos θ = tanh(ηu)/tanh η, with Gauss nodes
-    in u and with η = rapidities[node]. The later half of the angles mirrors the earlier half.
+    At each energy the integrand has a pole at cos θ = ±1/tanh η, with η = rapidities[energy]. The substitution cos
+    θ = tanh(ηu)/tanh η moves that pole to infinity, and Gauss nodes are used in u. The second half of the nodes is the
+    negative of the first half.
     """
     half = min(angles, MOST_ANGLES) // 2
     cosines = np.empty((2 * half, len(rapidities)))
@@ -130,22 +135,22 @@ def angular_rule(rapidities: Floats, angles: int) -> tuple[Floats, Floats]:
 
 @inlined
 def _tanh(x: float) -> float:
-    """This is tanh x for x ≥ 0, to 1e-12. It is several times quicker than that of `math`."""
+    """Return tanh x for x ≥ 0, accurate to 1e-12. It is several times faster than `math.tanh`."""
     series, falling = x * (1 - x * x * (1 / 3 - x * x * (2 / 15))), exponential(-2 * x)
     return series if x < _SERIES_BELOW else (1 - falling) / (1 + falling)
 
 
 def nodes_around(positions: Floats) -> range:
-    """Return the node numbers that `interpolated_logarithms` needs for these rising positions."""
+    """Return the range of integer grid points that cubic interpolation needs at these increasing fractional positions."""
     return range(math.floor(positions[0]) - 1, math.floor(positions[-1]) + 3)
 
 
 @compiled
 def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
-    """Interpolate values[row, node] at fractional node numbers, by a cubic through four nodes.
+    """Interpolate each row of `values`, a table of logarithms, at the fractional column indices `positions`.
 
-    Beside the cliff where a rate underflows, a cubic would overshoot by many e-folds. So it is held
-    close to the higher of its two neighbours.
+    A cubic through the four nearest columns is used. Where a rate underflows, its logarithm drops abruptly, and the
+    cubic would overshoot by many e-folds. So the result is capped just above the larger of the two neighbouring values.
     """
     result = np.empty((len(values), len(positions)))
     for row in range(len(values)):
@@ -156,7 +161,11 @@ def interpolated_logarithms(values: Floats, positions: Floats) -> Floats:
 
 @inlined
 def interpolated_logarithm(values: Floats, row: int, nodes: int, position: float) -> float:
-    """Return one value of `interpolated_logarithms`, from the first `nodes` entries of a row."""
+    """Interpolate one row of a table of logarithms at the fractional column index `position`, by a cubic.
+
+    Only the first `nodes` columns are used. To prevent overshooting, the result is capped just above the larger of the
+    two neighbouring values.
+    """
     left = min(max(int(position), 0), nodes - 2)
     first = min(max(left - 1, 0), nodes - 4)
     t = position - first - 1
@@ -166,13 +175,13 @@ def interpolated_logarithm(values: Floats, row: int, nodes: int, position: float
 
 @inlined
 def cubic(a: float, b: float, c: float, d: float, t: float) -> float:
-    """Return Lagrange's polynomial through the values at t = −1, 0, 1 and 2."""
+    """Return the value at t of the cubic polynomial that takes the values a, b, c and d at −1, 0, 1 and 2."""
     of_a, of_b, of_c, of_d = cubic_weights(t)
     return (of_a * a + of_b * b) + (of_c * c + of_d * d)
 
 
 @inlined
 def cubic_weights(t: float) -> tuple[float, float, float, float]:
-    """Return the weight that each of those four values has in `cubic`."""
+    """Return the four weights of cubic Lagrange interpolation at t, for values that are given at −1, 0, 1 and 2."""
     outer, inner = t * (t - 1) * (1 / 6), (t + 1) * (t - 2) / 2
     return -outer * (t - 2), inner * (t - 1), -inner * t, outer * (t + 1)

@@ -1,4 +1,4 @@
-"""A cache for methods. Unlike `functools.cache`, it is freed together with its object."""
+"""A decorator that caches the results of a method. Unlike with `functools.cache`, they are freed with their object."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -8,10 +8,10 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 def remembered(method: Method) -> Method:
-    """Compute a method's result once for each object and each set of positional arguments.
+    """Decorate a method so that its result is computed once for each object and each set of positional arguments.
 
-    The objects that use this never change. All that can vary, such as the scale of α_s, reaches a method as an
-    argument, and so is a part of the key.
+    The object must not change afterwards. Anything that can vary, such as the scale of α_s, must be passed as an
+    argument, so that it is a part of the cache's key.
     """
     attribute = f"_results_of_{method.__name__}"
 

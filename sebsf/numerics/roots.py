@@ -1,7 +1,8 @@
-"""The roots of functions that may have several, and gaps where they have no value.
+"""Root finding for many functions at once, each of which may have several roots, and ranges where it is undefined.
 
-The functions are numbered, and one call computes values for many of them. That is far cheaper than a call for each, so
-the usual steps are taken for all functions together. The rare ones are taken for one function at a time.
+sebsf uses it to find the coupling or the mass that gives the observed relic density. A range in which a function
+returns NaN is called a *gap*. Evaluating many functions in one call is far cheaper than one call for each, so the usual
+steps are taken for all functions together. The rarely needed steps are taken for one function at a time.
 """
 
 import math
@@ -24,7 +25,10 @@ Functions = Callable[
 
 
 class Samples:
-    """One function's values, each computed once. NaN stands for no value."""
+    """A function whose root is sought, with a cache of the values computed so far. It is NaN where it is undefined.
+
+    It is the function with the index `number` among `functions`, which can be evaluated together in one call.
+    """
 
     def __init__(self, functions: Functions, number: int) -> None:
         self.functions, self.number = functions, number
@@ -36,19 +40,22 @@ class Samples:
         return self.values[argument]
 
     def in_order(self) -> list[tuple[float, float]]:
-        """Return each argument so far with its value, by rising argument."""
+        """Return the pairs (x, f(x)) that have been computed so far, sorted by x."""
         return sorted(self.values.items())
 
 
 class Bracket(NamedTuple):
-    """A function changes sign between these two arguments. If they are equal, that argument is the root."""
+    """An interval in which a function changes sign. If `low` equals `high`, that value is the root itself."""
 
     low: float
     high: float
 
 
 def add_together(wanted: Mapping[Samples, Iterable[float]]) -> None:
-    """Compute those of the wanted values that are new, in one call."""
+    """Evaluate several functions at the arguments wanted for each, in one call, and store the values in their caches.
+
+    Values that are cached already are not computed again.
+    """
     new = [(samples, x) for samples, arguments in wanted.items() for x in arguments if x not in samples.values]
     if new:
         values = new[0][0].functions([(samples.number, x) for samples, x in new])
@@ -57,9 +64,10 @@ def add_together(wanted: Mapping[Samples, Iterable[float]]) -> None:
 
 
 def add_where_needed(grids: Mapping[Samples, tuple[list[float], list[float]]]) -> None:
-    """Sample each function on its grid, but for the stretches in which it cannot reach 0.
+    """Evaluate each function on its grid of arguments, skipping the intervals in which it cannot have a root.
 
-    Each grid comes with the largest change that the function can have from each of its arguments to the next.
+    Each grid comes with a bound on how much the function can change between neighbouring grid points. An interval is
+    skipped if the values at its ends are too far from 0 for these bounds to allow a root.
     """
     stretches = [(samples, 0, len(grid) - 1) for samples, (grid, _) in grids.items()]
     while stretches:
@@ -83,7 +91,12 @@ def _trusted(value: float) -> float:
 
 
 def _next_stop(first: float, last: float, changes: list[float]) -> int:
-    """How many steps to go into a stretch: as many as would be clear of 0 if the function were straight, or half."""
+    """Choose where to evaluate a function next inside an interval of its grid, as a number of steps from the start.
+
+    `first` and `last` are the values at the ends, and `changes` bounds the function's change in each step. The choice
+    is the furthest point up to which a root could be excluded if the function were linear. If the ends differ in sign,
+    or there is no bound, it is the middle.
+    """
     if not first * last > 0 or (total := sum(changes)) == math.inf:
         return len(changes) // 2
     slope = (_trusted(last) - _trusted(first)) / total
@@ -91,9 +104,9 @@ def _next_stop(first: float, last: float, changes: list[float]) -> int:
 
 
 def first_roots(functions: list[Samples], from_below: bool) -> dict[Samples, tuple[float, bool]]:
-    """Return the largest root of each function that has one, and whether it has others.
+    """Return the largest root of each function that has one, and whether the function also changes sign elsewhere.
 
-    With `from_below` it is the smallest root.
+    With `from_below`, the smallest root is returned instead.
     """
     roots = {}
     untried = {samples: _brackets(samples)[:: -1 if from_below else 1] for samples in functions}  # The next comes last.
@@ -113,7 +126,10 @@ def _brackets(samples: Samples) -> list[Bracket]:
 
 
 def _narrowed(brackets: Mapping[Samples, Bracket]) -> dict[Samples, Bracket]:
-    """Narrow each bracket by inverse interpolation, which mostly finds the root. One that holds a gap is dropped."""
+    """Shrink the interval around each function's root by a few steps of inverse interpolation, which usually find it.
+
+    If a function turns out to be undefined (NaN) inside its interval, it is left out of the result.
+    """
     narrowed, going_on = dict(brackets), list(brackets)
     for _ in range(_INTERPOLATIONS):
         guesses = {samples: _interpolated_root(samples, narrowed[samples].low) for samples in going_on}
@@ -134,7 +150,10 @@ def _by_brents_method(samples: Samples, low: float, high: float) -> float:
     from scipy.optimize import brentq
 
     def argument(share: float) -> float:
-        """Go evenly in the logarithm, in which the function is nearly straight."""
+        """Map a fraction from 0 to 1 to the interval from `low` to `high`, logarithmically if both have the same sign.
+
+        The function whose root is sought is nearly linear in the logarithm of its argument.
+        """
         if share == 1:
             return high
         return low * (high / low) ** share if low * high > 0 else low + (high - low) * share
@@ -147,7 +166,10 @@ def _by_brents_method(samples: Samples, low: float, high: float) -> float:
 
 
 def _interpolated_root(samples: Samples, low: float) -> float:
-    """Take ln x as a cubic in f through the four samples around a bracket. It is NaN where that will not do."""
+    """Estimate the root of f(x) just above x = `low`, by interpolating ln x as a cubic in f through four known values.
+
+    The result is NaN if those values are not monotonic or are too far from 0, or if x is not positive.
+    """
     ordered = samples.in_order()
     place = ordered.index((low, samples(low)))
     around = ordered[max(place - 1, 0) : place + 3]
@@ -160,7 +182,7 @@ def _interpolated_root(samples: Samples, low: float) -> float:
 
 
 def _approach_gaps(samples: Samples) -> None:
-    """Sample towards each gap, since a root may lie between it and the nearest value."""
+    """Evaluate a function ever closer to each range where it is undefined (NaN), since a root may lie near its edge."""
     for (a, f_a), (b, f_b) in pairwise(samples.in_order()):
         if math.isnan(f_a) != math.isnan(f_b):
             valued, empty = (b, a) if math.isnan(f_a) else (a, b)
@@ -170,7 +192,7 @@ def _approach_gaps(samples: Samples) -> None:
 
 
 def _approach_extrema(samples: Samples) -> None:
-    """Sample where the function turns round close to 0, since two roots may lie there between two samples."""
+    """Evaluate a function around each extremum that is close to 0, since two roots may lie there between known values."""
     ordered = samples.in_order()
     for (a, f_a), (_, f_b), (c, f_c) in zip(ordered, ordered[1:], ordered[2:], strict=False):
         sign = math.copysign(1.0, f_b)

@@ -1,7 +1,7 @@
-"""Runs a kernel as plain Python with the arithmetic that it has when compiled, for NUMBA_DISABLE_JIT=1.
+"""Runs a numba function as plain Python, for debugging with NUMBA_DISABLE_JIT=1, with the same floating-point rules.
 
-Compiled code gives inf or NaN on an overflow, a division by zero or the logarithm of 0, and kernels
-rely on that, as in 1/expm1(1000) = 0. Python's floats and its module `math` raise an error instead.
+Compiled code gives inf or NaN on an overflow, a division by zero or the logarithm of 0, and sebsf relies on that, as in
+1/expm1(1000) = 0. Python's floats and its module `math` would raise an error instead.
 """
 
 import math
@@ -31,7 +31,11 @@ _QUIET_MATH = SimpleNamespace(**vars(math) | {name: getattr(np, name) for name i
 
 
 def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap a kernel so that it gets NumPy's floats, and finds NumPy's functions in `math`."""
+    """Wrap a function that was written for numba so that, as plain Python, it gives inf or NaN instead of raising
+    errors.
+
+    Its float arguments become NumPy floats, and its calls to `math` go to NumPy's functions.
+    """
 
     @cache
     def with_quiet_math() -> Callable[..., Any]:
