@@ -1,1 +1,1 @@
-"""Sommerfeld factors and thermal averages of annihilation."""
+"""Thermally averaged annihilation cross sections ⟨σv⟩ of the dark particles, with the Sommerfeld effect."""

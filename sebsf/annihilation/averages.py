@@ -1,4 +1,7 @@
-"""⟨σ_ij v⟩ of each pair of species, for a batch of masses. It is a polynomial in λ, so every λ shares the work."""
+"""Computes the thermally averaged cross section ⟨σ_ij v⟩ of each pair of dark species, for many sets of masses at once.
+
+The result is a polynomial in the coupling λ, so one calculation serves every value of λ.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -26,7 +29,7 @@ _NO_FACTORS = np.empty((0, 0, 2, 0))
 
 
 class _Opening(NamedTuple):
-    """These are the families of one initial state that open at the same √s, at some mass points."""
+    """The annihilation processes of one initial pair that have the same threshold in √s, and so share one energy grid."""
 
     initial: InitialState
     spectrum: Spectrum
@@ -35,14 +38,23 @@ class _Opening(NamedTuple):
 
 
 class _Weights(NamedTuple):
-    """These are the weights w of an opening's thermal average."""
+    """The factor w = 2 p² s g₁g₂ σ in the integrand of the thermal average ⟨σv⟩, at each node of an energy grid.
+
+    p is the initial momentum, and g₁ and g₂ count internal states. `by_row` has w for each term of |M|², and `by_term`
+    has its sums for each pair of species and order in the couplings.
+    """
 
     by_row: Floats  # [mass point, row, node]
     by_term: Floats  # [mass point, term, node]
 
 
 def check_finite(sector: DarkSector, T_high: float) -> None:
-    """Raise `NoAnswerError` if a pair can fuse into one particle within reach: its 2 → 2 rate diverges."""
+    """Raise `NoAnswerError` if two dark particles can fuse into one other particle, such as X Y → t, at thermal
+    energies.
+
+    The tree-level 2 → 2 rate then diverges, as for X Y → t g with a soft gluon. `T_high` is the highest temperature of
+    the calculation, in GeV.
+    """
     masses = sector.theory.masses
     for a, b, c in fusions(sector.rules, masses):
         is_in_reach = masses[c] <= (2 + WELL_WITHIN * sector.reach) * sector.m_X
@@ -54,10 +66,11 @@ def check_finite(sector: DarkSector, T_high: float) -> None:
 
 
 class Annihilation:
-    """These are the thermal averages of the channels in a catalogue.
+    """The thermally averaged annihilation cross sections of the processes in `catalogue`, for a batch of sets of
+    masses.
 
-    Two arguments of its methods multiply a scale of α_s: `hard_scale` in the tree level, and `sommerfeld_scale` in the
-    Sommerfeld factors. If the latter is None, there is no Sommerfeld effect.
+    The methods take two factors that vary the scale of α_s: `hard_scale` for the tree-level amplitudes, and
+    `sommerfeld_scale` for the Sommerfeld factors. If the latter is None, the Sommerfeld effect is switched off.
     """
 
     def __init__(self, batch: SectorBatch, catalogue: Catalogue, thermal: ThermalRange) -> None:
@@ -78,7 +91,11 @@ class Annihilation:
                 self._openings.append(_Opening(initial, spectrum, initial.rows_of(members), energies))
 
     def polynomial(self, sommerfeld_scale: float | None, hard_scale: float) -> Floats:
-        """Return ⟨σ_ij v⟩ as [mass point, pair of species, power of λ, T]."""
+        """Return ⟨σ_ij v⟩ of each pair of dark species in GeV⁻², as the coefficients of a polynomial in the coupling λ.
+
+        The axes are [set of masses, pair of species, power of λ, temperature]. The arguments multiply the scale of α_s
+        in the Sommerfeld factors and at tree level. If the first is None, there is no Sommerfeld effect.
+        """
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
         for (initial, _, _, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
@@ -96,7 +113,12 @@ class Annihilation:
         T: float,
         pair_weights: list[float],
     ) -> dict[str, float]:
-        """Return each channel's part of ⟨σ_ij v⟩ at one temperature, times the weight of its pair of species."""
+        """Return the contribution of each annihilation channel, such as "Yu Yu~ -> g g", to ⟨σ_eff v⟩ at one
+        temperature.
+
+        It is the channel's part of ⟨σ_ij v⟩ at the coupling `lam`, times the weight in `pair_weights` of its initial
+        species i and j. `mass_point` selects one set of masses from the batch.
+        """
         one_T, found = np.array([[T]]), {}
         for (_, _, rows, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
             if mass_point not in (served := energies.mass_points.tolist()):
@@ -110,14 +132,18 @@ class Annihilation:
         return found
 
     def thresholds(self) -> Iterator[Threshold]:
-        """Yield the annihilation at rest of each pair that binds, which sets the widths of its bound states."""
+        """Yield the annihilation cross section at rest of each pair that can bind. It sets the bound states' widths."""
         for initial, spectrum in self._spectra:
             if initial.binding_states:
                 every_row = initial.rows_of(tuple(range(len(initial.families))))
                 yield from map(Threshold, initial.binding_states, spectrum.thresholds(every_row))
 
     def _alpha_s(self, energies: EnergyRange, T: Floats, hard_scale: float) -> Floats:
-        """Return α_s of the tree level as [mass point, T]. If it does not depend on T, that axis has one entry."""
+        """Return the α_s that is used in the tree-level cross sections, as an array [set of masses, temperature].
+
+        Its scale is (m₁ + m₂)/2, in which case the second axis has one entry, or (2m_X + T)/3 as in SE+BSF4DM.
+        `hard_scale` multiplies that scale.
+        """
         if self._batch.prescription.scale == "thermal":
             return self._batch.alpha_s((2 * self._batch.m_X[energies.mass_points, None] + T) / 3, hard_scale)
         return self._alpha_s_at_the_masses(energies, hard_scale)
@@ -142,7 +168,12 @@ class Annihilation:
 
 @compiled
 def _by_term(by_row: Floats, count: int, terms: Ints, sources: Ints, shares: Floats) -> Floats:
-    """Add each share of a source row to its term."""
+    """Sum the contributions to a cross section into `count` totals, one for each pair of species and order in
+    couplings.
+
+    For each k, shares[k] × by_row[:, sources[k]] is added to the total with the index terms[k]. The first axis runs
+    over the sets of masses, and the last over the energies.
+    """
     mass_points, _, nodes = by_row.shape
     by_term = np.zeros((mass_points, count, nodes))
     for i in range(mass_points):
@@ -163,7 +194,12 @@ def _add_terms(
     alpha_powers: Floats,
     alpha_s: Floats,
 ) -> None:
-    """Multiply each of terms[mass point, term, T] by its power of α_s, and add it to its pair and its power of λ."""
+    """Add the thermally averaged `terms`, each times its power of α_s, to the coefficients of ⟨σv⟩ as a polynomial in
+    λ.
+
+    `terms` has the axes [set of masses, term, temperature]. `pairs`, `lam_powers` and `alpha_powers` give each term's
+    pair of species and its powers of λ and α_s. `polynomial` is changed in place.
+    """
     for i in range(len(mass_points)):
         for term in range(len(pairs)):
             mass_point, pair, lam_power, strong = mass_points[i], pairs[term], lam_powers[term], 0.0

@@ -1,7 +1,8 @@
-"""Every annihilation channel of a model, arranged for the kernels. It depends on no mass or coupling value.
+"""Lists all annihilation processes of a model, grouped by initial state. The list serves for any masses and couplings.
 
-A family's |M|² has rows, one for each channel, colour channel and order in λ and α_s. Rows add up to *terms*, one for
-each pair of species and order. Families whose initial particles have the same masses and colours share their terms.
+Processes with the same external masses and spins form a *family*. A family's |M|² is split into *rows*, one for each
+process, colour channel and order in λ and α_s. The rows are summed into *terms*, one for each pair of species and
+order. Families whose initial particles have the same masses and colours contribute to the same terms.
 """
 
 from collections.abc import Iterable, Iterator
@@ -24,15 +25,20 @@ from sebsf.qcd import colour
 
 
 class Treatment(NamedTuple):
-    """This says which channels are treated apart. Each process is a `Table.representative`."""
+    """Says which annihilation processes get the s-wave Sommerfeld factor with fixed colour weights, and which are
+    omitted.
 
-    s_wave: bool = False  # Whether every channel gets the Sommerfeld effect the manual's way.
-    weights: tuple[tuple[Process, Weights], ...] = ()  # These channels do, with weights of their own.
+    The fixed weights are those of SE+BSF4DM (arXiv:2512.02155) or the user's. A process is omitted if the user supplies
+    its cross section. Each process is given in its standard form, `Table.representative`.
+    """
+
+    s_wave: bool = False  # Whether every channel gets the s-wave Sommerfeld factor with SE+BSF4DM's colour weights.
+    weights: tuple[tuple[Process, Weights], ...] = ()  # These channels get it with the user's colour weights.
     replaced: frozenset[Process] = frozenset()  # These are left out of the rates.
 
 
 class Term(NamedTuple):
-    """A term is one order of ⟨σ_ij v⟩."""
+    """The label of one term of the cross section ⟨σ_ij v⟩: the pair of species i and j, and the powers of λ and g_s."""
 
     pair: int  # of species
     lam_power: int
@@ -40,7 +46,11 @@ class Term(NamedTuple):
 
 
 class InitialState:
-    """These families have the same initial masses and colours, and so share their thermal average."""
+    """All annihilation processes whose initial particles have the same masses and colour dimensions.
+
+    They share their Sommerfeld factors and their thermal averaging. `members` lists them in families, which are sets of
+    processes with the same external masses and spins.
+    """
 
     def __init__(self, rules: Rules, members: list[Family], treatment: Treatment) -> None:
         self._rules, self._treatment = rules, treatment
@@ -63,7 +73,10 @@ class InitialState:
         self.rows_of = lru_cache(maxsize=256)(partial(Rows, self.families))  # It takes places among the families.
 
     def check_weights_exist(self) -> None:
-        """Raise `InputError` if the pair is to get the Sommerfeld effect the manual's way, and cannot."""
+        """Raise `InputError` if SE+BSF4DM's fixed colour weights are asked for, and an initial particle is no triplet.
+
+        These weights for the Sommerfeld effect exist only for triplets and antitriplets.
+        """
         for particle in (self._rules.particles[leg] for leg in self.legs):
             if self._treatment.s_wave and not colour.is_triplet(particle.colour):
                 raise InputError(
@@ -115,13 +128,21 @@ class InitialState:
         )
 
     def _forms(self, family: Family) -> int:
-        """The Sommerfeld effect needs the part that is odd in p. A pair that binds also needs its total spins."""
+        """Return how many of the spin sums of `amplitudes/spins.py` must be computed for these processes.
+
+        A pair that is not wholly coloured needs only Σ |M|². The Sommerfeld effect also needs its split into even and
+        odd partial waves, and a pair that binds also needs its split by total spin.
+        """
         if can_bind(*self._colours(family.legs)):
             return forms_needed(*self._two_spins(family.legs))
         return (MIRROR if self.has_potential else DIRECT) + 1
 
     def _binding_states(self, family: Family) -> Iterator[tuple[int, BindingState]]:
-        """Yield each row in which the pair binds, once for each of its processes, with the state."""
+        """For each term of |M|² in an attractive colour channel, yield its index and the bound state that it lets
+        decay.
+
+        A term that stands for several processes with equal amplitudes is yielded once for each of them.
+        """
         if can_bind(*self._colours(family.legs)):
             for place, row in enumerate(family.rows):
                 if row.colour and row.colour.strength > 0:
@@ -134,13 +155,19 @@ Catalogue = tuple[InitialState, ...]
 
 @lru_cache(maxsize=128)
 def annihilations(rules: Rules, treatment: Treatment) -> Catalogue:
-    """List the annihilations of dark pairs into visible pairs."""
+    """List all annihilations of two dark particles into two particles outside the dark sector, grouped by initial
+    state.
+    """
     return _catalogue(rules, processes(rules, rules.dark, rules.visible), treatment)
 
 
 @lru_cache(maxsize=256)
 def pair_conversions(rules: Rules, sources: tuple[tuple[int, ...], ...], products: tuple[int, ...]) -> Catalogue:
-    """List how pairs within one of the groups of species `sources` become pairs of `products`."""
+    """List the processes that turn two dark particles into two other dark particles, such as Y Ȳ → X X.
+
+    Both initial particles belong to the same one of the groups of species in `sources`. Both final particles belong to
+    the species `products`.
+    """
 
     def particles(group: tuple[int, ...]) -> list[int]:
         return sorted(particle for number in group for particle in dark_species(rules)[number].particles)
@@ -158,7 +185,11 @@ def _catalogue(rules: Rules, listed: Iterable[Process], treatment: Treatment) ->
 
 
 def _s_wave_weights(rules: Rules, process: Process, treatment: Treatment) -> Weights:
-    """Return the weights with which the process gets the Sommerfeld effect the manual's way, or none."""
+    """Return the fixed weights c_R of the colour channels, if the process is to get σv = σv(v → 0) Σ_R c_R S₀(R).
+
+    S₀ is the s-wave Sommerfeld factor, and the weights are the user's or those of SE+BSF4DM. The result is empty if the
+    process gets the exact colour decomposition instead.
+    """
     legs = [rules.particles[leg] for leg in process]
     if weights := dict(treatment.weights).get(rules.table.representative(process)):
         return weights
@@ -167,7 +198,11 @@ def _s_wave_weights(rules: Rules, process: Process, treatment: Treatment) -> Wei
 
 
 def _shares(family: Family, named_channels: list[NamedChannel]) -> list[dict[Term, float]]:
-    """Return how much of each row goes into each term."""
+    """Return, for each term of a set of processes' |M|², the factors with which it enters the terms of ⟨σ_ij v⟩.
+
+    The factors average over the initial spins and colours, and over the particles and antiparticles of the species i
+    and j.
+    """
     by_row: list[dict[Term, float]] = [{} for _ in family.rows]
     for row, shares in zip(family.rows, by_row, strict=True):
         for named in named_channels:

@@ -1,14 +1,15 @@
-"""How far the annihilation rates depend on the gauge, which shows that a model's vertices do not fit together.
+"""Tests whether a model's annihilation rates depend on the gauge, which would show that its vertices are inconsistent.
 
-A vector V of the momentum k and the mass m obeys k_μ M^μ = ±i m M_G, where M_G has its Goldstone boson in its place,
-and M_G = 0 if V is massless or has none (Chanowitz and Gaillard, Nucl. Phys. B 261 (1985) 379). The terms
+For a final vector boson V with the momentum k and the mass m, the Ward identity is k_μ M^μ = ±i m M_G. The amplitude
+M_G has the Goldstone boson in the place of V, and is 0 if V is massless or has none (Chanowitz and Gaillard, Nucl.
+Phys. B 261 (1985) 379). A calculation in Feynman gauge differs from one in unitary gauge by the terms
 
     | Σ|k_μ M^μ|²/m² − Σ|M_G|² |        and        | Σ|M|² − Σ|M|² with the propagators of unitary gauge |
 
-are what a calculation in Feynman gauge differs by from one in unitary gauge. A massless V has √s/2 for m. Two of them
-also obey k_μ k'_ν M^μν = 0, which alone tests their contact vertex in this frame. A massive vector that the model has
-in unitary gauge alone cannot be tested. Each pair is tested at one thermal energy, and without widths, which would
-break the identities in any model.
+For a massless V, √s/2 takes the place of m. Two massless vectors must also obey k_μ k'_ν M^μν = 0, which is the only
+test of their contact vertex in the centre-of-mass frame. A massive vector that the model defines only in unitary gauge
+cannot be tested. Each initial pair is tested at one typical thermal energy. Widths are set to 0, since they would break
+the identities in any model.
 """
 
 import math
@@ -41,7 +42,11 @@ _Rates = dict[Process, dict[int, float]]  # Each process has a polynomial in λ.
 
 
 class _Tests(NamedTuple):
-    """These are the families of one pair of species, in each form that is compared."""
+    """The annihilation amplitudes of one pair of dark species, in each of the versions that test gauge invariance.
+
+    These are: as the model gives them; in unitary gauge; with one or two polarisation vectors replaced by momenta; and
+    with a Goldstone boson in place of a vector.
+    """
 
     physical: list[Family]
     unitary: list[Family]
@@ -53,17 +58,19 @@ class _Tests(NamedTuple):
 
 
 class GaugeDependence:
-    """This is the test of one sector, for every λ."""
+    """Tests the gauge invariance of a model's annihilation amplitudes at one set of masses, for any coupling λ."""
 
     def __init__(self, sector: DarkSector) -> None:
         self._sector = sector
         self._rates: dict[int, list[_Rates]] = {}
 
     def broken_channels(self, pair_terms: Floats, lam: float) -> dict[str, float]:
-        """Return the channels to blame if the model depends on the gauge, each with its share of its pair's rate.
+        """Return the annihilation channels that violate gauge invariance, or nothing if the violation is negligible.
 
-        It does if ⟨σ_eff v⟩, of which `pair_terms` are the terms, moves by 1%. It also does if the lightest
-        mediator's annihilation with X or with itself moves by 5%, however rare that is here.
+        Each channel's name is mapped to its gauge-dependent part, as a fraction of the rate of its initial pair. A
+        violation counts if it exceeds 1% of ⟨σ_eff v⟩, to which the pairs of species contribute `pair_terms`. It also
+        counts if it exceeds 5% of the lightest mediator's annihilation with dark matter or with itself, even if that
+        contributes little.
         """
         weights = pair_terms / max(float(pair_terms.sum()), _FLOOR)
         tested = {pair: self._of_pair(pair, lam) for pair in np.flatnonzero(weights > _LEAST_SHARE).tolist()}
@@ -76,7 +83,9 @@ class GaugeDependence:
         return dict(sorted(found, key=lambda named: -named[1]))
 
     def _of_pair(self, pair: int, lam: float) -> dict[str, float]:
-        """Return each channel's dependence on the gauge, as a share of the rate of this pair of species."""
+        """Return the gauge-dependent part of each annihilation channel of a pair of species, over the pair's total
+        rate.
+        """
         rules = self._sector.rules
         tests = _tests(rules, pair)
         if pair not in self._rates:
@@ -96,7 +105,11 @@ class GaugeDependence:
         return {channel_name(rules, process): each / total for process, each in differences.items() if total > 0}
 
     def _polynomials(self, listed: list[Family], pure_gauge_legs: int = 0) -> _Rates:
-        """Compute k Σ|M|² of each process, to which its σv is proportional."""
+        """Return k Σ|M|² of each process at a typical thermal energy, as a polynomial in the coupling λ.
+
+        k is the final momentum, so the result is proportional to σv. `pure_gauge_legs` says how many polarisation
+        vectors have been replaced by momenta.
+        """
         rates: _Rates = defaultdict(lambda: defaultdict(float))
         for family in listed:
             sector = self._sector.for_pair(*family.legs[:2])
@@ -139,7 +152,11 @@ def _tests(rules: Rules, pair: int) -> _Tests:
 
 
 def _vector_legs(rules: Rules, process: Process) -> Iterator[tuple[Process, Process | None]]:
-    """Yield the process with each vector that can be tested as its last leg, and with its Goldstone boson there."""
+    """For each final vector boson whose Ward identity can be tested, yield the two processes that the identity relates.
+
+    The first is `process` with that vector as its last leg. The second has the Goldstone boson in its place, and is
+    None for a massless vector.
+    """
     a, b, c, d = process
     for other, vector in {(c, d): None, (d, c): None}:
         particle = rules.particles[vector]

@@ -1,6 +1,8 @@
-"""The rows of |M|² of the families that open at one √s, and what they add up to. Nothing here depends on a number.
+"""Index tables for summing the terms of |M|² into cross sections, for processes that have the same threshold in √s.
 
-Which families open together does depend on the masses, and so an initial state has its `Rows` for each such set.
+Such processes share the energy grid of their thermal average. The tables contain no mass or coupling. But which
+processes have the same threshold does depend on the masses, so an initial state keeps one `Rows` for each such set that
+occurs.
 """
 
 from collections.abc import Sequence
@@ -17,7 +19,7 @@ NO_COLOUR_CHANNEL = -1
 
 
 class NamedChannel(NamedTuple):
-    """This is a process as a result lists it."""
+    """An annihilation process with the name that results show, such as "Yu Yu~ -> g g", and its weight in ⟨σ_ij v⟩."""
 
     name: str
     channel: int  # its place in `Family.channels`
@@ -27,7 +29,11 @@ class NamedChannel(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ListedFamily:
-    """This is a family with all that is needed to add it up. Colour channels are places in its initial state's."""
+    """A set of processes with the same masses and spins, with the factors that turn its terms of |M|² into rates.
+
+    The rates are ⟨σ_ij v⟩ and the widths of bound states. A colour channel is given by its index in the list that the
+    `InitialState` keeps.
+    """
 
     family: Family
     colour_channels: list[int]  # [row]
@@ -39,7 +45,11 @@ class ListedFamily:
 
 
 class Rows:
-    """These are the rows of some of an initial state's families, one family after the other."""
+    """Arrays that describe each term (row) of |M|² for several sets of annihilation processes with one initial state.
+
+    They give each term's colour channel, its powers of λ and α_s, and its weight in ⟨σ_ij v⟩. `members` selects the
+    sets from `every_family`, and their terms are listed one set after the other.
+    """
 
     def __init__(self, every_family: Sequence[ListedFamily], members: tuple[int, ...]) -> None:
         listed = [every_family[member] for member in members]

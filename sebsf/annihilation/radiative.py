@@ -1,5 +1,7 @@
-"""X X → q q̄ g and X X → g g, the s waves of a dark matter whose X X → q q̄ has none (arXiv:1307.6480, arXiv:1511.04452
-for a scalar X; arXiv:1503.01500 for a Majorana X).
+"""The higher-order annihilations X X → q q̄ g and X X → g g of scalar or Majorana dark matter X.
+
+They matter because they have an s wave, while X X → q q̄ into light quarks has none. The sources are arXiv:1307.6480
+and arXiv:1511.04452 for a scalar X, and arXiv:1503.01500 for a Majorana X.
 
     σv(q q̄ g) = N α_s/(16π² m_X²) Σ_qq' β⁷_qq' Σ_ab λ_aq λ*_aq' λ*_bq λ_bq' F_ab
     σv(g g) = N α_s²/(128π³ m_X²) |Σ_aq |λ_aq|² L(r_a, z_q)|²
@@ -38,7 +40,10 @@ Polynomial = dict[int, float]  # by power of λ
 
 
 class _Coupling(NamedTuple):
-    """λ_aq. Only couplings of one kind interfere: those of one chirality, to one of X and X̄."""
+    """The Yukawa coupling λ_aq of dark matter X to a mediator a and a quark q.
+
+    `kind` gives the quark's chirality, and whether X or X̄ enters. Only couplings of the same kind interfere.
+    """
 
     mediator: int
     quark: int
@@ -48,9 +53,10 @@ class _Coupling(NamedTuple):
 
 
 class RadiativeTerms:
-    """Both rates as parts of ⟨σ_XX v⟩, in which X X̄ is half of a complex scalar's pairs.
+    """The contributions of X X → q q̄ g and X X → g g to the annihilation cross section ⟨σ_XX v⟩ of dark matter X.
 
-    A channel whose name is among `replaced` is left out. α_s is taken at `hard_scale` × m_X.
+    For a complex scalar they include a factor ½, since only half of all pairs are X X̄. A channel whose name is in
+    `replaced` is left out, because the user supplies it. α_s is taken at the scale `hard_scale` × m_X.
     """
 
     def __init__(self, sector: DarkSector, replaced: Container[str] = (), hard_scale: float = 1.0) -> None:
@@ -65,20 +71,26 @@ class RadiativeTerms:
         self._polynomials = {name: each for name, each in named.items() if each and name not in replaced}
 
     def by_channel(self, lam: float) -> dict[str, float]:
-        """σv of each of the two channels, if the model has it."""
+        """Return σv in GeV⁻² of X X → q q̄ g and X X → g g at the coupling `lam`, by name, if the model has them."""
         return {name: _at(polynomial, lam) for name, polynomial in self._polynomials.items()}
 
     def terms(self) -> list[tuple[int, float]]:
-        """List the terms of both channels, each as its power of λ and its coefficient."""
+        """List the terms of σv for X X → q q̄ g and X X → g g, each as a power of the coupling λ and its coefficient."""
         return [term for polynomial in self._polynomials.values() for term in polynomial.items()]
 
     @property
     def are_complete(self) -> bool:
-        """Whether the formulas hold for every coupling."""
+        """Tell whether the formulas for X X → q q̄ g and g g cover all of dark matter's couplings to coloured
+        particles.
+        """
         return not self._others
 
     def missing(self, lam: float) -> float:
-        """The order of magnitude of what is left out, from couplings that the formulas do not hold for."""
+        """Estimate the σv of X X → q q̄ g and g g, in GeV⁻², from the couplings that the formulas do not cover.
+
+        An example is a coupling to both chiralities of a quark. The estimate treats each as a chiral Yukawa coupling of
+        the same size, and gives only the order of magnitude.
+        """
         m_X = self._sector.m_X
         alike = [each._replace(value=each.value * m_X**momenta) for each, momenta in self._others]
         return sum(_at(polynomial, lam) for polynomial in self._rates(tuple(alike)).values())
@@ -116,7 +128,12 @@ class RadiativeTerms:
 
 
 def three_body_integral(r_a: float, r_b: float) -> float:
-    """F_ab, as twice the half with x < y. Its closed form for a = b cancels badly at large r."""
+    """Return the phase-space integral F_ab in σv(X X → q q̄ g), for the interference of the mediators a and b.
+
+        F_ab = 8 ∫₀¹ dx ∫_{1−x}^1 dy (x + y − 1) [(1 − x)² + (1 − y)²]/Π_{c=a,b} (r_c − 1 + 2x)(r_c − 1 + 2y)
+
+    Here r_a = m_a²/m_X². The integral is done numerically, since its closed form for a = b loses its digits at large r.
+    """
     two_x, two_y, weights = _three_body_rule()
     denominators = (r_a - 1 + two_x) * (r_a - 1 + two_y)
     denominators *= denominators if r_a == r_b else (r_b - 1 + two_x) * (r_b - 1 + two_y)
@@ -125,7 +142,11 @@ def three_body_integral(r_a: float, r_b: float) -> float:
 
 @cache
 def _three_body_rule() -> tuple[Floats, Floats, Floats]:
-    """2x and 2y at each node of Gauss's rule, and its weight times the numerator of F_ab."""
+    """Return a Gauss rule for the phase space of X X → q q̄ g, in the quarks' energies x and y in units of m_X.
+
+    The three arrays are 2x, 2y, and the weights times the mass-independent numerator of the integrand. The integrand is
+    symmetric, so the nodes cover only x < y, and count twice.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES)
     half_widths = np.diff(_EDGES)[:, None] / 2
     x, x_weights = (
@@ -142,7 +163,11 @@ def _three_body_rule() -> tuple[Floats, Floats, Floats]:
 def _couplings(
     rules: Rules, values: tuple[complex, ...], X: int
 ) -> tuple[tuple[_Coupling, ...], tuple[tuple[_Coupling, int], ...]]:
-    """The couplings of X to a coloured pair that fit the formulas; and the others, each with its number of momenta."""
+    """Find the couplings of dark matter X to a quark and a coloured mediator, and return them as two lists.
+
+    The first has the chiral Yukawa couplings, for which the formulas for X X → q q̄ g and g g hold. The second has all
+    other couplings of X to two coloured particles, each with the number of momenta in its vertex.
+    """
     fitting: list[_Coupling] = []
     others: list[tuple[_Coupling, int]] = []
     theory = Theory(rules.table, (), (), values)

@@ -1,4 +1,4 @@
-"""The thermal average of a channel whose σ(v) comes from the user."""
+"""Computes the thermal average ⟨σv⟩ of an annihilation channel whose cross section σ(v) is supplied by the user."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -22,9 +22,10 @@ UserSigma = Callable[[list[Floats]], Floats]  # It takes [v, the tree-level σ],
 
 
 class ReplacedChannel:
-    """One such channel at one mass point, for the falling temperatures T, which start at most at `T_high`.
+    """An annihilation channel whose cross section σ(v) the user supplies, prepared for thermal averaging.
 
-    X X → q q̄ g has NOTHING as its final particles.
+    It serves one set of masses, and the decreasing temperatures `T`, none of which exceeds `T_high`. For X X → q q̄ g,
+    the final particles of `process` are both NOTHING.
     """
 
     def __init__(self, sector: DarkSector, process: Process, T: Floats, T_high: float) -> None:
@@ -41,11 +42,18 @@ class ReplacedChannel:
         self._weight_per_sigma = 2 * (p * (self._excess + m1 + m2)) ** 2 * pair_share(sector.rules, process)
 
     def average(self, sigma: UserSigma, lam: float, scale_factor: float) -> Floats:
-        """Return its part of ⟨σ_ij v⟩ at each T. `scale_factor` varies the scale of α_s in the tree level."""
+        """Return this channel's contribution to ⟨σ_ij v⟩ at each temperature, from the user's cross section `sigma`.
+
+        That function is given the velocities and the tree-level σ. The latter is computed at the coupling `lam`, with
+        the scale of α_s multiplied by `scale_factor`.
+        """
         return self._energies.average(self._weights(sigma, lam, scale_factor))[0, 0]
 
     def average_at(self, sigma: UserSigma, lam: float, scale_factor: float, T: float) -> float:
-        """Return the same at any one temperature within the range."""
+        """Return this channel's contribution to ⟨σ_ij v⟩ at the temperature T, from the user's cross section `sigma`.
+
+        T need not be a point of the temperature grid, but must lie within its range.
+        """
         return self._energies.average_at(self._weights(sigma, lam, scale_factor), 0, T).item()
 
     def _weights(self, sigma: UserSigma, lam: float, scale_factor: float) -> Floats:
@@ -57,5 +65,5 @@ class ReplacedChannel:
 
 @lru_cache(maxsize=256)
 def _families(rules: Rules, process: Process) -> list[Family]:
-    """The process's family, or none if it has no tree diagram."""
+    """Return the tables for computing the tree-level |M|² of one process, in a list that is empty if it has no diagram."""
     return [] if NOTHING in process else families(rules, [process])

@@ -1,7 +1,8 @@
-"""The mean |M|² of each family over the thermal range of energies.
+"""Tabulates the angular average of |M|² of each annihilation process, over the energies that thermal averages need.
 
-It is smooth in ln s, so it is computed at a few nodes on each of some panels, and `weights.py` interpolates it. The
-panels keep clear of the resonances, and of the energies at which a pole in t or u reaches the physical region.
+The average is smooth in ln s. So the range of ln s is divided into intervals, called *panels*, and |M|² is computed at
+a few nodes in each, between which `weights.py` interpolates. The panels are narrower near resonances, and near the
+energies at which a t- or u-channel pole reaches the physical region.
 """
 
 import math
@@ -33,7 +34,7 @@ _OFF_ZERO = 1e-30  # It keeps the logarithm of a pole at s = 0 finite.
 
 
 # These are the columns of `Spectrum.families`.
-ROOT_OPEN = 0  # This is √s_open. It is 0 for a family that is left out.
+ROOT_OPEN = 0  # This is the threshold √s_open = max(m₁ + m₂, m₃ + m₄). It is 0 for a family that is left out.
 THIRD_MASS, FOURTH_MASS = 1, 2
 FLUX = 3  # This is (g₁g₂ σv)/|M|² as v → 0. It is 0 for a channel that is closed there.
 GAP = 4  # This is √s_open − m₁ − m₂.
@@ -43,7 +44,11 @@ START, END = range(2)  # These are the columns of `Spectrum.panels`.
 
 
 class Spectrum(NamedTuple):
-    """This is the mean |M|² of an initial state's families, at each mass point of a batch."""
+    """A table of the angular average of |M|² against energy, for all annihilation processes of one initial state.
+
+    It covers each set of masses (mass point) of a batch. The processes are grouped into families with the same external
+    masses and spins, and the range of ln s is divided into intervals (panels) for interpolation.
+    """
 
     families: Floats  # [mass point, family, column]
     first_panels: Ints  # [mass point, family]; one more entry ends the last family's panels.
@@ -51,9 +56,10 @@ class Spectrum(NamedTuple):
     table: Floats  # [panel, form, row of the family, node]
 
     def by_opening(self) -> dict[tuple[int, ...], list[int]]:
-        """Find the sets of families that open at the same √s, and for each set the mass points at which they do.
+        """Group the annihilation processes by their threshold in √s, which may differ between the sets of masses.
 
-        For a heavy pair all channels are open at rest, and so there is one set.
+        Each key lists the indices of the families of processes that share a threshold, and its value lists the sets of
+        masses at which they do. For a heavy pair all channels are open at rest, and so there is a single group.
         """
         found: dict[tuple[int, ...], list[int]] = {}
         for pattern, mass_points in places_by(map(_opening_pattern, self.families[:, :, ROOT_OPEN].tolist())).items():
@@ -63,19 +69,25 @@ class Spectrum(NamedTuple):
         return dict(sorted(found.items()))  # Each mass point then adds up its sets in an order of its own.
 
     def thresholds(self, rows: Rows) -> Floats:
-        """Return g₁g₂ σv as v → 0, as [binding state, mass point, total spin]."""
+        """Return g₁g₂ σv at v → 0 for the pairs that can bind, where g₁ and g₂ count their spin and colour states.
+
+        The axes are [term of a bound state's width, set of masses, total spin of the pair].
+        """
         tables = self.families, self.first_panels, self.table
         return _thresholds(*tables, rows.families, rows.places_in_family, rows.binding_counts, rows.spin_parts)
 
 
 def _opening_pattern(root_open: list[float]) -> tuple[int, ...]:
-    """Label each family with the first one that opens at the same √s."""
+    """For each threshold √s in the list, return the index of its first occurrence, so that equal ones get equal labels.
+
+    A threshold of 0 marks a process that is left out, and gets the label −1.
+    """
     first_with = {0.0: _LEFT_OUT}
     return tuple([first_with.setdefault(root_s, family) for family, root_s in enumerate(root_open)])
 
 
 class JoinedStates:
-    """These initial states are tabulated in one call."""
+    """The amplitude tables of several initial states, concatenated so that one compiled call computes all their |M|²."""
 
     def __init__(self, states: list[InitialState]) -> None:
         self.states = states
@@ -88,7 +100,11 @@ class JoinedStates:
 
 @lru_cache(maxsize=256)
 def joined_states(catalogue: Catalogue, share_their_numbers: bool) -> list[JoinedStates]:
-    """Join initial states for as long as their table stays small."""
+    """Group the initial states of annihilation, so that one compiled call can compute |M|² for each group.
+
+    The size of a group is limited, to keep its table small. If `share_their_numbers` is false, the running masses and
+    couplings differ between the initial states, and each is a group by itself.
+    """
     joined: list[list[InitialState]] = []
     for state in catalogue:
         if share_their_numbers and joined and sum(len(each.families) for each in [*joined[-1], state]) <= _MOST_JOINED:
@@ -99,7 +115,11 @@ def joined_states(catalogue: Catalogue, share_their_numbers: bool) -> list[Joine
 
 
 def tabulate(joined: JoinedStates, stacked: Numbers, top: Floats, refine: int) -> list[Spectrum]:
-    """Compute each initial state's mean |M|² up to √s = √s_open + top[mass point]."""
+    """Tabulate the angular average of |M|² against energy, and return one table for each initial state in `joined`.
+
+    `stacked` has the masses and couplings of several parameter points. At the point i, the energy √s runs from each
+    process's threshold to `top[i]` above it.
+    """
     tables = joined.tables
     families, first_panels, panels = _panels(tables.sums, tables.sum_starts, stacked, top, joined.are_lasting, refine)
     mass_points, owners, excess = _nodes(families, first_panels, panels)
@@ -114,9 +134,12 @@ def tabulate(joined: JoinedStates, stacked: Numbers, top: Floats, refine: int) -
 def _panels(
     joined: Sums, starts: Ints, stacked: Numbers, top: Floats, are_lasting: Ints, refine: int
 ) -> tuple[Floats, Ints, Floats]:
-    """Return the first three fields of a `Spectrum`.
+    """Choose the intervals of ln s (panels) on which |M|² of each set of processes is interpolated.
 
-    The pairs that `are_lasting` are all that is left at low T, so even a pure d wave must be accurate.
+    Return the fields `families`, `first_panels` and `panels` of a `Spectrum`: the kinematic constants of each set, the
+    index of its first interval, and the ends of all intervals. `are_lasting` marks the processes of colourless pairs.
+    They get extra intervals near threshold, because only they are left at low temperature, where even a pure d wave
+    must be accurate.
     """
     count, panels, used = len(starts) - 1, np.empty((0, 2)), 0
     families, first_panels = np.zeros((len(top), count, _COLUMNS)), np.empty((len(top), count + 1), dtype=np.int64)
@@ -149,7 +172,11 @@ def _panels(
 
 @compiled
 def _edges(sums: Sums, numbers: Numbers, root_open: float, top: float, refine: int) -> Floats:
-    """Return the edges of panels in ln(s/s_open) that keep clear of the family's singularities."""
+    """Return the edges of the intervals in ln(s/s_open) on which a process's |M|² is interpolated by polynomials.
+
+    √s runs from the threshold √s_open = `root_open` to `top` above it. The intervals are narrower near the
+    singularities of the propagators.
+    """
     poles = singular_energies(sums, numbers)
     for i in range(len(poles)):
         poles[i] = complex_log(poles[i].real / root_open**2 + _OFF_ZERO, poles[i].imag / root_open**2)
@@ -170,7 +197,11 @@ def _with_room(panels: Floats, needed: int) -> Floats:
 
 @compiled
 def _nodes(families: Floats, first_panels: Ints, panels: Floats) -> tuple[Ints, Ints, Floats]:
-    """Return each panel's mass point and family, and √s − m₁ − m₂ as [panel, node]."""
+    """List the energies at which |M|² must be computed, for each interval (panel) of the interpolation in ln s.
+
+    The three arrays give each interval's set of masses, its set of processes, and the kinetic energy √s − m₁ − m₂ at
+    each of its nodes.
+    """
     count = first_panels[len(families) - 1, families.shape[1]]
     mass_points, owners = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
     excess = np.empty((count, _COUNT))

@@ -1,8 +1,10 @@
-"""Thermal averages (Edsjö and Gondolo, hep-ph/9704361), as integrals over K = √s − √s_open.
+"""The thermal average of a cross section, as an integral over energy (Edsjö and Gondolo, hep-ph/9704361).
 
     ⟨σv⟩ n₁n₂ = T/8π⁴ ∫ dK w(K) K₁(√s/T),        w = 2 p² s g₁g₂ σ
 
-√s_open is the larger of the initial and the final sum of masses.
+The variable K = √s − √s_open is the energy above the threshold √s_open, which is the larger of the initial and the
+final sum of masses. p is the initial momentum in the centre-of-mass frame, n_i and g_i are the equilibrium densities
+and the numbers of internal states, and K₁ is a Bessel function.
 """
 
 import math
@@ -26,7 +28,9 @@ _PANEL = 1.2  # This is the width of a panel in ln K.
 
 
 class _Rule(NamedTuple):
-    """All that the nodes of one mass point and their Boltzmann factors depend on."""
+    """The temperatures and resonance poles that determine the energy grid of a thermal average. It serves as a cache
+    key.
+    """
 
     T: bytes  # These are the falling temperatures, in a form that can be a key.
     T_high: float
@@ -34,7 +38,11 @@ class _Rule(NamedTuple):
 
 
 class _Nodes(NamedTuple):
-    """The nodes of some rules for ∫ dK. A rule with fewer nodes than the others ends in nodes without weight."""
+    """Several energy grids for thermal averages, with their quadrature weights and Boltzmann factors.
+
+    K is the energy above threshold, and the axis `rule` runs over the grids. A shorter grid is padded with nodes of
+    weight 0.
+    """
 
     K: Floats  # [rule, node]
     measure: Floats  # [rule, node]: dK
@@ -57,7 +65,10 @@ def _nodes(rules: tuple[_Rule, ...], refine: int) -> _Nodes:
 
 
 class ThermalRange:
-    """The temperatures T[mass point, step] at which a batch is averaged. They fall, and start at most at `T_high`."""
+    """The temperatures at which ⟨σv⟩ is needed for each set of masses, and the resonances that its integral may cross.
+
+    `T` has the axes [set of masses, step]. It decreases along each row, and does not exceed that row's `T_high`.
+    """
 
     def __init__(self, batch: SectorBatch, T: Floats, T_high: Floats) -> None:
         self.T, self.T_high, self.refine = T, T_high, batch.refine
@@ -69,18 +80,23 @@ class ThermalRange:
                 self._resonances.setdefault(int(i), []).append(complex(masses[i, particle], widths[i, particle] / 2))
 
     def rule(self, mass_point: int, root_open: float) -> _Rule:
-        """Describe the nodes of the channels that open at √s = `root_open`."""
+        """Return the temperatures and resonances that fix the energy grid for processes with the threshold `root_open`.
+
+        `root_open` is a value of √s, and `mass_point` is the index of the set of masses.
+        """
         if mass_point not in self._resonances:
             return self._rules[mass_point]
-        # In ln K, a pole below the opening is at least π/2 from the real axis, and so is near no panel.
+        # In ln K, a pole below the threshold is at least π/2 from the real axis, and so is near no panel.
         above = tuple([pole - root_open for pole in self._resonances[mass_point] if pole.real > root_open])
         return self._rules[mass_point]._replace(poles=above)
 
 
 class EnergyRange:
-    """The nodes of the integral for pairs of the masses m₁ and m₂, in channels that open at √s = `root_open`.
+    """The energy grid of the thermal average ⟨σv⟩, for a pair with the masses m₁ and m₂ and the threshold
+    √s = `root_open`.
 
-    It serves some of the mass points of a batch. The first axis of every array here runs over these.
+    It serves those sets of masses of a batch whose indices are in `mass_points`. The first axis of every array runs
+    over these.
     """
 
     def __init__(self, thermal: ThermalRange, mass_points: Ints, m1: Floats, m2: Floats, root_open: Floats) -> None:
@@ -94,23 +110,37 @@ class EnergyRange:
 
     @property
     def excess(self) -> Floats:
-        """√s − m₁ − m₂ at each node."""
+        """Return the kinetic energy of the initial pair, √s − m₁ − m₂, at each node of the energy grid."""
         return self.K + (self._root_open - (self.m1 + self.m2))[:, None]
 
     def average(self, weights: Floats) -> Floats:
-        """Return g₁g₂ ⟨σv⟩ as [mass point, row, T], for w = weights[mass point, row, node]."""
+        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, as [set of masses, cross section,
+        temperature].
+
+        `weights` holds 2 p² s g₁g₂ σ, with the axes [set of masses, cross section, energy node]. p is the initial
+        momentum, and g₁ and g₂ count internal states. If `weights` lacks the factor g₁g₂, so does the result.
+        """
         factors, stretches = self._nodes.factors, self._nodes.stretches
         return _averages(weights, self.m1, self.m2, self._root_open, self.K, self.T, self._rules, factors, stretches)
 
     def average_at(self, weights: Floats, i: int, T: float) -> Floats:
-        """Return g₁g₂ ⟨σv⟩ of each row for the i-th mass point, at any one temperature within its range."""
+        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, for the i-th set of masses at one
+        temperature.
+
+        `weights` holds 2 p² s g₁g₂ σ on the energy grid, as for `average`. T must lie within the grid's range of
+        temperatures.
+        """
         masses = self.m1.item(i), self.m2.item(i), self._root_open.item(i)
         return _average_at(weights[i], *masses, self.K[i], self._nodes.measure[self._rules.item(i)], T)
 
 
 @compiled
 def _boltzmann_factors(K: Floats, measure: Floats, T: Floats) -> tuple[Floats, Ints]:
-    """Return the `factors` and the `stretches` of `_Nodes`."""
+    """Return the factors dK √T e^(−K/T) of a thermal average, for each energy K above threshold and each temperature T.
+
+    `measure` has the quadrature weights dK. The second result gives, for each energy, the range of temperature indices
+    in which it is not negligible. The factors are set only within that range.
+    """
     (rules, nodes), temperatures = K.shape, T.shape[1]
     factors, stretches = np.empty((rules, nodes, temperatures)), np.empty((rules, nodes, 2), dtype=np.int64)
     coldness, root_T = np.empty(temperatures), np.empty(temperatures)
@@ -171,7 +201,11 @@ def _averages(
 def _average_at(
     weights: Floats, m1: float, m2: float, root_open: float, K: Floats, measure: Floats, T: float
 ) -> Floats:
-    """Do the same sum for one mass point at one temperature, with w = weights[row, node]."""
+    """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, for one pair of masses at one temperature T.
+
+    `weights[cross section, node]` is 2 p² s g₁g₂ σ at √s = root_open + K[node], where p is the initial momentum and g₁
+    and g₂ count internal states. `measure` has the quadrature weights dK.
+    """
     result, norm = np.zeros(len(weights)), _norm(m1, m2, root_open, T)
     for node in range(len(K)):
         if _LOWEST_ENERGY <= K[node] / T < _NEGLIGIBLE_ENERGY and measure[node] > 0:
@@ -183,7 +217,11 @@ def _average_at(
 
 @compiled
 def _norm(m1: float, m2: float, root_open: float, T: float) -> float:
-    """T e^(−√s_open/T)/(8π⁴ n₁n₂), for one state of each particle."""
+    """Return the prefactor T e^(−root_open/T)/(8π⁴ n₁n₂) of the integral for the thermal average ⟨σv⟩.
+
+    `root_open` is the threshold in √s, and n₁ and n₂ are the equilibrium densities of one internal state of each
+    particle.
+    """
     boltzmann = math.exp(-(root_open - (m1 + m2)) / T) if root_open > m1 + m2 else 1.0
     density = scaled_density(m1, T)
     return T * boltzmann / (8 * math.pi**4 * density * (density if m1 == m2 else scaled_density(m2, T)))

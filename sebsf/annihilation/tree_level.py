@@ -1,6 +1,9 @@
-"""Tree-level cross sections without interpolation, for the initial and final momenta p and k.
+"""Tree-level annihilation cross sections at given energies, computed directly and without interpolation.
 
-σ = k ⟨Σ|M|²⟩/(16π s p g₁g₂)
+    σ = k ⟨Σ|M|²⟩/(16π s p g₁g₂)
+
+p and k are the initial and final momenta in the centre-of-mass frame, ⟨…⟩ is the angular average, and g₁ and g₂ count
+the initial spin and colour states.
 """
 
 import math
@@ -25,7 +28,10 @@ _REFINE = 3  # These values are compared with other codes' one by one, so they g
 
 
 def channel_cross_sections(sector: DarkSector, family: Family, excess: Floats, lam: float, alpha_s: float) -> Floats:
-    """Return σ[channel, node] at √s = m₁ + m₂ + excess[node]."""
+    """Return the tree-level cross sections in GeV⁻² of the processes in `family`, as an array [process, energy].
+
+    The energies are √s = m₁ + m₂ + excess. Processes with equal amplitudes share one row.
+    """
     m1, m2, m3, m4 = (sector.theory.masses[leg] for leg in family.legs)
     squared = mean_squares(family.numerators, family.sums, sector.numbers, excess, DIRECT + 1, _REFINE)[DIRECT]
     totals = np.zeros((len(family.channels), len(excess)))
@@ -39,7 +45,11 @@ def channel_cross_sections(sector: DarkSector, family: Family, excess: Floats, l
 def every_cross_section(
     whole: DarkSector, p_cm: float, lam: float, alpha_s: float | None
 ) -> Iterator[tuple[Process, float]]:
-    """Yield each open channel's σ, by default with α_s at (m₁ + m₂)/2. A pole on shell gives NaN."""
+    """Yield each open annihilation process with its tree-level σ in GeV⁻², at the centre-of-mass momentum `p_cm`.
+
+    If `alpha_s` is None, it is taken at the scale (m₁ + m₂)/2. σ is NaN if a particle in the t or u channel goes on
+    shell.
+    """
     for family in _every_family(whole.rules):
         sector = whole.for_pair(*family.legs[:2])
         m1, m2, m3, m4 = (sector.theory.masses[leg] for leg in family.legs)
@@ -56,7 +66,7 @@ def every_cross_section(
 
 
 def _meets_a_pole(sector: DarkSector, family: Family, excess: float) -> bool:
-    """Tell whether m² − t or m² − u passes 0 at some angle."""
+    """Tell whether a t- or u-channel propagator goes on shell at some scattering angle, at √s = m₁ + m₂ + excess."""
     masses = sector.numbers.masses
     denominators = [
         denominator(masses[list(family.legs)], exchange.topology, masses[exchange.particle], excess)

@@ -1,12 +1,13 @@
-"""Each family's cross sections at the nodes of the thermal average, as the weights w of `thermal.py`.
+"""Computes the factor w in the integrand of the thermal average ⟨σv⟩, including the Sommerfeld effect.
 
     w = 2 p² s g₁g₂ σ = p k ⟨Σ|M|²⟩/8π,        σ = Σ_R [S₀(ζ_R) σ_R,even + S₁(ζ_R) σ_R,odd]
 
-p and k are the initial and final momenta, and even and odd are meant under p → −p at fixed spins. With the fixed colour
-weights c_R of SE+BSF4DM (arXiv:2512.02155), σv is instead its limit at v → 0 times Σ_R c_R S₀(ζ_R).
+p and k are the initial and final momenta, and g₁ and g₂ count internal states. S₀ and S₁ are the s- and p-wave
+Sommerfeld factors in the colour channel R. "Even" and "odd" refer to the amplitude under p → −p at fixed spins. With
+the fixed colour weights c_R of SE+BSF4DM (arXiv:2512.02155), σv is instead its limit at v → 0 times Σ_R c_R S₀(ζ_R).
 
-The mean |M|² is interpolated from its `Spectrum`. Phase space and the Sommerfeld factors are not smooth at threshold,
-and so they are applied afterwards.
+The angular average ⟨Σ|M|²⟩ is interpolated from a table, the `Spectrum`. Phase space and the Sommerfeld factors are not
+smooth at threshold, and so they are applied after the interpolation.
 """
 
 import math
@@ -38,9 +39,10 @@ _INVERSE_GAPS = 1 / (NODES[:, None] - NODES + np.eye(_COUNT))
 
 
 def weigh(spectrum: Spectrum, rows: Rows, energies: EnergyRange, factors: Floats) -> Floats:
-    """Return w[mass point, row, node] at the nodes of `energies`.
+    """Return w = 2 p² s g₁g₂ σ, the factor in the integrand of ⟨σv⟩, as [set of masses, term of |M|², energy node].
 
-    `factors` are those of `sommerfeld_factors`, or empty for no Sommerfeld effect.
+    p is the initial momentum, and g₁ and g₂ count internal states. |M|² is interpolated from `spectrum` to the grid
+    `energies`. `factors` are the Sommerfeld factors on that grid, or an empty array for no Sommerfeld effect.
     """
     mass_points, m1, m2, K = energies.mass_points, energies.m1, energies.m2, energies.K
     weights = _weights(*spectrum, rows.members, rows.first_rows, rows.colour_channels, mass_points, m1, m2, K, factors)
@@ -69,7 +71,12 @@ def _weights(
     K: Floats,
     factors: Floats,
 ) -> Floats:
-    """Return w[mass point, row, node] with the exact Sommerfeld effect, or without any."""
+    """Interpolate the tabulated |M|² to the energies K above threshold, and multiply it by the phase space p k/8π.
+
+    p and k are the initial and final momenta. Unless `factors` is empty, the even and odd partial waves of each colour
+    channel are multiplied by its s- and p-wave Sommerfeld factors. The result has the axes [set of masses, term of
+    |M|², energy node].
+    """
     nodes = K.shape[1]
     weights = np.empty((len(mass_points), len(colour_channels), nodes))
     log_s, p, phase_space = np.empty(nodes), np.empty(nodes), np.empty(nodes)
@@ -112,7 +119,12 @@ def _weights(
 
 @inlined
 def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: int, end: int, result: Floats) -> None:
-    """Fill result[start:end] with Newton's polynomial through a panel's `values`, which become its coefficients."""
+    """Fill result[start:end] by polynomial interpolation at the points log_s[start:end], which lie from `low` to
+    `high`.
+
+    `values` has the function at the eight standard `NODES` of that interval. It is overwritten with the coefficients of
+    Newton's interpolating polynomial.
+    """
     for order in range(1, _COUNT):
         for j in range(_COUNT - 1, order - 1, -1):
             values[j] = (values[j] - values[j - 1]) * _INVERSE_GAPS[j, j - order]
@@ -127,7 +139,10 @@ def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: 
 
 @compiled
 def _s_wave(m1: Floats, m2: Floats, K: Floats) -> Floats:
-    """Return w/(g₁g₂ σv) of a channel that is open at rest, as [mass point, node]."""
+    """Return 2 p² s/v, which turns a pair's σv into the integrand of its thermal average, as [set of masses, energy].
+
+    p is the centre-of-mass momentum and v the relative velocity, at √s = m₁ + m₂ + K.
+    """
     weights = np.empty(K.shape)
     for i in range(len(K)):
         for node in range(K.shape[1]):
