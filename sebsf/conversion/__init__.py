@@ -1,1 +1,1 @@
-"""The rates at which the dark species turn into each other."""
+"""The rates at which dark species turn into each other, by decays and by scatterings on the plasma."""

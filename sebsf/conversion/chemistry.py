@@ -1,9 +1,11 @@
-"""Γ_{A→B}, the rate at which a particle of the group of species A turns into one of a lighter group B.
+"""The conversion rate Γ_{A→B}, at which a particle of a group A of dark species turns into one of a lighter group B.
 
     Γ_{A→B} n_A = Σ_{i∈A, j∈B} n_i (Γ(i → j b) K₁/K₂ + Γ(i a → j b))
 
-A group is what the gauge bosons keep in equilibrium with itself: one species, or the members of a doublet. The rate
-from B to A follows by detailed balance (Garny, Heisig, Lülf and Vogl, arXiv:1705.09292).
+The first term is the decay, with its time dilation K₁/K₂ at m_i/T. The second is the scattering on a particle a of the
+plasma. A *group* is a set of species that gauge interactions keep in equilibrium with each other: a single species, or
+the members of a doublet. The rate from B to A follows from detailed balance (Garny, Heisig, Lülf and Vogl,
+arXiv:1705.09292).
 """
 
 import math
@@ -40,23 +42,28 @@ _PLAINLY_ENOUGH = 30.0  # Interferences can be negative, so a partial sum must e
 
 
 class _Scattering(NamedTuple):
-    """One order of one process."""
+    """The conversion rate from one scattering process on the plasma, such as Y g → X q, at one order in the coupling λ."""
 
     link: int
     lam_power: int
-    rates: Floats  # These are at the first of the temperatures. It is left out at the colder rest.
+    rates: Floats  # These cover the highest temperatures only. At the lower ones the process is left out.
 
 
 def groups_of(sector: DarkSector) -> Groups:
-    """Return the groups of species that each get one equation, in the order of their lightest members."""
+    """Return the groups of dark species that each get one Boltzmann equation, sorted by their lightest members.
+
+    A group is a gauge multiplet, such as the two members of an SU(2) doublet, or a single species.
+    """
     multiplets = gauge_multiplets(sector.rules)
     return tuple(sorted(multiplets, key=lambda group: min(map(sector.species_by_mass.index, group))))
 
 
 def by_decays(batch: SectorBatch, widths: Sequence[Widths], T: Floats, populations: Populations) -> Floats:
-    """Return the part of the decays and of their crossings in the plasma, as [mass point, link, power of λ, T].
+    """Return the rates in GeV at which decays convert heavier dark species into lighter ones, as polynomials in λ.
 
-    A link is a pair of groups, numbered by `link_number`.
+    The axes are [set of masses, link, power of λ, temperature]. A link is a pair of gauge multiplets, indexed by
+    `link_number`. For a top partner, the rates include the crossed versions of Y → X b f f̄', with particles absorbed
+    from the plasma.
     """
     groups = groups_of(batch.sectors[0])
     group_of_species, group_of = group_numbers(groups), _groups_of_particles(batch.rules, groups)
@@ -89,14 +96,15 @@ def _groups_of_particles(rules: Rules, groups: Groups) -> dict[int, int]:
 
 
 def _powers(rules: Rules) -> int:
-    """Count the coefficients of a rate's polynomial in λ."""
+    """Return the number of coefficients that a conversion rate has as a polynomial in the coupling λ."""
     return 1 + _VERTICES_IN_A_RATE * highest_lam_power(rules)
 
 
 class Scatterings:
-    """The part of the scatterings on the plasma, at one mass point. It is costly, and is computed only as needed.
+    """The rates at which scatterings on the plasma, such as Y g → X q, convert dark species, at one set of masses.
 
-    `hard_scale` multiplies the scale of α_s in the vertices, and `thermal_mass_factor` the thermal masses.
+    They are slow to compute, so they are computed only when asked for. `hard_scale` multiplies the scale of α_s in the
+    vertices, and `thermal_mass_factor` multiplies the thermal masses that regulate soft and collinear divergences.
     """
 
     def __init__(self, sector: DarkSector, hard_scale: float, thermal_mass_factor: float) -> None:
@@ -108,7 +116,11 @@ class Scatterings:
         self._begun: dict[tuple[int, float], tuple[list[_Scattering], Iterator[_Scattering]]] = {}
 
     def rates(self, lams: Floats, T: Floats) -> Floats:
-        """Return Γ at falling temperatures, as [λ, link, T]."""
+        """Return the conversion rates by scattering, in GeV, at the couplings `lams` and the decreasing temperatures T.
+
+        The axes are [coupling, pair of gauge multiplets, temperature]. Each rate is per particle of the heavier
+        multiplet.
+        """
         positions = np.log(self._sector.m_X / T) / (_STEP / self._sector.refine)
         nodes = nodes_around(positions)
         if new := sorted(set(nodes) - self._at_nodes.keys()):
@@ -120,7 +132,10 @@ class Scatterings:
         return np.exp(interpolated_logarithms(logarithms, positions - nodes[0])).reshape(len(lams), self.links, len(T))
 
     def are_as_fast_as(self, needed: float, source: int, lam: float, T: float) -> bool:
-        """Whether a group scatters into lighter ones at the `needed` rate. It stops as soon as that is plain."""
+        """Tell whether scatterings convert the multiplet `source` into lighter ones at a rate of at least `needed`.
+
+        The processes are added one by one, and the rest are skipped once the sum is far above `needed`.
+        """
         if (source, T) not in self._begun:
             self._begun[source, T] = ([], self._scatterings(source, [T], _DEEPEST_IN_A_TEST))
         known, further = self._begun[source, T]
@@ -134,7 +149,10 @@ class Scatterings:
         return rate >= needed
 
     def _every_scattering(self, temperatures: list[float]) -> Floats:
-        """The scatterings' part at falling temperatures, as [T, link, power of λ]."""
+        """Sum the conversion rates of all scattering processes, at each of the decreasing temperatures.
+
+        The result has the axes [temperature, pair of gauge multiplets, power of the coupling λ].
+        """
         total = np.zeros((len(temperatures), self.links, self._powers))
         for source in range(1, len(self.groups)):
             for link, lam_power, rates in self._scatterings(source, temperatures, _DEEPEST_SUPPRESSION):
@@ -181,9 +199,11 @@ class Scatterings:
 def _add_decays(
     rates: Floats, terms: Ints, widths: Floats, masses: Floats, log_fractions: Floats, of_groups: Floats, T: Floats
 ) -> None:
-    """Add each Γ K₁/K₂, times the abundance of its parent over that of the heavier group.
+    """Add the thermally averaged decay rates Γ K₁(m/T)/K₂(m/T) to the conversion rates `rates`, in place.
 
-    A row of `terms` has the mass point, the parent species, the heavier group, the link and the power of λ.
+    A conversion rate is per particle of the heavier of two multiplets, so each decay is weighted by its parent's
+    equilibrium density over that multiplet's. For each of `widths`, a row of `terms` has the indices of the set of
+    masses, the parent, the heavier multiplet and the pair of multiplets, and the power of λ.
     """
     for term in range(len(terms)):
         i, parent, group, link, power = terms[term, 0], terms[term, 1], terms[term, 2], terms[term, 3], terms[term, 4]

@@ -1,4 +1,8 @@
-"""The crossings of Y → X b f f̄' in the plasma, where any of b, f and f̄' may come in instead. λ is 1.
+"""The conversion of a top partner Y into dark matter X by the crossed versions of Y → X b f f̄', for λ = 1.
+
+In the plasma, any of the fermions b, f and f̄' can be absorbed instead of emitted. These processes keep a light stop in
+chemical equilibrium after the scatterings on real W bosons and top quarks have died out. With Δm = m_Y − m_X, in the
+limit of a contact interaction, and with integrals over positive and negative energies:
 
 They hold a light stop in equilibrium once the scatterings on real W bosons and tops have died out. In the contact
 limit, with integrals over all real energies:
@@ -30,7 +34,11 @@ _COLD = 1e-3  # Below this T/|Δm − m_b| the plasma changes the rate by under 
 
 
 def crossing_rate(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int, T: Floats) -> Floats:
-    """Γ at each T. Once the two-body decay is open it is negligible, and is left out."""
+    """Return the rate in GeV, for λ = 1, at which a top partner Y turns into X by absorbing fermions from the plasma.
+
+    The processes are the crossed versions of Y → X b f f̄', such as Y f̄ → X b f̄', and the rate is given at each
+    temperature T. If Y → X t is open they are negligible, and the result is 0.
+    """
     if m_Y - m_X >= top.m_t:
         return np.zeros(len(T))
     G_F = top.g2 / (4 * math.sqrt(2) * top.M_W**2)
@@ -40,7 +48,13 @@ def crossing_rate(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int, T: Flo
 
 @compiled
 def thermal_excess(delta_m: float, m_b: float, T: Floats) -> Floats:
-    """I(T) − I(0)."""
+    """Return I(T) − I(0), the thermal increase of the phase space for Y → X b f f̄' and its crossed processes.
+
+        I(T) = ∫ dE₁ dE₂ g₀(E₁) g₀(E₂) g_b(Δm − E₁ − E₂),        g(E) = |E| √(E² − m²) θ(|E| − m)/(1 + e^(−E/T))
+
+    Here Δm = m_Y − m_X, and m is 0 in g₀ and m_b in g_b. A negative energy stands for a fermion that is absorbed from
+    the plasma.
+    """
     in_vacuum = 0.0
     if delta_m > m_b:
         E_b, weights = rule_between(m_b, delta_m, np.array([complex(-m_b, 0.0)])[: int(m_b > 0)])
@@ -59,7 +73,11 @@ def thermal_excess(delta_m: float, m_b: float, T: Floats) -> Floats:
 
 @compiled
 def _integral(delta_m: float, m_b: float, T: float, sign: float) -> float:
-    """The part of I in which a b leaves (sign = 1), or a b̄ comes in (sign = −1)."""
+    """Return one part of the thermal phase-space integral for Y → X b f f̄' and its crossed processes.
+
+    With `sign` = 1 it is the part in which a b quark is emitted, and with −1 that in which a b̄ is absorbed from the
+    plasma. `delta_m` is m_Y − m_X.
+    """
     highest = max(m_b, sign * delta_m) + _REACH * T
     # The thermal factors have poles at these energies, and the nearest are enough to place the nodes.
     poles = np.array([complex(0.0, math.pi * T), complex(sign * delta_m, 2 * math.pi * T)])

@@ -1,11 +1,14 @@
-"""Whether conversion is fast enough for chemical equilibrium. Each group of species must turn into lighter ones at
+"""Tests whether the dark species convert into each other fast enough to stay in chemical equilibrium.
 
-    Γ > 500 H max(1, (s − f)²/f)        at x_f
+The rate Γ at which each gauge multiplet turns into lighter ones must exceed the Hubble rate H by these factors:
+
+    Γ > 500 H max(1, (s − f)²/f)        at freeze-out
     Γ > 30 H                            from then on, for as long as f > 1%
 
-f is the group's share of the dark particles and s its share of the annihilations; conversion must make up the
-difference. Γ > H is far from enough (Garny and Heisig, arXiv:2112.01499). The second line is for a mediator whose decay
-is closed, which would linger and go on annihilating. The factors are calibrated on the coupled equations.
+f is the multiplet's fraction of all dark particles, and s is its fraction of the annihilations, so conversion must make
+up for their difference. Γ > H is far from enough (Garny and Heisig, arXiv:2112.01499). The second condition matters for
+a mediator whose decay is closed, which would otherwise survive and go on annihilating. The factors are calibrated on
+solutions of the coupled Boltzmann equations.
 """
 
 import math
@@ -29,7 +32,10 @@ _FLOOR = 1e-300
 
 
 class Shortfall(NamedTuple):
-    """A rate of conversion that the decays of one group lack. Scatterings may still make up for it."""
+    """The `rate` by which the decays of a dark multiplet are too slow for chemical equilibrium at the temperature T.
+
+    Scatterings on the plasma may still supply the missing rate.
+    """
 
     case: int
     group: int
@@ -46,10 +52,12 @@ def shortfalls_of_decays(
     freeze_out_steps: Ints,
     pair_terms: Floats,
 ) -> list[Shortfall]:
-    """List where decays alone are too slow for chemical equilibrium.
+    """List the parameter points, multiplets and temperatures at which decays alone cannot maintain chemical
+    equilibrium.
 
-    by_decays[mass point, link, power of λ, step] is their rate, and pair_terms[case, pair] is each pair's term of
-    ⟨σ_eff v⟩ at freeze-out.
+    Each entry also gives the rate that is missing. `by_decays` has the conversion rates by decays, with the axes [set
+    of masses, pair of multiplets, power of λ, temperature step]. `pair_terms[point, pair of species]` is each pair's
+    contribution to ⟨σ_eff v⟩ at freeze-out.
     """
     abundances = populations.of_groups(groups), annihilation_shares(groups), pair_terms
     found = _shortfalls(by_decays, *cases, freeze_out_steps, timelines.steps, timelines.hubble, *abundances)
@@ -60,9 +68,11 @@ def shortfalls_of_decays(
 
 
 def lingers_beyond_reach(sector: DarkSector, lam: float, hubble: float) -> bool:
-    """Whether a state that is only exchanged decays too slowly to be as rare as that assumes, given H at x_f.
+    """Tell whether a heavy dark particle that was omitted from coannihilation decays too slowly for that to be valid.
 
-    A colourless one without any two-body decay is taken to have others.
+    Omitting it assumes that it has its tiny equilibrium abundance. That requires a two-body width above 500 times
+    `hubble`, the Hubble rate at freeze-out. A colourless particle without any two-body decay is assumed to decay fast
+    enough in other ways.
     """
     rules = sector.rules
     for state in set(rules.physical) - {*rules.dark, *rules.visible}:
@@ -89,10 +99,10 @@ def _shortfalls(
     shares: Floats,
     terms: Floats,
 ) -> Floats:
-    """List where a group's decays lack some rate, in rows of (case, group, step, that rate).
+    """Find where decays are too slow for chemical equilibrium, as rows (point, multiplet, time step, missing rate).
 
-    Against H, scatterings first grow and then die out. So they are weakest at x_f, or at the last later step at which
-    decays fall short, and no other is listed.
+    At most two steps are listed for a multiplet: freeze-out, and the last later step at which its decays are too slow.
+    Scatterings need to be tested only there, because their rate over the Hubble rate first grows and then falls.
     """
     found, count = np.empty((2 * len(lams) * len(shares), 4)), 0
     for case in range(len(lams)):
@@ -117,14 +127,21 @@ def _shortfalls(
 
 @inlined
 def _note(found: Floats, count: int, place: int, source: int, step: int, shortfall: float) -> int:
-    """Write the next row, and count it if something is lacking."""
+    """Write a missing conversion rate and its indices into the row `count` of `found`, and return the new number of
+    rows.
+
+    The row is kept only if `shortfall` is positive. Otherwise the next call overwrites it.
+    """
     found[count, 0], found[count, 1], found[count, 2], found[count, 3] = place, source, step, shortfall
     return count + (shortfall > 0)
 
 
 @inlined
 def _rate(polynomial: Floats, mass_point: int, source: int, lam: float, step: int) -> float:
-    """The sum over the links from one group to the lighter ones."""
+    """Return the total rate at which the multiplet `source` converts into all lighter ones, at one temperature step.
+
+    `polynomial` has the rates as polynomials in the coupling λ, which are evaluated at `lam`.
+    """
     rate, first_link = 0.0, source * (source - 1) // 2
     for power in range(polynomial.shape[2] - 1, -1, -1):
         rate *= lam

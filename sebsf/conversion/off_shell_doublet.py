@@ -1,4 +1,4 @@
-"""Y_t → X b f f̄' for a doublet of mediators of one mass. λ is 1.
+"""The width of the four-body decay Y_t → X b f f̄', for a mass-degenerate SU(2) doublet of mediators, at λ = 1.
 
 The W is emitted by the top, or by the mediator itself, and the two diagrams interfere. With p, q and k the momenta of
 Y_t, of the top and of the W, and ε the W's polarisation:
@@ -31,7 +31,11 @@ _SIGMA, _SIGMA_BAR = -1.0, 1.0  # These are the signs of the spatial part in a·
 
 @compiled
 def doublet_width(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int) -> float:
-    """Γ, for m_Y − m_X > m_b."""
+    """Return the width in GeV of Y_t → X b f f̄' at λ = 1, where Y_t is the top partner in an SU(2) doublet of
+    mediators.
+
+    The decay goes through an off-shell W, which the top or the mediator emits. It requires m_Y − m_X > m_b.
+    """
     damping, total = top.m_t * top_width(top, top.m_t), 0.0
     masses, mass_weights = top_masses(top, m_Y - m_X)
     for i in range(len(masses)):
@@ -52,7 +56,11 @@ def doublet_width(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int) -> flo
 def _squared(
     m_Y: float, m_X: float, m_b: float, M: float, k: float, cos: float, top_propagator: complex, X_two_spin: int
 ) -> float:
-    """Σ|M|² without g²/2. X and Y move along z, and the W at the angle θ to it."""
+    """Return the spin sum Σ|M|² of Y_t → X b W*, without the factor g²/2 from the weak coupling.
+
+    M is the invariant mass of the b W system, and k that of the off-shell W. In the rest frame of b W, `cos` is the
+    cosine of the angle between the W and X.
+    """
     recoil, size, sin = kallen_root(m_Y, m_X, M) / (2 * M), pair_momentum(M - m_b - k, m_b, k), math.sqrt(1 - cos**2)
     E_X, E_W = math.hypot(m_X, recoil), math.hypot(k, size)
     p_X, p_Y = (E_X, 0.0, 0.0, recoil), (E_X + M, 0.0, 0.0, recoil)
@@ -84,7 +92,10 @@ def _slash(a: Vector, sign: float) -> Matrix:
 
 @compiled
 def _spinor(p: Vector, mass: float, sign: float) -> Matrix:
-    """√(p·σ) = (p·σ + m)/√(2(E + m))."""
+    """Return the 2 × 2 matrix √(p·σ) = (p·σ + m)/√(2(E + m)), whose columns are a fermion's two Weyl spinors.
+
+    That is for `sign` = −1. With `sign` = 1, σ̄ takes the place of σ.
+    """
     return _scaled(1 / math.sqrt(2 * (p[0] + mass)), _sum(_slash(p, sign), _scaled(mass, _UNIT)))
 
 
@@ -114,6 +125,6 @@ def _scaled(factor: float, matrix: Matrix) -> Matrix:
 
 @compiled
 def _norm(matrix: Matrix) -> float:
-    """Tr M Mᵀ, which sums over the spins of both fermions."""
+    """Return Tr M Mᵀ of a real 2 × 2 matrix. If M is an amplitude between two fermions, this is |M|² summed over spins."""
     a, b, c, d = matrix
     return a * a + b * b + c * c + d * d

@@ -1,15 +1,18 @@
-"""Y → X b f f̄' through an off-shell top, for a mediator that couples to t_R alone. λ is 1.
+"""The width of Y → X b f f̄' through an off-shell top, for a mediator Y that couples only to t_R, at λ = 1.
 
-There is one diagram, so the width is exactly the two-body one folded with a top of mass M. With nine massless pairs
-f f̄' and K(a, b, c) = √((a² − (b + c)²)(a² − (b − c)²)):
+There is one diagram, so the width is exactly the two-body width Γ₂ of Y → X t, folded with the spectrum of a top of
+mass M. With nine massless pairs f f̄' and K(a, b, c) = √((a² − (b + c)²)(a² − (b − c)²)):
 
     Γ = (1/π) ∫ dM² Γ₂(M) (m_t²/M) Γ_t(M)/[(M² − m_t²)² + m_t² Γ_t(m_t)²]
     Γ₂(M) = K(m_Y, m_X, M) P/32π m_Y³
     Γ_t(M) = ∫ dk² ρ(k²) g² K(M, m_b, k) [(M² − m_b²)² + k² (M² + m_b²) − 2k⁴]/(64π M³ k²)
     ρ(k²) = (1/π) (k² Γ_W/M_W)/[(k² − M_W²)² + M_W² Γ_W²],        Γ_W = 3g² M_W/16π
 
-Γ_W and Γ_t are those of this order, since only they make the branching ratios sum to one. Γ holds the three-body
-decay above M_W + m_b, and the two-body one above m_t.
+k is the mass of the off-shell W, and g is the weak coupling. P is 2(m_Y² − m_X² − M²) for a fermion X, m_Y² − m_X² + M²
+for a scalar, and m_Y² + M² − 2m_X² + (m_Y² − M²)²/m_X² for a vector.
+
+Γ_W and Γ_t are the leading-order widths, since only with those do the branching ratios sum to one. Γ includes the
+three-body decay for m_Y − m_X > M_W + m_b, and the two-body decay for m_Y − m_X > m_t.
 """
 
 import math
@@ -30,7 +33,7 @@ _STEP, _LOWEST, _HIGHEST = 0.01, 1e-7, 1e12
 
 
 class TopDecay(NamedTuple):
-    """What t → b W depends on."""
+    """The Standard Model parameters of the decay t → b W: the three masses in GeV, and the squared weak coupling."""
 
     m_t: float
     m_b: float
@@ -39,19 +42,27 @@ class TopDecay(NamedTuple):
 
 
 def singlet_width(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int) -> float:
-    """Γ, for m_Y − m_X > m_b."""
+    """Return the width in GeV of Y → X b f f̄' through an off-shell top, for a mediator Y that couples only to t_R.
+
+    The coupling is λ = 1, and `X_two_spin` is twice the spin of dark matter X. The decay requires m_Y − m_X > m_b.
+    """
     return _folded(top, _top_width_table(top), m_Y, m_X, X_two_spin)
 
 
 @compiled
 def kallen_root(a: float, b: float, c: float) -> float:
-    """K(a, b, c), which is 2a times the momentum in the decay a → b c."""
+    """Return √λ(a², b², c²), where λ is the Källén function. It is 2a times the momentum in a decay of mass a to b and
+    c.
+    """
     return 2 * a * pair_momentum(a - b - c, b, c)
 
 
 @compiled
 def W_spectrum(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
-    """Nodes k up to `largest`, and the weights dk² ρ(k²) of an off-shell W."""
+    """Return quadrature nodes and weights for integrating over the mass k of an off-shell W, from 0 to `largest`.
+
+    The weights are dk² ρ(k²), where ρ is the Breit–Wigner distribution of the W.
+    """
     M_W, width = top.M_W, _W_width(top)
     k, weights = rule_between(0.0, largest, np.array([complex(M_W, width / 2)]))
     for i in range(len(k)):
@@ -61,7 +72,9 @@ def W_spectrum(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
 
 @compiled
 def top_masses(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
-    """Nodes M up to `largest`, and their weights dM²."""
+    """Return quadrature nodes M and weights dM² for integrating over the mass of an off-shell top, from m_b to
+    `largest`.
+    """
     W_threshold = complex(top.M_W + top.m_b, _W_width(top) / 2)
     resonance = complex(top.m_t, top_width(top, top.m_t) / 2)
     M, weights = rule_between(top.m_b, largest, np.array([W_threshold, resonance]))
@@ -72,7 +85,7 @@ def top_masses(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
 
 @compiled
 def top_width(top: TopDecay, M: float) -> float:
-    """Γ_t(M)."""
+    """Return the width in GeV of t → b f f̄' for a top quark of mass M, through a W boson that may be off shell."""
     k, weights = W_spectrum(top, M - top.m_b)
     total = 0.0
     for i in range(len(k)):

@@ -1,13 +1,15 @@
-"""Scatterings i a → j b of a dark species on the plasma, with Maxwell–Boltzmann statistics.
+"""The rate of the scatterings i a → j b, in which a particle a of the plasma converts the dark species i into j.
 
     Γ_{i→j} n_i = T/8π⁴ ∫ d√s (p k/8π) ⟨Σ|M|²⟩ K₁(√s/T)
 
-They are soft and collinear divergent (Garny, Heisig, Lülf and Vogl, arXiv:1705.09292). The amplitudes are those of the
-vacuum, and so gauge invariant. Each |M|² is then weighted, with D = m² − t or m² − u:
+p and k are the initial and final momenta, ⟨…⟩ is the angular average, and the statistics are Maxwell–Boltzmann. The
+rates have soft and collinear divergences (Garny, Heisig, Lülf and Vogl, arXiv:1705.09292). The amplitudes are those of
+the vacuum, and so are gauge invariant. To regulate them, |M|² is multiplied by these factors, where D = m² − t or
+m² − u is a propagator's denominator:
 
     (D/(D + m_q²))²            for each exchange: a thermal quark mass, m_q² = g_s²T²/3, cuts off the collinear region
     ω²/(ω² + m_V²)             for a gluon or photon of energy ω in the rest frame of i, with m_V = g_s T or e T
-    D² Re 1/(D + iε)²          where the exchanged particle can be on shell, which the decays count already
+    D² Re 1/(D + iε)²          if the exchanged particle can be on shell: this removes what the decays count already
 """
 
 import math
@@ -30,14 +32,18 @@ from sebsf.numerics.quadrature import angular_rule, logarithmic_rule
 
 _ON_SHELL_BAND = 0.2  # This is ε as a share of half the range of t, and in the s channel, of 2√s T.
 _ANGLES, _ANGLES_THROUGH_A_POLE = 12, 32
-_LOWEST_ENERGY, _HIGHEST_ENERGY = 0.02, 25.0  # The nodes lie between these multiples of T above the opening.
+_LOWEST_ENERGY, _HIGHEST_ENERGY = 0.02, 25.0  # The nodes lie between these multiples of T above the threshold.
 _PANEL = 1.8  # This is the width of a panel in the logarithm of that energy.
 _NO_POLE = 1e30j
 
 
 @lru_cache(maxsize=256)
 def scattering_families(rules: Rules, sources: tuple[int, ...], products: tuple[int, ...]) -> list[Family]:
-    """From the species `sources` to the species `products`. An antiparticle's are the conjugates, and are left out."""
+    """List the scatterings on the plasma, such as Y g → X q, that convert the dark species `sources` into `products`.
+
+    They are grouped into families with the same masses and spins, and those likely to be fastest come first. The
+    processes of antiparticles have the same rates, and are not listed.
+    """
     species = dark_species(rules)
     initials = product([species[number].particles[0] for number in sources], rules.visible)
     finals = list(product([particle for number in products for particle in species[number].particles], rules.visible))
@@ -58,7 +64,12 @@ def scattering_integrals(
     boson_mass2: Floats,
     refine: int,
 ) -> Floats:
-    """Γ n_i e^(√s_open/T) as [row, T]. `boson_mass2` is 0 unless a is a gluon or a photon."""
+    """Return the thermal rate per volume, in GeV⁴, of scatterings i a → j b of a dark particle i on the plasma.
+
+    The axes are [term of |M|², temperature]. The Boltzmann factor of the threshold energy is left out, to avoid
+    underflow. `quark_mass2` and `boson_mass2` are the squared thermal masses that regulate the collinear and the soft
+    divergence. The latter is 0 unless a is a gluon or a photon.
+    """
     integrals = np.empty((len(sums.rows), len(T)))
     for t in range(len(T)):
         by_row = _integrals(numerators, sums, numbers, T[t], quark_mass2[t], boson_mass2[t], refine)

@@ -1,9 +1,12 @@
-"""How warm dark matter from decays is: the mass of the thermal relic with the same rms velocity (arXiv:2111.09321).
+"""Estimates how warm the dark matter X from decays of a mediator Y is, for comparison with Lyman-α limits.
+
+The measure is the mass m_WDM of a thermal relic with the same rms velocity (arXiv:2111.09321):
 
     m_WDM = (0.3657/w)^(3/4) keV,        w² = (keV/m_X)² ⟨[p² + (3E² + p²) K₂(x)/x K₁(x)]/(T² g_s^(2/3))⟩
 
-p and E are those of X in the rest frame of Y, and x = m_Y/T. The mean is over all decays, with the weight
-Y_Y Γ K₁/K₂ dt. Mediators that outlive the timeline decay during radiation domination, where 1/T² grows as t.
+p and E are the momentum and energy of X in the rest frame of Y, and x = m_Y/T. The average is over all decays, with the
+weight Y_Y Γ K₁/K₂ dt, where Y_Y and Γ are the mediator's yield and width. Mediators that are left at the final
+temperature are taken to decay during radiation domination, where 1/T² grows as t.
 """
 
 import math
@@ -22,7 +25,12 @@ _THERMAL_VELOCITY = 0.3657  # This is w of a thermal relic of 1 keV that has the
 
 
 def warm_mass(sector: DarkSector, widths: Widths, lam: float, timeline: Timeline, yields: Floats) -> float | None:
-    """m_WDM in keV, from yields[species, step]. It is None if nothing decays into X."""
+    """Return the mass in keV of a thermal warm relic with the same rms velocity as the dark matter from mediator
+    decays.
+
+    `yields[species, temperature step]` is the solution of the Boltzmann equations. The result is None if nothing decays
+    into dark matter.
+    """
     masses, m_X = sector.theory.masses, sector.m_X
     redshift = (45 * timeline.entropy / (2 * math.pi**2)) ** (2 / 3)  # T² g_s^(2/3)
     decays = momenta2 = 0.0

@@ -1,4 +1,4 @@
-"""The decays of the dark species in the vacuum: into two bodies, or through an off-shell top."""
+"""The vacuum decay widths of the dark species: two-body decays, and four-body decays through an off-shell top."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,11 @@ _FADING_FROM, _FADED_AT = 1.15, 1.5
 
 
 class TopPartner(NamedTuple):
-    """A mediator Y that couples to a neutral X and to one chirality of the top."""
+    """A mediator Y that couples to a neutral dark particle X and one chirality of the top, with its masses and
+    coupling.
+
+    These are the inputs of the width of Y → X b f f̄' through an off-shell top.
+    """
 
     species: int
     top: TopDecay
@@ -37,9 +41,10 @@ class TopPartner(NamedTuple):
 
 
 class Widths:
-    """The open decays of each species at one mass point, for any λ.
+    """The partial widths of the open decays of each dark species at one set of masses, as polynomials in the coupling
+    λ.
 
-    `two_body` has each species' decays into two particles, if `widths_of` has computed them already.
+    If the two-body widths have been computed already, they can be passed as `two_body`.
     """
 
     def __init__(self, sector: DarkSector, two_body: Sequence[list[Decay]] | None = None) -> None:
@@ -50,24 +55,27 @@ class Widths:
 
 
 def widths_of(batch: SectorBatch, hard_scale: float) -> list[Widths]:
-    """Return the decays at each mass point, with α_s at `hard_scale` times the parent's mass."""
+    """Return the partial widths of the dark species for each set of masses in the batch.
+
+    α_s is taken at `hard_scale` times the mass of the decaying particle.
+    """
     return list(map(Widths, batch.sectors, _two_body_decays(batch, hard_scale)))
 
 
 def _two_body_decays(batch: SectorBatch, hard_scale: float) -> list[tuple[list[Decay], ...]]:
-    """List the decays by mass point, and within each by species."""
+    """Return the two-body partial widths of all dark species, as nested lists indexed by [set of masses][species]."""
     running = batch.running(hard_scale)
     by_species = [decays(batch.rules, batch.numbers, species.particles[0], running) for species in batch.species]
     return list(zip(*by_species, strict=True))
 
 
 def decay_length(width: float | None) -> float | None:
-    """cτ in metres, or None for a particle that does not decay."""
+    """Return the decay length cτ in metres for a width in GeV, or None for a particle that does not decay."""
     return HBAR_C / width if width and width > _SMALLEST_WIDTH else None
 
 
 def total_width(partial: list[Decay], lam: float) -> float | None:
-    """The sum of partial widths, or None if there are none."""
+    """Return the sum of the partial widths in GeV at the coupling λ = `lam`, or None if the list is empty."""
     total = 0.0
     for _, lam_power, width in partial:
         total += width * lam**lam_power
@@ -75,7 +83,10 @@ def total_width(partial: list[Decay], lam: float) -> float | None:
 
 
 def _through_the_top(partner: TopPartner, two_body: list[Decay]) -> list[Decay]:
-    """The mediator's decays, with Y → X b f f̄' in place of Y → X t."""
+    """Return a top partner's decays, with Y → X t replaced by Y → X b f f̄', in which the top may be off shell.
+
+    For a mediator in an SU(2) doublet, the width goes over smoothly into the two-body one well above the top threshold.
+    """
     top, delta_m = partner.top, partner.m_Y - partner.m_X
     on_shell = min(max((delta_m / top.m_t - _FADING_FROM) / (_FADED_AT - _FADING_FROM), 0.0), 1.0) * partner.is_doublet
     if delta_m <= top.m_b or on_shell == 1:
@@ -88,7 +99,11 @@ def _through_the_top(partner: TopPartner, two_body: list[Decay]) -> list[Decay]:
 
 
 def _top_partners(sector: DarkSector) -> Iterator[TopPartner]:
-    """Those that the formulas hold for. A mixture of both chiralities has more diagrams, and is left as it is."""
+    """Yield the mediators for which the decay through an off-shell top, Y → X b f f̄', can be computed.
+
+    They couple either to t_R alone, or to t_L as a member of a mass-degenerate doublet. A mediator that couples to both
+    chiralities has more diagrams, and keeps only its two-body decays.
+    """
     theory, rules = sector.theory, sector.rules
     neutral = [i for i in rules.dark if not colour.is_coloured(rules.particles[i].colour)]
     for number in sector.mediators:
@@ -118,7 +133,10 @@ def _top_partners(sector: DarkSector) -> Iterator[TopPartner]:
 
 
 def _has_bottom_twin(sector: DarkSector, Y: int, X: int, size: float) -> bool:
-    """Whether a W turns Y into a mediator of its own mass, which couples to X and b_L as Y does to X and t_L."""
+    """Tell whether the top partner Y forms an SU(2) doublet with a bottom partner of the same mass.
+
+    The bottom partner must couple to X and b_L with the strength `size`, which Y has with X and t_L.
+    """
     theory, rules = sector.theory, sector.rules
     for twin in rules.fusions(Y, rules.table.index["W-"]) if "W-" in rules.table.index else ():
         coupling = chiral_coupling(theory, "b", (rules.particles[twin].antiname, rules.particles[X].name))
@@ -128,7 +146,7 @@ def _has_bottom_twin(sector: DarkSector, Y: int, X: int, size: float) -> bool:
 
 
 def _top_decay(sector: DarkSector) -> TopDecay | None:
-    """None in a model in which the top does not decay into b W."""
+    """Return the masses and the weak coupling in t → b W, or None if the top does not have this decay in the model."""
     theory = sector.theory
     if (coupling := chiral_coupling(theory, "b", ("t~", "W+"))) is None:
         return None
