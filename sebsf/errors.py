@@ -64,7 +64,7 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """Return a hint for a misspelt name: "Did you mean …?" with the closest known name, or else a list of the choices."""
+    """Return a hint for a misspelt name: "Did you mean …?" with the closest known name, or else a list of choices."""
     names = list(known)
     by_lower_case = {known_name.lower(): known_name for known_name in reversed(names)}
     if nearest := get_close_matches(name[:100].lower(), by_lower_case, n=1):
@@ -75,7 +75,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def explained(error: InputError | OSError) -> str:
-    """Return the one-line message that the user is shown for an input error or a file error, in place of a traceback."""
+    """Return the one-line message that the user is shown for an input or file error, in place of a traceback."""
     if isinstance(error, InputError):
         return str(error)
     place = f"{error.filename}: " if error.filename else ""

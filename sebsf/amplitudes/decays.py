@@ -43,7 +43,7 @@ def internal_states(particle: Particle) -> int:
 
 
 def decays(rules: Rules, many: Numbers, parent: int, running: Floats) -> list[list[Decay]]:
-    """List the partial widths of the open two-body decays of the particle `parent`, for each of several parameter
+    """List the partial widths of the open two-body decays of the particle `parent`, at several parameter
     points.
 
     `many` has the masses and couplings of the points, one point in each row. α_s is taken at the parent's mass, from

@@ -166,8 +166,7 @@ class Rules:
         )
 
     def _in_vertex_order(self, vertex: int, particles: dict[int, int]) -> tuple[int, ...]:
-        """Match a diagram's legs to those of a vertex, and return their numbers in the order in which the vertex has
-        them.
+        """Match a diagram's legs to those of a vertex, and return their numbers in the vertex's own order.
 
         `particles` maps each leg of the diagram to its particle. Identical particles are matched in any order.
         """
@@ -194,7 +193,7 @@ def rules_of(theory: Theory, in_reach: InReach | None = None) -> Rules:
 
 @lru_cache(maxsize=128)
 def in_unitary_gauge(rules: Rules) -> Rules:
-    """Return the Feynman rules in unitary gauge: no Goldstone bosons, and q^μ q^ν/m² in massive vectors' propagators."""
+    """Return the unitary-gauge Feynman rules: no Goldstone bosons, and q^μ q^ν/m² in massive vectors' propagators."""
     table = rules.table
     goldstones = {particle.name for particle in table.particles if particle.role == "goldstone"}
     particles = tuple(particle._replace(feynman_gauge=False) for particle in table.particles)

@@ -33,9 +33,7 @@ _Key = TypeVar("_Key")
 
 
 class Row(NamedTuple):
-    """The label of one term of Σ |M|²: its process, the colour channel of the initial pair, and its powers of λ and
-    g_s.
-    """
+    """The label of one term of Σ |M|²: its process, the initial pair's colour channel, and its powers of λ and g_s."""
 
     channel: int  # It is a place in `Family.channels`.
     colour: Channel | None  # It is None unless both initial particles are dark and coloured.
@@ -66,7 +64,7 @@ class Family:
 
     @property
     def legs(self) -> Process:
-        """Return the particles (a, b, c, d) of one process in this set. All the others have the same masses and spins."""
+        """Return the particles (a, b, c, d) of one process in this set. The others have the same masses and spins."""
         return self.channels[0][0]
 
 
@@ -89,7 +87,7 @@ class _ChannelKey(NamedTuple):
 
 
 def numbers_of(theory: Theory) -> Numbers:
-    """Return the masses, widths and couplings of a model at one parameter point, as arrays for the compiled functions."""
+    """Return the masses, widths and couplings of a model at one parameter point, as arrays for compiled code."""
     return Numbers(
         masses=np.array([*theory.masses, 0.0], dtype=float),
         widths=np.array([*theory.widths, 0.0], dtype=float),
@@ -203,7 +201,7 @@ class _SumTables:
         self._components: list[tuple[int, int, int]] = []
 
     def add(self, place: int, channel: _ChannelKey, flows: tuple[Flow, ...], component: Component) -> None:
-        """Add the diagrams of the process with the index `place`, with their coefficients for one colour basis tensor."""
+        """Add the diagrams of the process number `place`, with their coefficients for one colour basis tensor."""
         symmetry_factor = math.sqrt(0.5) if channel.has_identical_products else 1.0
         orders: dict[tuple[int, int], int] = {}
         for diagram in channel.diagrams:

@@ -35,7 +35,7 @@ class Packed(NamedTuple):
 
 
 def packed(families: Sequence[Family]) -> Packed:
-    """Concatenate the amplitude tables of several sets of processes, so that one compiled call can evaluate them all."""
+    """Concatenate the amplitude tables of several sets of processes, so that one compiled call evaluates them all."""
     numerators, sums = [family.numerators for family in families], [family.sums for family in families]
     return Packed(
         numerators=Numerators(*map(_joined, zip(*numerators, strict=True))),

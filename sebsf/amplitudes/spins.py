@@ -59,8 +59,7 @@ def total_spin_parts(first: int, second: int) -> Floats:
 
 
 def mirror_images(bases: tuple[Basis, ...], legs: list[list[State]]) -> tuple[Ints, Floats]:
-    """Return the indices and signs that give an amplitude with reversed initial momentum, p → −p, from the original
-    one.
+    """Return the indices and signs that relate an amplitude to the one with reversed initial momentum, p → −p.
 
     A rotation by π about the x axis gives M(−p; spins; θ) = sign × M(p; image; π − θ). For each combination `spins` of
     the four legs' spin states, the two arrays hold the index of `image` and the sign. The rotation flips the spin of an

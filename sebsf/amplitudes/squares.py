@@ -68,7 +68,7 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
 
 @compiled
 def crossed_legs(topology: int) -> tuple[int, int]:
-    """Return the numbers of the final legs that a and b turn into in a b → c d: (2, 3) in the t channel, else (3, 2)."""
+    """Return the final legs that a and b turn into in a b → c d: (2, 3) in the t channel, else (3, 2)."""
     return (2, 3) if topology == T_CHANNEL else (3, 2)
 
 

@@ -38,7 +38,7 @@ ANGULAR_INPUTS = (COS, SIN, COS_HALF, SIN_HALF)
 
 
 class State(NamedTuple):
-    """One spin state of an external particle: its spinor or polarisation vector, and its phase under a rotation by π."""
+    """One spin state of an external leg: its spinor or polarisation vector, and its phase under a rotation by π."""
 
     wave_function: Vector
     phase: complex  # It takes this phase under a half turn about x, which sends θ to π − θ.
@@ -80,7 +80,7 @@ def _is_initial(leg: int) -> bool:
 
 
 def _side(leg: int) -> float:
-    """Return +1 for the first particle of the initial or the final pair, and −1 for the second, which moves oppositely."""
+    """Return +1 for the first particle of the initial or final pair, and −1 for the second, which moves against it."""
     return (-1.0) ** leg
 
 
@@ -143,8 +143,7 @@ def pair_momentum(excess: float, m_a: float, m_b: float) -> float:
 
 @compiled
 def set_inputs(values: Floats, inputs: Ints, masses: Floats, excess: Floats, cosines: Floats) -> None:
-    """Fill `values[input, point]` with the energies, momenta and angles from which amplitudes of a b → c d are
-    computed.
+    """Fill `values[input, point]` with the energies, momenta and angles that the amplitudes of a b → c d need.
 
     The phase-space point with the index angle × nodes + node has √s = m_a + m_b + excess[node] and cos
     θ = cosines[angle, node]. Of the quantities that do not depend on the angle, only those listed in `inputs` are

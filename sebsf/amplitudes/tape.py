@@ -39,16 +39,14 @@ def scaled(factor: float, value: Value) -> Value:
 
 
 class Tape:
-    """Records sums of products of symbolic values, and turns them into a list of steps that `run` evaluates
-    numerically.
-    """
+    """Records sums of products of symbolic values, and turns them into steps that `run` evaluates numerically."""
 
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs
         self._nodes: dict[_Sum, int] = {}
 
     def dot(self, pairs: Iterable[tuple[Value, Value]]) -> Value:
-        """Record the sum of products Σ a·b over the given pairs of symbolic values, and return it as a symbolic value."""
+        """Record the sum of products Σ a·b over these pairs of symbolic values, and return it as a symbolic value."""
         weights: dict[tuple[int, int], float] = {}
         for (weight_a, a), (weight_b, b) in pairs:
             factors = (a, b) if a < b else (b, a)

@@ -29,7 +29,7 @@ _NO_FACTORS = np.empty((0, 0, 2, 0))
 
 
 class _Opening(NamedTuple):
-    """The annihilation processes of one initial pair that have the same threshold in √s, and so share one energy grid."""
+    """The annihilation processes of one initial pair that have the same threshold in √s, and share one energy grid."""
 
     initial: InitialState
     spectrum: Spectrum
@@ -49,8 +49,7 @@ class _Weights(NamedTuple):
 
 
 def check_finite(sector: DarkSector, T_high: float) -> None:
-    """Raise `NoAnswerError` if two dark particles can fuse into one other particle, such as X Y → t, at thermal
-    energies.
+    """Raise `NoAnswerError` if two dark particles can fuse into one particle, as in X Y → t, at thermal energies.
 
     The tree-level 2 → 2 rate then diverges, as for X Y → t g with a soft gluon. `T_high` is the highest temperature of
     the calculation, in GeV.
@@ -66,8 +65,7 @@ def check_finite(sector: DarkSector, T_high: float) -> None:
 
 
 class Annihilation:
-    """The thermally averaged annihilation cross sections of the processes in `catalogue`, for a batch of sets of
-    masses.
+    """The thermally averaged annihilation cross sections of the processes in `catalogue`, for several sets of masses.
 
     The methods take two factors that vary the scale of α_s: `hard_scale` for the tree-level amplitudes, and
     `sommerfeld_scale` for the Sommerfeld factors. If the latter is None, the Sommerfeld effect is switched off.
@@ -113,8 +111,7 @@ class Annihilation:
         T: float,
         pair_weights: list[float],
     ) -> dict[str, float]:
-        """Return the contribution of each annihilation channel, such as "Yu Yu~ -> g g", to ⟨σ_eff v⟩ at one
-        temperature.
+        """Return the term of each annihilation channel, such as "Yu Yu~ -> g g", in ⟨σ_eff v⟩ at one temperature.
 
         It is the channel's part of ⟨σ_ij v⟩ at the coupling `lam`, times the weight in `pair_weights` of its initial
         species i and j. `mass_point` selects one set of masses from the batch.
@@ -168,8 +165,7 @@ class Annihilation:
 
 @compiled
 def _by_term(by_row: Floats, count: int, terms: Ints, sources: Ints, shares: Floats) -> Floats:
-    """Sum the contributions to a cross section into `count` totals, one for each pair of species and order in
-    couplings.
+    """Sum the contributions to a cross section into `count` totals, one for each pair of species and coupling order.
 
     For each k, shares[k] × by_row[:, sources[k]] is added to the total with the index terms[k]. The first axis runs
     over the sets of masses, and the last over the energies.
@@ -194,8 +190,7 @@ def _add_terms(
     alpha_powers: Floats,
     alpha_s: Floats,
 ) -> None:
-    """Add the thermally averaged `terms`, each times its power of α_s, to the coefficients of ⟨σv⟩ as a polynomial in
-    λ.
+    """Add the thermal averages `terms`, each times its power of α_s, to the coefficients of ⟨σv⟩ as a polynomial in λ.
 
     `terms` has the axes [set of masses, term, temperature]. `pairs`, `lam_powers` and `alpha_powers` give each term's
     pair of species and its powers of λ and α_s. `polynomial` is changed in place.

@@ -25,8 +25,7 @@ from sebsf.qcd import colour
 
 
 class Treatment(NamedTuple):
-    """Says which annihilation processes get the s-wave Sommerfeld factor with fixed colour weights, and which are
-    omitted.
+    """Says which annihilations get the s-wave Sommerfeld factor with fixed colour weights, and which are omitted.
 
     The fixed weights are those of SE+BSF4DM (arXiv:2512.02155) or the user's. A process is omitted if the user supplies
     its cross section. Each process is given in its standard form, `Table.representative`.
@@ -138,8 +137,7 @@ class InitialState:
         return (MIRROR if self.has_potential else DIRECT) + 1
 
     def _binding_states(self, family: Family) -> Iterator[tuple[int, BindingState]]:
-        """For each term of |M|² in an attractive colour channel, yield its index and the bound state that it lets
-        decay.
+        """For each term of |M|² in an attractive colour channel, yield its index and the bound state it lets decay.
 
         A term that stands for several processes with equal amplitudes is yielded once for each of them.
         """
@@ -155,9 +153,7 @@ Catalogue = tuple[InitialState, ...]
 
 @lru_cache(maxsize=128)
 def annihilations(rules: Rules, treatment: Treatment) -> Catalogue:
-    """List all annihilations of two dark particles into two particles outside the dark sector, grouped by initial
-    state.
-    """
+    """List all annihilations of two dark particles into two particles outside the dark sector, by initial state."""
     return _catalogue(rules, processes(rules, rules.dark, rules.visible), treatment)
 
 

@@ -83,9 +83,7 @@ class GaugeDependence:
         return dict(sorted(found, key=lambda named: -named[1]))
 
     def _of_pair(self, pair: int, lam: float) -> dict[str, float]:
-        """Return the gauge-dependent part of each annihilation channel of a pair of species, over the pair's total
-        rate.
-        """
+        """Return the gauge-dependent part of each annihilation channel of a pair of species, over the pair's rate."""
         rules = self._sector.rules
         tests = _tests(rules, pair)
         if pair not in self._rates:

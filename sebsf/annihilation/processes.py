@@ -20,8 +20,9 @@ def processes(rules: Rules, initial: Iterable[int], final: Iterable[int], conjug
 
 
 def initial_pairs(rules: Rules, particles: Iterable[int], conjugates: bool = False) -> list[tuple[int, int]]:
-    """List the unordered pairs of these particles. Of two charge-conjugate pairs only one is listed, unless
-    `conjugates`.
+    """List the unordered pairs that can be formed from these particles.
+
+    Of two pairs that are charge conjugates of each other, only one is listed, unless `conjugates` is set.
     """
     pairs = combinations_with_replacement(particles, 2)
     return [pair for pair in pairs if conjugates or pair <= rules.table.conjugate_pair(pair)]

@@ -75,14 +75,12 @@ class RadiativeTerms:
         return {name: _at(polynomial, lam) for name, polynomial in self._polynomials.items()}
 
     def terms(self) -> list[tuple[int, float]]:
-        """List the terms of σv for X X → q q̄ g and X X → g g, each as a power of the coupling λ and its coefficient."""
+        """List the terms of σv for X X → q q̄ g and g g, each as a power of the coupling λ and its coefficient."""
         return [term for polynomial in self._polynomials.values() for term in polynomial.items()]
 
     @property
     def are_complete(self) -> bool:
-        """Tell whether the formulas for X X → q q̄ g and g g cover all of dark matter's couplings to coloured
-        particles.
-        """
+        """Tell whether the formulas for X X → q q̄ g and g g cover all couplings of X to coloured particles."""
         return not self._others
 
     def missing(self, lam: float) -> float:

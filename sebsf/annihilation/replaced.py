@@ -65,5 +65,5 @@ class ReplacedChannel:
 
 @lru_cache(maxsize=256)
 def _families(rules: Rules, process: Process) -> list[Family]:
-    """Return the tables for computing the tree-level |M|² of one process, in a list that is empty if it has no diagram."""
+    """Return the tables for the tree-level |M|² of one process, in a list that is empty if it has no diagram."""
     return [] if NOTHING in process else families(rules, [process])

@@ -87,7 +87,7 @@ def _opening_pattern(root_open: list[float]) -> tuple[int, ...]:
 
 
 class JoinedStates:
-    """The amplitude tables of several initial states, concatenated so that one compiled call computes all their |M|²."""
+    """The amplitude tables of several initial states, concatenated so that one compiled call gives all their |M|²."""
 
     def __init__(self, states: list[InitialState]) -> None:
         self.states = states

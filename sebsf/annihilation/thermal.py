@@ -28,9 +28,7 @@ _PANEL = 1.2  # This is the width of a panel in ln K.
 
 
 class _Rule(NamedTuple):
-    """The temperatures and resonance poles that determine the energy grid of a thermal average. It serves as a cache
-    key.
-    """
+    """The temperatures and resonance poles that fix the energy grid of a thermal average. It serves as a cache key."""
 
     T: bytes  # These are the falling temperatures, in a form that can be a key.
     T_high: float
@@ -92,8 +90,7 @@ class ThermalRange:
 
 
 class EnergyRange:
-    """The energy grid of the thermal average ⟨σv⟩, for a pair with the masses m₁ and m₂ and the threshold
-    √s = `root_open`.
+    """The energy grid of the thermal average ⟨σv⟩, for a pair of masses m₁ and m₂ with the threshold √s = `root_open`.
 
     It serves those sets of masses of a batch whose indices are in `mass_points`. The first axis of every array runs
     over these.
@@ -114,8 +111,7 @@ class EnergyRange:
         return self.K + (self._root_open - (self.m1 + self.m2))[:, None]
 
     def average(self, weights: Floats) -> Floats:
-        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, as [set of masses, cross section,
-        temperature].
+        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, as [set of masses, cross section, T].
 
         `weights` holds 2 p² s g₁g₂ σ, with the axes [set of masses, cross section, energy node]. p is the initial
         momentum, and g₁ and g₂ count internal states. If `weights` lacks the factor g₁g₂, so does the result.
@@ -124,8 +120,7 @@ class EnergyRange:
         return _averages(weights, self.m1, self.m2, self._root_open, self.K, self.T, self._rules, factors, stretches)
 
     def average_at(self, weights: Floats, i: int, T: float) -> Floats:
-        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, for the i-th set of masses at one
-        temperature.
+        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections at one T, for the i-th set of masses.
 
         `weights` holds 2 p² s g₁g₂ σ on the energy grid, as for `average`. T must lie within the grid's range of
         temperatures.

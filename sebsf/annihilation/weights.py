@@ -119,8 +119,7 @@ def _weights(
 
 @inlined
 def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: int, end: int, result: Floats) -> None:
-    """Fill result[start:end] by polynomial interpolation at the points log_s[start:end], which lie from `low` to
-    `high`.
+    """Fill result[start:end] by polynomial interpolation at the points log_s[start:end], between `low` and `high`.
 
     `values` has the function at the eight standard `NODES` of that interval. It is overwritten with the coefficients of
     Newton's interpolating polynomial.

@@ -42,7 +42,7 @@ _PLAINLY_ENOUGH = 30.0  # Interferences can be negative, so a partial sum must e
 
 
 class _Scattering(NamedTuple):
-    """The conversion rate from one scattering process on the plasma, such as Y g → X q, at one order in the coupling λ."""
+    """The conversion rate from one scattering on the plasma, such as Y g → X q, at one order in the coupling λ."""
 
     link: int
     lam_power: int

@@ -52,8 +52,7 @@ def shortfalls_of_decays(
     freeze_out_steps: Ints,
     pair_terms: Floats,
 ) -> list[Shortfall]:
-    """List the parameter points, multiplets and temperatures at which decays alone cannot maintain chemical
-    equilibrium.
+    """List the parameter points, multiplets and temperatures at which decays alone cannot keep chemical equilibrium.
 
     Each entry also gives the rate that is missing. `by_decays` has the conversion rates by decays, with the axes [set
     of masses, pair of multiplets, power of λ, temperature step]. `pair_terms[point, pair of species]` is each pair's
@@ -127,8 +126,7 @@ def _shortfalls(
 
 @inlined
 def _note(found: Floats, count: int, place: int, source: int, step: int, shortfall: float) -> int:
-    """Write a missing conversion rate and its indices into the row `count` of `found`, and return the new number of
-    rows.
+    """Write a missing conversion rate and its indices into the row `count` of `found`, and return the new row count.
 
     The row is kept only if `shortfall` is positive. Otherwise the next call overwrites it.
     """

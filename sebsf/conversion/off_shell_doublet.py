@@ -31,8 +31,7 @@ _SIGMA, _SIGMA_BAR = -1.0, 1.0  # These are the signs of the spatial part in a·
 
 @compiled
 def doublet_width(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int) -> float:
-    """Return the width in GeV of Y_t → X b f f̄' at λ = 1, where Y_t is the top partner in an SU(2) doublet of
-    mediators.
+    """Return the width in GeV of Y_t → X b f f̄' at λ = 1, for the top partner Y_t in an SU(2) doublet of mediators.
 
     The decay goes through an off-shell W, which the top or the mediator emits. It requires m_Y − m_X > m_b.
     """
@@ -125,6 +124,6 @@ def _scaled(factor: float, matrix: Matrix) -> Matrix:
 
 @compiled
 def _norm(matrix: Matrix) -> float:
-    """Return Tr M Mᵀ of a real 2 × 2 matrix. If M is an amplitude between two fermions, this is |M|² summed over spins."""
+    """Return Tr M Mᵀ of a real 2 × 2 matrix. For an amplitude M between two fermions, this is the spin sum of |M|²."""
     a, b, c, d = matrix
     return a * a + b * b + c * c + d * d

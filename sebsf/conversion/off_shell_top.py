@@ -51,8 +51,9 @@ def singlet_width(top: TopDecay, m_Y: float, m_X: float, X_two_spin: int) -> flo
 
 @compiled
 def kallen_root(a: float, b: float, c: float) -> float:
-    """Return √λ(a², b², c²), where λ is the Källén function. It is 2a times the momentum in a decay of mass a to b and
-    c.
+    """Return √λ(a², b², c²), where λ is the Källén function.
+
+    It is 2a times the momentum of the products, when a particle of mass a decays into two of masses b and c.
     """
     return 2 * a * pair_momentum(a - b - c, b, c)
 
@@ -72,9 +73,7 @@ def W_spectrum(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
 
 @compiled
 def top_masses(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
-    """Return quadrature nodes M and weights dM² for integrating over the mass of an off-shell top, from m_b to
-    `largest`.
-    """
+    """Return quadrature nodes M and weights dM² for the integral over an off-shell top's mass, from m_b to `largest`."""
     W_threshold = complex(top.M_W + top.m_b, _W_width(top) / 2)
     resonance = complex(top.m_t, top_width(top, top.m_t) / 2)
     M, weights = rule_between(top.m_b, largest, np.array([W_threshold, resonance]))

@@ -25,8 +25,7 @@ _THERMAL_VELOCITY = 0.3657  # This is w of a thermal relic of 1 keV that has the
 
 
 def warm_mass(sector: DarkSector, widths: Widths, lam: float, timeline: Timeline, yields: Floats) -> float | None:
-    """Return the mass in keV of a thermal warm relic with the same rms velocity as the dark matter from mediator
-    decays.
+    """Return the mass in keV of a thermal warm relic with the same rms velocity as dark matter from mediator decays.
 
     `yields[species, temperature step]` is the solution of the Boltzmann equations. The result is None if nothing decays
     into dark matter.

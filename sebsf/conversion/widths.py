@@ -22,8 +22,7 @@ _FADING_FROM, _FADED_AT = 1.15, 1.5
 
 
 class TopPartner(NamedTuple):
-    """A mediator Y that couples to a neutral dark particle X and one chirality of the top, with its masses and
-    coupling.
+    """A mediator Y that couples to a neutral dark particle X and one chirality of the top, with masses and coupling.
 
     These are the inputs of the width of Y → X b f f̄' through an off-shell top.
     """
@@ -41,8 +40,7 @@ class TopPartner(NamedTuple):
 
 
 class Widths:
-    """The partial widths of the open decays of each dark species at one set of masses, as polynomials in the coupling
-    λ.
+    """The partial widths of each dark species' open decays at one set of masses, as polynomials in the coupling λ.
 
     If the two-body widths have been computed already, they can be passed as `two_body`.
     """

@@ -76,7 +76,7 @@ class Timeline:
         return cls(m_X, log_x_Y[first:] - log_x_Y[first] + math.log(m_X / T_R), slopes[first:], T_end)
 
     def step_after(self, x: float) -> int:
-        """Return the index of the first grid point at which m_X/T is at least `x`, or the last index if there is none."""
+        """Return the index of the first grid point with m_X/T ≥ `x`, or the last index if there is none."""
         return min(bisect_left(self._listed_x, x), len(self.x) - 1)
 
     def at(self, x: float, values: Floats) -> Floats:

@@ -39,8 +39,7 @@ class _Term(NamedTuple):
 
 
 def chiral_coupling(theory: Theory, quark: str, others: tuple[str, str]) -> ChiralCoupling | None:
-    """Return the left- and right-handed couplings at the vertex of `quark` with the two particles `others`, all
-    incoming.
+    """Return the left- and right-handed couplings at the vertex of `quark` and two `others`, all taken as incoming.
 
     The result is None if the model has no such vertex. It is also None if the vertex is not a plain Yukawa or vector
     coupling, because it contains a momentum, a power of g_s, or terms with different powers of λ.

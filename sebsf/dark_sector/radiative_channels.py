@@ -11,8 +11,7 @@ NOTHING = -1  # As in a decay, it stands in place of a particle. X X → q q̄ g
 
 
 def has_radiative_terms(particle: Particle) -> bool:
-    """Tell whether a particle is a neutral dark scalar or Majorana fermion, for which X X → q q̄ g and g g are
-    included.
+    """Tell whether a particle X is a neutral dark scalar or Majorana fermion, so that X X → q q̄ g and g g count.
 
     These channels matter for such dark matter because its annihilation into light quarks has no s wave.
     """

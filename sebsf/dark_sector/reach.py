@@ -73,7 +73,7 @@ def fusions(rules: Rules, masses: tuple[float, ...]) -> Iterator[Fusion]:
 
 
 class BeyondReach:
-    """The heavy dark pairs and the 2 → 1 processes that are omitted from ⟨σ_eff v⟩, with an upper bound on their rate."""
+    """The heavy dark pairs and 2 → 1 processes that are omitted from ⟨σ_eff v⟩, with an upper bound on their rate."""
 
     def __init__(self, theory: Theory, rules: Rules) -> None:
         dark, masses = _dark_particles(theory), theory.masses

@@ -64,7 +64,7 @@ class DarkSector:
         return self.rules, self.prescription, self.refine, self._alpha_s_mz, runs, order
 
     def running(self, scale_factor: float = 1.0) -> Floats:
-        """Return the table of the running strong coupling, from which `alpha_s(table, Q)` gives α_s(scale_factor × Q)."""
+        """Return the table of the strong coupling, from which `alpha_s(table, Q)` gives α_s(scale_factor × Q)."""
         return running_table(self._alpha_s_mz, scale_factor)
 
     def for_pair(self, a: int, b: int) -> "DarkSector":
@@ -89,5 +89,5 @@ class DarkSector:
         return BeyondReach(self.theory, self.rules)
 
     def reaches_enough(self, x: float, sigma_v: float) -> bool:
-        """Tell whether the heavy dark pairs that were omitted are negligible beside ⟨σ_eff v⟩ = `sigma_v` at x = m_X/T."""
+        """Tell whether the omitted heavy dark pairs are negligible beside ⟨σ_eff v⟩ = `sigma_v` at x = m_X/T."""
         return self.reach == EVERYTHING or self._beyond_reach.is_negligible(self.m_X / x, sigma_v)

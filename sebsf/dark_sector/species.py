@@ -43,8 +43,7 @@ def species_numbers(rules: Rules) -> dict[int, int]:
 
 
 def species_pair(rules: Rules, first: int, second: int) -> int:
-    """Return the index under which the annihilation rate of two dark particles is stored: that of their pair of
-    species.
+    """Return the index of the pair of species that two dark particles belong to, under which their rates are stored.
 
     A species is a particle together with its antiparticle, so Y Y and Y Ȳ have the same index.
     """

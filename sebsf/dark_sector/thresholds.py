@@ -1,4 +1,4 @@
-"""The annihilation cross sections of coloured pairs at rest, from which the decay widths of their bound states follow."""
+"""The annihilation cross sections of coloured pairs at rest, from which the widths of their bound states follow."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from sebsf.qcd.colour import Channel
 
 
 class BindingState(NamedTuple):
-    """The label of one term in a bound state's decay width: its constituents, colour channel, and powers of λ and g_s."""
+    """The label of one term in a bound state's width: its constituents, colour channel, and powers of λ and g_s."""
 
     particles: tuple[int, int]  # They are sorted, and stand for the pair of their antiparticles too.
     colour: Channel

@@ -1,1 +1,1 @@
-"""`sebsf.grid`: from its keywords to points, and from those to columns, in one process or in several."""
+"""The implementation of `sebsf.grid`: it expands the arguments into points, and computes them, optionally in parallel."""

@@ -1,4 +1,8 @@
-"""The points of `sebsf.grid`: every combination of its axes, for each row of its list of points."""
+"""Builds the parameter points of `sebsf.grid` from its arguments.
+
+Each argument with several values, such as m_X=[500, 900], is an *axis* of the grid. The points are all combinations of
+the axes. If the user also gives a table `points`, each of its rows is combined with all of these.
+"""
 
 from collections.abc import Iterable, Mapping, Sized
 from itertools import islice, product
@@ -16,17 +20,20 @@ _LARGEST_GRID = 10**6
 
 
 def axis_value(name: str, value: Any) -> Any:
-    """Check one value on the axis of a setting."""
+    """Validate one value of the setting `name` in a grid, and return it in its standard form.
+
+    For λ or a mass, the value may also be the word "relic", which asks to solve for the observed relic density.
+    """
     return RELIC if name in SOLVABLE and _is_solved(value) else checked_or_none(name, value)
 
 
 def with_defaults(name: str, values: list[Any]) -> list[Any]:
-    """Put a setting's default in place of each None."""
+    """Return the values of the setting `name`, with each None replaced by the setting's default."""
     return [DEFAULTS[name] if value is None else value for value in values]
 
 
 def listed_columns(points: Any) -> Columns:
-    """Return the columns of `points` as lists of one length."""
+    """Convert the `points` argument of `sebsf.grid`, a DataFrame or mapping, into a dictionary of equally long lists."""
     if points is None:
         return {}
     if not hasattr(points, "items") or not (columns := dict(points.items())):
@@ -38,12 +45,16 @@ def listed_columns(points: Any) -> Columns:
 
 
 def rows_of(listed: Columns) -> list[Row]:
-    """Return the rows of a list of points. Without a list there is one row, which is empty."""
+    """Convert a table of points from a dictionary of columns to a list of rows. An empty table gives one empty row."""
     return [dict(zip(listed, cells, strict=True)) for cells in zip(*listed.values(), strict=True)] or [{}]
 
 
 def listed_points(model: Model, rows: list[Row], parameters: Axes, axes: Axes) -> list[Point]:
-    """Combine each row of the list with the axes. The rows vary most slowly."""
+    """Return the points of a grid: each of the user's `rows`, combined with all values of the other arguments.
+
+    `axes` has the values of settings such as m_X, and `parameters` those of the model's own parameters. The rows vary
+    most slowly in the result.
+    """
     by_row = [_with_row(model, row, parameters, axes) for row in rows]
     solves_some_rows = any(_is_solved(cell) for row in rows for cell in row.values())
     # As on a grid, a row whose m_Y is below its m_X is an invalid point, and is no reason to refuse all the others.
@@ -61,7 +72,7 @@ def _is_solved(value: Any) -> bool:
 
 
 def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axes, Axes]:
-    """Return the parameters and the axes, with each cell of a row as a further axis that has one value."""
+    """Return the grid's value lists, `parameters` and `axes`, with each cell of `row` added as a list of one value."""
     parameters, axes = dict(parameters), dict(axes)
     for title, value in row.items():
         name = "lam" if title == "lambda" else title.removeprefix("parameters.")
@@ -79,7 +90,10 @@ def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axe
 
 
 def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: float | None) -> list[Point]:
-    """Every combination, with the parameters varying most slowly."""
+    """Return a point for every combination of the values in `parameters` and `axes`, after validating them.
+
+    The model's `parameters` vary most slowly, and the settings in `axes`, such as m_X and λ, faster.
+    """
     solved = [name for name, values in axes.items() if RELIC in values]
     if len(solved) > 1:
         raise InputError(f"{' and '.join(solved)} are both '{RELIC}'. Only one can be solved for.")
@@ -104,7 +118,10 @@ def _grid_points(model: Model, parameters: Axes, axes: Axes, heaviest_mediator: 
 
 
 def values_of(name: str, given: Any) -> list[Any]:
-    """One value or many, as a list. Too many are refused before they are made, even if they have no end."""
+    """Return the argument `name` of `sebsf.grid`, which is one value or an iterable of values, as a list.
+
+    `InputError` is raised if there are no values, or more than a million. An endless iterator is refused safely too.
+    """
     is_single = isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable)
     if is_single or getattr(given, "ndim", 1) == 0:
         return [given]
@@ -118,6 +135,6 @@ def values_of(name: str, given: Any) -> list[Any]:
 
 
 def check_size(points: int, subject: str) -> None:
-    """Refuse more points than a table in memory should have."""
+    """Raise `InputError` if a grid has more than a million points. `subject` is the beginning of the message."""
     if points > _LARGEST_GRID:
         raise InputError(f"{subject} more than the {_LARGEST_GRID:,} points that one process takes. Use a scan file.")

@@ -1,6 +1,7 @@
-"""Finds the points in a table of results, so that `sebsf.grid(model, points=table)` can compute them again.
+"""Recovers the input points from a table of results, so that `sebsf.grid(model, points=table)` can recompute them.
 
-A row that was solved for is the point that was found. A row for which none was found is solved for again.
+If a row came from solving for the observed relic density, the value that was found, such as λ, becomes an input. If no
+solution was found, the row is solved for again.
 """
 
 import math
@@ -14,12 +15,15 @@ from sebsf.points.point import COORDINATES, masses_of
 from sebsf.points.settings import RELIC, SETTINGS, SOLVABLE, SPLITTINGS, Point
 from sebsf.results import CARD, COLUMNS, Columns
 
-# The δ that two spellings of a splitting give may differ by this much, since a file may have rounded them.
+# The values of δ from the columns delta, delta_m and m_Y may differ by this much, since a file may have rounded them.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
 
 
 def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]]:
-    """Return for each model the settings and parameters of the rows that have its name and its card."""
+    """Extract the input points from a table of results, and return one list of points for each of the `models`.
+
+    A row belongs to the model that has its model name and its parameter card.
+    """
     import pandas as pd
 
     numbers = {(model.name, model.card): number for number, model in enumerate(models)}
@@ -39,7 +43,10 @@ def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]
 
 
 def _point(known: Row, model: Model) -> Row:
-    """Keep of a row's cells those that say which point it is."""
+    """Return the inputs that reproduce one row of results: its masses, coupling, settings and model parameters.
+
+    If the row was to be solved for a quantity and has no value for it, that quantity is set to "relic".
+    """
     point = {title: _number(cell) if title not in SETTINGS else cell for title, cell in known.items()}
     for name in SOLVABLE:
         if COORDINATES[SETTINGS[name].solves_for] not in model.coordinates:
@@ -55,7 +62,10 @@ def _point(known: Row, model: Model) -> Row:
 
 
 def _number(cell: Any) -> Any:
-    """A parameter with complex values is a column of text."""
+    """Convert a table cell such as "0.3+0.4j" into a complex number, and return any other cell unchanged.
+
+    Tables store complex model parameters as text.
+    """
     try:
         return complex(cell) if isinstance(cell, str) else cell
     except ValueError:
@@ -63,7 +73,10 @@ def _number(cell: Any) -> Any:
 
 
 def _given_splitting(point: Row, names: list[str]) -> str:
-    """Choose the one of delta, delta_m and m_Y from which the others follow, and refuse any that disagrees with it."""
+    """Return which of a result's columns delta, delta_m and m_Y to use as the input for the mass splitting.
+
+    The one that reproduces the others exactly is preferred. `InputError` is raised if they disagree beyond rounding.
+    """
     if not all(isinstance(point.get(name), int | float) for name in ("m_X", *names)) or not point["m_X"] > 0:
         raise InputError(f"points: {' and '.join(names)} say the same thing. Keep one of these columns.")
     implied = {name: masses_of(Point(m_X=point["m_X"], **{name: point[name]}))._asdict() for name in names}

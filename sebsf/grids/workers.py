@@ -1,8 +1,8 @@
-"""Shares the points of a grid among processes.
+"""Computes the points of `sebsf.grid` in several processes at once.
 
-No result depends on the other points in its batch, so the columns are the same however the points are shared out.
-loky starts the processes without running the user's script again, and cloudpickle can send them lambdas and closures.
-They are new for each grid, so they never hold an old version of the user's code.
+No result depends on which other points are computed with it, so the table is the same for any number of processes. The
+library loky starts the processes without running the user's script again, and cloudpickle can send them lambdas and
+closures. New processes are started for each grid, so they never hold an old version of the user's code.
 """
 
 import math
@@ -33,7 +33,7 @@ _NOT_THE_SAME = (
 
 
 class _Piece(NamedTuple):
-    """Some points of one model, and the rows that they have in the whole table."""
+    """The points of one model that are sent to a worker process together, and their row numbers in the final table."""
 
     physics: bytes  # This is the model with the user's extensions, pickled.
     points: list[Point]
@@ -41,7 +41,10 @@ class _Piece(NamedTuple):
 
 
 def columns_of(work: Work, extensions: Extensions, workers: int) -> Columns:
-    """Return the solver's columns for the points of each model, one after the other."""
+    """Compute the points of each model in `work` with `workers` processes, and return the columns of the results.
+
+    The rows are in the order of `work`. `extensions` holds the user's own cross sections and colour weights.
+    """
     if workers == 1:
         parts = [_computed(model, extensions, points) for model, points in work]
         return joined(parts, parts[0])
@@ -60,7 +63,10 @@ def columns_of(work: Work, extensions: Extensions, workers: int) -> Columns:
 
 
 def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
-    """Cut the work into about so many pieces. Points with the same masses share work, and so are kept side by side."""
+    """Divide the points of all models into about `count` pieces for the worker processes.
+
+    Points with the same masses are kept next to each other, because they share most of their calculation.
+    """
     size, first_row = math.ceil(sum(len(points) for _, points in work) / count), 0
     for model, points in work:
         physics = _pickled(model, extensions)

@@ -24,7 +24,7 @@ def real_dilogarithm(x: float) -> float:
 
 
 def dilogarithm(z: complex) -> complex:
-    """Return the dilogarithm Li₂(z). On the branch cut, at real z > 1, only the real part of the result is meaningful."""
+    """Return the dilogarithm Li₂(z). On the branch cut, at real z > 1, only the result's real part is meaningful."""
     if z == 1:
         return _AT_ONE
     if abs(z) > 1 + 1e-12:  # On the unit circle, rounding must not send z back and forth.

@@ -30,7 +30,7 @@ def taken(items: Sequence[Item], places: Iterable[int]) -> list[Item]:
 
 
 def padded(rows: Sequence[Floats], filler: float | None = None) -> Floats:
-    """Stack arrays of different lengths into a matrix, padding each with `filler` or, by default, with its last value."""
+    """Stack arrays of different lengths into a matrix, padding each with `filler` or else with its last value."""
     lengths = set(map(len, rows))
     if len(lengths) == 1:
         return np.array(rows)

@@ -86,8 +86,7 @@ def complex_log(real: float, imaginary: float) -> complex:
 
 @compiled
 def logarithmic_rule(low: float, high: float, width: float, poles: Complexes, refine: int) -> tuple[Floats, Floats]:
-    """Return quadrature nodes and weights for an integral ∫ dK over many decades, from `low` or just below it to
-    `high`.
+    """Return quadrature nodes and weights for an integral ∫ dK over many decades, from `low` or just below to `high`.
 
     The range of ln K is divided into intervals of the given `width`, with four Gauss nodes in each. The intervals are
     narrower near the integrand's complex `poles` in K, and each is cut into `refine` parts.
@@ -141,7 +140,7 @@ def _tanh(x: float) -> float:
 
 
 def nodes_around(positions: Floats) -> range:
-    """Return the range of integer grid points that cubic interpolation needs at these increasing fractional positions."""
+    """Return the range of grid indices that cubic interpolation needs at these increasing fractional positions."""
     return range(math.floor(positions[0]) - 1, math.floor(positions[-1]) + 3)
 
 

@@ -192,7 +192,7 @@ def _approach_gaps(samples: Samples) -> None:
 
 
 def _approach_extrema(samples: Samples) -> None:
-    """Evaluate a function around each extremum that is close to 0, since two roots may lie there between known values."""
+    """Evaluate a function around each extremum close to 0, since two roots may lie there between known values."""
     ordered = samples.in_order()
     for (a, f_a), (_, f_b), (c, f_c) in zip(ordered, ordered[1:], ordered[2:], strict=False):
         sign = math.copysign(1.0, f_b)

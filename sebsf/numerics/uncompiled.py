@@ -31,8 +31,7 @@ _QUIET_MATH = SimpleNamespace(**vars(math) | {name: getattr(np, name) for name i
 
 
 def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Wrap a function that was written for numba so that, as plain Python, it gives inf or NaN instead of raising
-    errors.
+    """Wrap a function written for numba so that, as plain Python, it gives inf or NaN instead of raising errors.
 
     Its float arguments become NumPy floats, and its calls to `math` go to NumPy's functions.
     """

@@ -28,7 +28,7 @@ _SAME_EIGENVALUE = 1e-9
 
 
 class Channel(NamedTuple):
-    """A colour channel: an irreducible representation R of two particles, such as the singlet or the octet in 3 ⊗ 3̄."""
+    """A colour channel: an irreducible representation R of two particles, such as the singlet or octet in 3 ⊗ 3̄."""
 
     dimension: int
     strength: float  # k_R; the potential attracts if it is positive.
@@ -76,7 +76,7 @@ def triality(colour: int) -> int:
 
 @cache
 def generators(colour: int) -> Complexes:
-    """Return the SU(3) generators (Tᵃ)_ij of a representation as an array [a, i, j], with Tr TᵃTᵇ = δᵃᵇ/2 for triplets."""
+    """Return the SU(3) generators (Tᵃ)_ij of a representation as [a, i, j], with Tr TᵃTᵇ = δᵃᵇ/2 for triplets."""
     if is_conjugate(colour):
         return -generators(-colour).conj()
     if colour == SINGLET:

@@ -52,7 +52,7 @@ class Display:
         self._log_file = self._verdict = ""
 
     def take(self, record: logging.LogRecord) -> None:
-        """Update the state of the run from one of Snakemake's log messages, and print it if it is a warning or error."""
+        """Update the state of the run from a log message of Snakemake's, and print it if it is a warning or error."""
         details, message = vars(record), record.getMessage()
         event = details.get("event")
         if plan := details.get("sebsf_plan"):

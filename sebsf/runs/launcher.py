@@ -21,7 +21,7 @@ _PYTHON_OPTIONS = ("-P", "-W", "ignore:The environment variable CONDOR_CONFIG")
 
 
 def launch(scan_file: Path, arguments: list[str], retry_failed: bool, verbose: bool) -> NoReturn:
-    """Run the scans in `scan_file`, by replacing this process with Snakemake. `arguments` are passed on to Snakemake."""
+    """Run the scans in `scan_file`, by replacing this process with Snakemake, which also gets `arguments`."""
     arguments = with_our_profiles(arguments)
     options = Options(arguments)
     if options.given.immediate_submit:

@@ -14,7 +14,7 @@ common_settings = CommonSettings(non_local_exec=True, implies_no_shared_fs=False
 
 
 class Executor(RemoteExecutor):
-    """A placeholder for a cluster executor whose plugin is missing. Using it raises an error that says what to install."""
+    """A placeholder for a cluster executor whose plugin is missing. It raises an error that says what to install."""
 
     def __new__(cls, *_: Any, **__: Any) -> "Executor":
         """Raise an error that tells the user how to install the Slurm or HTCondor plugin."""

@@ -65,7 +65,7 @@ class Progress:
         self._lock = threading.Lock()
 
     def add(self, plan: Plan) -> None:
-        """Add a scan's jobs, which `plan` lists, to the work to be tracked. Jobs whose result file exists are skipped."""
+        """Add a scan's jobs, which `plan` lists, to the tracked work. Jobs whose result file exists are skipped."""
         self.plans[plan.scan.name] = plan
         folder = scan_folder(plan.scan)
         saved = _saved_points({folder / shard.parent for shard in plan.shards})
@@ -89,11 +89,11 @@ class Progress:
             self._tasks[scan, number].done = self._tasks[scan, number].points
 
     def new_points(self, scan: str) -> int:
-        """Return the number of points of a scan whose relic density this run computes, leaving out those stored before."""
+        """Count the points of a scan whose relic density this run computes, leaving out those stored before."""
         return sum(task.points for task in self._relic_tasks() if task.block.missing.scan.name == scan)
 
     def standing(self) -> Standing:
-        """Count the points that the jobs have saved so far, and return the fraction done and a line of progress text."""
+        """Count the points that the jobs have saved, and return the fraction done and a line of progress text."""
         with self._lock:
             tasks, now = list(self._tasks.values()), time.monotonic()
             saved = _saved_points({task.shard.parent for task in tasks if task.done < task.points})

@@ -48,9 +48,7 @@ class QueueEntry(NamedTuple):
 
 
 class Executor(slurm.Executor):
-    """Snakemake's Slurm executor, changed to notice jobs that are lost or cannot start, and to wait if the queue is
-    full.
-    """
+    """Snakemake's Slurm executor, changed to notice jobs that are lost or stuck, and to cope with a full queue."""
 
     def __post_init__(self) -> None:
         self._reported: set[str] = set()  # By Slurm's number for the job.

@@ -60,7 +60,7 @@ def users_source(config: Mapping[str, Any], config_files: Sequence[Path], snakef
 
 
 def merged(config_files: Sequence[Path]) -> dict[str, Any]:
-    """Read Snakemake's config files into one dictionary. If several have the same key, the last file's value is kept."""
+    """Read Snakemake's config files into one dictionary. If several share a key, the last file's value is kept."""
     documents = (_loaded(path.read_bytes()) or {} for path in config_files)
     return {key: value for document in documents for key, value in document.items()}
 

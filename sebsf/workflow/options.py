@@ -76,7 +76,7 @@ class Options:
 
     @property
     def results(self) -> Path:
-        """Return the path of the results folder. With Snakemake's storage plugin `fs`, it is under the storage prefix."""
+        """Return the results folder. With Snakemake's storage plugin `fs`, it is under the storage prefix."""
         is_moved = self.given.default_storage_provider == "fs" and self.given.default_storage_prefix
         return Path(self.given.default_storage_prefix if is_moved else "", "results")
 

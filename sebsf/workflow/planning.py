@@ -79,7 +79,7 @@ def write_plan(plan: Plan, path: Path) -> None:
 
 
 def _pack_files(plan: Plan, archive: ZipFile) -> list[str]:
-    """Add copies of the user's model files, cards and code to the zip archive, and return the paths of the originals."""
+    """Add copies of the user's model files, cards and code to the zip archive, and return the originals' paths."""
     folder = scan_folder(plan.scan)
     copies, origin = OwnFiles(folder / INPUT_COPIES), read_origin(folder)
     files = [path for name in copies.names if (path := copies.folder / name).exists()]

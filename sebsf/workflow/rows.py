@@ -48,7 +48,7 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
 
 
 def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Columns:
-    """Return the relic-density results `solved` with the columns of the later steps, such as direct detection, added."""
+    """Return the relic-density results `solved` with the columns of later steps, such as direct detection, added."""
     columns = solved | {
         name: values for name, values in point_columns(model, points).items() if name in DERIVED_SETTINGS
     }

@@ -97,7 +97,7 @@ class Scans:
         return files
 
     def plan_and_shards(self, name: str) -> list[str]:
-        """List the paths of a scan's plan (the file that defines its jobs) and of its shards (the jobs' result files)."""
+        """List the paths of a scan's plan (the file that defines its jobs) and shards (the jobs' result files)."""
         plan = self._plan(name)
         return [f"results/{name}/{path}" for path in (plan.path, *plan.shards)]
 

@@ -17,7 +17,7 @@ ONE_THREAD = dict.fromkeys(
 
 
 def plan(request: Path, plan_file: Path) -> list[str]:
-    """Set a scan's outdated results aside, and write `plan_file`, which defines its jobs. Return messages for the user."""
+    """Set a scan's outdated results aside, write `plan_file`, which defines its jobs, and return notes to the user."""
     from sebsf.workflow.planning import make_room, write_plan
     from sebsf.workflow.request import read_request
 

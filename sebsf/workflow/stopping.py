@@ -13,7 +13,10 @@ _received: list[int] = []
 
 
 def stop_at_signals() -> None:
-    """Install handlers that record SIGTERM and SIGINT and raise `KeyboardInterrupt`. An ignored SIGINT stays ignored."""
+    """Install handlers for SIGTERM and SIGINT that record the signal and raise `KeyboardInterrupt`.
+
+    If the process was told to ignore SIGINT, it continues to do so.
+    """
     signal.signal(signal.SIGTERM, _interrupt)
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt)
