@@ -73,7 +73,7 @@ def W_spectrum(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
 
 @compiled
 def top_masses(top: TopDecay, largest: float) -> tuple[Floats, Floats]:
-    """Return quadrature nodes M and weights dM² for the integral over an off-shell top's mass, from m_b to `largest`."""
+    """Return quadrature nodes M and weights dM² to integrate over an off-shell top's mass, from m_b to `largest`."""
     W_threshold = complex(top.M_W + top.m_b, _W_width(top) / 2)
     resonance = complex(top.m_t, top_width(top, top.m_t) / 2)
     M, weights = rule_between(top.m_b, largest, np.array([W_threshold, resonance]))

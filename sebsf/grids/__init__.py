@@ -1,1 +1,1 @@
-"""The implementation of `sebsf.grid`: it expands the arguments into points, and computes them, optionally in parallel."""
+"""The implementation of `sebsf.grid`: it expands the arguments into points, and computes them, in parallel if asked."""

@@ -33,7 +33,7 @@ def with_defaults(name: str, values: list[Any]) -> list[Any]:
 
 
 def listed_columns(points: Any) -> Columns:
-    """Convert the `points` argument of `sebsf.grid`, a DataFrame or mapping, into a dictionary of equally long lists."""
+    """Convert the `points` argument of `sebsf.grid`, a DataFrame or mapping, to a dictionary of equally long lists."""
     if points is None:
         return {}
     if not hasattr(points, "items") or not (columns := dict(points.items())):
