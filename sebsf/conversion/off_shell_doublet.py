@@ -6,8 +6,9 @@ Y_t, of the top and of the W, and ε the W's polarisation:
     M = (g/√2) ū_b [ε̸ q̸ V/(q² − m_t² + i m_t Γ_t) + V (2p·ε − k̸ε̸)/(k² − 2p·k)] u
     Γ = ∫ dk² ρ(k²) ∫ dq²/2π · K(m_Y, m_X, √q²)/8π m_Y² · K(√q², m_b, k)/8π q² · ⟨|M|²⟩/2m_Y
 
-ρ and K are those of `off_shell_top.py`. u is the spinor of whichever of Y and X is the fermion, and k̸ε̸ is there only
-if Y is. V is P_R, or η̸ P_L for a vector X with the polarisation η.
+ρ is the Breit–Wigner distribution of the W, and K(a, b, c) is the square root of the Källén function of a², b² and c²,
+both as in `off_shell_top.py`. u is the spinor of whichever of Y and X is the fermion, and k̸ε̸ is there only if Y is.
+The vertex V is P_R, or η̸ P_L for a vector X with the polarisation η.
 
 The b is left-handed, so γ matrices become σ matrices, and a spinor becomes √(p·σ). In the top's rest frame all momenta
 lie in the x–z plane. With a y component stored as a multiple of i, every 2 × 2 matrix is real.

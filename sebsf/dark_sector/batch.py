@@ -63,5 +63,5 @@ class SectorBatch:
         return populations(self.species_masses, np.array([float(each.states) for each in self.species]), T)
 
     def alpha_s(self, scales: Floats, scale_factor: float) -> Floats:
-        """Return α_s at `scale_factor` times each of the scales, which may have any shape."""
+        """Return the strong coupling α_s(scale_factor × Q) for each Q in `scales`, an array of any shape in GeV."""
         return alpha_s_at_each(self.running(scale_factor), scales.ravel()).reshape(scales.shape)

@@ -21,7 +21,7 @@ _PER_LN_2 = 1 / math.log(2)
 
 @inlined
 def exponential(x: float) -> float:
-    """Return eˣ to 1e-14. It is 0 below x = −708, and infinite above x = 709."""
+    """Return eˣ with a relative accuracy of 1e-14. It is 0 below x = −708, and infinite above x = 709."""
     bounded = _LOWEST if x < _LOWEST else _HIGHEST if x > _HIGHEST else x
     rounded = bounded * _PER_LN_2 + _ROUNDER
     k = rounded - _ROUNDER

@@ -55,7 +55,7 @@ class Options:
 
     @property
     def is_remote(self) -> bool:
-        """Tell whether jobs go to a cluster."""
+        """Tell whether Snakemake sends the jobs to a cluster, instead of running them on this machine."""
         return self.given.executor not in (None, "local", "dryrun", "touch")
 
     @property
