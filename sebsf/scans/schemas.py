@@ -9,11 +9,11 @@ from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
 from sebsf.figure_specs.figures import FILE_NAME, KINDS
 from sebsf.figure_specs.limits import COMPARED
 from sebsf.figure_specs.overlays import FILLS
+from sebsf.inputs.kinds import Choice, NumberOrOff, Switch
+from sebsf.inputs.settings import AXES, LISTED, described
 from sebsf.models.descriptions import STANDARD_MODEL_KEYS
 from sebsf.models.dmsimpt import DARK_MATTER, PARTNER_TYPES, QUARKS
 from sebsf.models.named import EVERY_NAMED
-from sebsf.points.kinds import Choice, Switch
-from sebsf.points.settings import AXES, LISTED, described
 from sebsf.results import FLAGS
 
 Schema = dict[str, Any]
@@ -52,6 +52,9 @@ def _setting(name: str) -> Schema:
     elif isinstance(kind, Choice):
         places = range(len(kind.choices)) if kind.is_numbered else ()
         value = {"enum": [*kind.choices, *places]}
+    elif isinstance(kind, NumberOrOff):
+        with_unit = [f"{number:g} {kind.unit}" for number in kind.numbers]
+        value = {"enum": [*kind.numbers, *with_unit, *kind.words_for_off, False]}
     if not setting.is_recorded:  # It takes one value for the whole scan.
         return {"description": description, **value}
     return _numeric_axis(description) if value is _NUMBER else _one_or_many(value, description)
@@ -68,6 +71,7 @@ _RANGE = _record(_RANGE_KEYS | {"sample": {"const": True}}, "from", "to") | {
 }
 _CARD = _one_or_many(_TEXT, "An SLHA file, a param_card or a data.par, or several that are read in order.")
 _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+_SEARCH = _record({"relic": {"description": "Solve for it, between these two values.", **_PAIR}}, "relic")
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
 _LIMIT = _CURVE | {
     "kind": {"enum": list(COMPARED)},
@@ -110,7 +114,9 @@ _SCAN = {
     "card": _CARD,
     "cards": _one_or_many(_CARD, "An axis of cards: files, lists of files, or patterns such as spectra/*.slha."),
     **{AXES[name].key or name: _setting(name) for name in LISTED},
-    "parameters": _table(_numeric_axis("A parameter's values."), "The model's own parameters."),
+    "parameters": _table(
+        _one_or_many({"anyOf": [_NUMBER, _RANGE, _SEARCH]}, "A parameter's values."), "The model's own parameters."
+    ),
     "points": {"description": "A CSV or Parquet file of points.", **_TEXT},
     "keep": _one_or_many(_TEXT, "Columns of the list of points that are carried into the results."),
     "ignore": _one_or_many(_TEXT, "Columns of the list of points that are skipped."),

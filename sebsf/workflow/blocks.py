@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sebsf.axes.grid import Columns
+from sebsf.axes.grid import AxisValues
 from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats, Ints
 from sebsf.scans.scan import Scan, ScanModel
@@ -44,7 +44,7 @@ class MissingPoints:
     model: ScanModel
     is_missing: np.ndarray  # For each point of the grid.
 
-    def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, Columns]]:
+    def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, AxisValues]]:
         """Yield the grid indices and the settings of the uncomputed points with indices from `start` to `stop`.
 
         They come in chunks of limited size, so that a large grid is never in memory as a whole.

@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from sebsf.axes.grid import Columns
-from sebsf.axes.values import SOLVE
+from sebsf.axes.grid import AxisValues
+from sebsf.axes.values import PARAMETER, SOLVE
+from sebsf.inputs.settings import SHARING_WORK, SOLVABLE
+from sebsf.models.named import EVERY_NAMED
 from sebsf.numerics.arrays import Floats
-from sebsf.points.settings import SHARING_WORK, SOLVABLE
 from sebsf.scans.scan import Scan, ScanModel
 from sebsf.store.derived import DERIVED
 
@@ -32,7 +33,9 @@ _STEPS_OF_MASS_SEARCH = 40  # Each repeats the shared work too.
 _POINTS_PER_UNCERTAINTY = 6
 _TIMED_DARK_PARTICLES = 4  # A larger dark sector takes longer in proportion.
 # The work of a step after `solve`, for each point and for each new set of masses.
-_DERIVED_POINT, _DERIVED_MASSES = 3e-5, 2e-4
+_DERIVED_POINT = 3e-5
+_DERIVED_MASSES = {"detection": 2e-4, "indirect": 3e-4, "lhc": 1.5e-3}
+_DETECTION_PER_DARK_PARTICLE = 3e-4  # It holds for a model that is read vertex by vertex at each point.
 
 # The tables and the figures.
 _START_OF_BOTH, _ROW_OF_A_TABLE, _FIGURE, _POINT_IN_FIGURES = 2.0, 5e-6, 0.9, 3e-6
@@ -41,7 +44,7 @@ _PROCESS_MB = 800
 _MB_PER_LEVEL_AND_PARTICLE = 0.04 / 3  # Times n² and the number of dark particles.
 
 
-def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns) -> Floats:
+def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: AxisValues) -> Floats:
     """Estimate the run time in seconds of each point whose settings are in `columns`.
 
     Consecutive points with the same masses share their cross sections, so the time for those is counted for the first
@@ -49,8 +52,10 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns
     """
     if table in scan.column_functions:
         return np.full(len(columns["n"]), scan.column_functions[table].seconds)
+    if table == "detection" and model.name not in EVERY_NAMED:
+        return np.full(len(columns["n"]), _DETECTION_PER_DARK_PARTICLE * model.dark_particles)
     if table in DERIVED:
-        return _DERIVED_POINT + _DERIVED_MASSES * has_new_masses(columns)
+        return _DERIVED_POINT + _DERIVED_MASSES[table] * has_new_masses(columns)
     has_bound_states = columns["scenario"] > 0
     n = columns["n"] * has_bound_states
     starts_empty = columns.get("start", 0) > 0  # This takes the same equations as conversion.
@@ -64,8 +69,8 @@ def seconds_per_point(scan: Scan, table: str, model: ScanModel, columns: Columns
     single = _BOLTZMANN_EQUATION + _COUPLED_EQUATIONS * conversion + _LEVEL_NETWORK * n**3
     seconds = has_new_masses(columns) * shared + single
 
-    for name in SOLVABLE:
-        if name in columns:
+    for name in columns:
+        if name in SOLVABLE or name.startswith(PARAMETER):
             if name == "lam":
                 search = _START_OF_LAM_SEARCH + _STEPS_OF_LAM_SEARCH * single
             else:
@@ -92,7 +97,7 @@ def memory_mb(scan: Scan, model: ScanModel) -> int:
     return math.ceil(_PROCESS_MB + _MB_PER_LEVEL_AND_PARTICLE * highest_n**2 * model.dark_particles)
 
 
-def has_new_masses(columns: Columns) -> np.ndarray:
+def has_new_masses(columns: AxisValues) -> np.ndarray:
     """Tell for each point of a scan whether it needs new cross sections, or can reuse those of the point before it.
 
     It can reuse them if the two points differ only in settings such as the coupling λ, which `SHARING_WORK` lists.

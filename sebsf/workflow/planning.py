@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from sebsf.models.card_files import card_files
 from sebsf.scans.scan import TABLES
 from sebsf.scans.user_code import UserCode, joint_digest, names_a_function
-from sebsf.store.derived import DERIVED_SETTINGS, is_step, solved_columns
+from sebsf.store.derived import is_step, settings_without_effect, solved_columns
 from sebsf.store.files import remove_temporaries, replacing
 from sebsf.store.identity import physics_digest
 from sebsf.store.layout import figures_folder, scan_folder
@@ -132,10 +132,10 @@ def _order(plan: Plan, block: Block) -> Order:
 def _write_block(archive: ZipFile, name: str, block: Block, order: Order) -> None:
     """Write the points of one job to the zip archive as the Parquet file `name`, with `order` in its metadata.
 
-    If the job computes relic densities, settings such as `direct_detection` are left out. They do not change Ωh², so
-    the job's results stay valid when they are switched on or off.
+    Settings that do not affect the job's results are left out, such as `direct_detection` for a job that computes Ωh².
+    Its results then stay valid when those settings change.
     """
-    left_out = () if is_step(order.table) else DERIVED_SETTINGS
+    left_out = settings_without_effect(order.table)
     tables = (
         pa.table({GIVEN + key: values for key, values in columns.items() if key not in left_out} | {PLACE: indices})
         for indices, columns in block.missing.stretches(block.start, block.stop)

@@ -7,19 +7,17 @@ from typing import Any
 
 import pyarrow as pa
 
+from sebsf.inputs.extensions import Extensions
+from sebsf.inputs.point import filled
+from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
-from sebsf.points.extensions import Extensions
-from sebsf.points.point import filled
-from sebsf.points.settings import Point
 from sebsf.results import OK, POINT_COLUMNS, RATE_COLUMNS, YIELD_COLUMNS, Columns, failure_status, joined
 from sebsf.solver.batch import evaluate
-from sebsf.solver.detection import add_detection
+from sebsf.solver.later_steps import LATER_STEPS, add_later_steps
 from sebsf.solver.outputs import point_columns
 from sebsf.solver.tables import rate_columns, yield_columns
-from sebsf.store.derived import DERIVED_SETTINGS
+from sebsf.store.derived import DERIVED_SETTINGS, SOLVED_PARAMETER
 from sebsf.store.files import schema
-
-_LATER_STEPS = {"detection": add_detection}  # Each fills its columns of the rows whose point asks for it.
 
 
 def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
@@ -30,13 +28,13 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     results of the relic-density calculation for a later step.
     """
     if table == "relic":
-        return evaluate(model, points, extensions, strict=False)
-    if table in _LATER_STEPS:
+        return _evaluated(model, points, extensions)
+    if table in LATER_STEPS:
         columns = joined([known], [*known, *schema(table).names])
-        _LATER_STEPS[table](model, points, columns)
+        LATER_STEPS[table].add(model, points, columns)
         return columns
     if table == "channels":
-        columns = evaluate(model, points, extensions, channels=True, strict=False)
+        columns = _evaluated(model, points, extensions, channels=True)
         shares = [channels or {None: None} for channels in columns["channels"]]
         return columns | {"channel": [list(each) for each in shares], "share": [list(each.values()) for each in shares]}
     if table == "yields":
@@ -47,13 +45,37 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
     return joined(parts, schema(table).names)
 
 
+def _evaluated(model: Model, points: list[Point], extensions: Extensions, channels: bool = False) -> Columns:
+    """Compute the relic density at these points, and return the solver's columns with one more, `SOLVED_PARAMETER`.
+
+    Where a model's own parameter was solved for, that column has the value found, so that it is stored with the result.
+    """
+    columns = evaluate(model, points, extensions, channels=channels, strict=False)
+    solutions = [
+        parameters.get(point.unknown) if point.unknown_is_a_parameter else None
+        for point, parameters in zip(points, columns["parameters"], strict=True)
+    ]
+    return columns | {SOLVED_PARAMETER: solutions}
+
+
+def with_parameters(points: list[Point], solved: Columns) -> Columns:
+    """Return the stored results `solved` with a column `parameters`, of the model's parameters at each point.
+
+    If one of them was solved for, it has the value that was found.
+    """
+    parameters = [
+        dict((point if solution is None else filled(point, solution)).parameters)
+        for point, solution in zip(points, solved[SOLVED_PARAMETER], strict=True)
+    ]
+    return solved | {"parameters": parameters}
+
+
 def with_later_steps(model: Model, points: list[Point], solved: Columns) -> Columns:
     """Return the relic-density results `solved` with the columns of later steps, such as direct detection, added."""
     columns = solved | {
         name: values for name, values in point_columns(model, points).items() if name in DERIVED_SETTINGS
     }
-    for add_columns in _LATER_STEPS.values():
-        add_columns(model, points, columns)
+    add_later_steps(model, points, columns)
     return columns
 
 
@@ -98,14 +120,15 @@ def _computed(
     fails, the status says why, and the second result is empty.
     """
     if point.unknown:
-        columns = evaluate(model, [point], extensions, strict=False)
+        columns = _evaluated(model, [point], extensions)
     else:
-        columns = point_columns(model, [point]) | {"status": [OK]}
-    row = {name: columns[name] for name in (*POINT_COLUMNS, "status")}
+        columns = point_columns(model, [point]) | {"status": [OK], SOLVED_PARAMETER: [None]}
+    row = {name: columns[name] for name in (*POINT_COLUMNS, "status", SOLVED_PARAMETER)}
     if row["status"] != [OK]:
         return row, {}
     try:
-        return row, compute(filled(point, row[point.unknown][0]) if point.unknown else point)
+        solved = SOLVED_PARAMETER if point.unknown_is_a_parameter else point.unknown
+        return row, compute(filled(point, row[solved][0]) if solved else point)
     except Exception as error:  # A user's function can raise anything.
         return row | {"status": [failure_status(error)]}, {}
 
