@@ -234,7 +234,7 @@ def quark_couplings(
 
 
 def summed(terms: Iterable[tuple[int, complex]], factor: float) -> Polynomial:
-    """Add up the terms of each power of λ, and multiply them by a factor."""
+    """Collect terms (power of λ, coefficient) into a polynomial in the coupling λ, with real parts times `factor`."""
     polynomial: Polynomial = {}
     for power, value in terms:
         polynomial[power] = polynomial.get(power, 0.0) + factor * value.real
@@ -242,5 +242,5 @@ def summed(terms: Iterable[tuple[int, complex]], factor: float) -> Polynomial:
 
 
 def value_at(polynomial: Polynomial, lam: float) -> float:
-    """Evaluate a rate. Where its orders cancel, rounding could leave it negative."""
+    """Evaluate a rate that is a polynomial in the coupling λ, at `lam`. If rounding makes it negative, return 0."""
     return max(sum([value * lam**power for power, value in polynomial.items()]), 0.0)

@@ -68,9 +68,10 @@ def _two_body_decays(batch: SectorBatch, hard_scale: float) -> list[tuple[list[D
 
 
 def width_ratios_beyond_reach(sectors: Sequence[DarkSector], lams: Sequence[float]) -> list[list[float | None]]:
-    """Return Γ/m in two-body decays as [mediator, row], for the mediators that are too heavy to count in freeze-out.
+    """Return the two-body width over the mass, Γ/m, of each mediator that is too heavy to take part in freeze-out.
 
-    Each row has its sector and its λ. All the sectors have the same rules.
+    The result is a nested list [mediator][point], with None where no decay is open. The point i has the masses of
+    `sectors[i]` and the coupling `lams[i]`. All the points must have the same Feynman rules.
     """
     rules = sectors[0].rules
     if rules.in_reach is None:

@@ -117,7 +117,7 @@ def _grid_points(model: Model, parameters: Axes, axes: Axes, is_listed: bool) ->
 
 
 def solved_parameters(parameters: Axes) -> list[str]:
-    """List the model's parameters that have a search among their values."""
+    """List the model parameters that a grid solves for: those with a value such as {"relic": (low, high)}."""
     return [name for name, values in parameters.items() if any(map(_is_a_search, values))]
 
 
@@ -126,7 +126,10 @@ def _is_a_search(value: Any) -> bool:
 
 
 def _parameter_fields(values: Row, model: Model) -> Axes:
-    """Return the fields of a point that say which values the parameters have, and which one is solved for."""
+    """Return the fields of a `Point` that describe the model's parameters, each as a list of one value.
+
+    If a parameter has the value {"relic": (low, high)}, they also say that it is solved for in that range.
+    """
     unknown = next((name for name, value in values.items() if _is_a_search(value)), None)
     if unknown is None:
         return {"parameters": [checked_parameters(values, model.parameters)]}

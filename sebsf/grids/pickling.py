@@ -1,4 +1,4 @@
-"""Turns a model and the user's functions into bytes, from which another process can make them again."""
+"""Serialises a model and the user's functions, so that they can be sent to the worker processes of `sebsf.grid`."""
 
 import io
 from types import FunctionType
@@ -10,7 +10,10 @@ from sebsf.errors import InputError
 
 
 class _Pickler(cloudpickle.Pickler):
-    """A function from a Snakefile has no module. It is sent with its code, as one from a script is."""
+    """A pickler that can also serialise a function defined in a Snakefile, which belongs to no module.
+
+    Such a function is sent together with its code, as cloudpickle does for a function defined in a script.
+    """
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, FunctionType) and value.__module__ is None:
@@ -23,7 +26,7 @@ class _Pickler(cloudpickle.Pickler):
 
 
 def pickled(value: Any) -> bytes:
-    """Return what `pickle.loads` needs, even for lambdas and closures."""
+    """Serialise a value for `pickle.loads`, even if it holds lambdas or closures. Raise `InputError` if that fails."""
     try:
         _Pickler(stream := io.BytesIO()).dump(value)
     except Exception as error:  # The objects that a user's function refers to can raise anything.

@@ -1,1 +1,1 @@
-"""What a user chooses: the settings of a point, their checks, and physics of their own."""
+"""The user's input: the settings of a parameter point, their validation, and the user's own cross sections."""

@@ -1,4 +1,8 @@
-"""A user's own shares of the colour channels, with which a process gets the Sommerfeld effect the manual's way."""
+"""Validates the option `colour_weights`, with which a user sets the weights c_R of a process's colour channels.
+
+Such a process gets the Sommerfeld effect as in the code SE+BSF4DM (arXiv:2512.02155): its σv at v → 0 is multiplied by
+Σ_R c_R S₀(R), where S₀(R) is the s-wave Sommerfeld factor in the colour representation R.
+"""
 
 import numbers
 import re
@@ -13,7 +17,11 @@ _SUM_TOLERANCE = 1e-3
 
 
 def checked_weights(process_name: str, given: Any, first: int, second: int) -> tuple[float, ...]:
-    """Return a share for each of the `colour.channels` of two colours, from a mapping such as {1: 0.25, 8: 0.75}."""
+    """Validate a user's colour weights for a process, such as {1: 0.25, 8: 0.75}, and return them as a tuple.
+
+    The keys are the dimensions of the pair's colour representations, and the weights must sum to 1. `first` and
+    `second` are the representations of the initial particles. The most attractive channel comes first in the result.
+    """
     if not (colour.is_coloured(first) and colour.is_coloured(second)):
         raise InputError(
             f"colour_weights: '{process_name}' has no Sommerfeld effect, which needs two coloured particles."

@@ -1,4 +1,4 @@
-"""What a user may put in place of our physics: colour weights, a channel's σ(v), and a term of ⟨σ_eff v⟩."""
+"""The physics that a user can supply: colour weights, a channel's cross section σ(v), and a term of ⟨σ_eff v⟩."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -26,7 +26,7 @@ _ARROW = re.compile(r"\s+->\s*|\s*->\s+|\s*→\s*|->")
 
 @dataclass(frozen=True)
 class UserPoint:
-    """What a user's function is told of the point."""
+    """The masses in GeV, the coupling and the parameters of a point, as passed to a user's cross-section function."""
 
     m_X: float | None
     delta: float | None
@@ -39,7 +39,10 @@ class UserPoint:
 
 @dataclass(frozen=True)
 class Extensions:
-    """The user's own physics. Channels are named as in a result, such as "Yu Yu~ -> g g"."""
+    """The physics that the user supplies: colour weights, cross sections of channels, and an extra term of ⟨σ_eff v⟩.
+
+    `colour_weights` and `sigma` are keyed by the names of channels as results show them, such as "Yu Yu~ -> g g".
+    """
 
     colour_weights: Mapping[str, Mapping[Any, float]] = field(default_factory=dict)
     sigma: Mapping[str, Callable[[Floats, Floats, UserPoint], Any]] = field(default_factory=dict)
@@ -56,7 +59,7 @@ class Extensions:
             raise InputError("extra_sigma_v must be a function of (T, point).")
 
     def weights_by_process(self, table: Table) -> dict[Process, tuple[float, ...]]:
-        """The colour weights, checked against a model."""
+        """Return the user's colour weights for each process, after checking them against the model's particles."""
         weights = {}
         for process, name in _processes("colour_weights", self.colour_weights, table).items():
             first, second = (table.particles[leg].colour for leg in process[:2])
@@ -64,17 +67,17 @@ class Extensions:
         return weights
 
     def replaced_processes(self, table: Table) -> dict[Process, str]:
-        """The processes under `sigma`, each with its key there."""
+        """Return the processes whose cross section the user supplies, each with its key in the argument `sigma`."""
         return _processes("sigma", self.sigma, table)
 
     def check(self, table: Table) -> None:
-        """Raise `InputError` unless every channel is one of this model's, and is named once."""
+        """Raise `InputError` unless each channel that the user names is valid in the model, and is named only once."""
         if both := self.weights_by_process(table).keys() & self.replaced_processes(table).keys():
             name = self.replaced_processes(table)[both.pop()]
             raise InputError(f"'{name}' is under both sigma and colour_weights. sigma replaces all of it: keep one.")
 
     def may_count_twice(self, table: Table) -> bool:
-        """Whether they hold a term that could be the user's own X X → q q̄ g or g g, beside ours."""
+        """Tell whether a term that the user supplies could be X X → q q̄ g or g g, which sebsf includes by itself."""
         candidates = {i for i, particle in enumerate(table.particles) if has_radiative_terms(particle)}
         ours = {(NOTHING, NOTHING), (table.index.get("g"), table.index.get("g"))}
         others = [each for each in self.replaced_processes(table) if {*each[:2]} <= candidates and each[2:] not in ours]
@@ -82,7 +85,11 @@ class Extensions:
 
 
 def user_values(key: str, function: Callable[..., Any], arrays: list[Floats], point: UserPoint) -> Floats:
-    """Call a user's function on arrays, or on one value at a time if it cannot take arrays."""
+    """Call a user's cross-section function on `arrays`, and return its values after checking that they are valid.
+
+    If the function cannot take arrays, it is called for one value at a time. `InputError` is raised, naming the option
+    `key`, unless all values are finite and not negative.
+    """
     with np.errstate(all="ignore"):
         try:
             returned = function(*(array.copy() for array in arrays), point)
@@ -99,7 +106,10 @@ def user_values(key: str, function: Callable[..., Any], arrays: list[Floats], po
 
 
 def _processes(key: str, channels: Mapping[str, Any], table: Table) -> dict[Process, str]:
-    """Each channel's name by its process, which stands for its conjugate too."""
+    """Parse the user's channel names, such as "Yu Yu~ -> g g", and return a mapping from each process to its name.
+
+    A process stands for its charge conjugate too, so naming both raises `InputError`.
+    """
     found: dict[Process, str] = {}
     for channel in channels:
         process = _process(key, channel, table)
@@ -110,7 +120,11 @@ def _processes(key: str, channels: Mapping[str, Any], table: Table) -> dict[Proc
 
 
 def _process(key: str, channel: str, table: Table) -> Process:
-    """The one three-body channel, q q̄ g, is a process whose final particles are NOTHING."""
+    """Parse a channel's name, such as "Yu Yu~ -> g g", into the indices of its four particles in the model.
+
+    For the only three-body final state, "q q~ g", the last two indices are NOTHING. `InputError` is raised, naming the
+    option `key`, if a particle is unknown or the process is forbidden.
+    """
     sides = [side.split() for side in _ARROW.split(str(channel))]
     is_three_body = key == "sigma" and len(sides) == 2 and sorted(sides[1]) == sorted(THREE_BODY.split())
     if [len(side) for side in sides] != [2, 2 + is_three_body]:
@@ -141,7 +155,10 @@ def _is_conserved(initial: list[Particle], final: list[Particle]) -> bool:
 
 
 def doubts(extensions: Extensions, models: Iterable[Model], axes: Mapping[str, Collection[Any]]) -> list[str]:
-    """What to warn of, given the values of each setting: a term that the default of `radiative` may count twice."""
+    """Return a warning if the user's own rates might double-count X X → q q̄ g and g g, or else an empty list.
+
+    `axes` has the values of each setting. There is no warning if the user has set `radiative` explicitly.
+    """
     prescriptions = axes.get("prescription", [DEFAULTS["prescription"]])
     is_default = None in axes.get("radiative", [None]) and any(PRESCRIPTIONS[name].radiative for name in prescriptions)
     if is_default and any(model.describes_conversion and extensions.may_count_twice(model.table) for model in models):

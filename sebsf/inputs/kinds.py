@@ -1,4 +1,4 @@
-"""The kinds of value that a setting can have. Each checks a user's value and returns it in one spelling."""
+"""The types that a setting can have, such as a real number or a switch. Each validates and normalises a value."""
 
 import cmath
 import math
@@ -13,7 +13,7 @@ _LONGEST_SHOWN = 60  # characters of a user's value in a message
 
 @dataclass(frozen=True)
 class Real:
-    """A number in a closed range, beyond which the formulas or their numerics mean nothing."""
+    """The type of a setting that is a real number from `low` to `high`, the range in which the calculation is valid."""
 
     low: float
     high: float
@@ -22,7 +22,7 @@ class Real:
     if_negative: str = ""  # What a negative value would mean, where that says more than the range.
 
     def checked(self, name: str, value: Any) -> float:
-        """The value as a float."""
+        """Return the value of the setting `name` as a float, or raise `InputError` if it is no number in the range."""
         value = unwrapped(value)
         if not is_number(value, numbers.Real):
             raise InputError(f"{name} must be a number from {self.low:g} to {self.high:g}, not {shown(value)}.")
@@ -37,13 +37,13 @@ class Real:
 
 @dataclass(frozen=True)
 class Whole:
-    """A whole number in a closed range."""
+    """The type of a setting that is an integer from `low` to `high`."""
 
     low: int
     high: int
 
     def checked(self, name: str, value: Any) -> int:
-        """The value as an int."""
+        """Return the value of the setting `name` as an int, or raise `InputError` if it is no integer in the range."""
         value = unwrapped(value)
         if not (_is_whole(value) and self.low <= value <= self.high):
             raise InputError(f"{name} must be a whole number from {self.low} to {self.high}, not {shown(value)}.")
@@ -52,12 +52,12 @@ class Whole:
 
 @dataclass(frozen=True)
 class Switch:
-    """True or false."""
+    """The type of a setting that is either true or false."""
 
     choices = (False, True)
 
     def checked(self, name: str, value: Any) -> bool:
-        """The value as a bool."""
+        """Return the value of the setting `name` as a bool, or raise `InputError` if it is neither true nor false."""
         if not isinstance(value := unwrapped(value), bool):
             raise InputError(f"{name} must be true or false, not {shown(value)}.")
         return value
@@ -65,13 +65,16 @@ class Switch:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of some words, whatever its case and hyphens. Stored points hold its place, so add new words at the end."""
+    """The type of a setting that is one of the words in `choices`. Case, and hyphens for underscores, do not matter.
+
+    Stored results record the index of the word, so new words must be added at the end.
+    """
 
     choices: tuple[str, ...]
     is_numbered: bool = False  # Whether a word's place may stand for it.
 
     def checked(self, name: str, value: Any) -> str:
-        """The word that the value spells."""
+        """Return the allowed word that the value of the setting `name` stands for, or raise `InputError` if none."""
         value = unwrapped(value)
         if self.is_numbered and _is_whole(value) and 0 <= value < len(self.choices):
             return self.choices[int(value)]
@@ -84,7 +87,10 @@ class Choice:
 
 @dataclass(frozen=True)
 class NumberOrOff:
-    """One of a few numbers, or None for off. Stored points hold its place, so add new numbers at the end."""
+    """The type of a setting that is one of a few `numbers`, such as the LHC's energies, or None for "off".
+
+    Stored results record the index of the number, so new numbers must be added at the end.
+    """
 
     numbers: tuple[float, ...]
     unit: str
@@ -92,11 +98,11 @@ class NumberOrOff:
 
     @property
     def choices(self) -> tuple[float | None, ...]:
-        """Every value, with off in the place 0."""
+        """Return all values that the setting can take: first None, which means "off", and then the allowed numbers."""
         return None, *self.numbers
 
     def checked(self, name: str, value: Any) -> Any:
-        """The value as a float, or None."""
+        """Return the value of the setting `name` as a float, or None for "off". Raise `InputError` if not allowed."""
         value = unwrapped(value)
         if value is None or value is False or (isinstance(value, str) and value.lower() in self.words_for_off):
             return None
@@ -110,9 +116,10 @@ Kind = Real | Whole | Switch | Choice | NumberOrOff
 
 
 def unwrapped(value: Any) -> Any:
-    """The one element of an array, as SciPy's solvers and splines pass it, or else the value itself.
+    """Return the element of a one-element array, as SciPy's solvers pass it, and any other value unchanged.
 
-    An array with a unit or a masked element stays as it is, and is refused: its bare number would mean something else.
+    An array that has a unit or is masked is also left unchanged, so that validation rejects it. Its bare number would
+    mean something else than the user intended.
     """
     if getattr(value, "size", None) != 1 or not hasattr(value, "item"):
         return value
@@ -122,7 +129,7 @@ def unwrapped(value: Any) -> Any:
 
 
 def is_number(value: Any, kind: type) -> bool:
-    """Whether it is a finite number of that kind, and not a truth value."""
+    """Tell whether a value is a finite number of the type `kind`, such as `numbers.Real`. True and False are not."""
     if type(value) is float:  # This spares the slow test against an abstract class.
         return math.isfinite(value) and kind is not numbers.Integral
     try:
@@ -132,7 +139,7 @@ def is_number(value: Any, kind: type) -> bool:
 
 
 def shown(value: Any) -> str:
-    """A user's value, short enough for a message."""
+    """Return the `repr` of a user's value, cut to at most 60 characters for use in an error message."""
     text = repr(value)
     return text if len(text) <= _LONGEST_SHOWN else f"{text[: _LONGEST_SHOWN - 3]}..."
 

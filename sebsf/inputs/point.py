@@ -1,4 +1,8 @@
-"""From what a user gave to a `Point`: the checks that join several settings, and the masses that they spell."""
+"""Builds a validated `Point` from a user's input.
+
+This module has the checks that involve several settings at once. It also completes the masses: a user gives any two of
+the dark-matter mass m_X, the mediator's mass m_Y, the splitting Δm = m_Y − m_X, and δ = Δm/m_X.
+"""
 
 import math
 import numbers
@@ -38,7 +42,10 @@ shared_part = attrgetter("parameters", *(name for name, setting in SETTINGS.item
 
 
 class Masses(NamedTuple):
-    """The two masses of a point in each of their spellings. What the point leaves open is None."""
+    """The dark-matter mass m_X, the mediator's mass m_Y, and their splitting as Δm = m_Y − m_X and as δ = Δm/m_X.
+
+    The masses are in GeV. A value that the point does not determine is None.
+    """
 
     m_X: float | None
     delta: float | None
@@ -47,7 +54,10 @@ class Masses(NamedTuple):
 
 
 def masses_of(point: Point) -> Masses:
-    """Complete the masses from any two of them, which keep their exact values. They may be numbers or arrays."""
+    """Return m_X, δ = m_Y/m_X − 1, Δm = m_Y − m_X and m_Y of a point, computed from the two of them that it gives.
+
+    The given values are returned exactly, without rounding. They may be numbers or arrays.
+    """
     m_X, delta, delta_m, m_Y = point.m_X, point.delta, point.delta_m, point.m_Y
     if m_X is None:
         m_X = _implied_m_X(delta, delta_m, m_Y)
@@ -61,7 +71,10 @@ def masses_of(point: Point) -> Masses:
 
 
 def _implied_m_X(delta: float | None, delta_m: float | None, m_Y: float | None) -> float | None:
-    """Return the m_X that follows from two of the other masses. It is None if no positive mass fits them."""
+    """Return the dark-matter mass m_X from two of δ = m_Y/m_X − 1, Δm = m_Y − m_X and the mediator's mass m_Y.
+
+    The result is None if fewer than two are given, or if no positive mass fits them.
+    """
     if m_Y is not None and delta_m is not None:
         m_X = m_Y - delta_m
     elif m_Y is not None and delta is not None:
@@ -78,7 +91,10 @@ def _unless_given(given: float | None, implied: float) -> float:
 
 
 def model_values(model: Model, point: Point) -> dict[str, Number]:
-    """The point as `Model.theory` takes it. Raises `InputError` if its settings do not go together."""
+    """Return a point's masses, coupling and parameters as the dictionary with which `Model.theory` evaluates a model.
+
+    `InputError` is raised if the masses are outside the allowed range.
+    """
     masses = masses_of(point)
     _check_masses(masses, point.start == EMPTY, is_searched=point.unknown is not None)
     if point.m_X is None and masses.m_X is not None:
@@ -89,7 +105,11 @@ def model_values(model: Model, point: Point) -> dict[str, Number]:
 
 
 def theory_at(model: Model, point: Point) -> Theory:
-    """Evaluate the model. A mass that the point gives, though it is a result, must agree with the model's."""
+    """Evaluate the model at a point, and return its masses, widths and couplings.
+
+    In some models, m_X or m_Y is computed from other parameters. If the point gives such a mass too, it must agree with
+    the model's value, or `InputError` is raised.
+    """
     theory = model.theory(model_values(model, point))
     if {M_X, DELTA} <= model.coordinates:
         return theory
@@ -122,7 +142,10 @@ def theory_at(model: Model, point: Point) -> Theory:
 
 
 def reheating_temperature(point: Point, m_Y: float) -> float:
-    """T_R of the empty start. Raises `InputError` if it is too low."""
+    """Return the reheating temperature in GeV at which freeze-in starts: the point's `T_R`, or by default 100 m_Y.
+
+    `InputError` is raised if it is too low for the mediator's mass m_Y or for the final temperature.
+    """
     T_R = REHEATING_PER_MASS * m_Y if point.T_R is None else point.T_R
     if (least := max(m_Y / _COLDEST_REHEATING, 10 * point.T_end)) > T_R:
         raise InputError(f"T_R must be at least {least:g} GeV for this m_Y and T_end, not {T_R:g}. Raise it.")
@@ -130,14 +153,14 @@ def reheating_temperature(point: Point, m_Y: float) -> float:
 
 
 def filled(point: Point, value: float) -> Point:
-    """The point with a value for its unknown."""
+    """Return a copy of the point in which the quantity that is solved for, such as λ, is set to `value`."""
     if point.unknown_is_a_parameter:
         return point._replace(parameters=tuple(sorted((dict(point.parameters) | {str(point.unknown): value}).items())))
     return point._replace(**{str(point.unknown): value})  # type: ignore[arg-type]
 
 
 def checked_point(given: Mapping[str, Any], model: Model) -> Point:
-    """The point with the fields that a user gave, where None counts as not given."""
+    """Validate the settings that a user gave, and return them as a `Point`. A value of None counts as not given."""
     unknown, between = given.get("unknown"), given.get("between")
     of_the_point = {name: given[name] for name in given if name not in ("unknown", "between")}
     if means_a_parameter(unknown, between, model):
@@ -164,15 +187,19 @@ def checked_point(given: Mapping[str, Any], model: Model) -> Point:
 
 
 def given_coordinates(settings: Collection[str]) -> set[str]:
-    """Tell which of m_X, δ and λ these settings fix. Any two of the four masses fix both m_X and δ."""
+    """Return which of "m_X", "delta" and "lam" are determined when the settings with these names are given.
+
+    Any two of m_X, delta, delta_m and m_Y determine both m_X and delta.
+    """
     fixed = {SETTINGS[name].solves_for for name in SOLVABLE if name in settings}
     return fixed | {"m_X"} if sum(name in settings for name in SPLITTINGS) > 1 else fixed
 
 
 def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
-    """Refuse a grid whose settings do not go together. Each axis has checked values, among which may be `relic`.
+    """Raise `InputError` if the settings of a grid are incomplete, contradict each other, or do not suit the model.
 
-    Of a long axis of numbers, the smallest and the largest are enough.
+    `axes` has the values of each setting, which have been validated one by one, and may include the word "relic". For a
+    long list of numbers, it is enough to pass the smallest and the largest.
     """
     masses = [name for name in Masses._fields if name in axes]
     if len(masses) > 2:
@@ -205,9 +232,10 @@ def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
 
 
 def _check_mass_axes(axes: Mapping[str, list[float]], may_be_empty: bool) -> None:
-    """The lightest X and the largest splitting must be in range.
+    """Raise `InputError` if the smallest dark-matter mass or the largest mass splitting of a grid is out of range.
 
-    Where m_Y is an axis or m_X is none, some points are enough.
+    If the grid has m_Y as an axis, or lacks m_X as one, only some of its points need to be valid. `may_be_empty` allows
+    the wider ranges of freeze-in.
     """
     lightest, heaviest = min(axes["m_X"], default=None), max(axes["m_Y"], default=None)
     widest = max(axes["delta_m"], default=None) if lightest else None
@@ -218,7 +246,11 @@ def _check_mass_axes(axes: Mapping[str, list[float]], may_be_empty: bool) -> Non
 
 
 def _check_masses(masses: Masses, may_be_empty: bool, is_searched: bool = False) -> None:
-    """A search may pass the largest δ on its way."""
+    """Raise `InputError` if the mediator is lighter than dark matter, or a mass or the splitting δ is out of range.
+
+    Freeze-in (`may_be_empty`) allows lighter dark matter and a larger δ. The trial values of root finding
+    (`is_searched`) may also exceed the usual limit on δ.
+    """
     m_X, delta, delta_m, m_Y = masses
     if m_X is None and delta_m is not None and m_Y is not None:
         raise InputError(f"delta_m = {delta_m:g} GeV leaves no mass for X. Give delta_m < m_Y = {m_Y:g} GeV.")
@@ -237,12 +269,15 @@ def _check_masses(masses: Masses, may_be_empty: bool, is_searched: bool = False)
 
 
 def checked(name: str, value: Any) -> Any:
-    """The one spelling of a setting's value, or an `InputError` that says what to write."""
+    """Return the value of the setting `name` in its standard form, or raise `InputError` with what is allowed."""
     return (SETTINGS.get(name) or ARGUMENTS[name]).kind.checked(name, value)
 
 
 def checked_or_none(name: str, value: Any) -> Any:
-    """Like `checked`, but None stands for the default, unless it could also be read as one of the choices."""
+    """Validate the value of the setting `name` and return it in its standard form. None, for the default, is kept.
+
+    None is refused for a setting such as `scenario`, where it could be mistaken for the choice "none".
+    """
     if value is not None:
         return checked(name, value)
     if name in SETTINGS and "none" in getattr(SETTINGS[name].kind, "choices", ()):
@@ -253,7 +288,10 @@ def checked_or_none(name: str, value: Any) -> Any:
 
 
 def checked_parameters(given: Any, known: Mapping[str, Any]) -> tuple[tuple[str, Number], ...]:
-    """`Point.parameters` from a mapping of names to numbers, given the names that the model has."""
+    """Validate a user's mapping of model parameters to numbers, and return it as sorted pairs (name, value).
+
+    `known` has the names of the parameters that the model has.
+    """
     if not isinstance(given, Mapping):
         raise InputError(f"parameters must map names to numbers, as in {{'lam_H': 0.5}}, not {shown(given)}.")
     values = {}
@@ -267,5 +305,8 @@ def checked_parameters(given: Any, known: Mapping[str, Any]) -> tuple[tuple[str,
 
 
 def portable(value: Any) -> Any:
-    """A complex number as text, such as 0.3+0.4j, since neither JSON nor Parquet has such numbers."""
+    """Return a complex number as text, such as "0.3+0.4j", and any other value unchanged.
+
+    Neither JSON nor Parquet can store complex numbers.
+    """
     return str(value).strip("()") if isinstance(value, complex) else value

@@ -1,7 +1,7 @@
-"""Every setting, declared once as a field of `Point`.
+"""Declares every setting of a calculation, such as `m_X` or `sommerfeld`, as a field of the class `Point`.
 
-Its checks, its keyword in Python, its key and schema in scan files, its command-line option, its column and its help
-all follow from that declaration.
+Everything else about a setting is generated from this one declaration: its validation, its keyword in Python, its key
+in scan files, its command-line option, its column in the results, and its help text.
 """
 
 import math
@@ -22,7 +22,7 @@ _TOO_LIGHT = "makes the mediator lighter than X"
 
 @dataclass(frozen=True)
 class Setting:
-    """What there is to know about a setting besides its name and its default."""
+    """The description of one setting, such as `m_X`: its type and range, its help text, and its names in scan files."""
 
     kind: Kind
     help: str
@@ -36,10 +36,11 @@ class Setting:
 
 
 class Point(NamedTuple):
-    """Everything besides the model that decides one result. In a table's rows, the first field varies most slowly.
+    """One parameter point: the masses, the coupling and all settings that, together with a model, determine a result.
 
-    Two of `m_X`, `delta`, `delta_m` and `m_Y` are given, and the others are None. So is the quantity that `unknown`
-    names, and any of m_X, δ and λ that is no parameter of the model.
+    Two of `m_X`, `delta`, `delta_m` and `m_Y` are given, and the others are None. The quantity that is solved for,
+    which `unknown` names, is None too, and so is any of m_X, δ and λ that the model does not take as an input. The
+    order of the fields is the order of a grid's axes, with the first varying most slowly.
     """
 
     parameters: tuple[tuple[str, float | complex], ...] = ()  # The model's other parameters, sorted by name.
@@ -181,17 +182,17 @@ class Point(NamedTuple):
 
     @property
     def is_radiative(self) -> bool:
-        """Whether the radiative terms count, by the user's choice or by the prescription's."""
+        """Tell whether X X → q q̄ g and g g are included, by the setting `radiative` or else by the prescription."""
         return PRESCRIPTIONS[self.prescription].radiative if self.radiative is None else self.radiative
 
     @property
     def solves_for_lam(self) -> bool:
-        """Whether the unknown is λ, and not a model's parameter of that name."""
+        """Tell whether the quantity to solve for is the coupling λ, and not a model parameter also named lam."""
         return self.unknown == "lam" and not self.unknown_is_a_parameter
 
     @property
     def is_coupled(self) -> bool:
-        """Whether chemical equilibrium is dropped."""
+        """Tell whether the dark species get coupled Boltzmann equations, instead of being in chemical equilibrium."""
         return self.conversion or self.start == EMPTY
 
 
@@ -219,7 +220,7 @@ LISTED = (*SOLVABLE, *(name for name in reversed(SETTINGS) if name not in SOLVAB
 
 
 def described(name: str) -> str:
-    """A setting's help, with its unit or its choices."""
+    """Return the help text of the setting `name`, followed by its unit, its range or its allowed words."""
     kind, text = AXES[name].kind, AXES[name].help
     if isinstance(kind, Choice):
         numbers = f"; or 0 to {len(kind.choices) - 1}" if kind.is_numbered else ""

@@ -1,4 +1,7 @@
-"""What a search solves for, and in which range: λ, δ, m_X, or a parameter of the model."""
+"""Validates a request to solve for the relic density: which quantity is the unknown, and in which range it lies.
+
+The unknown is the coupling λ, a mass or mass splitting, or one of the model's own parameters.
+"""
 
 import numbers
 from collections.abc import Collection, Iterable, Mapping
@@ -17,17 +20,20 @@ _SPELLINGS = {
 
 
 def solved_setting(spelling: Any) -> str:
-    """Return the setting that a user asks to solve for: `lam`, or one of the four masses."""
+    """Return the standard name of the setting that a user asks to solve for, such as "lam" for "lambda" or "λ".
+
+    It is one of lam, m_X, delta, delta_m and m_Y. Any other name raises `InputError`.
+    """
     if isinstance(spelling, str) and spelling in _SPELLINGS:
         return _SPELLINGS[spelling]
     return _UNKNOWNS.checked("unknown", spelling)
 
 
 def unknown_for(setting: str, given: Collection[str]) -> str:
-    """Return what the search varies in order to find `setting`, where the settings `given` have values.
+    """Return which of "lam", "delta" and "m_X" the root finding varies in order to solve for `setting`.
 
-    For a mass this is δ or m_X, whichever rises with it. So m_Y is found through δ at a fixed m_X, and through m_X at a
-    fixed splitting.
+    `given` names the settings that have values. For example, m_Y is found by varying δ = m_Y/m_X − 1 if m_X is given,
+    and by varying m_X if the splitting is given.
     """
     others = set(given) - {setting}
     if setting in ("m_Y", "delta_m") and others & {"delta", "delta_m"}:
@@ -36,7 +42,10 @@ def unknown_for(setting: str, given: Collection[str]) -> str:
 
 
 def means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
-    """Tell whether the unknown is meant as a model's parameter. Without a range, our own names come first."""
+    """Tell whether the name `unknown`, which is to be solved for, means a model's own parameter, and not λ or a mass.
+
+    If the name could mean both, it means the model's parameter only if the range `between` is given.
+    """
     is_ours = isinstance(unknown, str) and unknown in _SPELLINGS
     is_the_models = isinstance(unknown, str) and unknown in model.parameters
     if between is None:
@@ -45,7 +54,7 @@ def means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
 
 
 def searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model) -> Point:
-    """Check a search for one of the model's parameters, which needs a range."""
+    """Validate the model parameter `unknown` and its range `between`, and return the point set up to solve for it."""
     if not isinstance(unknown, str) or unknown not in model.parameters:
         raise InputError(
             f"between is the range of the unknown, and {model.name} has no parameter {shown(unknown)}."
@@ -57,7 +66,7 @@ def searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model
 
 
 def range_of_a_setting(setting: str, between: Any) -> tuple[float, float]:
-    """Check the range in which λ, δ or m_X is looked for."""
+    """Validate the range `between` in which to solve for λ, δ or m_X, and return it as (low, high)."""
     if setting not in _UNKNOWNS.choices:
         raise InputError(f"between cannot be a range of {setting}. Write unknown='delta', and a range of m_Y/m_X − 1.")
     low, high = (SETTINGS[setting].kind.checked(f"between: {setting}", end) for end in _between(setting, between))
@@ -65,7 +74,10 @@ def range_of_a_setting(setting: str, between: Any) -> tuple[float, float]:
 
 
 def range_on_an_axis(parameter: str, given: Any) -> tuple[float, float]:
-    """Check the value {"relic": (low, high)}, by which a grid or a scan solves for a parameter."""
+    """Return (low, high) from the value {"relic": (low, high)}, which asks a scan to solve for a model's parameter.
+
+    `InputError` is raised if the value has another form.
+    """
     ends = _ends(given[RELIC]) if isinstance(given, Mapping) and list(given) == [RELIC] else None
     if ends is None:
         raise InputError(

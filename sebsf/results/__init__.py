@@ -1,4 +1,4 @@
-"""What the solver returns: the columns and `Result`, the flags, and a result's words and citations."""
+"""The solver's output: the class `Result`, the columns of tables, the warning flags, and the papers to cite."""
 
 from sebsf.results.flags import FLAGS
 from sebsf.results.result import (

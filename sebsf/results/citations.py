@@ -1,4 +1,4 @@
-"""The papers whose physics a result uses."""
+"""Lists the papers that a result should cite, according to its model and settings, and formats them as BibTeX."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -26,7 +26,7 @@ NEEDED = SETTINGS[:5]  # Tables of the first format lack the others.
 
 
 class Journal(NamedTuple):
-    """Where a paper was published."""
+    """The journal reference of a published paper."""
 
     journal: str
     volume: str
@@ -36,7 +36,10 @@ class Journal(NamedTuple):
 
 
 class Paper(NamedTuple):
-    """A paper, and the test of whether a result rests on it. Its key is INSPIRE's where that is known."""
+    """A paper to cite, with a function `is_used` that tells whether a given result relies on it.
+
+    Its BibTeX `key` is that of INSPIRE, where that is known.
+    """
 
     key: str
     authors: str
@@ -48,7 +51,10 @@ class Paper(NamedTuple):
     published: Journal | None = None  # It is given only where it has been checked against a published reference.
 
     def bibtex(self) -> str:
-        """Its entry. The title's second braces keep its capitals. Without a journal, the DOI is that of arXiv."""
+        """Return the paper's BibTeX entry. If no journal reference is known, it has the DOI of the arXiv preprint.
+
+        The title is in double braces, so that BibTeX keeps its capitals.
+        """
         fields = {
             "ids": self.former_key,
             "author": self.authors,
@@ -74,7 +80,11 @@ def _starts_empty(row: Row) -> bool:
 
 
 def _may_radiate(row: Row, *other_kinds: str) -> bool:
-    """Whether the radiative terms are on, unless the model's name shows that it has none, or those of other kinds."""
+    """Tell whether a result may include X X → q q̄ g and g g, so that the papers on these should be cited.
+
+    That needs the setting `radiative` or `indirect_detection`, and a model that is not known to lack these channels.
+    Built-in models whose names start with one of `other_kinds` are excluded too, because another paper covers them.
+    """
     is_ruled_out = row["model"] in QCD_ONLY or (
         row["model"] in NAMED and row["model"].startswith(("S3D", "F3V", "F3W", *other_kinds))
     )
@@ -86,7 +96,10 @@ def _is_produced(row: Row) -> bool:
 
 
 def _scatters(row: Row, *kinds: str) -> bool:
-    """Whether there are cross sections on nucleons, unless the model's name shows that it is of none of these kinds."""
+    """Tell whether a result may include cross sections on nucleons, so that the papers on these should be cited.
+
+    If `kinds` are given, such as "S3M", a built-in model counts only if its name starts with one of them.
+    """
     is_ruled_out = row["model"] in QCD_ONLY or (row["model"] in NAMED and not row["model"].startswith(kinds or ""))
     return bool(row.get("direct_detection")) and not is_ruled_out
 
@@ -291,7 +304,7 @@ _PAPERS = (
 
 
 def bibtex_for(rows: Iterable[Row], version: str = __version__) -> str:
-    """The BibTeX entries of the `version` of sebsf that computed these rows, and of the papers that any rests on."""
+    """Return the BibTeX entries for sebsf at this `version`, and for every paper that these results rely on."""
     rows = list(rows)
     software = {
         "author": "{The sebsf developers}",

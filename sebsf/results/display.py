@@ -1,4 +1,4 @@
-"""A result's row as a prompt and a notebook show it."""
+"""Formats one result for display: as text in a terminal, and as an HTML table in a notebook."""
 
 from collections.abc import Mapping
 from html import escape
@@ -26,12 +26,12 @@ _CHANNELS_SHOWN, _SMALLEST_SHARE = 6, 0.005
 
 
 def as_text(row: Row) -> str:
-    """Labelled lines for a terminal."""
+    """Format one result as lines of text for a terminal, each with a label such as "model" or "Ωh²"."""
     return "\n".join(f"{label:<10}{text}" for label, text in _lines(row))
 
 
 def as_html(row: Row) -> str:
-    """The same lines as a table for a notebook."""
+    """Format one result as an HTML table for a notebook, with a row for each item such as "model" or "Ωh²"."""
     cell = '<{0} style="text-align: left">{1}</{0}>'
     lines = [cell.format("th", escape(label)) + cell.format("td", escape(text)) for label, text in _lines(row)]
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
@@ -86,7 +86,7 @@ def _settings(row: Row) -> str:
 
 
 def _detection(row: Row) -> list[tuple[str, str]]:
-    """The cross sections on nucleons, and why any are missing."""
+    """Return the labelled lines that show a result's cross sections on nucleons, or the reason why one is missing."""
     lines = []
     for label, columns in _CROSS_SECTIONS.items():
         if known := [f"{row[name]:.3g} cm² ({target})" for name, target in columns.items() if row[name] is not None]:
@@ -101,14 +101,14 @@ def _detection(row: Row) -> list[tuple[str, str]]:
 
 
 def _today(row: Row) -> list[tuple[str, str]]:
-    """σv today, and why either sum is missing."""
+    """Return the labelled line that shows a result's present-day σv for indirect detection, or why it is missing."""
     known = [f"{row[name]:.3g} cm³/s ({words})" for name, words in _TODAY.items() if row[name] is not None]
     reasons = [] if row["indirect_status"] in (None, "ok") else [f"none ({row['indirect_status']})"]
     return [("σv today", ", ".join(known + reasons))] if known or reasons else []
 
 
 def _lhc(row: Row) -> list[tuple[str, str]]:
-    """The production cross sections, the signals of the searches that apply, and why any are missing."""
+    """Return the labelled lines that show a result's LHC cross sections and signals, or why they are missing."""
     produced = [f"{row[name]:.3g} pb ({words})" for name, words in _PRODUCTION.items() if row[name] is not None]
     signals = [
         f"{row[columns.full]:.3g} pb ({kind}), {row[columns.qcd]:.3g} pb with QCD alone"

@@ -1,14 +1,14 @@
-"""The flags that a result can carry. A flag names an assumption that may fail at the result's point.
+"""The warning flags that a result can carry. A flag says that an assumption of the calculation may fail at that point.
 
-A new flag needs a record here, and a test of the same name in `solver/flags.py`. The two are apart because figures and
-scan files need the flags without loading the solver.
+A new flag needs an entry here, and a test function of the same name in `solver/flags.py`. The two are in separate
+modules so that figures and scan files can use the flags without loading the solver.
 """
 
 from typing import NamedTuple
 
 
 class Flag(NamedTuple):
-    """All that a user is told of a flag."""
+    """The texts of one warning flag: a short label for the legends of figures, and a message for printed results."""
 
     legend: str  # These few words stand in a figure's legend, and may hold mathtext.
     message: str  # A printed result shows this sentence.

@@ -1,4 +1,4 @@
-"""What comes back for points: columns with a value for each, and `Result`, which shows one row of them."""
+"""Defines `Result`, which holds the results at one parameter point, and the columns of a table of many such results."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,7 +25,7 @@ YIELD_COLUMNS = ("Y", "Y_eq", "Y_X", "Y_Y")  # n/s: in all, in equilibrium, of t
 
 
 class Column(NamedTuple):
-    """A column's type, as Arrow names it, its unit, and the first format of stored results that has it."""
+    """The description of a result column: its Arrow type, its unit, and the first file-format version that has it."""
 
     type: str
     unit: str = ""
@@ -143,7 +143,7 @@ class Result(_PointFields):
 
     @classmethod
     def of_row(cls, columns: Columns, row: int) -> "Result":
-        """One row of the columns that the solver returned, which has one for each field."""
+        """Build the `Result` of one point from the row with the index `row` in the solver's columns."""
         result = object.__new__(cls)  # A frozen class's own `__init__` is slow for so many fields.
         result.__dict__.update({name: columns[name][row] for name in FIELDS})
         return result
@@ -155,7 +155,7 @@ class Result(_PointFields):
         return as_html(vars(self))
 
     def bibtex(self) -> str:
-        """The BibTeX entries of the physics that this result used."""
+        """Return the BibTeX entries for sebsf and for the papers whose physics this result uses."""
         return bibtex_for([vars(self)])
 
     def write_card(self, path: str | os.PathLike[str], format: str = "dmsimpt") -> None:
@@ -175,13 +175,16 @@ POINT_COLUMNS = {name: column for name, column in COLUMNS.items() if name == "mo
 
 
 def parameter_column(name: str) -> str:
-    """A parameter's column has its name, unless a fixed column has that already."""
+    """Return the name of a model parameter's column in a table: `name`, or "parameters.<name>" if `name` is taken."""
     is_taken = name in (*COLUMNS, *RATE_COLUMNS, *YIELD_COLUMNS, "x", "channel", "share", CARD)
     return f"parameters.{name}" if is_taken else name
 
 
 def joined(parts: Sequence[Columns], names: Iterable[str]) -> Columns:
-    """The named columns of several parts, one after the other. Where a part lacks a column, that has nulls."""
+    """Concatenate several tables, each a dictionary of columns, and return the columns `names` of the whole.
+
+    Where one of the tables lacks a column, its rows get None.
+    """
     nulls: list[list[Any]] = [[None] * len(part["status"]) for part in parts]
     if len(parts) == 1:
         return {name: parts[0].get(name, nulls[0])[:] for name in names}
@@ -193,7 +196,7 @@ def joined(parts: Sequence[Columns], names: Iterable[str]) -> Columns:
 
 
 class FlagList(list[str]):
-    """The flags of one row. Unlike a plain list it has a hash, which `DataFrame.drop_duplicates` and `groupby` need."""
+    """The list of warning flags of one result. It is hashable, so that pandas' `drop_duplicates` and `groupby` work."""
 
     __slots__ = ()
 
@@ -202,9 +205,10 @@ class FlagList(list[str]):
 
 
 def result_table(columns: Columns, solved_parameters: Iterable[str] = ()) -> "pd.DataFrame":
-    """The solver's columns as a table. A parameter with complex values is a column of text, which Parquet can hold.
+    """Convert the solver's columns into a pandas DataFrame, with a further column for each model parameter.
 
-    Each of the `solved_parameters` has a column, even if no row has a solution.
+    The `solved_parameters` get a column even if no point has a solution for them. A parameter with complex values
+    becomes a column of text, since Parquet cannot store complex numbers.
     """
     import pandas as pd
 
@@ -224,7 +228,10 @@ def result_table(columns: Columns, solved_parameters: Iterable[str] = ()) -> "pd
 
 
 def _as_array(values: list[Any], dtype: Any) -> Any:
-    """Most columns hold one value throughout, which is then converted only once."""
+    """Convert a list of values into an array of the type `dtype`, for a column of a DataFrame.
+
+    Many columns have the same value in every row. That value is then converted once and repeated, which is faster.
+    """
     import numpy as np
     import pandas as pd
 

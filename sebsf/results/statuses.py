@@ -1,6 +1,7 @@
-"""The column `status`. It is "ok", or else a `StatusKind`, a colon and an explanation.
+"""Builds and parses the `status` of a result, which is "ok" or says why the point has no result.
 
-Code decides by the kind alone, so an explanation can be reworded freely.
+In the latter case it is a keyword (a `StatusKind`), a colon and an explanation, as in "overabundant: Ωh² is at least
+3". Code looks only at the keyword, so an explanation can be reworded freely.
 """
 
 from sebsf.errors import InputError, StatusKind
@@ -19,17 +20,20 @@ _LONGEST_STATUS = 500
 
 
 def kind_of(status: str) -> str:
-    """Return the kind of a status. For "overabundant: Ωh² is at least 3" this is "overabundant"."""
+    """Return the keyword of a result's status. For "overabundant: Ωh² is at least 3" this is "overabundant"."""
     return status.partition(":")[0]
 
 
 def explanation_of(status: str) -> str:
-    """Return what a status says after its kind."""
+    """Return the explanation in a result's status. For "overabundant: Ωh² is at least 3" it is "Ωh² is at least 3"."""
     return status.partition(": ")[2]
 
 
 def failure_status(error: Exception) -> str:
-    """Return the status of a point at which this error was raised. A lack of memory is no fault of the point."""
+    """Return the status text, such as "invalid: …" or "failed: …", for a point whose calculation raised `error`.
+
+    A `MemoryError` is raised again instead, since it says nothing about the point.
+    """
     if isinstance(error, MemoryError):
         raise error
     if isinstance(error, InputError):

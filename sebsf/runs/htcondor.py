@@ -41,7 +41,7 @@ class Executor(htcondor.Executor):
         super().__post_init__()
 
     def additional_general_args(self) -> str:
-        """Have a job print its log if it fails, because with file transfer the log does not come back."""
+        """Return the Snakemake option that makes a failed job print its log, which HTCondor would not send back."""
         return "--show-failed-logs"
 
     def report_job_error(self, job_info: SubmittedJobInfo, msg: str | None = None, **details: Any) -> None:

@@ -1,1 +1,4 @@
-"""Joins models, rates and cosmology into results. It holds no formula for a rate."""
+"""The solver: it combines a model, its rates and the Boltzmann equations into results such as the relic density.
+
+The formulas for the rates are in other packages, such as `annihilation` and `bound_states`.
+"""

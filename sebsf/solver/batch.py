@@ -1,4 +1,7 @@
-"""The columns of results for many points. No result depends on which other points come with it."""
+"""Computes the results, such as Ωh², for a list of parameter points.
+
+The points are computed in batches for speed, but no result depends on which other points are computed with it.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -28,10 +31,11 @@ _settings = attrgetter(*(name for name in Point._fields if name not in (*SOLVABL
 def evaluate(
     model: Model, points: Sequence[Point], extensions: Extensions, *, channels: bool = False, strict: bool = True
 ) -> Columns:
-    """Return a column for each field of `Result`, with a row for each point.
+    """Compute the relic density and all other results at these points, as a column for each field of `Result`.
 
-    channels: Whether to compute the shares of the channels, which takes time.
-    strict: Whether an error at a point is raised. Otherwise it becomes the point's status.
+    `extensions` holds the user's own cross sections and colour weights. With `channels`, each annihilation channel's
+    share of ⟨σ_eff v⟩ is computed too, which takes extra time. With `strict`, an error at a point is raised. Otherwise
+    it is recorded as that point's status, and the other points are still computed.
     """
     columns: Columns = {name: [None] * len(points) for name in FIELDS}
     if not points:
@@ -48,7 +52,10 @@ def evaluate(
 
 
 def _batches(model: Model, points: Sequence[Point]) -> Iterator[tuple[list[int], int]]:
-    """Yield the rows of as many mass points as fit into a batch, and the highest n among them."""
+    """Divide the points into batches that fit into memory, keeping points with the same masses together.
+
+    Yield the indices of each batch's points, and the highest principal quantum number n of bound states among them.
+    """
     mass_points = list(places_by(map(shared_part, points)).values())
     sizes = [
         (max([points[row].n for row in rows if points[row].scenario != "none"], default=0), points[rows[0]].refine)
@@ -68,14 +75,17 @@ def _fill_in(columns: Columns, cells: Cells) -> None:
 
 
 class _Rows:
-    """It computes rows of the table whose points have the `_settings` of one example."""
+    """Computes the results for points that have the same settings, and differ only in masses, parameters and λ.
+
+    `example` is any one of these points.
+    """
 
     def __init__(self, bench: Workbench, points: Sequence[Point], example: Point, channels: bool, strict: bool) -> None:
         self._bench, self._points, self._example, self._channels = bench, points, example, channels
         self._effects, self._strict = Effects.of(example), strict
 
     def cells(self, rows: list[int]) -> list[Cells]:
-        """Return all that these rows have besides their points."""
+        """Compute the result columns, such as Ωh² and the status, for the points with the indices `rows`."""
         compute = self._searched if self._example.unknown else self._given
         caught = () if self._strict else (Exception,)  # A user's function can raise anything.
         return isolating_failures(compute, rows, caught, self._failed)
@@ -89,7 +99,10 @@ class _Rows:
         return self._solved(rows, taken(self._points, rows), [False] * len(rows))
 
     def _solved(self, rows: list[int], points: list[Point], are_among_several: list[bool]) -> list[Cells]:
-        """Return the cells of points that have a value for everything."""
+        """Solve the Boltzmann equations at points whose masses and coupling are all known, and return their results.
+
+        `are_among_several` marks the points that root finding gave as one of several solutions, which sets a flag.
+        """
         cells = []
         for part, tasks in self._bench.in_batches(points, [point.lam or 0.0 for point in points]):
             found = outcomes(tasks, self._effects)
@@ -99,7 +112,7 @@ class _Rows:
         return cells
 
     def _searched(self, rows: list[int]) -> list[Cells]:
-        """Return the cells of points that have an unknown."""
+        """Solve each point for the unknown, such as λ, that gives the target Ωh², and return the results there."""
         cells, solves_for_lam = [], self._example.solves_for_lam
         solved: dict[int, Found] = {}
         reasons: dict[int, NoAnswerError] = {}
@@ -125,7 +138,7 @@ class _Rows:
         return cells
 
     def _of_masses(self, reasons: dict[int, NoAnswerError], rows: list[int]) -> list[Cells]:
-        """Where no λ was found, the masses are still known, and so are their flags."""
+        """Return the results that depend only on the masses, such as some flags, where no λ gives the target Ωh²."""
         cells, points = [], taken(self._points, rows)
         for part, tasks in self._bench.in_batches(points, [0.0] * len(rows)):
             found = [reasons[row] for row in rows[part]]
@@ -133,7 +146,10 @@ class _Rows:
         return cells
 
     def _limits(self, rows: list[int]) -> list[Cells]:
-        """Return Ωh² in chemical equilibrium as λ → 0, with its band, unless it is far above the target."""
+        """Return the column `omega_h2_limit`: Ωh² for the coupling λ → 0, with chemical equilibrium assumed.
+
+        Its uncertainty band is added if that is asked for. Points where it is over 1000 times the target are left out.
+        """
         effects, ceiling, cells = self._effects.in_chemical_equilibrium(), FAR_ABOVE * self._example.target, []
         for part, tasks in self._bench.in_batches(taken(self._points, rows), [0.0] * len(rows)):
             found = outcomes(tasks, effects, ceiling)
@@ -147,7 +163,10 @@ class _Rows:
         return cells
 
     def _bands_of_unknown(self, solved: dict[int, Found], of_solved: list[Cells]) -> list[Cells]:
-        """Search again for each variation that the band of Ωh² has at the solution."""
+        """Return the uncertainty band of the λ, δ or m_X that gives the target Ωh², at each solved point.
+
+        The unknown is solved for again under each variation, such as a doubled scale of α_s, in the band of Ωh².
+        """
         names: dict[int, Any] = {}
         for cells in of_solved:
             names |= zip(cells.rows, cells.columns.get("variations", ()), strict=False)

@@ -1,4 +1,4 @@
-"""The channels that matter at freeze-out."""
+"""Computes how much each annihilation channel, and the bound states, contribute to ⟨σ_eff v⟩ at freeze-out."""
 
 import math
 from operator import itemgetter
@@ -10,7 +10,7 @@ _BOUND_CHANNELS = ("bound_singlet", "bound_triplet")
 
 
 def channel_shares(solution: Solution) -> dict[str, float]:
-    """Each channel's share of ⟨σ_eff v⟩ at x_f, largest first."""
+    """Return each annihilation channel's fraction of ⟨σ_eff v⟩ at freeze-out, by the channel's name, largest first."""
     timeline, x_f, evolution = solution.timeline, solution.x_f, solution.evolution
     step, share = timeline.between_steps(x_f)
     around = slice(step - 1, step + 1)

@@ -1,6 +1,7 @@
-"""The yields without chemical equilibrium. Species share an equation only if a gauge boson turns one into the other.
+"""Sets up and solves the coupled Boltzmann equations, for dark species that are not in chemical equilibrium.
 
-Rates are kept by species. Each group's are their means, weighted with the members' shares in equilibrium.
+There is one equation for each *group* of species that gauge bosons turn into each other, such as the members of an
+SU(2) doublet. The rates of a group are the averages of its members' rates, weighted with their equilibrium densities.
 """
 
 import math
@@ -26,7 +27,10 @@ _NOT_KEPT = np.empty((0, 0))
 
 
 class CoupledEquations:
-    """The equations for some values of λ, in the thermal history of a single mass point."""
+    """The coupled Boltzmann equations of the dark species at one set of masses, for each of the couplings `lams`.
+
+    `history` provides the plasma and the rates at each temperature, and `effects` says which effects are included.
+    """
 
     def __init__(self, history: ThermalHistory, effects: Effects, lams: list[float]) -> None:
         (self._mass_point,), (self._timeline,) = history.mass_points, history.timelines.each
@@ -43,9 +47,10 @@ class CoupledEquations:
         self.coefficients = list(self._coefficients())
 
     def solutions(self, is_rough: bool = False) -> list[Solution]:
-        """Solve with the partners in equilibrium at the start. X is then either in equilibrium too, or absent.
+        """Solve the coupled Boltzmann equations, and return one solution for each value of the coupling λ.
 
-        Rough solutions serve only for their Ωh², so their evolution has no species and no bound states.
+        The heavier species start in equilibrium. Dark matter starts in equilibrium too, or with no abundance for
+        freeze-in. With `is_rough` the solutions are faster and less accurate, and have only the total yield and Ωh².
         """
         history, (places, lams), starts_empty = self._history, self._cases, self._effects.starts_empty
         every_yield = [self._yields(i, 0.0 if starts_empty else 1.0, is_rough) for i in range(len(lams))]
@@ -70,7 +75,7 @@ class CoupledEquations:
         ]
 
     def omega_h2(self, X_share: float) -> float:
-        """Return Ωh² at the first λ, if X starts with this share of its equilibrium yield."""
+        """Return Ωh² for the first coupling λ, if dark matter starts with `X_share` times its equilibrium yield."""
         total = self._yields(0, X_share, False).sum(axis=0, keepdims=True)
         return self._history.timelines.omega_h2(total, self._cases.mass_points[:1]).item()
 
@@ -101,7 +106,10 @@ class CoupledEquations:
             yield Coefficients(annihilation[i], conversion[i], pair_conversion[i], ratios, equilibrium)
 
     def _by_group_pair(self, rates: Floats) -> Floats:
-        """From rates[λ, pair of species, step] to rates[λ, pair of groups, step]."""
+        """Average cross sections over the members of each gauge multiplet, weighted with their equilibrium densities.
+
+        `rates` has the axes [coupling, pair of species, temperature step]. The result has pairs of multiplets instead.
+        """
         means = np.zeros((len(rates), pair_number(len(self._groups), 0), rates.shape[-1]))
         for pair, weight in enumerate(np.exp(self._log_weights)):
             means[:, self._group_pairs[pair]] += weight * rates[:, pair]
@@ -116,7 +124,10 @@ class CoupledEquations:
         return yields
 
     def _evolution(self, i: int, yields: Floats, total: Floats) -> Evolution:
-        """Return the evolution of the i-th λ alone, since the species' shares differ from one λ to the next."""
+        """Return the total yield, each species' fraction of it, and the bound-state rates, for the i-th coupling λ.
+
+        `yields[multiplet, temperature step]` is the solution of the coupled Boltzmann equations, and `total` its sum.
+        """
         log_fractions = (np.log(yields / total + _FLOOR)[self._group_of] + self._log_shares)[None]
         bound = self._bound._replace(log_sigma_v=self._bound.log_sigma_v[:, i : i + 1].copy())
         log_weights, place = log_pair_weights(log_fractions), self._cases.mass_points[:1]

@@ -1,4 +1,7 @@
-"""The table of one point's decays. They are those that a written card lists, with names in place of PDG codes."""
+"""Computes the table of the dark particles' widths, decay lengths and branching ratios at one parameter point.
+
+The decays are the same as in a parameter card that sebsf writes, with particle names in place of PDG codes.
+"""
 
 import math
 
@@ -17,7 +20,11 @@ _NO_VERTEX = "no_vertex: the model does not say how its partners turn into X"
 
 
 def decay_columns(model: Model, point: Point) -> Columns:
-    """Return a row for each decay of each dark species but X, with the largest branching ratio first."""
+    """Return a table with a row for each decay of each dark particle heavier than dark matter.
+
+    It gives the total width in GeV, cτ in metres, the final state and the branching ratio, largest ratio first. A
+    particle without any open decay gets one row, whose status says why.
+    """
     sector = MassPoint(model, point, Extensions()).sector
     codes = every_code(sector.theory.table, model.pdg_codes)
     names = _names_by_code(sector.theory.table, codes)
@@ -36,6 +43,9 @@ def decay_columns(model: Model, point: Point) -> Columns:
 
 
 def _names_by_code(table: Table, codes: list[int]) -> dict[int, str]:
-    """Name the model's particles, and the leptons and quarks of an off-shell W, which a model may lack."""
+    """Map PDG codes to particle names, for the model's particles and for those of the Standard Model.
+
+    The latter are added because an off-shell W decays into leptons and quarks that the model may lack.
+    """
     standard = STANDARD_PDG_CODES | {-code: standard_antiname(name) for code, name in STANDARD_PDG_CODES.items()}
     return standard | {code: particle.name for code, particle in zip(codes, table.particles, strict=True)}

@@ -1,4 +1,4 @@
-"""The columns of direct detection."""
+"""Provides the result columns for direct detection: the cross sections of dark matter on nucleons and on xenon."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,7 +11,11 @@ from sebsf.models.theory import Model
 
 
 def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple[dict[str, Any], str]], bool]:
-    """Prepare the step of `direct_detection`, as `LaterStep.prepared` describes."""
+    """Return a function of the coupling λ that gives the direct-detection cross sections at this point's masses.
+
+    The function returns the values by column, and the reason why any is missing. The second item returned here is
+    always False, which means that the function is valid for every λ.
+    """
     scattering = scattering_of(theory_at(model, point), PRESCRIPTIONS[point.prescription])
 
     def cells_at(lam: float) -> tuple[dict[str, Any], str]:

@@ -1,8 +1,10 @@
-"""The effective cross section of coannihilation (Edsjö and Gondolo, hep-ph/9704361), with the bound states.
+"""The effective cross section of coannihilation (Edsjö and Gondolo, hep-ph/9704361), including bound states.
 
     ⟨σ_eff v⟩ = Σ_pairs (2 − δ_ij) n_i n_j/n² [⟨σ_ij v⟩ + ⟨σ_BSF,ij v⟩_eff]
 
-In ionization equilibrium it can overflow.
+n_i/n is the fraction of the dark particles that belong to the species i. ⟨σ_BSF,ij v⟩_eff is the rate of forming bound
+states that go on to decay. If the bound states are taken to be in ionization equilibrium, it grows exponentially at low
+temperature, and can overflow.
 """
 
 import numpy as np
@@ -15,9 +17,11 @@ from sebsf.solver.pair_rates import BoundRates
 
 
 class EffectiveRates:
-    """The sum of annihilation[case, pair, T] and the bound states, with log_weights[mass point, pair, T].
+    """The effective cross section ⟨σ_eff v⟩ at each temperature, and its parts from annihilation and bound states.
 
-    The weights are those of `log_pair_weights`, and each case is at one of the `mass_points`.
+    `annihilation[case, pair, T]` and `bound` are the cross sections of each pair of species i and j, and each case is
+    one parameter point. They are summed with the weights (2 − δ_ij) n_i n_j/n², whose logarithms are
+    `log_weights[mass_points[case], pair, T]`.
     """
 
     def __init__(self, annihilation: Floats, bound: BoundRates, log_weights: Floats, mass_points: Ints) -> None:
@@ -26,7 +30,10 @@ class EffectiveRates:
         self.annihilation, self.by_tower, self.total = _sums(*self._terms)
 
     def by_pair(self, steps: Ints) -> Floats:
-        """Return each pair's term with its bound states as [case, pair], at the temperature steps[case]."""
+        """Return each pair of species' term in ⟨σ_eff v⟩, bound states included, as an array [parameter point, pair].
+
+        For the point i, it is taken at the temperature with the index `steps[i]`.
+        """
         return _by_pair(*self._terms, steps)
 
 

@@ -1,4 +1,4 @@
-"""What is to be computed at a mass point: which rates count, and which equations are solved."""
+"""Defines `Effects`: which physical effects are included at a point, and which Boltzmann equations are solved."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,11 @@ from sebsf.inputs.settings import EMPTY, Point
 
 
 class Effects(NamedTuple):
-    """The settings of a point that leave its masses and amplitudes as they are, but for λ."""
+    """The physical effects that a calculation includes: the Sommerfeld effect, bound states, conversion and freeze-in.
+
+    `scenario` is the treatment of the bound states, and `n` their highest principal quantum number. None of these
+    settings changes the masses or the amplitudes, so points that differ only in them share most of their calculation.
+    """
 
     sommerfeld: bool
     scenario: str
@@ -18,20 +22,20 @@ class Effects(NamedTuple):
 
     @classmethod
     def of(cls, point: Point) -> "Effects":
-        """Return the point's effects. The two ways to ask for no bound states become one."""
+        """Return the effects that a point's settings ask for. Both scenario="none" and n=0 mean no bound states."""
         scenario, n = (point.scenario, point.n) if point.scenario != "none" and point.n > 0 else ("none", 0)
         return cls(point.sommerfeld, scenario, n, point.is_coupled, point.start == EMPTY)
 
     @property
     def binds(self) -> bool:
-        """Whether there are bound states."""
+        """Tell whether bound states are included in the calculation."""
         return self.n > 0
 
     @property
     def sommerfeld_scale(self) -> float | None:
-        """The factor on the scale of α_s in the Sommerfeld effect, or None if there is no such effect."""
+        """Return the factor on the scale of α_s in the Sommerfeld factors, or None if that effect is switched off."""
         return self.variation.sommerfeld if self.sommerfeld else None
 
     def in_chemical_equilibrium(self) -> "Effects":
-        """Return the same effects for one Boltzmann equation, which starts in equilibrium."""
+        """Return these settings changed to standard freeze-out: one Boltzmann equation, starting in equilibrium."""
         return self._replace(is_coupled=False, starts_empty=False)

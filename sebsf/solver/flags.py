@@ -1,4 +1,7 @@
-"""The test of each flag. A flag names an assumption that may fail at a point; `results/flags.py` has its words."""
+"""Decides which warning flags a result gets. A flag says that an assumption of the calculation may fail at that point.
+
+Each flag has a function of its own name here. The messages that users see are in `results/flags.py`.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import compress, product
@@ -38,7 +41,10 @@ _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
 
 
 class Evidence(NamedTuple):
-    """What the flags are decided on, for rows that were all solved together, or that all have no solution."""
+    """The data from which the warning flags of several results are decided: their points, widths and solutions.
+
+    Either all of these points were solved together, or none of them has a solution.
+    """
 
     model: Model
     effects: Effects
@@ -58,7 +64,7 @@ _OF_THE_SOLVER = [name for name, flag in FLAGS.items() if not flag.is_of_a_later
 
 
 def flags_of(evidence: Evidence) -> list[list[str]]:
-    """Return the flags that each row has, in the order of `FLAGS`."""
+    """Run the test of every warning flag, and return for each result the list of the flags that it gets."""
     by_row: list[list[str]] = [[] for _ in evidence.tasks]
     for name in _OF_THE_SOLVER:
         if verdict := _TESTS[name](evidence):
@@ -68,13 +74,16 @@ def flags_of(evidence: Evidence) -> list[list[str]]:
 
 
 def _flag(test: Test) -> Test:
-    """Make a function the test of the flag that it is named after."""
+    """Register the decorated function as the test for the warning flag that has the function's name."""
     _TESTS[test.__name__] = test
     return test
 
 
 def _flag_of_the_empty_start(test: Callable[[Effects, Task, Solution], bool]) -> Test:
-    """Do the same for a test that looks at one solution from the empty start."""
+    """Register the decorated function as the test for a warning flag that applies only to freeze-in.
+
+    The flag has the function's name. The function is called for each solution that starts with no dark matter.
+    """
 
     def for_each_row(evidence: Evidence) -> Verdict:
         rows = zip(evidence.tasks, evidence.solutions, strict=False)

@@ -1,4 +1,8 @@
-"""The steps after `solve`. They add their columns to finished rows, since they need nothing of Ωh² but the point."""
+"""Adds the results for direct detection, indirect detection and the LHC to a table of relic densities.
+
+These depend only on the masses and couplings of a point. So each is a separate step after the relic density, which a
+scan can add without computing Ωh² again.
+"""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from operator import attrgetter
@@ -17,7 +21,11 @@ CellsAt = Callable[[float], tuple[Mapping[str, Any], str]]
 
 
 class LaterStep(NamedTuple):
-    """One such step."""
+    """A calculation that adds columns to a point after its relic density is known, such as that of direct detection.
+
+    `prepared(model, point)` does the work that depends on the masses. It returns a function of the coupling λ that
+    gives the columns' values, and whether that function is valid only for the point's own λ.
+    """
 
     setting: str  # The step is taken for the points at which this is on.
     status: str  # This column says why any of the step's others is null.
@@ -25,7 +33,10 @@ class LaterStep(NamedTuple):
     prepared: Callable[[Model, Point], tuple[CellsAt, bool]]
 
     def add(self, model: Model, points: Sequence[Point], columns: Columns) -> None:
-        """Fill in the rows whose point asks for the step. Neighbours with the same masses share their work."""
+        """Write this calculation's results into `columns`, for each point that has its setting switched on.
+
+        Consecutive points with the same masses share most of the work.
+        """
         latest: Hashable = None
         cells_at, only_lam = None, None
         for row, choice in enumerate(map(attrgetter(self.setting), points)):
@@ -54,13 +65,16 @@ LATER_STEPS = {
 
 
 def add_later_steps(model: Model, points: Sequence[Point], columns: Columns) -> None:
-    """Take every step that the points ask for."""
+    """Write the direct-detection, indirect-detection and LHC results into `columns`, where the points ask for them."""
     for step in LATER_STEPS.values():
         step.add(model, points, columns)
 
 
 def _solved(point: Point, columns: Columns, row: int) -> Point:
-    """Return the point with the value that was found for its unknown. Raises `NoAnswerError` if there is no point."""
+    """Return the point with its unknown, such as λ, set to the solution in the row `row` of the results `columns`.
+
+    `NoAnswerError` is raised if the point is invalid or has failed, or if no value gives the target Ωh².
+    """
     if kind_of(columns["status"][row]) in (StatusKind.INVALID, StatusKind.FAILED):
         raise NoAnswerError("no_point", "the point is invalid or has failed; see `status`")
     if point.unknown is None:

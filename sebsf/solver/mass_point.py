@@ -1,4 +1,4 @@
-"""The physics at one set of masses and parameters: ours, and what the user has put in its place."""
+"""Defines `MassPoint`: a model at one set of masses and parameters, with any cross sections that the user supplies."""
 
 from collections.abc import Hashable
 from functools import cached_property, partial
@@ -24,17 +24,21 @@ from sebsf.numerics.remembered import remembered
 
 
 def reaches(model: Model, extensions: Extensions, is_coupled: bool) -> tuple[float, ...]:
-    """Return the limits on the masses of dark pairs that are tried in turn. See `dark_sector/reach.py`.
+    """Return the cutoffs R to try in turn, where only dark pairs with m_a + m_b ≤ (2 + R) m_X coannihilate.
 
-    Out of chemical equilibrium a heavy state need not be rare, and so all pairs count. They also do where the user
-    gives a channel's σ, which nothing bounds.
+    A cutoff saves time for the large dark sectors of imported models (see `dark_sector/reach.py`). There is none
+    without chemical equilibrium (`is_coupled`), since a heavy particle need not be rare then. There is also none if the
+    user supplies a cross section, since that need not obey the unitarity bound that justifies the cutoff.
     """
     is_bounded = model.is_imported and not is_coupled and not extensions.sigma
     return REACHES if is_bounded else (EVERYTHING,)
 
 
 class MassPoint:
-    """All that the rates of a point start from. It serves every λ, unless it `is_for_one_lam`."""
+    """A model at one set of masses and parameters, with the user's own cross sections: the input of all its rates.
+
+    It is valid for every value of the coupling λ, unless the attribute `is_for_one_lam` is true.
+    """
 
     def __init__(self, model: Model, point: Point, extensions: Extensions, reach: float = EVERYTHING) -> None:
         self.model, self.point, self._extensions = model, point, extensions
@@ -45,23 +49,26 @@ class MassPoint:
 
     @cached_property
     def structure(self) -> Hashable:
-        """Mass points of one model and one set of extensions can be in the same batch if they agree in this."""
+        """Return a key that is equal for those points of one model whose rates can be computed in one batch."""
         return self.sector.structure, self.point.is_radiative
 
     @cached_property
     def replaced(self) -> dict[Process, str]:
-        """The processes whose σ the user gives, each with its key under `sigma`."""
+        """Return the processes whose cross section the user supplies, each with its key in the argument `sigma`."""
         return self._extensions.replaced_processes(self.sector.theory.table)
 
     @property
     def treatment(self) -> Treatment:
-        """The channels that are treated apart, by the prescription or at the user's wish."""
+        """Return which processes get fixed colour weights in the Sommerfeld effect, and which the user replaces."""
         weights = tuple(self._extensions.weights_by_process(self.sector.theory.table).items())
         return Treatment(self.sector.prescription.sommerfeld == "s_wave", weights, frozenset(self.replaced))
 
     @cached_property
     def masses(self) -> Masses:
-        """The masses that results report: the point's, or else those of the model's two lightest dark species."""
+        """Return m_X, m_Y and their splitting, as the result reports them.
+
+        If they are not inputs of the model, they are taken from its two lightest dark species.
+        """
         if {M_X, DELTA} <= self.model.coordinates:
             return masses_of(self.point)
         m_X, *heavier = sorted(self.sector.masses)
@@ -71,12 +78,12 @@ class MassPoint:
 
     @cached_property
     def gauge_dependence(self) -> GaugeDependence:
-        """The test of the model's vertices."""
+        """Return the object that tests whether the annihilation amplitudes are gauge invariant at this point."""
         return GaugeDependence(self.sector)
 
     @remembered
     def radiative(self, hard_scale: float) -> RadiativeTerms | None:
-        """Return the rates of X X → q q̄ g and g g, if they count."""
+        """Return the rates of X X → q q̄ g and g g, with α_s at `hard_scale` × m_X, or None if switched off."""
         if not self.point.is_radiative:
             return None
         processes = self.replaced if self._extensions.sigma else ()
@@ -84,16 +91,19 @@ class MassPoint:
 
     @remembered
     def scatterings(self, hard_scale: float, thermal_mass_factor: float) -> Scatterings:
-        """Return the conversion between the dark species by scatterings."""
+        """Return the rates at which scatterings on the plasma convert the dark species into each other.
+
+        The arguments multiply the scale of α_s and the thermal masses, for estimates of the uncertainty.
+        """
         return Scatterings(self.sector, hard_scale, thermal_mass_factor)
 
     def user_sigma(self, process: Process, lam: float) -> UserSigma:
-        """Return the user's σ for one of the `replaced` processes."""
+        """Return the user's cross-section function for `process`, bound to these masses and the coupling `lam`."""
         name = self.replaced[process]
         return partial(user_values, f"sigma: '{name}'", self._extensions.sigma[name], point=self._user_point(lam))
 
     def extra_term(self, lam: float, T: Floats) -> Floats:
-        """Return the user's own term of ⟨σ_eff v⟩."""
+        """Return the user's extra term of ⟨σ_eff v⟩ (`extra_sigma_v`) at each temperature, or else zeros."""
         if (function := self._extensions.extra_sigma_v) is None:
             return np.zeros(len(T))
         return user_values("extra_sigma_v", function, [T], self._user_point(lam))

@@ -1,4 +1,7 @@
-"""The outcome of each task: the solution of its Boltzmann equations, or the reason why it has none."""
+"""Solves the Boltzmann equations for a list of tasks, each of which is one set of masses with one coupling λ.
+
+The outcome of a task is its solution, or a `NoAnswerError` that says why it has no relic density.
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,16 +26,19 @@ from sebsf.solver.thermal_history import ThermalHistory
 
 _EARLY_START, _LATE_START = 1.0, 8.0  # These are values of x.
 _REHEATING = None  # As a start, this stands for T_R.
-_SAFE_LATE_START = 15.0  # The yield must forget a late start by so many e-folds.
+_SAFE_LATE_START = (
+    15.0  # A late start is safe if annihilation damps an error in the initial yield by this many e-folds.
+)
 _MEDIATOR_FROZEN_OUT = 40.0  # By this m_Y/T, Y has left equilibrium.
 Outcome = Solution | NoAnswerError
 Place = tuple[ThermalHistory, int]  # This is a batch, and a mass point's place in it.
 
 
 def outcomes(tasks: Sequence[Task], effects: Effects, ceiling: float = math.inf) -> list[Outcome]:
-    """Solve the tasks together. An outcome whose Ωh² is above `ceiling` may be rough.
+    """Solve the Boltzmann equations at each point in `tasks`, and return its solution or the reason why it has none.
 
-    Each task is solved with the narrowest reach that is enough for it, whatever the others need.
+    To save time, a solution whose Ωh² is above `ceiling` may be inaccurate. In a large dark sector, each point includes
+    only as many heavy coannihilating pairs as it needs itself, so that its result does not depend on the other points.
     """
     if effects.is_coupled:
         return _coupled(tasks, effects)
@@ -46,9 +52,10 @@ def outcomes(tasks: Sequence[Task], effects: Effects, ceiling: float = math.inf)
 
 
 def coupled_equations(work: SharedWork, effects: Effects, lams: list[float]) -> CoupledEquations:
-    """Return the equations of one mass point without chemical equilibrium, or raise `NoAnswerError`.
+    """Return the coupled Boltzmann equations, without chemical equilibrium, for one set of masses and these couplings.
 
-    Their time goes into the kernels, so a batch would gain nothing, and each mass point has its own history.
+    `NoAnswerError` is raised if there can be no relic density at these masses. Each set of masses is treated by itself
+    here, because nearly all the time is spent in compiled code, and a batch would be no faster.
     """
     start = _REHEATING if effects.starts_empty else _EARLY_START
     place = _places([work], EVERYTHING, start, is_alone=True)[work]
@@ -64,7 +71,10 @@ def coupled_equations(work: SharedWork, effects: Effects, lams: list[float]) -> 
 
 
 def rough_omega_h2(work: SharedWork, effects: Effects, lams: list[float]) -> list[float]:
-    """Return Ωh² without chemical equilibrium, to a few per cent. It is NaN, or the list is empty, where in doubt."""
+    """Return a quick estimate of Ωh² from the coupled Boltzmann equations, good to a few per cent, for each coupling.
+
+    An entry is NaN if that coupling has no relic density. The list is empty if no estimate can be made.
+    """
     with suppress(InputError, NoAnswerError, ArithmeticError):
         if not work.mass_point(EVERYTHING).is_for_one_lam:
             solutions = coupled_equations(work, effects, lams).solutions(is_rough=True)
@@ -73,7 +83,7 @@ def rough_omega_h2(work: SharedWork, effects: Effects, lams: list[float]) -> lis
 
 
 def omega_h2_of(outcome: Outcome) -> float | None:
-    """Return Ωh², or None if there is no answer."""
+    """Return Ωh² from the outcome of solving the Boltzmann equations, or None if that outcome is an error."""
     return outcome.omega_h2 if isinstance(outcome, Solution) else None
 
 
@@ -89,7 +99,12 @@ def _coupled(tasks: Sequence[Task], effects: Effects) -> list[Outcome]:
 
 
 def _in_equilibrium(tasks: Sequence[Task], effects: Effects, reach: float, ceiling: float) -> list[Outcome]:
-    """Start late, which is quicker, and start again early for each task whose yield remembers that."""
+    """Solve the Boltzmann equation of standard freeze-out for each point, and return its solution or why it has none.
+
+    The integration first starts at m_X/T = 8, which is quicker. It is repeated from m_X/T = 1 if annihilation is too
+    slow to erase the initial condition, unless Ωh² is above `ceiling`. Only pairs with m_a + m_b ≤ (2 + reach) m_X
+    count.
+    """
     found: list[Any] = [None] * len(tasks)
     ends_late = {
         work: work.mass_point(reach).sector.m_X / work.point.T_end > 2 * _LATE_START
@@ -110,7 +125,10 @@ def _in_equilibrium(tasks: Sequence[Task], effects: Effects, reach: float, ceili
 
 
 def _from_start(tasks: Sequence[Task], effects: Effects, reach: float, x_start: float) -> list[Outcome]:
-    """Solve the equation of chemical equilibrium, with one call for the tasks of each thermal history."""
+    """Solve the Boltzmann equation of standard freeze-out for each point, from equilibrium at m_X/T = `x_start`.
+
+    Points whose rates were computed in the same batch are solved in one call.
+    """
     found: list[Any] = [None] * len(tasks)
     rows_by_work = places_by([task.work for task in tasks])
     wanted: dict[ThermalHistory, tuple[list[int], list[int]]] = {}  # Each has its rows, and their mass points' places.
@@ -133,7 +151,12 @@ def _from_start(tasks: Sequence[Task], effects: Effects, reach: float, x_start: 
 def _places(
     works: list[SharedWork], reach: float, x_start: float | None, is_alone: bool
 ) -> dict[SharedWork, Place | NoAnswerError]:
-    """Find the thermal history of each mass point. Those that have none yet are computed together."""
+    """Return, for each set of masses, the batch that holds its rates against temperature, and its index in that batch.
+
+    Rates that are not cached yet are computed now, together where possible. The temperatures begin at
+    m_X/T = `x_start`, or at reheating if that is None. A set of masses for which no rates exist gets a `NoAnswerError`
+    instead.
+    """
     key, new = (reach, x_start, is_alone), []
     for work in works:
         if key not in work.histories:
@@ -151,7 +174,10 @@ def _places(
 
 
 def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
-    """Return the steps from an x or from reheating. Raises `NoAnswerError` if no rates can be had on them."""
+    """Return the temperature grid of the Boltzmann equations, from m_X/T = `x_start`, or from reheating if it is None.
+
+    `NoAnswerError` is raised if the final temperature comes too early, or if a tree-level rate diverges.
+    """
     sector, point = mass_point.sector, mass_point.point
     if x_start is _REHEATING:
         T_R = reheating_temperature(point, sector.m_parent)
@@ -163,7 +189,11 @@ def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
 
 
 def _needs_a_wider_reach(outcome: Outcome) -> bool:
-    """Tell whether the pairs beyond the reach could change the outcome. More pairs can only make freeze-out later."""
+    """Tell whether the heavy dark pairs that were omitted from coannihilation could change this result.
+
+    More pairs can only delay freeze-out. So of the points without a result, only one that never was in equilibrium
+    could gain one.
+    """
     if isinstance(outcome, NoAnswerError):
         return outcome.kind == StatusKind.NEVER_IN_EQUILIBRIUM
     if (freeze_out := outcome.evolution.freeze_out) is None or not outcome.freezes_out:
@@ -173,7 +203,11 @@ def _needs_a_wider_reach(outcome: Outcome) -> bool:
 
 
 def _judged(solution: Solution) -> Outcome:
-    """Return the solution, unless it describes no relic."""
+    """Return a solution of the Boltzmann equations if it gives a valid relic density, and else a `NoAnswerError`.
+
+    It is invalid if the equilibrium that it starts from cannot be maintained, or if the dark particles are still in
+    equilibrium at the final temperature.
+    """
     if not math.isfinite(solution.omega_h2) or math.isnan(solution.x_f):
         raise ArithmeticError("the Boltzmann equation gave no finite yield")
     if solution.origins is None and solution.relaxation < THERMALISED:

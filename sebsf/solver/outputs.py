@@ -1,4 +1,4 @@
-"""The columns that follow from the outcomes of tasks: Ωh², the mediator's width, the flags and the channels' shares."""
+"""Turns solutions of the Boltzmann equations into result columns, such as Ωh², the mediator's width and the flags."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -22,14 +22,14 @@ from sebsf.solver.tasks import Task
 
 
 class Cells(NamedTuple):
-    """Some columns of some rows of a table."""
+    """A part of the table of results: the values of some columns, at the rows with the indices `rows`."""
 
     rows: list[int]
     columns: Columns
 
 
 def point_columns(model: Model, points: Sequence[Point]) -> Columns:
-    """Return the columns that say which points these are."""
+    """Return the input columns of a table of results: the model, masses, coupling and settings of each point."""
     fields = {name: list(map(attrgetter(name), points)) for name in Point._fields}
     masses = _masses_of_each(points)
     fields |= {name: list(map(attrgetter(name), masses)) for name in Masses._fields}
@@ -45,7 +45,7 @@ def point_columns(model: Model, points: Sequence[Point]) -> Columns:
 
 
 def _masses_of_each(points: Sequence[Point]) -> list[Masses]:
-    """Complete the masses once for each run of points that have the same, as along an axis of λ."""
+    """Return m_X, δ, Δm and m_Y of each point. Consecutive points with the same masses share one calculation."""
     masses: list[Masses] = []
     for _, run in groupby(points, key=attrgetter(*Masses._fields)):
         first, *others = run
@@ -61,10 +61,10 @@ def outcome_cells(
     are_among_several: Sequence[bool],
     channels: bool,
 ) -> list[Cells]:
-    """Return the other columns, for points with the same effects.
+    """Return the output columns, such as Ωh², the status and the flags, from the Boltzmann solutions of these points.
 
-    are_among_several: For each point, whether a search found it among several solutions.
-    channels: Whether to compute the shares of the channels.
+    All the points must include the same physical effects. `are_among_several` marks the points that root finding gave
+    as one of several solutions. With `channels`, each annihilation channel's share of ⟨σ_eff v⟩ is computed too.
     """
     alike = [
         id(outcome.evolution) if isinstance(outcome, Solution) else task.work.mass_point().structure
@@ -84,7 +84,10 @@ def _reheating_temperature(point: Point, m_Y: float | None) -> float | None:
 
 
 def _evidence(point: Point, tasks: list[Task], outcomes: list[Outcome], are_among_several: list[bool]) -> Evidence:
-    """Collect what is known of tasks that were all solved together, or that all have no solution."""
+    """Collect the masses, mediator widths and solutions of several points, from which their flags are decided.
+
+    Either all of these points were solved together, or none of them has a solution.
+    """
     model = tasks[0].work.model
     solutions = [outcome for outcome in outcomes if isinstance(outcome, Solution)]
     mass_points = [each.mass_point for each in solutions] or [task.work.mass_point() for task in tasks]
@@ -131,9 +134,9 @@ def _columns(evidence: Evidence, outcomes: list[Outcome], channels: bool) -> Col
 
 
 def _width_columns(evidence: Evidence) -> Columns:
-    """Return the name, width and cτ of the lightest mediator, and the largest Γ/m of any.
+    """Return the columns with the lightest mediator's name, width and cτ, and with the largest Γ/m of any mediator.
 
-    Of several lightest mediators, the longest-lived that can decay is reported.
+    If several mediators share the lowest mass, the longest-lived of those that can decay is reported.
     """
     sectors = [each.sector for each in evidence.mass_points]
     widths: list[float | None] = [None] * len(sectors)
@@ -157,7 +160,7 @@ def _largest(*values: float | None) -> float | None:
 
 
 def _parts(solution: Solution | None) -> tuple[float | None, float | None]:
-    """Return the parts of Ωh² from freeze-in and from late decays. An X that has thermalised has neither."""
+    """Return the parts of Ωh² from freeze-in and from late decays (superWIMP), or Nones if dark matter thermalised."""
     if solution is None or solution.origins is None or solution.is_thermal:
         return None, None
     return solution.omega_h2 * solution.origins.freeze_in_share, solution.omega_h2 * solution.origins.super_wimp_share

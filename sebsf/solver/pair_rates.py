@@ -1,4 +1,8 @@
-"""Collects ⟨σ_ij v⟩ of each pair of species from all its sources, for a batch of mass points and for any λ."""
+"""Collects all contributions to the cross section ⟨σ_ij v⟩ of each pair of dark species, for several sets of masses.
+
+They are the tree-level annihilations with the Sommerfeld effect, X X → q q̄ g and g g, the bound states, and the user's
+own terms. Each can be evaluated at any coupling λ.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,7 +27,7 @@ from sebsf.solver.mass_point import MassPoint
 
 
 class BoundRates(NamedTuple):
-    """The bound-state rates of the pairs of species that bind."""
+    """The logarithms of the effective bound-state formation cross sections, for the pairs of species that can bind."""
 
     states: BoundStates | None
     pairs: Ints
@@ -31,10 +35,11 @@ class BoundRates(NamedTuple):
 
 
 class PairRates:
-    """The rates of mass points that have one `structure`.
+    """The thermally averaged cross sections of each pair of dark species, for several sets of masses of one model.
 
-    Each has its own falling temperatures, none of which is above its `T_high`. In the arrays, those that end early
-    repeat their last temperature.
+    All `mass_points` must have the same Feynman diagrams and ordering of masses. Each has its own list of decreasing
+    temperatures in `T`, none of which is above its `T_high`. In the arrays, a shorter list is padded with its last
+    value.
     """
 
     def __init__(self, mass_points: Sequence[MassPoint], T: Sequence[Floats], T_high: Floats, n_max: int) -> None:
@@ -46,7 +51,11 @@ class PairRates:
         self._annihilation = Annihilation(self.batch, catalogue, self._thermal)
 
     def annihilation(self, effects: Effects, cases: Cases) -> Floats:
-        """Return ⟨σ_ij v⟩ as [case, pair, T]. The user's extra term is added to every pair, and so has no weight."""
+        """Return the annihilation cross sections ⟨σ_ij v⟩ in GeV⁻², as [parameter point, pair of species, temperature].
+
+        The user's `extra_sigma_v` is added to every pair. The pairs' weights sum to 1, so it enters ⟨σ_eff v⟩
+        unchanged.
+        """
         rates = at_couplings(self._polynomial(effects.sommerfeld_scale, effects.variation.hard), *cases)
         if self._mass_points[0].replaced or self._mass_points[0].has_extra_term:
             for by_pair, i, lam in zip(rates, cases.mass_points.tolist(), cases.lams.tolist(), strict=True):
@@ -59,11 +68,11 @@ class PairRates:
 
     @remembered
     def bound_states(self, sampling: Sampling) -> BoundStates:
-        """Return the bound states."""
+        """Return the bound states of all pairs, with rates computed at the temperatures that `sampling` selects."""
         return BoundStates(self.batch, self._annihilation.thresholds(), self.T, self._n_max, sampling)
 
     def bound(self, effects: Effects, cases: Cases, sampling: Sampling) -> BoundRates:
-        """Return the rates of the bound states."""
+        """Return the effective bound-state formation cross sections of each pair of species, at the points `cases`."""
         if not effects.binds:
             return BoundRates(
                 None, np.empty(0, dtype=np.int64), np.empty((TOWERS, len(cases.lams), 0, self.T.shape[1]))
@@ -73,14 +82,17 @@ class PairRates:
         return BoundRates(states, np.array(states.species_pairs, dtype=np.int64), log_sigma_v)
 
     def pair_conversion(self, effects: Effects, cases: Cases, groups: Groups, product: int) -> Floats:
-        """Return ⟨σv⟩ as [case, pair, T], for pairs within a later group to become a pair of the group `product`."""
+        """Return ⟨σv⟩ for two particles of a heavier multiplet to become two of the multiplet `product`, as Y Ȳ → X X.
+
+        `groups` lists the multiplets by mass. The axes are [parameter point, initial pair of species, temperature].
+        """
         scales = effects.sommerfeld_scale, effects.variation.hard
         return at_couplings(self._pair_conversion_polynomial(groups, product, *scales), *cases)
 
     def by_channel(self, effects: Effects, i: int, lam: float, T: float, fractions: list[float]) -> dict[str, float]:
-        """Return each channel's term of ⟨σ_eff v⟩ at the i-th mass point and one T.
+        """Return each annihilation channel's term in ⟨σ_eff v⟩, by name, for the i-th set of masses at one temperature.
 
-        The species have the given fractions of all dark particles.
+        `fractions` gives each species' fraction of all dark particles. Bound states are not included.
         """
         mass_point, hard_scale = self._mass_points[i], effects.variation.hard
         weights = [(1 if a == b else 2) * f * fractions[b] for a, f in enumerate(fractions) for b in range(a + 1)]
@@ -97,7 +109,10 @@ class PairRates:
 
     @remembered
     def _polynomial(self, sommerfeld_scale: float | None, hard_scale: float) -> Floats:
-        """Return our own part of ⟨σ_ij v⟩, as [mass point, pair, power of λ, T]."""
+        """Return the annihilation cross sections ⟨σ_ij v⟩, without the user's terms, as polynomials in the coupling λ.
+
+        The axes are [set of masses, pair of species, power of λ, temperature].
+        """
         polynomial = self._annihilation.polynomial(sommerfeld_scale, hard_scale)
         for i, mass_point in enumerate(self._mass_points):
             if radiative := mass_point.radiative(hard_scale):

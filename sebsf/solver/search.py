@@ -1,6 +1,7 @@
-"""Finds the λ, δ, m_X or parameter that gives a target Ωh². The range is sampled, and then a root is closed in on.
+"""Solves for the coupling λ, the splitting δ, the mass m_X or a model parameter that gives a target value of Ωh².
 
-The searches of many points advance together, so that the values which they try next are solved as one batch.
+Ωh² is first sampled over the range of the unknown, and a root of ln(Ωh²/target) is then refined between two samples.
+The root finding of many points advances in step, so that their next trial values are computed as one batch.
 """
 
 import math
@@ -27,7 +28,10 @@ _SYMBOLS = {"lam": "λ", "delta": "δ", "m_X": "m_X"}
 
 
 class Found(NamedTuple):
-    """The value of the unknown that gives the target."""
+    """The value of the unknown, such as λ, that gives the target Ωh².
+
+    It also says whether other values give the target too, and whether Ωh² grows with the unknown there.
+    """
 
     value: float
     is_among_several: bool
@@ -35,10 +39,11 @@ class Found(NamedTuple):
 
 
 def search(bench: Workbench, points: Sequence[Point], effects: Effects) -> list[Found | NoAnswerError | InputError]:
-    """Solve for the unknown of points that differ only in their masses and parameters.
+    """Find, for each point, the value of its unknown (such as λ or a mass) that gives the target Ωh².
 
-    Of several solutions the largest is taken. For λ with the empty start it is the smallest, which is that of
-    freeze-in. In place of a solution, a point can get the reason why it has none, or the model's refusal.
+    The points may differ only in their masses and parameters. If there are several solutions, the largest is taken. The
+    exception is λ when dark matter starts with no abundance: then the smallest is taken, which is the freeze-in
+    solution. A point without a solution gets an error object instead, which says why, or that the model rejects it.
     """
     mismatch, has_extensions = _Mismatch(bench, points, effects), bench.extensions != Extensions()
     trials = {
@@ -70,26 +75,32 @@ def search(bench: Workbench, points: Sequence[Point], effects: Effects) -> list[
 
 
 def _found(samples: Samples, root: float, is_among_several: bool) -> Found:
-    """Read the sign of the slope at a root from the nearest sample that is clearly off the target."""
+    """Return a root of ln(Ωh²/target) together with whether Ωh² rises or falls there.
+
+    The sign of the slope is read from the nearest value in `samples` that is clearly different from 0.
+    """
     off_target = [(argument - root, value) for argument, value in samples.values.items() if abs(value) > _OFF_TARGET]
     step, value = min(off_target, key=lambda sample: abs(sample[0]), default=(0.0, 0.0))
     return Found(root, is_among_several, is_rising=step * value > 0)
 
 
 class _Mismatch:
-    """The function whose roots are sought, ln(Ωh²/target). It is NaN where there is no Ωh², and remembers why."""
+    """The function ln(Ωh²/target) of the unknown, such as λ, whose root gives the target relic density.
+
+    It is NaN where there is no Ωh², and the reason is kept for the point's status.
+    """
 
     def __init__(self, bench: Workbench, points: Sequence[Point], effects: Effects) -> None:
         self._bench, self._points, self._effects, self._target = bench, points, effects, points[0].target
         self._errors: list[dict[float, NoAnswerError | InputError]] = [{} for _ in points]
 
     def __call__(self, wanted: list[tuple[int, float]]) -> list[float]:
-        """Return its value for each number of a point with a value of the unknown."""
+        """Return ln(Ωh²/target) for each pair (index of a point, trial value of its unknown) in `wanted`."""
         # A model need not make sense over the whole range.
         return isolating_failures(self._values, wanted, (InputError,), self._without_value)
 
     def why_no_root(self, samples: Samples) -> NoAnswerError | InputError:
-        """Explain a search that has ended without a solution."""
+        """Return the error that explains why none of the values tried for the unknown gives the target Ωh²."""
         if valued := {argument: value for argument, value in samples.in_order() if not math.isnan(value)}:
             return _why_none(self._points[samples.number], valued)
         errors = [error for _, error in sorted(self._errors[samples.number].items())]
@@ -122,9 +133,10 @@ class _Mismatch:
 
 
 def _rough_values(bench: Workbench, point: Point, effects: Effects, lams: list[float]) -> dict[float, float]:
-    """Return ln(Ωh²/target) at those λ where a rough solution of the coupled equations is enough.
+    """Return quick estimates of ln(Ωh²/target) from the coupled Boltzmann equations, at the couplings `lams`.
 
-    It is not where the sign is in doubt, nor for the values nearest to 0 if a status may have to quote one.
+    An estimate is left out, and so computed accurately later, if it is too close to 0 for its sign to be certain. If
+    there may be no root, those nearest to 0 are left out too, since the point's status will quote one of them.
     """
     try:
         ((_, (task,)),) = bench.in_batches([point], lams[:1])
@@ -144,7 +156,10 @@ def _could_dip_to_a_root(samples: Samples, values: list[float], near_a_pole: flo
 
 
 def _why_none(point: Point, log_ratios: dict[float, float]) -> NoAnswerError:
-    """The status of a search without a solution, from ln(Ωh²/target) at each value that has one."""
+    """Return the error, such as "overabundant", for a point at which no value of the unknown gives the target Ωh².
+
+    `log_ratios` maps each value that was tried to ln(Ωh²/target).
+    """
     symbol, unit = _SYMBOLS.get(str(point.unknown), point.unknown), " GeV" if point.unknown == "m_X" else ""
     span = f"for {symbol} from {min(log_ratios):.3g} to {max(log_ratios):.3g}{unit}"
     lowest, highest = min(log_ratios.values()), max(log_ratios.values())

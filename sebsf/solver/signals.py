@@ -1,4 +1,4 @@
-"""The columns of indirect detection and of the LHC, and the table of the channels in which X annihilates today."""
+"""Provides the result columns for indirect detection and the LHC, and the table of annihilation channels today."""
 
 import math
 from collections.abc import Callable
@@ -19,20 +19,29 @@ _Prepared = tuple[Callable[[float], tuple[dict[str, Any], str]], bool]  # See `L
 
 
 def indirect_cells(model: Model, point: Point) -> _Prepared:
-    """Prepare the step of `indirect_detection`."""
+    """Return a function of the coupling λ that gives the present-day σv for indirect detection at this point's masses.
+
+    The second item says whether the function is valid only for the point's own λ, because a width depends on it.
+    """
     sector = _sector(model, point)
     return SignalsToday(sector).at, sector.widths_depend_on_lam
 
 
 def lhc_cells(model: Model, point: Point) -> _Prepared:
-    """Prepare the step of `lhc`."""
+    """Return a function of the coupling λ that gives the LHC cross sections and signals at this point's masses.
+
+    The second item says whether the function is valid only for the point's own λ, because a width depends on it.
+    """
     assert point.lhc is not None
     sector = _sector(model, point)
     return LhcSignals(sector, point.lhc).at, sector.widths_depend_on_lam
 
 
 def channels_today(model: Model, point: Point) -> Columns:
-    """Return σv of each channel in cm³/s. One that has no formula is NaN, and its `status` says why."""
+    """Return a table of σv in cm³/s for each channel in which dark matter annihilates today.
+
+    A channel for which there is no formula has NaN, and its `status` says why.
+    """
     channels, lam = AnnihilationToday(_sector(model, point)).channels, point.lam or 0.0
     rates = [math.nan if each.why_null else CM3_PER_S * value_at(each.sigma_v, lam) for each in channels.values()]
     return {"final": list(channels), "sigma_v": rates, "status": [each.why_null or OK for each in channels.values()]}

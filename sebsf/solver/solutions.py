@@ -1,4 +1,7 @@
-"""Solved Boltzmann equations, and the one equation of chemical equilibrium."""
+"""The classes that hold solutions of the Boltzmann equations, and the solver for standard freeze-out.
+
+In standard freeze-out the dark species are in chemical equilibrium, so one equation describes their total yield.
+"""
 
 from itertools import count, repeat
 from typing import NamedTuple
@@ -18,14 +21,14 @@ THERMALISED = 5.0  # A yield that has forgotten its start by so many e-folds has
 
 
 class FreezeOut(NamedTuple):
-    """The state of some cases in chemical equilibrium at their x_f."""
+    """For several parameter points, the temperature step of freeze-out and each pair's term in ⟨σ_eff v⟩ there."""
 
     steps: Ints  # [case]: the first step from x_f on
     pair_terms: Floats  # [case, pair]: each pair's term of ⟨σ_eff v⟩ at that step
 
 
 class Evolution(NamedTuple):
-    """The yields of some cases that were solved together."""
+    """The yields Y = n/s against temperature, and the rates, of several parameter points that were solved together."""
 
     history: ThermalHistory
     effects: Effects
@@ -37,7 +40,10 @@ class Evolution(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """One case of an evolution."""
+    """The solution of the Boltzmann equations at one parameter point: Ωh², the freeze-out time x_f, and the yields.
+
+    The yields are stored in `evolution`, together with those of other points, at the index `case`.
+    """
 
     evolution: Evolution
     case: int
@@ -51,48 +57,55 @@ class Solution(NamedTuple):
 
     @property
     def history(self) -> ThermalHistory:
-        """The rates of its whole batch."""
+        """Return the plasma and the rates against temperature, for the batch in which this point was solved."""
         return self.evolution.history
 
     @property
     def mass_point(self) -> MassPoint:
-        """The model at its masses."""
+        """Return the model at the masses and parameters of this solution."""
         return self.evolution.history.mass_points[self.place]
 
     @property
     def timeline(self) -> Timeline:
-        """Its steps in temperature."""
+        """Return the grid of temperatures on which the Boltzmann equations were solved for this point."""
         return self.evolution.history.timelines.each[self.place]
 
     @property
     def total(self) -> Floats:
-        """The yield of all dark particles at each step."""
+        """Return the total yield Y = n/s of all dark particles at each temperature step."""
         return self.evolution.total[self.case, : len(self.timeline.T)]
 
     @property
     def log_fractions(self) -> Floats:
-        """Each species' share of them, as [species, step]."""
+        """Return ln(n_i/n), the logarithm of each species' fraction of all dark particles, as [species, time step]."""
         return self.evolution.log_fractions[self.place, :, : len(self.timeline.T)].copy()
 
     @property
     def is_thermal(self) -> bool:
-        """Whether X has been in equilibrium."""
+        """Tell whether dark matter was in equilibrium with the plasma at some time, unlike in freeze-in."""
         return self.origins is None or self.origins.e_folds >= THERMALISED
 
     @property
     def freezes_out(self) -> bool:
-        """Whether x_f means anything. A very light X decouples while it is relativistic, and has none."""
+        """Tell whether dark matter was in equilibrium and left it before the final temperature, so that x_f exists.
+
+        Very light dark matter decouples while it is relativistic. Its yield then stays at the equilibrium value, and it
+        has no freeze-out time x_f.
+        """
         return self.x_f <= self.x_end and self.is_thermal
 
     @property
     def has_degenerate_flavours(self) -> bool:
-        """Whether there are bound states of mediators that could bind coherently."""
+        """Tell whether bound states are included for mediators of equal mass and charges, whose flavours could mix."""
         bound_states = self.evolution.bound_states
         return bound_states is not None and bound_states.has_degenerate_flavours()[self.place]
 
 
 def in_equilibrium(history: ThermalHistory, effects: Effects, cases: Cases) -> list[Solution]:
-    """Solve one equation for each case, which all species share."""
+    """Solve the Boltzmann equation for the total yield of dark species in chemical equilibrium, at each of `cases`.
+
+    Each case is one set of masses with one coupling λ. `history` provides the plasma and the rates at each temperature.
+    """
     places = cases.mass_points
     bound = history.rates.bound(effects, cases, sampling_for(effects))
     effective = EffectiveRates(history.rates.annihilation(effects, cases), bound, history.log_weights, places)

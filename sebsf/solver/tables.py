@@ -1,6 +1,6 @@
-"""The tables of one point: ⟨σ_eff v⟩ against x, the yields, and the tree-level cross sections.
+"""Computes the detailed tables for one parameter point: ⟨σ_eff v⟩ and the yields against m_X/T, and the tree-level σ.
 
-A value that does not exist is NaN, which Parquet stores as null, and its row's `status` says why.
+A value that does not exist is NaN, which Parquet stores as null. The `status` of its row says why.
 """
 
 import math
@@ -35,7 +35,10 @@ _X_BANDS = (0.01, 1.0, 8.0, math.inf)  # Each has its own energy range, so that 
 
 
 def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Extensions) -> Columns:
-    """⟨σ_eff v⟩ in chemical equilibrium and its parts, at each x."""
+    """Return a table of the effective cross section ⟨σ_eff v⟩ in GeV⁻² at each x = m_X/T, in chemical equilibrium.
+
+    Besides the total, it has the parts from annihilation and from bound states.
+    """
     mass_point_for, xs = cache(partial(MassPoint, model, point, extensions)), np.array(x, dtype=float)
     every_reach = reaches(model, extensions, is_coupled=False)
     values = np.full((len(RATE_COLUMNS), len(x)), np.nan)
@@ -62,7 +65,10 @@ def rate_columns(model: Model, point: Point, x: Sequence[float], extensions: Ext
 
 
 def _rates(mass_point: MassPoint, point: Point, x: Floats, lowest_x: float) -> Floats:
-    """The `RATE_COLUMNS` as [column, x], for rising x."""
+    """Return ⟨σ_eff v⟩ at the increasing values x = m_X/T, none of which is below `lowest_x`, as an array [part, x].
+
+    The four parts are annihilation, bound states of spin 0, bound states of other spins, and the total.
+    """
     effects, case, m_X = Effects.of(point), Cases.of_one_mass_point([point.lam or 0.0]), mass_point.sector.m_X
     rates = _pair_rates(mass_point, m_X / x, m_X / lowest_x, effects.n)
     log_weights = log_pair_weights(rates.populations.log_fractions)
@@ -77,7 +83,10 @@ def _pair_rates(mass_point: MassPoint, T: Floats, T_high: float, n_max: int) -> 
 
 
 def yield_columns(model: Model, point: Point, extensions: Extensions) -> Columns:
-    """The yields at each step, and last at T_end."""
+    """Solve the Boltzmann equations at a point, and return a table of the yields Y = n/s against x = m_X/T.
+
+    It has a row for each temperature step, and a last one for the final temperature T_end.
+    """
     effects = Effects.of(point)
     (solution,) = outcomes([Task(SharedWork(model, point, extensions, effects.n), point.lam or 0.0)], effects)
     if isinstance(solution, NoAnswerError):
@@ -94,7 +103,10 @@ def yield_columns(model: Model, point: Point, extensions: Extensions) -> Columns
 
 
 def gauge_dependent_channels(model: Model, point: Point) -> dict[str, float]:
-    """The channels that depend on the gauge at a typical freeze-out, with their shares of their pair's rate."""
+    """Return the annihilation channels that violate gauge invariance at m_X/T = 25, a typical time of freeze-out.
+
+    Each channel's name is mapped to its gauge-dependent part, as a fraction of the rate of its initial pair.
+    """
     mass_point = MassPoint(model, point, Extensions(), REACHES[0])
     lam, T = point.lam or 0.0, mass_point.sector.m_X / _TYPICAL_X_F
     rates = _pair_rates(mass_point, np.array([T]), T, 0)
@@ -104,7 +116,10 @@ def gauge_dependent_channels(model: Model, point: Point) -> dict[str, float]:
 
 
 def cross_section_columns(model: Model, point: Point, p_cm: float, alpha_s: float | None) -> Columns:
-    """The tree-level σ of every open channel."""
+    """Return a table of the tree-level cross section of each open annihilation channel, in GeV⁻².
+
+    `p_cm` is the initial momentum in the centre-of-mass frame. If `alpha_s` is None, it is taken at (m₁ + m₂)/2.
+    """
     sector = MassPoint(model, point, Extensions()).sector
     is_literal = [particle.computed_decays == "thermal" for particle in sector.rules.particles]
     sector.numbers.widths[np.flatnonzero(is_literal)] = 0.0

@@ -1,4 +1,4 @@
-"""Cuts the work into batches that fit into memory, and keeps what has been computed for the latest mass points."""
+"""Divides parameter points into batches that fit into memory, and caches the rates of the latest sets of masses."""
 
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator, Sequence
@@ -22,7 +22,11 @@ _ROOM_FOR_MASS_POINTS, _ROOM_FOR_TASKS = 2000, 16000
 
 
 def mass_points_at_once(model: Model, n_max: int, refine: int) -> int:
-    """Return how many mass points make a batch. The transitions between levels take memory in proportion to n³."""
+    """Return how many sets of masses can be computed in one batch without using too much memory.
+
+    The memory grows with the number of dark pairs, with `refine`², and with the cube of `n_max`, the highest principal
+    quantum number of the bound states.
+    """
     size = _pairs(model) * (refine**2 + (n_max / 10) ** 3)
     return max(1, min(int(_ROOM_FOR_MASS_POINTS / size), _MOST_MASS_POINTS))
 
@@ -32,7 +36,10 @@ def _pairs(model: Model) -> int:
 
 
 class SharedWork:
-    """What has been computed for one mass point, and serves all its λ and effects with n up to `n_max`."""
+    """A cache of the rates at one set of masses, shared by points that differ only in λ or in the effects included.
+
+    It serves bound states with principal quantum numbers up to `n_max`.
+    """
 
     def __init__(self, model: Model, point: Point, extensions: Extensions, n_max: int) -> None:
         self.model, self.point, self.extensions, self.n_max = model, point, extensions, n_max
@@ -43,7 +50,10 @@ class SharedWork:
         self.latest_equations: tuple[Hashable, CoupledEquations] | None = None
 
     def mass_point(self, reach: float | None = None) -> MassPoint:
-        """Return the physics of the dark pairs within a reach, which by default is the first that the point tries."""
+        """Return the model at these masses, with coannihilation limited to pairs with m_a + m_b ≤ (2 + reach) m_X.
+
+        By default, `reach` is the smallest cutoff that the solver tries for this point.
+        """
         if reach is None:
             reach = reaches(self.model, self.extensions, self.point.is_coupled)[0]
         if reach not in self._mass_points:
@@ -52,19 +62,22 @@ class SharedWork:
 
     @cached_property
     def serves_any_lam(self) -> bool:
-        """Whether it also serves other values of λ than that of its point."""
+        """Tell whether the cached rates are valid for every coupling λ, and not only for that of the first point."""
         return not self.mass_point().is_for_one_lam
 
 
 class Task(NamedTuple):
-    """One mass point with one λ."""
+    """One parameter point to be solved: a set of masses with its cached rates, and a value of the coupling λ."""
 
     work: SharedWork
     lam: float
 
 
 class Workbench:
-    """It turns points into tasks. Points that have the same `shared_part` get the same work, while there is room."""
+    """Prepares parameter points for the solver, so that points with the same masses share one cache of rates.
+
+    It keeps the caches of as many sets of masses as fit into memory, and drops the one that was used longest ago.
+    """
 
     def __init__(self, model: Model, extensions: Extensions, n_max: int, refine: int) -> None:
         self.model, self.extensions, self._n_max = model, extensions, n_max
@@ -74,9 +87,9 @@ class Workbench:
         self._works: OrderedDict[tuple[Hashable, float | None], SharedWork] = OrderedDict()
 
     def in_batches(self, points: Sequence[Point], lams: Sequence[float]) -> Iterator[tuple[slice, list[Task]]]:
-        """Yield the task of each point at its λ, a batch at a time, with the slice of the points that it covers.
+        """Pair each point's cached rates with its coupling in `lams`, and yield these tasks in batches that fit memory.
 
-        Raises `InputError` if the model refuses a point.
+        Each batch comes with the slice of `points` that it covers. `InputError` is raised if the model rejects a point.
         """
         start = 0
         tasks: list[Task] = []

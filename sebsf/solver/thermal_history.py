@@ -1,4 +1,4 @@
-"""The plasma, the equilibrium yields and the rates of a batch of mass points, at each step as the universe cools."""
+"""The input of the Boltzmann equations as the universe cools: the plasma, the equilibrium yields and the rates."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,11 @@ from sebsf.solver.pair_rates import PairRates
 
 
 class ThermalHistory:
-    """All that the Boltzmann equations of a batch need, for any λ and any effects. Arrays are [mass point, …, step]."""
+    """The plasma, the equilibrium yields and the rates at each temperature step, for several sets of masses.
+
+    This is all that the Boltzmann equations need, for any coupling λ and any choice of effects. The first axis of each
+    array runs over the sets of masses, and the last over the steps.
+    """
 
     def __init__(self, mass_points: Sequence[MassPoint], timelines: Sequence[Timeline], n_max: int) -> None:
         self.mass_points, self.timelines = mass_points, Timelines(timelines)
@@ -33,30 +37,48 @@ class ThermalHistory:
 
     @remembered
     def widths(self, hard_scale: float) -> list[Widths]:
-        """Return the decays of the dark species at each mass point."""
+        """Return the dark species' partial widths for each set of masses, with α_s at `hard_scale` × their mass."""
         return widths_of(self.rates.batch, hard_scale)
 
     @remembered
     def decay_rates(self, hard_scale: float) -> Floats:
-        """Return the conversion by decays, as [mass point, link, power of λ, step]."""
+        """Return the rates at which decays convert heavier dark multiplets into lighter ones, as polynomials in λ.
+
+        The axes are [set of masses, pair of multiplets, power of λ, temperature step]. `hard_scale` multiplies the
+        scale of α_s.
+        """
         return by_decays(self.rates.batch, self.widths(hard_scale), self.timelines.T, self.populations)
 
     def without_relic(self, effects: Effects) -> dict[int, NoAnswerError]:
-        """Find the mass points at which the scheme for bound states leaves no relic, and give the reason for each."""
+        """Find the sets of masses at which annihilation through bound states never ends, and return an error for each.
+
+        This happens only in the scenario `ionization_equilibrium`, if a binding energy exceeds twice the mass
+        splitting.
+        """
         if effects.scenario != "ionization_equilibrium":
             return {}
         return self.rates.bound_states(sampling_for(effects)).endless_annihilation(effects.variation.binding)
 
     def freeze_out(self, yields: Floats, mass_points: Ints) -> tuple[Floats, Ints]:
-        """Return x_f for each case of yields[case, step], and the first step from then on."""
+        """Return x_f = m_X/T at freeze-out for each row of `yields[point, step]`, and the index of the step after it.
+
+        `mass_points[point]` is the index of that point's set of masses.
+        """
         timelines = self.timelines
         return freeze_out_times(yields, self.log_Y_eq, self.Y_eq, timelines.log_x, mass_points, timelines.steps)
 
     def relaxation(self, rates_per_step: Floats, mass_points: Ints) -> Floats:
-        """Return for each case by how many e-folds a departure from equilibrium at the start shrinks."""
+        """Return, for each point, by how many e-folds annihilation damps an initial departure from equilibrium.
+
+        `rates_per_step` is s ⟨σ_eff v⟩ times the duration of each temperature step, where s is the entropy density.
+        """
         return relaxation(rates_per_step, self.Y_eq, mass_points, self.timelines.steps)
 
 
 def sampling_for(effects: Effects) -> Sampling:
-    """Choose the temperatures for the bound states. Out of chemical equilibrium, even a heavy pair can be abundant."""
+    """Choose the temperatures at which the bound-state rates are computed, to be interpolated in between.
+
+    In chemical equilibrium they can end once a heavy pair has become rare. Without it, such a pair may stay abundant,
+    and so they cover the whole range.
+    """
     return Sampling.COARSE if effects.is_coupled else Sampling.COARSE_UNTIL_RARE

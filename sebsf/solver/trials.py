@@ -1,11 +1,13 @@
-"""The values at which a search first tries its unknown, and how far ln Ωh² can move from one to the next.
+"""Chooses the first trial values when solving for the coupling, mass or splitting that gives a target Ωh².
 
-In the simplified models, away from the Standard Model's poles and thresholds,
+It also bounds how much ln Ωh² can change from one trial value to the next, so that root finding can skip most of them.
+In the simplified models, with δ = m_Y/m_X − 1 and away from the Standard Model's resonances and thresholds,
 
     |Δ ln Ωh²| < 4 |Δ ln m_X| + |Δg|,        g = 70 δ/(1 + 2δ) + 10 ln(1 + δ) + 2 ln(1 + δ/10⁻⁵)
 
-Ωh² grows as m_X². The terms of g are the Boltzmann factor e^(2δ x_f) of coannihilation, with (1 + 2δ) x_f < 35,
-the m_Y⁸ of a d wave, and the late annihilation through bound states.
+The first term covers the growth of Ωh² as m_X², with a margin. The three terms of g cover the Boltzmann factor e^(2δ
+x_f) of coannihilation, with (1 + 2δ) x_f < 35; the factor m_Y⁸ of d-wave annihilation; and the late annihilation
+through bound states.
 """
 
 import math
@@ -24,7 +26,7 @@ _STRONG_LAMS = np.geomspace(PERTURBATIVE_LIMIT, 100, 13)[1:].tolist()
 _FEEBLE_LAMS = np.geomspace(1e-11, 1e-2, 10).tolist()
 _DELTAS = [0.0, *np.geomspace(1e-4, 10, 21).tolist()]
 _MASSES = np.geomspace(5, 1e6, 33).tolist()
-# The empty start reaches further.
+# Freeze-in (start="empty") needs wider ranges.
 _FEEBLEST_LAMS = [1e-14, 1e-13, 1e-12]
 _LARGEST_DELTAS = np.geomspace(100, 1e13, 12).tolist()
 _LIGHTEST_MASSES = np.geomspace(1e-6, 1, 7).tolist()
@@ -39,7 +41,7 @@ _CLEAR_OF_THRESHOLDS = 2.0  # The bound holds from this multiple of the heaviest
 
 
 class Trials(NamedTuple):
-    """The first samples of a search."""
+    """The first values to try for an unknown, such as λ, in solving for the target Ωh², with bounds on Ωh²'s change."""
 
     values: list[float]  # They rise.
     largest_changes: list[float] | None  # of ln Ωh² between neighbours; None where nothing is known
@@ -47,7 +49,10 @@ class Trials(NamedTuple):
 
 
 def first_trials(model: Model, point: Point, has_extensions: bool) -> Trials:
-    """The trials for the point's unknown."""
+    """Return the first values to try for the point's unknown (λ, δ, m_X or a parameter) in solving for the target Ωh².
+
+    `has_extensions` says whether the user supplies rates of their own, in which case no bound on Ωh²'s change is known.
+    """
     values = _values(point)
     theory = None if point.unknown_is_a_parameter or point.solves_for_lam else _typical_theory(model, point)
     if theory is None:
@@ -89,17 +94,23 @@ def _usual_values(point: Point) -> list[float]:
 
 
 def _moves_m_X(point: Point) -> bool:
-    """Tell whether m_X changes in a search for δ or m_X. It does with δ if m_Y or Δm is held fixed."""
+    """Tell whether the dark-matter mass m_X changes while the point's unknown is varied to find the target Ωh².
+
+    It does if the unknown is m_X, and also if it is the splitting δ while m_Y or Δm = m_Y − m_X is held fixed.
+    """
     return point.unknown == "m_X" or (point.m_X is None and (point.m_Y, point.delta_m) != (None, None))
 
 
 def _unknown_at(point: Point, masses: set[float]) -> list[float]:
-    """Return the values of the unknown at these values of m_X, in rising order."""
+    """Return the sorted values that the point's unknown, m_X or the splitting δ, has at these dark-matter masses."""
     return sorted({getattr(masses_of(point._replace(m_X=mass)), str(point.unknown)) for mass in masses})
 
 
 def _typical_theory(model: Model, point: Point) -> Theory | None:
-    """The model at a typical m_X, unless it refuses that. A simplified model is taken at δ = 1."""
+    """Return the model evaluated at a typical dark-matter mass, to read its spectrum from, or None if it rejects that.
+
+    A simplified model is evaluated with its mediator twice as heavy as dark matter.
+    """
     delta = (point.delta or 0.0) if model.is_imported else 1.0
     try:
         return model.theory(model_values(model, point._replace(m_X=_TYPICAL_MASS, delta=delta, delta_m=None, m_Y=None)))
@@ -108,7 +119,11 @@ def _typical_theory(model: Model, point: Point) -> Theory | None:
 
 
 def _near_poles(point: Point, visible_masses: set[float]) -> list[float]:
-    """The values of the unknown at which m_X is at a threshold or near the pole of a heavy visible particle."""
+    """Return further trial values of the unknown, at which Ωh² may have a narrow dip.
+
+    For each heavy particle of mass M outside the dark sector, they put m_X near its resonance at M/2, and at its
+    threshold M.
+    """
     heavy = {mass for mass in visible_masses if mass > 4 * _MASSES[0]}
     masses = {*heavy, *(mass / 2 * factor for mass in heavy for factor in _AROUND_A_POLE)}
     low, high = point.between or (0.0, math.inf)

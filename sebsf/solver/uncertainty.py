@@ -1,6 +1,7 @@
-"""The band of a result: the envelope of its central value and of its `variations`.
+"""The theoretical uncertainty band of a result: the range that its central value and its variations span.
 
-If one of the variations has no answer, the band is open, and an open side is null.
+A variation repeats the calculation with one change, such as a doubled scale of α_s. If one of the variations has no
+result, the band has no known end on one or both sides, and such an end is null.
 """
 
 from collections.abc import Mapping, Sequence
@@ -17,13 +18,16 @@ from sebsf.solver.tasks import Task
 
 
 def rows_by_variation(names_by_row: Sequence[Sequence[str]]) -> dict[str, list[int]]:
-    """Given the variations that each row needs, list the rows that need each variation."""
+    """Given the names of the uncertainty variations that each point needs, return the points' indices for each name."""
     needing = {name: [row for row, names in enumerate(names_by_row) if name in names] for name in VARIATIONS}
     return {name: rows for name, rows in needing.items() if rows}
 
 
 def omega_h2_band(tasks: Sequence[Task], effects: Effects, centrals: Sequence[Outcome]) -> Columns:
-    """Return the columns of the band of Ωh², and of its parts."""
+    """Recompute Ωh² under each uncertainty variation, and return the columns of its lowest, highest and every value.
+
+    `centrals` are the solutions without any variation. A variation is, for example, a doubled scale of α_s.
+    """
     parts: list[dict[str, float | None]] = [{} for _ in tasks]
     for name, rows in rows_by_variation([_variations_of(effects, central) for central in centrals]).items():
         varied = outcomes(taken(tasks, rows), effects._replace(variation=VARIATIONS[name]))
@@ -38,9 +42,10 @@ def omega_h2_band(tasks: Sequence[Task], effects: Effects, centrals: Sequence[Ou
 
 
 def band_of_unknown(unknown: str, central: Found, varied: Mapping[str, float | NoAnswerError]) -> Columns:
-    """Return one row with the band of a solved λ, δ or m_X.
+    """Return the uncertainty band of the λ, δ or m_X that gives the target Ωh², as the columns of one table row.
 
-    varied: The solution of each variation, or the reason why it has none.
+    `varied` has, for each variation of the calculation, its solution or the error that says why there is none. In that
+    case, the end of the band on the side where the solution would lie is None. Both are, if that side is not known.
     """
     parts = {name: None if isinstance(found, NoAnswerError) else found for name, found in varied.items()}
     reasons = {found.kind for found in varied.values() if isinstance(found, NoAnswerError)}
@@ -64,6 +69,6 @@ def _variations_of(effects: Effects, central: Outcome) -> list[str]:
 
 
 def _envelope(values: list[float | None]) -> tuple[float | None, float | None]:
-    """Return the smallest and the largest value, unless one is missing."""
+    """Return the smallest and the largest of the values, or (None, None) if any of them is None."""
     known = [value for value in values if value is not None]
     return (min(known), max(known)) if len(known) == len(values) else (None, None)

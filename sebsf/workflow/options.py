@@ -60,7 +60,7 @@ class Options:
 
     @property
     def cores(self) -> int:
-        """Give the number of local jobs that can run at once."""
+        """Return the number of jobs that Snakemake can run at once on this machine, from --cores and --jobs."""
         limits = [int(limit) for limit in (self.given.cores, self.given.jobs) if str(limit).isdecimal()]
         return max(min(*limits or [os.cpu_count() or 1], _MOST_CORES), 1)
 
