@@ -3,8 +3,6 @@
 The Sommerfeld effect needs the even and odd partial waves separately, and the decay of a bound state needs one S. Both
 follow from four sums Σ Re M M'* over all spins, which are called the *forms* of |M|². They differ in M':
 
-Each form is Σ Re M M'*, summed over all spins, with its own M':
-
     DIRECT          M itself
     MIRROR          M with p → −p at fixed spin states, so that (DIRECT ± MIRROR)/2 are the parts of
                     |M|² that are even and odd in the relative momentum

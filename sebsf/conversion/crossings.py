@@ -4,9 +4,6 @@ In the plasma, any of the fermions b, f and f̄' can be absorbed instead of emit
 chemical equilibrium after the scatterings on real W bosons and top quarks have died out. With Δm = m_Y − m_X, in the
 limit of a contact interaction, and with integrals over positive and negative energies:
 
-They hold a light stop in equilibrium once the scatterings on real W bosons and tops have died out. In the contact
-limit, with integrals over all real energies:
-
     Γ = A [I(T) − I(0)],        A = 9 G_F²/(π⁵ m_t² m_Y) × 1, ½ or 3/2 for a fermion, scalar or vector X
     I(T) = ∫ dE₁ dE₂ g₀(E₁) g₀(E₂) g_b(Δm − E₁ − E₂),        g(E) = |E| √(E² − m²) θ(|E| − m)/(1 + e^(−E/T))
 
