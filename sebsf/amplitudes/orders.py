@@ -1,10 +1,11 @@
-"""The squared amplitudes of many processes that share their initial masses, kept apart by their power of λ.
+"""Squared amplitudes of many 2 → 2 processes with the same initial masses, as polynomials in the coupling λ.
 
-With the initial and final momenta p and k, and g₁g₂ initial states of spin and colour,
+With the initial and final momenta p and k, the angular average ⟨…⟩, and g₁g₂ initial states of spin and colour,
 
     σ = k ⟨Σ|M|²⟩/(16π s p g₁g₂)
 
-The part k ⟨Σ|M|²⟩ serves the reverse process too. One call of a kernel gives it for all the processes.
+This module computes k ⟨Σ|M|²⟩, from which the rate of the reverse process follows too. One call of a compiled function
+gives it for all the processes.
 """
 
 from collections.abc import Sequence
@@ -19,7 +20,11 @@ from sebsf.numerics.arrays import Floats, Ints
 
 
 class Orders:
-    """The processes of some families, of which there is at least one. It depends on no mass or coupling value."""
+    """Computes the squared amplitudes of a list of 2 → 2 processes, separately for each power of the coupling λ.
+
+    The processes come in one or more `families` with the same external masses and spins. The object holds no value of a
+    mass or a coupling, and so serves many parameter points.
+    """
 
     def __init__(self, families: Sequence[Family]) -> None:
         self.processes: list[Process] = []
@@ -37,9 +42,10 @@ class Orders:
         self._process, self._family, self._row, self._lam_power, self._gs_power = np.array(entries).reshape(-1, 5).T
 
     def summed(self, numbers: Numbers, excess: Floats, alpha_s: float, weights: Floats, refine: int) -> Floats:
-        """Return Σ_node weights[process, node] × k ⟨Σ|M|²⟩, as [process, power of λ].
+        """Return a weighted sum over energies of k ⟨Σ|M|²⟩ for each process, as an array [process, power of λ].
 
-        The nodes are at √s = m₁ + m₂ + excess[node]. A process that is closed at any of them gives 0.
+        k is the final momentum, and ⟨…⟩ the angular average. The energies are √s = m₁ + m₂ + excess[node], with the
+        weights `weights[process, node]`. A process that is kinematically closed at any of these energies gives 0.
         """
         m1, m2, m3, m4 = numbers.masses[self._legs].T[:, :, None]
         root_s = m1 + m2 + excess
@@ -55,7 +61,10 @@ class Orders:
         return result
 
     def _mean_squares(self, numbers: Numbers, families: Ints, excess: Floats, refine: int) -> Floats:
-        """Return ⟨Σ|M|²⟩ as [one of these families, row, node]."""
+        """Return the angular average of Σ|M|² for the chosen sets of processes, as [set, term of |M|², energy].
+
+        The energies are √s = m₁ + m₂ + excess.
+        """
         mass_points, nodes = np.zeros_like(families), excess[None].repeat(len(families), axis=0)
         forms = np.full(len(self._legs), DIRECT + 1)
         means = many_mean_squares(

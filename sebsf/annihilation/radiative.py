@@ -1,5 +1,7 @@
-"""X X → q q̄ g and X X → g g, the s waves of a dark matter whose X X → q q̄ has none (arXiv:1307.6480, arXiv:1511.04452
-for a scalar X; arXiv:1503.01500 for a Majorana X).
+"""The higher-order annihilations X X → q q̄ g and X X → g g of scalar or Majorana dark matter X.
+
+They matter because they have an s wave, while X X → q q̄ into light quarks has none. The sources are arXiv:1307.6480
+and arXiv:1511.04452 for a scalar X, and arXiv:1503.01500 for a Majorana X.
 
     σv(q q̄ g) = N α_s/(16π² m_X²) Σ_qq' β⁷_qq' Σ_ab λ_aq λ*_aq' λ*_bq λ_bq' F_ab
     σv(g g) = N α_s²/(128π³ m_X²) |Σ_aq |λ_aq|² L(r_a, z_q)|²
@@ -36,7 +38,10 @@ Polynomial = dict[int, float]  # by power of λ
 
 
 class Coupling(NamedTuple):
-    """λ_aq. Only couplings of one kind interfere: those of one chirality, to one of X and X̄."""
+    """The Yukawa coupling λ_aq of dark matter X to a mediator a and a quark q.
+
+    `kind` gives the quark's chirality, and whether X or X̄ enters. Only couplings of the same kind interfere.
+    """
 
     mediator: int
     quark: int
@@ -46,9 +51,10 @@ class Coupling(NamedTuple):
 
 
 class RadiativeTerms:
-    """Both rates as parts of ⟨σ_XX v⟩, in which X X̄ is half of a complex scalar's pairs.
+    """The contributions of X X → q q̄ g and X X → g g to the annihilation cross section ⟨σ_XX v⟩ of dark matter X.
 
-    A channel whose name is among `replaced` is left out. α_s is taken at `hard_scale` × m_X.
+    For a complex scalar they include a factor ½, since only half of all pairs are X X̄. A channel whose name is in
+    `replaced` is left out, because the user supplies it. α_s is taken at the scale `hard_scale` × m_X.
     """
 
     def __init__(self, sector: DarkSector, replaced: Container[str] = (), hard_scale: float = 1.0) -> None:
@@ -63,20 +69,24 @@ class RadiativeTerms:
         self._polynomials = {name: each for name, each in named.items() if each and name not in replaced}
 
     def by_channel(self, lam: float) -> dict[str, float]:
-        """σv of each of the two channels, if the model has it."""
+        """Return σv in GeV⁻² of X X → q q̄ g and X X → g g at the coupling `lam`, by name, if the model has them."""
         return {name: value_at(polynomial, lam) for name, polynomial in self._polynomials.items()}
 
     def terms(self) -> list[tuple[int, float]]:
-        """List the terms of both channels, each as its power of λ and its coefficient."""
+        """List the terms of σv for X X → q q̄ g and g g, each as a power of the coupling λ and its coefficient."""
         return [term for polynomial in self._polynomials.values() for term in polynomial.items()]
 
     @property
     def are_complete(self) -> bool:
-        """Whether the formulas hold for every coupling."""
+        """Tell whether the formulas for X X → q q̄ g and g g cover all couplings of X to coloured particles."""
         return not self._others
 
     def missing(self, lam: float) -> float:
-        """The order of magnitude of what is left out, from couplings that the formulas do not hold for."""
+        """Estimate the σv of X X → q q̄ g and g g, in GeV⁻², from the couplings that the formulas do not cover.
+
+        An example is a coupling to both chiralities of a quark. The estimate treats each as a chiral Yukawa coupling of
+        the same size, and gives only the order of magnitude.
+        """
         m_X = self._sector.m_X
         alike = [each._replace(value=each.value * m_X**momenta) for each, momenta in self._others]
         return sum(value_at(polynomial, lam) for polynomial in self._rates(tuple(alike)).values())
@@ -86,7 +96,10 @@ class RadiativeTerms:
 
 
 def gluon_rates(sector: DarkSector, couplings: Sequence[Coupling], norm: float, strong: float) -> dict[str, Polynomial]:
-    """Return σv(q q̄ g) and σv(g g) by their names, with `norm` in place of N/m_X² and `strong` as α_s."""
+    """Return σv of X X → q q̄ g and of X X → g g at rest, by the final state's name, as polynomials in the coupling λ.
+
+    `strong` is α_s. `norm` is the common prefactor N/m_X², where N depends on the spin of X (see `spin_factor`).
+    """
     three_body = three_body_terms(sector, couplings, partial(mass_suppression, sector))
     two_gluons = loop_terms(sector, couplings, [1.0] * len(couplings))
     return {
@@ -96,12 +109,18 @@ def gluon_rates(sector: DarkSector, couplings: Sequence[Coupling], norm: float, 
 
 
 def spin_factor(dark_matter: Particle) -> int:
-    """Return N, or 0 for a dark matter whose X X → q q̄ has an s wave."""
+    """Return the factor N in σv of X X → q q̄ g and g g: 8 for a real scalar X, 2 if complex, 1 for a Majorana X.
+
+    It is 0 for any other dark matter, for which these channels are left out, since X X → q q̄ has an s wave already.
+    """
     return _N.get((dark_matter.two_spin, dark_matter.name == dark_matter.antiname), 0)
 
 
 def mass_suppression(sector: DarkSector, quark: int, other_quark: int) -> float:
-    """Return β⁷."""
+    """Return β⁷, the factor by which the quark masses suppress X X → q q̄' g, with β² = 1 − (m_q + m_q')²/4m_X².
+
+    The power is a fit to the exact result, good to 5%. Below threshold the factor is 0.
+    """
     masses = sector.theory.masses
     return max(1 - ((masses[quark] + masses[other_quark]) / (2 * sector.m_X)) ** 2, 0.0) ** 3.5
 
@@ -109,9 +128,11 @@ def mass_suppression(sector: DarkSector, quark: int, other_quark: int) -> float:
 def three_body_terms(
     sector: DarkSector, couplings: Sequence[Coupling], weight: Callable[[int, int], float], softest: float = 0.0
 ) -> Iterator[tuple[int, complex]]:
-    """Yield the terms of Σ_qq' weight(q, q') Σ_ab λ_aq λ*_aq' λ*_bq λ_bq' F_ab, each with its power of λ.
+    """Yield the terms in the rate of X X → q q̄' with a gluon or photon, each as a power of λ and its coefficient.
 
-    Only bosons with an energy above `softest` × m_X count.
+    They add up to Σ_qq' weight(q, q') Σ_ab λ_aq λ*_aq' λ*_bq λ_bq' F_ab. Here λ_aq couples X to the mediator a and the
+    quark q, and F_ab is the phase-space integral `three_body_integral`. Only gluons or photons with an energy above
+    `softest` × m_X are counted.
     """
     masses, m_X = sector.theory.masses, sector.m_X
     currents = [
@@ -128,7 +149,12 @@ def three_body_terms(
 def loop_terms(
     sector: DarkSector, couplings: Sequence[Coupling], weights: Sequence[float]
 ) -> Iterator[tuple[int, complex]]:
-    """Yield the terms of |Σ_aq weight_aq |λ_aq|² L(r_a, z_q)|², each with its power of λ."""
+    """Yield the terms in the squared loop amplitude of X X → g g or γ γ, each as a power of λ and its coefficient.
+
+    They add up to |Σ_aq weight_aq |λ_aq|² L(m_a²/m_X², m_q²/m_X²)|². Here λ_aq couples X to the mediator a and the
+    quark q, and L is the box function `loop_function`. `weights` has a factor, such as a squared charge, for each
+    coupling.
+    """
     masses, m_X = sector.theory.masses, sector.m_X
     is_scalar = sector.rules.particles[sector.species[sector.lightest].particles[0]].two_spin == SCALAR
     amplitudes = []
@@ -140,9 +166,12 @@ def loop_terms(
 
 
 def three_body_integral(r_a: float, r_b: float, softest: float = 0.0) -> float:
-    """F_ab, as twice the half with x < y. Its closed form for a = b cancels badly at large r.
+    """Return the phase-space integral F_ab in σv(X X → q q̄ g), for the interference of the mediators a and b.
 
-    The boson has the energy (2 − x − y) m_X, and counts only where that is above `softest` × m_X.
+        F_ab = 8 ∫₀¹ dx ∫_{1−x}^1 dy (x + y − 1) [(1 − x)² + (1 − y)²]/Π_{c=a,b} (r_c − 1 + 2x)(r_c − 1 + 2y)
+
+    Here r_a = m_a²/m_X². The gluon or photon has the energy (2 − x − y) m_X, and is counted only if that is above
+    `softest` × m_X. The integral is done numerically, since its closed form for a = b loses its digits at large r.
     """
     two_x, two_y, weights = _three_body_rule(softest)
     denominators = (r_a - 1 + two_x) * (r_a - 1 + two_y)
@@ -152,7 +181,11 @@ def three_body_integral(r_a: float, r_b: float, softest: float = 0.0) -> float:
 
 @lru_cache(maxsize=8)
 def _three_body_rule(softest: float) -> tuple[Floats, Floats, Floats]:
-    """2x and 2y at each node of Gauss's rule, and its weight times the numerator of F_ab."""
+    """Return a Gauss rule for the phase space of X X → q q̄ g, in the quarks' energies x and y in units of m_X.
+
+    The three arrays are 2x, 2y, and the weights times the mass-independent numerator of the integrand. The integrand is
+    symmetric, so the nodes cover only x < y, and count twice. The gluon's energy is above `softest` × m_X.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES)
     # The limits of y have kinks at x = ½ and at x = 1 − softest, and they meet at x = 1 − softest/2.
     edges = np.unique([*_GRADED_EDGES, 1 - softest, 1 - softest / 2])
@@ -170,7 +203,11 @@ def _three_body_rule(softest: float) -> tuple[Floats, Floats, Floats]:
 def quark_couplings(
     rules: Rules, values: tuple[complex, ...], X: int
 ) -> tuple[tuple[Coupling, ...], tuple[tuple[Coupling, int], ...]]:
-    """The couplings of X to a coloured pair that fit the formulas; and the others, each with its number of momenta."""
+    """Find the couplings of dark matter X to a quark and a coloured mediator, and return them as two lists.
+
+    The first has the chiral Yukawa couplings, for which the formulas for X X → q q̄ g and g g hold. The second has all
+    other couplings of X to two coloured particles, each with the number of momenta in its vertex.
+    """
     fitting: list[Coupling] = []
     others: list[tuple[Coupling, int]] = []
     theory = Theory(rules.table, (), (), values)
@@ -197,7 +234,7 @@ def quark_couplings(
 
 
 def summed(terms: Iterable[tuple[int, complex]], factor: float) -> Polynomial:
-    """Add up the terms of each power of λ, and multiply them by a factor."""
+    """Collect terms (power of λ, coefficient) into a polynomial in the coupling λ, with real parts times `factor`."""
     polynomial: Polynomial = {}
     for power, value in terms:
         polynomial[power] = polynomial.get(power, 0.0) + factor * value.real
@@ -205,5 +242,5 @@ def summed(terms: Iterable[tuple[int, complex]], factor: float) -> Polynomial:
 
 
 def value_at(polynomial: Polynomial, lam: float) -> float:
-    """Evaluate a rate. Where its orders cancel, rounding could leave it negative."""
+    """Evaluate a rate that is a polynomial in the coupling λ, at `lam`. If rounding makes it negative, return 0."""
     return max(sum([value * lam**power for power, value in polynomial.items()]), 0.0)
