@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
 
 import sebsf
 from sebsf.collider.partons import luminosities
@@ -37,21 +36,20 @@ def test_a_narrow_resonance_is_resolved(folder, new_ufo):
 
     Its part is the Breit–Wigner σ(d d̄ → Y Ȳ) = y² μ² β/(32π ((s − M²)² + M²Γ²)).
     """
-    mass, y, mu, m_Y = 2500, 0.02, 100, 840
-    plain, model = sebsf.relic_density(new_ufo().write("plain"), scenario="none", lhc=13), new_ufo()
+    mass, y, mu, m_Y = 2500, 0.06, 300, 840
+    # The rest is 20 times as large as the resonance, so it needs more nodes before it can be subtracted.
+    plain, model = sebsf.relic_density(new_ufo().write("plain"), scenario="none", lhc=13, refine=8), new_ufo()
     model.particle("S", 35, 1, mass=mass, width=0, real=True)
     model.vertex("d_ d S", "Identity(1,2)", PL=f"complex(0,1)*{y}", PR=f"complex(0,1)*{y}")
     model.vertex("YS3u1_ YS3u1 S", "Identity(1,2)", one=f"complex(0,1)*{mu}")
     result = sebsf.relic_density(model.write("resonant"), scenario="none", lhc=13)
     beta = math.sqrt(1 - 4 * m_Y**2 / mass**2)
     width = 3 * y**2 * mass / (8 * math.pi) + 3 * mu**2 * beta / (16 * math.pi * mass)
-    table = luminosities(13000)
-
-    def integrand(angle):
-        s = mass**2 + mass * width * math.tan(angle)
-        L = table.at(np.array([table.number_of("d", "d~")]), np.array([math.sqrt(s)])).item()
-        return 2 * L / s * y**2 * mu**2 * math.sqrt(1 - 4 * m_Y**2 / s) / (32 * math.pi * mass * width)
-
-    ends = [math.atan((M**2 - mass**2) / (mass * width)) for M in (2.001 * m_Y, 9100)]
-    expected = quad(integrand, *ends, epsrel=1e-4, epsabs=0)[0] * 3.8938e8
+    # These nodes are dense on the peak, and also follow its tails, where the luminosity is far larger.
+    ends = np.arcsinh((np.array([2.0001 * m_Y, 9100]) - mass) / width)
+    M, table = mass + width * np.sinh(np.linspace(*ends, 20_000)), luminosities(13000)
+    (L,) = table.at(np.array([table.number_of("d", "d~")]), M)
+    breit_wigner = (M**2 - mass**2) ** 2 + (mass * width) ** 2
+    sigma = y**2 * mu**2 * np.sqrt(1 - 4 * m_Y**2 / M**2) / (32 * math.pi * breit_wigner)
+    expected = np.trapezoid(2 * L * sigma, np.log(M**2)) * 3.8938e8
     assert result.sigma_lhc_pair - plain.sigma_lhc_pair == pytest.approx(expected, rel=3e-3)
