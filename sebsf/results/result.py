@@ -117,6 +117,9 @@ class Result(_PointFields):
     m_X_high: Annotated[float | None, Column("float64", "GeV", since=3)] = None
     delta_variations: dict[str, float | None] | None = None
     m_X_variations: dict[str, float | None] | None = None
+    # With `direct_detection`, this is the range that the terms left out allow for `sigma_si_xe`, even if it is None.
+    sigma_si_xe_low: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
+    sigma_si_xe_high: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
     # With `indirect_detection`, these are σv today into hadrons and into a line, as limits on each assume it.
     sigma_v_continuum: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
     sigma_v_line: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
-from sebsf.detection.cross_sections import NucleonScattering
+from sebsf.detection.any_model import scattering_of
 from sebsf.inputs.point import theory_at
 from sebsf.inputs.settings import Point
 from sebsf.models.theory import Model
@@ -12,7 +12,7 @@ from sebsf.models.theory import Model
 
 def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple[dict[str, Any], str]], bool]:
     """Prepare the step of `direct_detection`, as `LaterStep.prepared` describes."""
-    scattering = NucleonScattering(theory_at(model, point), PRESCRIPTIONS[point.prescription])
+    scattering = scattering_of(theory_at(model, point), PRESCRIPTIONS[point.prescription])
 
     def cells_at(lam: float) -> tuple[dict[str, Any], str]:
         found = scattering.cross_sections(lam)
@@ -22,6 +22,9 @@ def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple
             "sigma_sd_p": found.sd_proton,
             "sigma_sd_n": found.sd_neutron,
             "sigma_si_xe": found.si_xenon,
+            "sigma_si_xe_low": found.si_xenon_low,
+            "sigma_si_xe_high": found.si_xenon_high,
+            "flags": ["loops_missing"] if found.has_missing_loops else [],
         }
         return cells, found.why_null
 

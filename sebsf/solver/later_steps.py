@@ -41,7 +41,8 @@ class LaterStep(NamedTuple):
             except NoAnswerError as refusal:
                 cells, why_null = {}, str(refusal)
             for name, value in cells.items():
-                columns[name][row] = value
+                # A step's flags come after the solver's. In a scan its rows have none yet, and the table joins them.
+                columns[name][row] = [*(columns[name][row] or ()), *value] if name == "flags" else value
             columns[self.status][row] = why_null or OK
 
 
