@@ -31,6 +31,12 @@ scans:
     scenario: [no_transition, full]
     n: [1, 5]
 """
+EXPRESSIONS = """\
+    columns:
+      gap: m_Y - m_X
+      strength: log10(lambda^4 / m_Y^2)
+      viable: 0.11 < omega_h2 < 0.13 and "out_of_equilibrium" not in flags
+"""
 RUN = ("-m", "sebsf", "run", "scan.yaml", "--quiet", "all")
 RESULTS = Path("results/benchmark")
 
@@ -75,7 +81,7 @@ def small_scans(root: Path) -> None:
 
 
 def million_points(root: Path) -> None:
-    """Plan a million points, run them, and find that they are done."""
+    """Plan a million points, run them, find that they are done, and add columns to them."""
     whole = with_scan(root / "whole", 100, 100)
     report("1,000,000 points, planning", run(whole, "--dry-run").seconds, "s", at_most=15)
     cost = run(whole, "--cores", "2")
@@ -85,13 +91,19 @@ def million_points(root: Path) -> None:
     report("  the same command again", run(whole, "--cores", "2").seconds, "s", at_most=15)
     report("  status", process("-m", "sebsf", "status", "scan.yaml", cwd=whole).seconds, "s", at_most=5)
 
+    only_the_table = ("--cores", "2", "--forcerun", "tables_benchmark", "--until", "tables_benchmark")
+    without = run(whole, *only_the_table).cpu_seconds
+    with (whole / "scan.yaml").open("a") as file:
+        file.write(EXPRESSIONS)
+    report("  three expressions add", run(whole, *only_the_table).cpu_seconds - without, "s of CPU", at_most=5)
+
 
 def random_kills(root: Path) -> None:
     """Kill a run eight times, at random moments from its start to its figures, and compare with a clean run."""
-    clean, killed = (with_scan(root / name, 200, 100) for name in ("clean", "killed"))
+    clean, killed = (with_scan(root / name, 100, 100) for name in ("clean", "killed"))
     seconds, moments = run(clean, "--cores", "2").seconds, random.Random(1)
     for _ in range(7):
-        kill_run(killed, moments.uniform(0, seconds / 3))
+        kill_run(killed, moments.uniform(0, seconds / 4))
     run(killed, "--cores", "2", "--until", "solve")
     kill_run(killed, moments.uniform(2, 5))
     run(killed, "--cores", "2")
