@@ -147,7 +147,7 @@ def null_words(kind: str, figure: Figure) -> str:
             return r"overabundant for $\lambda^2<4\pi$"
         return rf"overabundant for $\lambda$ < {number_label(largest) if largest else symbol_of('lambda_max')}"
     if kind in (StatusKind.UNDERABUNDANT, StatusKind.OVERABUNDANT) and solved:
-        return f"{kind} at any {symbol_of(solved)}"
+        return f"{kind} at any {symbol_of(solved)}" + " tried" * (solved not in SETTINGS)
     return _NULL_WORDS.get(kind) or plain(kind.replace("_", " "))
 
 
