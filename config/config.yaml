@@ -44,6 +44,27 @@ scans:
     conversion: true
     figures: [plane]
 
+  # The same coupling, with direct detection, indirect detection and the LHC. All four limits are MADE UP.
+  all-constraints:
+    model: F3SuR
+    m_X: {from: 100, to: 4000, points: 15, spacing: log}
+    delta: {from: 0.02, to: 4, points: 15, spacing: log}
+    lambda: relic
+    direct_detection: true
+    indirect_detection: true
+    lhc: 13
+    figures:
+      - kind: plane
+        name: plane
+        x: m_X
+        y: delta
+        title: F3SuR, with limits that are all made up
+        limits:
+          - {file: examples/made-up-si-limit.txt, kind: SI, label: made-up SI}
+          - {file: examples/made-up-continuum-limit.txt, kind: continuum, label: made-up dwarfs}
+          - {file: examples/made-up-line-limit.txt, kind: line, label: made-up line}
+          - {file: examples/made-up-jets-limit.csv, kind: jets, label: made-up LHC}
+
   # The coupling for the observed abundance with its uncertainty, with and without X X → q q̄ g and g g.
   band:
     model: F3SuR

@@ -20,5 +20,5 @@ scans:
           - {file: made-up-coupling-limit.txt, of: lambda, against: m_Y, excludes: above, label: made-up dijets}
           - {file: made-up-projection.txt, kind: SI, label: made-up, role: projection}
         regions:
-          - {where: width / m_Y > 0.1, label: '$\Gamma_Y/m_Y$ > 10%'}
+          - {where: width_ratio > 0.1, label: '$\Gamma_Y/m_Y$ > 10%'}
           - {where: r > 1, label: made-up recast}

@@ -51,17 +51,21 @@ def read_lhc_limit(path: Path, kind: str, given: Mapping[str, Any] | None = None
     >>> print(read_lhc_limit(path, "stable").at(m_Y=800, m_X=0).round(6))
     0.002
     """
-    given, kind = given or {}, one_of(kind, searches.KINDS, "kind of limit")
-    masses_needed = 1 if kind == searches.STABLE else 2
-    columns = read_columns(path, independent=masses_needed)
+    kind = one_of(kind, searches.KINDS, "kind of limit")
+    columns = read_columns(path, independent=1 if kind == searches.STABLE else 2)
     with located(path):
-        mass_columns, limit = limit_columns(columns, masses_needed, given)
-        energy = _energy(limit, given.get("energy"))
-        sigmas = _sigmas(limit, given.get("unit"))
-        has_a_limit = ~np.isnan(sigmas)
-        places = [place for place, has_one in zip(limit.block.places, has_a_limit, strict=True) if has_one]
-        masses = {role: _masses(each, given.get("mass_unit"))[has_a_limit] for role, each in mass_columns.items()}
-        points, sigmas = _distinct(_points(masses, places), sigmas[has_a_limit], places)
+        return lhc_limit_in(columns, kind, given or {})
+
+
+def lhc_limit_in(columns: list[Numbered], kind: str, given: Mapping[str, Any]) -> LhcLimit:
+    """Find the limit among the columns of a file or a DataFrame. `kind` and `given` are as for `read_lhc_limit`."""
+    mass_columns, limit = limit_columns(columns, 1 if kind == searches.STABLE else 2, given)
+    energy = _energy(limit, given.get("energy"))
+    sigmas = _sigmas(limit, given.get("unit"))
+    has_a_limit = ~np.isnan(sigmas)
+    places = [place for place, has_one in zip(limit.block.places, has_a_limit, strict=True) if has_one]
+    masses = {role: _masses(each, given.get("mass_unit"))[has_a_limit] for role, each in mass_columns.items()}
+    points, sigmas = _distinct(_points(masses, places), sigmas[has_a_limit], places)
     m_Y, *m_X = points.T.tolist()
     return LhcLimit(kind, energy, m_Y, m_X[0] if m_X else [], sigmas.tolist())
 

@@ -33,6 +33,24 @@ class Triangles:
         longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
         self._is_filled = longest <= _HOLE * np.median(longest)
         self._is_corner_of_a_filled = np.isin(np.arange(len(points)), mesh.simplices[self._is_filled])
+        has_no_filled_neighbour = (mesh.neighbors < 0) | ~self._is_filled[mesh.neighbors]
+        triangles, opposite = np.nonzero(self._is_filled[:, None] & has_no_filled_neighbour)
+        # The rim of the covered area consists of sides, and each has the numbers of its two points here.
+        self._rim = np.column_stack([mesh.simplices[triangles, (opposite + step) % 3] for step in (1, 2)])
+
+    def nearest_on_rim(self, values: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+        """Return how far each wanted[point, axis] is from the rim of the covered area, and the value there."""
+        x, y = np.ascontiguousarray(wanted.T)
+        least, found = np.full(len(x), np.inf), np.full(len(x), np.nan)
+        for first, last in self._rim:
+            start, (run, rise) = self._mesh.points[first], self._mesh.points[last] - self._mesh.points[first]
+            across, up = x - start[0], y - start[1]
+            share = np.clip((across * run + up * rise) / (run**2 + rise**2), 0, 1)
+            squared = (across - share * run) ** 2 + (up - share * rise) ** 2
+            nearer = np.flatnonzero(squared < least)
+            least[nearer] = squared[nearer]
+            found[nearer] = values[first] + share[nearer] * (values[last] - values[first])
+        return np.sqrt(least), found
 
     def interpolated(self, values: Floats, wanted: Floats) -> Floats:
         """Interpolate the values of the points at wanted[point, axis]. The result is NaN outside and in a hole."""
@@ -71,6 +89,21 @@ class LhcLimit:
         logarithms[is_known] = self._triangles.interpolated(np.log(self.sigmas), wanted)
         return np.exp(logarithms)
 
+    def margin(self, m_Y: Floats, m_X: Floats) -> Floats:
+        """Return the distance in GeV from the rim of the covered masses. It is negative where there is no limit."""
+        distances, _ = self._nearest_on_rim(m_Y.ravel(), m_X.ravel())
+        return np.where(np.isnan(self.at(m_Y, m_X)), -1, 1) * (distances.reshape(m_Y.shape) + _ON_AN_EDGE)
+
+    def continued(self, m_Y: Floats, m_X: Floats) -> Floats:
+        """Return the limit, and where there is none that at the nearest covered masses.
+
+        A figure needs this to draw a smooth line up to the rim. Nothing is excluded where `margin` is negative.
+        """
+        limits = self.at(m_Y, m_X)
+        is_open = np.isnan(limits)
+        limits[is_open] = self._nearest_on_rim(m_Y[is_open], m_X[is_open])[1]
+        return limits
+
     def ratios(self, rows: Rows, qcd: bool = False) -> Floats:
         """Return each row's signal over the limit, or NaN where `statuses` gives a reason.
 
@@ -102,6 +135,13 @@ class LhcLimit:
     @cached_property
     def _triangles(self) -> Triangles:
         return Triangles(np.column_stack([self.m_Y, self.m_X]))
+
+    def _nearest_on_rim(self, m_Y: Floats, m_X: Floats) -> tuple[Floats, Floats]:
+        if self.kind == searches.STABLE:
+            to_first, to_last = abs(m_Y - self.m_Y[0]), abs(m_Y - self.m_Y[-1])
+            return np.minimum(to_first, to_last), np.where(to_first < to_last, self.sigmas[0], self.sigmas[-1])
+        distances, logarithms = self._triangles.nearest_on_rim(np.log(self.sigmas), np.column_stack([m_Y, m_X]))
+        return distances, np.exp(logarithms)
 
     def _at_rows(self, rows: Rows) -> Floats:
         return self.at(_floats(rows, "lhc_m_Y"), _floats(rows, "m_X"))

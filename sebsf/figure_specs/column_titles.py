@@ -8,7 +8,7 @@ from sebsf.errors import InputError
 from sebsf.numerics.arrays import Floats
 from sebsf.reading.curves import Curve
 from sebsf.reading.titles import read_title
-from sebsf.reading.units import AREA, ENERGY, RATIO, Quantity, has_logarithm, unit_of_column
+from sebsf.reading.units import AREA, ENERGY, RATE, RATIO, Quantity, has_logarithm, unit_of_column
 from sebsf.results import COLUMNS
 
 _LOGARITHM_OF = re.compile(r"(?i)\W*log_?\{?10\}?[ _(\[]*(?P<argument>.*?)[)\]]?")
@@ -51,4 +51,4 @@ def _quantity(column: str) -> Quantity:
     if column not in COLUMNS:
         return _NUMBER_OR_ENERGY
     unit = COLUMNS[column].unit
-    return AREA if unit == "cm^2" else {"GeV": ENERGY, "m": _LENGTH}.get(unit, RATIO)
+    return {"cm^2": AREA, "cm^3/s": RATE, "GeV": ENERGY, "m": _LENGTH}.get(unit, RATIO)

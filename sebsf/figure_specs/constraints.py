@@ -20,6 +20,12 @@ from sebsf.results import COLUMNS, OK, Result, kind_of
 EXCLUSION, PROJECTION = "exclusion", "projection"
 ABOVE, BELOW = "above", "below"
 _ROUNDING = 1e-9  # The ends of a limit belong to its range, in spite of rounding.
+# Each of these settings adds the columns whose names begin so, and a status that explains their nulls.
+_ADDED_BY = {
+    "direct_detection": (("sigma_s",), "detection_status"),
+    "indirect_detection": (("sigma_v_",), "indirect_status"),
+    "lhc": (("sigma_lhc_", "signal_", "lhc_"), "lhc_status"),
+}
 
 Values = Mapping[str, Floats]  # These are columns by their names, all of one shape, with NaN for a null.
 
@@ -28,12 +34,14 @@ class Signals(NamedTuple):
     """Holds what is compared with a limit at each row.
 
     A point is excluded if its `certain` signal passes the limit. It gets a lighter shade if only the `possible` one
-    does, and `proviso` says what the exclusion then rests on.
+    does, and `proviso` says what the exclusion then rests on. Where `doubt` is above 1, even the `certain` signal
+    gives only the lighter shade.
     """
 
     certain: Floats
     possible: Floats
     proviso: str = ""
+    doubt: Floats | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +55,7 @@ class Limit:
     against: str = "m_X"
     excludes: str = ABOVE
     role: str = EXCLUSION
-    rescale: bool = False  # Whether the signal is multiplied by X's share of the dark matter.
+    rescale: bool = False  # Whether the signal is multiplied by X's share of the dark matter, or σv by its square.
     for_each_physics: bool = False  # Whether its edge is also drawn for the less complete kinds of physics.
     colour: str = ""
 
@@ -68,6 +76,11 @@ class Limit:
     def ratio_column(self) -> str:
         """Name the column of a figure's CSV file that has each point's ratio to the limit."""
         return _column_for("ratio_to", self.label)
+
+    @property
+    def ratio_columns(self) -> list[str]:
+        """Name all columns that the limit adds to a figure's CSV file."""
+        return [self.ratio_column]
 
     def signals(self, values: Values) -> Signals:
         """Return each row's signals. Where a row has a range `_low` to `_high` in place of a value, its ends count."""
@@ -95,17 +108,20 @@ class Limit:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(larger == smaller, 1.0, larger / smaller)
 
-    def ratios(self, values: Values) -> Floats:
-        """Return each row's ratio to the limit, which is NaN where the row is not tested."""
-        return np.where(self.margin(values) > 0, self.ratio_of(values[self.of] * self._share(values), values), np.nan)
+    def ratios(self, rows: Any) -> list[Floats]:
+        """Return the values of the `ratio_columns` for a DataFrame. They are NaN where a row is not tested."""
+        values = numbers_of(rows, self.columns)
+        return [np.where(self.margin(values) > 0, self.ratio_of(values[self.of] * self._share(values), values), np.nan)]
 
-    def ratio(self, result: Any) -> Any:
+    def ratio(self, result: Any, qcd: bool = False) -> Any:
         """Compare a result, or each row of a table, with the limit.
 
         Parameters
         ----------
         result : Result or pandas.DataFrame
             One point, or a table of points.
+        qcd : bool
+            For a limit of the LHC, True takes the signal of QCD production alone, in place of the full signal.
 
         Returns
         -------
@@ -120,8 +136,10 @@ class Limit:
         >>> limit.ratio(pd.DataFrame({"m_X": [100, 5000], "sigma_si_xe": 2e-45})).round(3).tolist()
         [2.0, nan]
         """
-        rows = self._rows_of(result)
-        ratios = rows.assign(ratio=self.ratios(numbers_of(rows, self.columns)))["ratio"].rename(self.ratio_column)
+        if qcd and len(self.ratio_columns) == 1:
+            raise InputError("`qcd` is only for a limit of the LHC. Leave it out.")
+        rows, which = self._rows_of(result), 1 if qcd else 0
+        ratios = rows.assign(ratio=self.ratios(rows)[which])["ratio"].rename(self.ratio_columns[which])
         if isinstance(result, Result):
             return None if np.isnan(ratios.iloc[0]) else float(ratios.iloc[0])
         return ratios
@@ -138,7 +156,8 @@ class Limit:
         -------
         str or pandas.Series
             "ok" where there is a ratio. Otherwise it is "no_value" if a column that the limit reads is null, or
-            "outside" if the point is beyond the limit's range, and then a colon and an explanation.
+            "outside" if the point is beyond the limit's range, and then a colon and an explanation. A limit of the
+            LHC has the words of `lhc_status` in place of "no_value", and also "no_decay".
 
         Examples
         --------
@@ -148,16 +167,21 @@ class Limit:
         ['ok', 'outside: the limit covers m_X from 10 to 1000']
         """
         rows = self._rows_of(result)
+        statuses = self._statuses(rows)
+        return statuses[0] if isinstance(result, Result) else rows.assign(status=statuses)["status"]
+
+    def _statuses(self, rows: Any) -> list[str]:
         values = numbers_of(rows, self.columns)
         outside = f"outside: the limit covers {self.against} from {self.x[0]:g} to {self.x[-1]:g}"
         statuses = np.where(self.margin(values) > 0, OK, outside).astype(object)
         for column in self.columns:
             is_null = np.isnan(values[column])
             statuses[is_null] = _why_null(rows[is_null], column)
-        return statuses[0] if isinstance(result, Result) else rows.assign(status=statuses)["status"]
+        return list(statuses)
 
     def _share(self, values: Values) -> Any:
-        return np.minimum(1, values["omega_h2"] / OBSERVED_OMEGA_H2) if self.rescale else 1.0
+        power = 2 if setting_for(self.of) == "indirect_detection" else 1  # It takes two particles to annihilate.
+        return np.minimum(1, values["omega_h2"] / OBSERVED_OMEGA_H2) ** power if self.rescale else 1.0
 
     def _spaced(self, places: Floats) -> Floats:
         return np.log(np.maximum(places, np.finfo(float).tiny)) if self.x[0] > 0 else places
@@ -215,15 +239,16 @@ def setting_for(column: str) -> str | None:
     """Name the setting without which a column is null at every point, if there is one."""
     if column not in COLUMNS:
         return None
-    if column.startswith("sigma_s"):
-        return "direct_detection"
+    for setting, (beginnings, _) in _ADDED_BY.items():
+        if column.startswith(beginnings):
+            return setting
     return "uncertainty" if column.endswith(("_low", "_high")) else None
 
 
 def _why_null(rows: Any, column: str) -> list[str]:
     """Quote the status that explains each row's null: the point's own, or else that of the column."""
     setting, name = setting_for(column), column.removeprefix("parameters.")
-    own = "detection_status" if setting == "direct_detection" else f"{name}_status"
+    own = _ADDED_BY[setting][1] if setting in _ADDED_BY else f"{name}_status"
     reasons = []
     for row in rows.filter(["status", own, setting]).assign(column=name).to_dict("records"):
         known = [row.get(each) for each in ("status", own)]

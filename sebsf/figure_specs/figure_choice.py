@@ -14,6 +14,7 @@ from sebsf.figure_specs import figure_looks
 from sebsf.figure_specs.constraints import Limit, setting_for
 from sebsf.figure_specs.default_figures import default_figures
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, FILE_NAME, KINDS, NAMING, NO_COLOUR, Figure, ScanAxes
+from sebsf.figure_specs.lhc_constraints import SearchLimit
 from sebsf.figure_specs.limits import read_limit
 from sebsf.figure_specs.overlays import read_overlay
 from sebsf.figure_specs.regions import read_region
@@ -71,12 +72,13 @@ def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
         raise InputError("name may have only letters, digits, and . _ + - after the first.")
     _check_keys(kind, given)
     limits = _limits(given.get("limits", []), folder, axes)
-    numeric = [*axes.results, *(limit.ratio_column for limit in limits)]
+    ratios = [name for limit in limits for name in limit.ratio_columns]
+    numeric = [*axes.results, *ratios]
     columns = _columns(kind, given, axes, numeric)
     with located("contours"):
         contours = dict(_contour(entry, axes, numeric) for entry in _entries(given.get("contours", []), "contours"))
     with located("regions"):
-        types = axes.types | {limit.ratio_column: pa.float64() for limit in limits}
+        types = axes.types | dict.fromkeys(ratios, pa.float64())
         regions = [read_region(entry, types) for entry in _entries(given.get("regions", []), "regions")]
         _refuse_twins([*(limit.label for limit in limits), *(region.label for region in regions)], "the label")
     at = _pinned(as_mapping(given.get("at", {}), "at", "{m_X: 1000}"), axes)
@@ -185,7 +187,7 @@ def _limits(given: Any, folder: Path, axes: ScanAxes) -> list[Limit]:
 
     with located("limits"):
         limits = [read_limit(entry, folder, named) for entry in _entries(given, "limits")]
-        _refuse_twins([limit.ratio_column for limit in limits], "the column")
+        _refuse_twins([name for limit in limits for name in limit.ratio_columns], "the column")
     return limits
 
 
@@ -204,11 +206,20 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
             f"a map cannot have {', '.join(figure.along)} as an axis, since no m_X fits some of the points. Draw it"
             f" against {axes.mass} and {axes.splitting}, or use the kind scatter."
         )
+    energies = [figure.at["lhc"]] if "lhc" in figure.at else axes.values.get("lhc", [])
+    for limit in figure.limits:
+        if isinstance(limit, SearchLimit) and limit.energy not in energies:
+            found = f"are for {energies[0]:g} TeV" if energies and energies[0] else "have no `lhc`"
+            raise InputError(
+                f"limits: {limit.label} is for {limit.energy:g} TeV, but the figure's points {found}. Put"
+                f" 'lhc: {limit.energy:g}' in the scan, or in `at` if the scan has several; or correct its `energy`."
+            )
     shown = [figure.x, figure.y, figure.colour, *figure.contours]
     shown += [column for entries in (figure.limits, figure.regions) for each in entries for column in each.columns]
     for column in filter(None, shown):
-        if (setting := setting_for(column)) and True not in axes.values.get(setting, ()):
-            raise InputError(f"it needs {column}, which is computed only with '{setting}: true'. Add that to the scan.")
+        if (setting := setting_for(column)) and not any(axes.values.get(setting, ())):
+            key = f"{setting}: {13 if setting == 'lhc' else 'true'}"
+            raise InputError(f"it needs {column}, which is computed only with '{key}'. Add that to the scan.")
 
 
 def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[str, str]:

@@ -23,6 +23,9 @@ _OTHER_QUANTITY = re.compile(
 )
 # In cm², no limit on a nucleon lies outside this range, and none that is written in pb, zb or GeV⁻² lies inside it.
 LEAST_SIGMA, LARGEST_SIGMA = 1e-53, 1e-23
+# In cm³/s, no limit on σv lies outside this range, and no flux of photons or limit on a nucleon lies inside it.
+LEAST_RATE, LARGEST_RATE = 1e-36, 1e-17
+_LARGEST_FLUX = 1e-4  # per cm² and second
 _FAR_APART = 6  # Two columns whose sizes differ by so many powers of ten are not the same quantity.
 
 # For each kind that a text can name, this is how. A capital N is any nucleon, and Si is silicon.
@@ -39,11 +42,16 @@ _NAMES = {
     },
     "nucleon": r"(?i)nucle|proton|neutron",
     "electron": rf"{_BEFORE}(?i:e|electron)(?![A-Za-z0-9])",
+    "line": r"(?i)(?:gamma|γ|photon|spectral)[\W_]*(?:ray[\W_]*)?lines?|_lines?(?![a-z])|gamma[\W_]*gamma|γ ?γ",
+    "quarks": r"(?i)continuum|quark|(?<![a-z])(?:([bqut])[ _]?\1(?:bar)?)(?![a-z])",
+    "leptons": r"(?i)(?<![a-z])(?:(tau|mu|nu)[\W_]*\1|ee)(?![a-z])",
 }
 _MEANT_AND_OTHER = {
     "SI": [("SI", "SD")],
     "SD_p": [("SD", "SI"), ("proton", "neutron")],
     "SD_n": [("SD", "SI"), ("neutron", "proton")],
+    "continuum": [("quarks", "line"), ("quarks", "leptons")],
+    "line": [("line", "quarks"), ("line", "leptons")],
 }
 
 
@@ -64,6 +72,17 @@ def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve
     curve = limit.curve_over(mass)
     unread = [each.column for each in columns if each is not mass and each is not limit]
     return curve._replace(remarks=_without_other_titles(curve.remarks, unread))
+
+
+def without_fluxes(columns: list[Numbered]) -> list[Numbered]:
+    """Set aside the flux of photons that a limit on σv may have beside it. Its title or its size gives it away."""
+    has_a_rate = any(LEAST_RATE < _size(each.column) < LARGEST_RATE for each in columns)
+
+    def is_a_flux(each: Numbered) -> bool:
+        is_of_that_size = has_a_rate and not each.column.title and LARGEST_RATE < _size(each.column) < _LARGEST_FLUX
+        return each.number > 2 and (is_of_that_size or "flux" in each.column.title.lower())
+
+    return [each for each in columns if not is_a_flux(each)]
 
 
 def _without_other_titles(remarks: str, unread: list[Column]) -> str:

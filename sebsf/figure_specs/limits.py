@@ -1,7 +1,6 @@
-"""Reads a limit from a user's file or DataFrame: one of direct detection, or one on any column against any other."""
+"""Reads a limit from a user's file or DataFrame: one of a known `kind`, or one on any column against any other."""
 
 import os
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,33 +9,37 @@ import numpy as np
 
 from sebsf.axes.names import column_named
 from sebsf.axes.values import spelling
+from sebsf.collider import limit_files, searches
 from sebsf.errors import InputError
 from sebsf.figure_specs.column_titles import column_titled, in_units
 from sebsf.figure_specs.constraints import ABOVE, BELOW, EXCLUSION, PROJECTION, Limit
 from sebsf.figure_specs.figure_looks import COLOUR_ALIAS, colour_of, file_of, text_of
-from sebsf.figure_specs.limit_columns import LARGEST_SIGMA, LEAST_SIGMA, check_kind, limit_curve
-from sebsf.numerics.arrays import Floats, Ints
+from sebsf.figure_specs.lhc_constraints import SearchLimit
+from sebsf.figure_specs.limit_columns import check_kind, limit_curve, without_fluxes
+from sebsf.figure_specs.limit_values import ANNIHILATION, ON_A_NUCLEON, masses_in, rising, sigmas_in
+from sebsf.numerics.arrays import Floats
 from sebsf.reading import curves
 from sebsf.reading.curves import Curve, Numbered
 from sebsf.reading.documents import as_mapping, keyed, located, one_of
 from sebsf.reading.numbers import truth
-from sebsf.reading.units import AREA, ENERGY, has_logarithm, unit_of_column
 from sebsf.results import COLUMNS
 
 # A spin-independent limit assumes equal couplings to protons and neutrons, so it is compared with the mean over xenon.
 COMPARED = {"SI": "sigma_si_xe", "SD_p": "sigma_sd_p", "SD_n": "sigma_sd_n"}
+COMPARED |= {"continuum": "sigma_v_continuum", "line": "sigma_v_line"}
+KINDS = (*COMPARED, *searches.KINDS)
+_SCALES = {"cm^2": ON_A_NUCLEON, "cm^3/s": ANNIHILATION}  # The unit of the bounded column chooses among these.
 ROLES, SIDES = (EXCLUSION, PROJECTION), (ABOVE, BELOW)
+_FILE_KEYS = ("file", "column", "mass_column", "unit", "mass_unit")
+LHC_KEYS = tuple(key for key in limit_files.KEYS if key not in _FILE_KEYS)
 KEYS = (
-    *("file", "column", "mass_column", "unit", "mass_unit"),
+    *_FILE_KEYS,
+    *LHC_KEYS,
     *("kind", "of", "against", "excludes", "rescale"),
     *("label", "role", "lines", "colour"),
 )
 ALIASES = COLOUR_ALIAS | {"table": "file", "data": "file"}
 _KIND_ALIASES = {"sdproton": "SD_p", "sdneutron": "SD_n", "spinindependent": "SI"}
-_LEAST_MASS, _LARGEST_MASS = 1e-9, 1e20  # GeV
-_JITTER = 0.02  # The mass of a curve that was read off a figure may step back by this share, where the curve is steep.
-# In any unit, a round number is no limit if it is this many times its neighbours: in one row, and in several.
-_JUMP_OF_ONE_ROW, _JUMP_OF_SEVERAL = 1e8, 1e4
 
 ColumnNamer = Callable[[Any], str]  # It returns the numeric column that a word spells, or refuses the word.
 
@@ -48,8 +51,9 @@ def load_limit(file: Any, kind: str | None = None, **keys: Any) -> Limit:
     ----------
     file : str, path or pandas.DataFrame
         The limit's curve: columns of numbers, or a table of HEPData.
-    kind : {"SI", "SD_p", "SD_n"}, optional
-        The kind of a limit of direct detection. For a limit on any other column, give `of`, `against` and `excludes`.
+    kind : str, optional
+        It is "SI", "SD_p" or "SD_n" for direct detection, "continuum" or "line" for indirect detection, and "jets",
+        "bottom", "top" or "stable" for the LHC. For a limit on any other column, give `of`, `against` and `excludes`.
     **keys
         The other keys that a limit has in a scan file, such as `unit`, `column`, `rescale` and `label`.
 
@@ -80,33 +84,44 @@ def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Li
         return entry
     given = keyed(as_mapping(entry, "a limit", "{file: limit.txt, kind: SI}"), KEYS, ALIASES)
     kind, of, against = _what_is_bounded(given, named or _any_column)
+    is_of_the_lhc = kind in searches.KINDS
+    if not is_of_the_lhc and (idle := [key for key in LHC_KEYS if key in given]):
+        raise InputError(f"`{idle[0]}` is only for the kinds {', '.join(searches.KINDS)}. Remove it.")
     if _is_table(table := given.get("file")):
         path, columns = Path("limit"), _columns_of_table(table)
     else:
-        columns = curves.read_columns(path := file_of(given, folder))
+        path = file_of(given, folder)
+        columns = curves.read_columns(path, independent=2 if kind in searches.PROMPT else 1)
+    common: dict[str, Any] = {
+        "label": text_of(given.get("label", path.stem.replace("_", " ")), "label"),
+        "of": of,
+        "against": against,
+        "excludes": one_of(given.get("excludes", ABOVE), SIDES, "value of `excludes`"),
+        "role": one_of(given.get("role", EXCLUSION), ROLES, "role"),
+        "rescale": truth(given.get("rescale", "false"), "rescale"),
+        "for_each_physics": "lines" in given and bool(one_of(given["lines"], ["effects"], "value of `lines`")),
+        "colour": colour_of(given),
+    }
+    if is_of_the_lhc and common["rescale"]:
+        raise InputError("production at the LHC does not depend on X's share of the dark matter. Remove `rescale`.")
     with located(path):
+        if kind and is_of_the_lhc:
+            read = limit_files.lhc_limit_in(columns, kind, given)
+            return SearchLimit(x=read.m_Y, y=read.sigmas, m_X=read.m_X, search=kind, energy=read.energy, **common)
         if kind:
+            scale = _SCALES[COLUMNS[of].unit]
+            if scale is ANNIHILATION and "column" not in given:
+                columns = without_fluxes(columns)
             curve = limit_curve(columns, given.get("column"), given.get("mass_column"))
             check_kind(kind, curve, path)
-            x = _masses(curve, given.get("mass_unit"))
-            y = _sigmas(curve, x, given.get("unit"))
+            x = masses_in(curve, given.get("mass_unit"))
+            y = sigmas_in(curve, x, given.get("unit"), scale)
         else:
             curve = _curve_of(columns, given, (against, of), named or _fixed_column)
             x = in_units(curve, 0, against, given.get("mass_unit"), "mass_unit")
             y = _bounds(curve, x, of, given.get("unit"))
-        x, y = _rising(curve, x, y, "mass" if kind else f"value of {spelling(against)}")
-    return Limit(
-        label=text_of(given.get("label", path.stem.replace("_", " ")), "label"),
-        of=of,
-        x=x.tolist(),
-        y=y.tolist(),
-        against=against,
-        excludes=one_of(given.get("excludes", ABOVE), SIDES, "value of `excludes`"),
-        role=one_of(given.get("role", EXCLUSION), ROLES, "role"),
-        rescale=truth(given.get("rescale", "false"), "rescale"),
-        for_each_physics="lines" in given and bool(one_of(given["lines"], ["effects"], "value of `lines`")),
-        colour=colour_of(given),
-    )
+        x, y = rising(curve, x, y, "mass" if kind else f"value of {spelling(against)}")
+    return Limit(x=x.tolist(), y=y.tolist(), **common)
 
 
 def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str | None, str, str]:
@@ -124,12 +139,15 @@ def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str 
         return None, of, against
     if "kind" not in given or str(given["kind"]).upper() == "SD":
         raise InputError(
-            "a limit needs its `kind`: SI, SD_p for protons or SD_n for neutrons."
+            "a limit needs its `kind`: SI, SD_p for protons or SD_n for neutrons; continuum or line for"
+            " annihilation today; or jets, bottom, top or stable for the LHC."
             " For a limit on any other column, give `of`, `against` and `excludes`."
         )
-    kind = one_of(given["kind"], COMPARED, "kind of limit", _KIND_ALIASES)
+    kind = one_of(given["kind"], KINDS, "kind of limit", _KIND_ALIASES)
     if idle := [key for key in ("of", "against", "excludes") if key in given]:
         raise InputError(f"`kind` already says what the limit bounds. Remove it, or remove `{idle[0]}`.")
+    if kind in searches.KINDS:
+        return kind, searches.SIGNALS[kind].full, "lhc_m_Y"
     return kind, COMPARED[kind], "m_X"
 
 
@@ -191,8 +209,8 @@ def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[st
 
 def _bounds(curve: Curve, x: Floats, column: str, unit: Any) -> Floats:
     """Return the bounds on any column, in its unit."""
-    if column.startswith(("sigma_si", "sigma_sd")) and column in COLUMNS:
-        return _sigmas(curve, x, unit)
+    if column in COLUMNS and COLUMNS[column].unit in _SCALES:
+        return sigmas_in(curve, x, unit, _SCALES[COLUMNS[column].unit])
     y = in_units(curve, 1, column, unit, "unit")
     if (is_unusable := (y < 0) | np.isinf(y) | np.isinf(x) | (np.isnan(x) & ~np.isnan(y))).any():
         raise InputError(
@@ -200,74 +218,3 @@ def _bounds(curve: Curve, x: Floats, column: str, unit: Any) -> Floats:
             " If these are logarithms, write 'unit: log10'. Shade a bound of either sign with `regions` or `overlays`."
         )
     return y
-
-
-def _masses(curve: Curve, given: Any) -> Floats:
-    unit = unit_of_column(curve.titles[0], curve.remarks, given, "mass_unit", ENERGY)
-    if given is None and has_logarithm(curve.remarks) and not any(map(has_logarithm, curve.titles)):
-        raise InputError("its remarks speak of log10. Say what the masses are with `mass_unit`: GeV, or log10 GeV.")
-    masses = unit.applied(curve.x)
-    if (has_none := ~np.isfinite(curve.x) & ~np.isnan(curve.y)).any():
-        raise InputError(f"{curve.places[has_none.argmax()]} has a limit, but no finite mass. Correct or remove it.")
-    if (is_absurd := (masses < _LEAST_MASS) | (masses > _LARGEST_MASS)).any():
-        row = int(is_absurd.argmax())
-        advice = "Say which column has the masses with `mass_column`, or their unit with `mass_unit`."
-        raise InputError(f"{curve.places[row]}: {curve.x[row]:g} cannot be a mass in {unit.name or 'GeV'}. {advice}")
-    return masses
-
-
-def _sigmas(curve: Curve, masses: Floats, given: Any) -> Floats:
-    """Return the limit in cm², with NaN at the ends where the file only says that there is none."""
-    unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", AREA)
-    sigmas = unit.applied(curve.y)
-    is_absurd = (sigmas < LEAST_SIGMA) | (sigmas > LARGEST_SIGMA)
-    advice = "State the unit in the column's title, or with `unit`, as in 'unit: pb' or 'unit: log10 cm2'."
-    if np.count_nonzero(~is_absurd & ~np.isnan(sigmas)) > 1:
-        rows = np.flatnonzero(~np.isnan(sigmas))
-        runs = np.split(rows, np.flatnonzero(curve.y[rows[1:]] != curve.y[rows[:-1]]) + 1)
-        placeholders = [place for place in range(len(runs)) if _is_placeholder(runs, place, curve.y, masses, sigmas)]
-        for place in placeholders:
-            is_at_an_end = place in (0, len(runs) - 1)
-            sigmas[runs[place]], is_absurd[runs[place]] = np.nan, not is_at_an_end
-        advice = (
-            "Correct it. If the experiment has no reach there, write nan at an end of the curve, or make two files of"
-            " the masses on either side."
-        )
-    if is_absurd.any():
-        row = int(is_absurd.argmax())
-        reading = f"{'log10 of ' * unit.is_logarithm}a limit in {unit.name or 'cm²'}"
-        raise InputError(f"{curve.places[row]}: {curve.y[row]:g} cannot be {reading}. {advice}")
-    return sigmas
-
-
-def _is_placeholder(runs: list[Ints], place: int, written: Floats, masses: Floats, sigmas: Floats) -> bool:
-    """Tell whether a run of rows with one value only says that there is no limit, as 1, 1e10 or 0 may."""
-    run = runs[place]
-    before = [(run[0], runs[place - 1][-1])] if place else []
-    edges = before + [(run[-1], after[0]) for after in runs[place + 1 : place + 2]]  # Each has a row and its neighbour.
-    if not edges:
-        return False
-    value, sigma = written[run[0]], sigmas[run[0]]
-    is_round = bool(re.fullmatch(r"-?(?:[019]|9\.9+)\.?e.*|inf", np.format_float_scientific(value, trim="-")))
-    if LEAST_SIGMA <= sigma <= LARGEST_SIGMA:  # In pb, 1 could be a limit.
-        jump = _JUMP_OF_SEVERAL if len(run) > 1 else _JUMP_OF_ONE_ROW
-        return is_round and value >= 1 and all(sigma > jump * sigmas[neighbour] for _, neighbour in edges)
-    # A curve that was saved for shading often starts and ends straight up, far above the figure.
-    is_steep = any(abs(masses[row] / masses[neighbour] - 1) < _JITTER for row, neighbour in edges)
-    return is_round or len(run) > 1 or (sigma > LARGEST_SIGMA and is_steep)
-
-
-def _rising(curve: Curve, masses: Floats, sigmas: Floats, place: str) -> tuple[Floats, Floats]:
-    """Drop gaps and repeated points. Masses that turn round are refused, since sorting would mix two branches."""
-    rows = np.flatnonzero(~np.isnan(masses + sigmas))
-    rows = rows[(np.diff(masses[rows], prepend=np.nan) != 0) | (np.diff(sigmas[rows], prepend=0) != 0)]
-    if len(rows) < 2:
-        raise InputError("a limit needs at least two points.")
-    if masses[rows[0]] > masses[rows[-1]]:
-        rows = rows[::-1]
-    reached = np.maximum.accumulate(masses[rows])
-    if (turns := masses[rows[1:]] < reached[:-1] - _JITTER * abs(reached[:-1])).any() or reached[0] == reached[-1]:
-        first, second = (curve.places[row] for row in sorted(rows[turns.argmax() :][:2]))
-        advice = f"A limit has one bound for each {place}: sort the rows, and keep one curve."
-        raise InputError(f"from {first} to {second} the {place} stands still or turns round. {advice}")
-    return reached, sigmas[rows]

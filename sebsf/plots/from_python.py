@@ -143,7 +143,7 @@ def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[
 
 
 def _with_kinds(limits: Any) -> list[Any] | None:
-    """A DataFrame by itself is a limit of direct detection, if it has one of the columns that those bound."""
+    """A DataFrame by itself is a limit of direct or indirect detection, if it has a column that those bound."""
 
     def entry(limit: Any) -> Any:
         if not isinstance(limit, pd.DataFrame):

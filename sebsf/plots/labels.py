@@ -11,6 +11,7 @@ from typing import Any
 from matplotlib.mathtext import MathTextParser
 
 from sebsf.axes.values import spelling
+from sebsf.collider.searches import SIGNALS
 from sebsf.errors import StatusKind
 from sebsf.figure_specs.figures import EFFECTS, NAMING, Figure
 from sebsf.inputs.kinds import Choice, Switch
@@ -47,9 +48,11 @@ _RESULT_SYMBOLS = {
     "c_tau": r"$c\tau$",
     "sigma_si_xe": r"$\sigma_\mathrm{SI}$",
     **{f"sigma_{kind}_{N}": rf"$\sigma_\mathrm{{{kind.upper()}}}^{N}$" for kind in ("si", "sd") for N in "pn"},
+    **{f"sigma_v_{kind}": rf"$\sigma v_\mathrm{{{kind}}}$" for kind in ("continuum", "line")},
+    **{columns.full: f"{kind} signal" for kind, columns in SIGNALS.items()},
 }
 _BAND_ENDS = {"low": "lowest", "high": "highest"}
-_UNITS = {"cm^2": "cm²"}
+_UNITS = {"cm^2": "cm²", "cm^3/s": "cm³/s"}
 _NULL_WORDS = {
     "ok": "without a value",
     StatusKind.DIVERGENT: "divergent at tree level",

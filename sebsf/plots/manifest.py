@@ -11,6 +11,7 @@ from sebsf.errors import InputError
 from sebsf.figure_specs.constraints import Condition, Limit
 from sebsf.figure_specs.figure_looks import Looks
 from sebsf.figure_specs.figures import FILE_NAME, KINDS, Figure
+from sebsf.figure_specs.lhc_constraints import SearchLimit
 from sebsf.figure_specs.limits import COMPARED
 from sebsf.figure_specs.overlays import Overlay
 from sebsf.reading.documents import as_list
@@ -27,7 +28,7 @@ _ALWAYS_LISTED = ("kind", "name", "x", "y", "lines", "at", "is_scattered")
 def figures_digest(scan: Scan) -> str:
     """Return a digest of all that a scan's figures depend on: the tables, their list and our code."""
     tables = [content_digest(scan, table) for table in scan.grids]
-    inputs = (source_digest("plots"), tables, scan.figures)
+    inputs = (source_digest("plots"), tables, [dataclasses.asdict(figure) for figure in scan.figures])
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
@@ -79,7 +80,7 @@ def _from_entry(entry: dict[str, Any]) -> Figure:
 def _limit(**entry: Any) -> Limit:
     if "kind" in entry:  # The second release knew only limits of direct detection.
         entry |= {"of": COMPARED[entry.pop("kind")], "x": entry.pop("masses"), "y": entry.pop("sigmas")}
-    return Limit(**entry)
+    return (SearchLimit if "search" in entry else Limit)(**entry)
 
 
 def _is_sound(figure: Figure) -> bool:

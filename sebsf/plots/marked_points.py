@@ -36,6 +36,8 @@ def groups_by_limit(panel: Panel, rows: pd.DataFrame) -> list[Group]:
         values, name = numbers_of(rows, limit.columns), name_of(panel, limit)
         signals, is_in_range = limit.signals(values), limit.margin(values) > 0
         is_excluded, may_be = (is_in_range & (limit.ratio_of(signal, values) > 1) for signal in signals[:2])
+        if signals.doubt is not None:
+            is_excluded &= signals.doubt <= 1
         only = " alone" if len(limits) == 2 and (is_excluded & ~is_left).any() else ""
         groups.append(Group(name and f"excluded by {name}{only}", is_excluded & is_left, marker))
         doubtful.append(Group(name and f"{name}, {signals.proviso}", may_be, "*"))
@@ -69,7 +71,7 @@ def draw_limit_curves(panel: Panel) -> None:
     figure, axes = panel.figure, panel.axes
     for limit, colour in zip(figure.limits, colours_of(figure.limits), strict=True):
         name = name_of(panel, limit)
-        if figure.drawn != (limit.against, limit.of) or limit.rescale:
+        if figure.drawn != (*limit.places, limit.of) or limit.rescale:
             if limit.role == PROJECTION and name and limit.ratio_column not in (figure.plotted, *figure.drawn):
                 panel.add_remark(f"{name} has no line on these axes")
             continue

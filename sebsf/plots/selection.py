@@ -10,7 +10,6 @@ import pyarrow.parquet as pq
 
 from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError, StatusKind
-from sebsf.figure_specs.constraints import numbers_of
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, KINDS, NO_COLOUR, Figure
 from sebsf.inputs.point import Masses
 from sebsf.inputs.settings import DEFAULTS, EMPTY, SPLITTINGS
@@ -54,9 +53,11 @@ def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
         return rows.select([other for other in rows.column_names if other != name]).append_column(name, values)
 
     for limit in figure.limits:
-        stored = {_stored_name(name, rows.schema) for name in limit.columns}.intersection(rows.column_names)
-        ratios = limit.ratios(numbers_of(rows.select(sorted(stored)).to_pandas(), limit.columns))
-        rows = with_column(limit.ratio_column, pa.array(ratios, mask=np.isnan(ratios)))
+        stored = {_stored_name(name, rows.schema) for name in (*limit.columns, "m_X", "lhc", "lhc_status")}
+        with located(f"limits: {limit.label}"):
+            compared = limit.ratios(rows.select(sorted(stored.intersection(rows.column_names))).to_pandas())
+        for name, ratios in zip(limit.ratio_columns, compared, strict=True):
+            rows = with_column(name, pa.array(ratios, mask=np.isnan(ratios)))
     for region in figure.regions:
         with located("regions"):
             has_joined_flags = _is_text("flags", rows.schema)
@@ -76,7 +77,7 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
     cannot avoid, are left out, unless there are no others.
     """
     shown = [figure.x, figure.y, figure.lines, figure.plotted, figure.solved, *figure.contours]
-    shown += [name for limit in figure.limits for name in (*limit.columns, limit.ratio_column)]
+    shown += [name for limit in figure.limits for name in (*limit.columns, *limit.ratio_columns)]
     shown += [name for region in figure.regions for name in region.columns]
     wanted = [name for name in (*shown, *_ALWAYS_USED) if name]
     wanted += [f"{name}_{end}" for name in wanted for end in ("low", "high")]

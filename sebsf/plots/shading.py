@@ -112,6 +112,7 @@ def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
         {why: reduce(or_, (verdict.untested.get(why, nothing) for verdict in verdicts)) for why in reasons},
         reduce(or_, possibly) if possibly else None,
         verdicts[0].proviso if verdicts else "",
+        [piece for verdict in verdicts for piece in verdict.outer_edge],
     )
 
 
@@ -124,7 +125,7 @@ def _draw_exclusions(
         tints[limit.label] = verdict.inside & ~excluded
         sheet.shade(tints[limit.label], facecolor=tint_of(style["color"]))
         excluded |= verdict.inside
-    shaded = excluded
+    shaded, outer_edges = excluded, []
     for limit, verdict, style in exclusions:
         name, colour = name_of(panel, limit), style["color"]
         is_possible = verdict.possibly is not None and sheet.shows(verdict.possibly)
@@ -137,6 +138,8 @@ def _draw_exclusions(
             sheet.shade(lighter, **shade)
             panel.add_swatch(name and f"{name}, {verdict.proviso}", linewidth=0, **shade)
             shaded |= lighter
+        if is_possible and verdict.outer_edge:
+            outer_edges.append((list(verdict.outer_edge), f"{limit.label}, {verdict.proviso}", style))
         if not sheet.shows(verdict.inside):
             panel.add_remark("" if is_possible or not name else f"nothing excluded by {name}")
             continue
@@ -149,6 +152,8 @@ def _draw_exclusions(
             sheet.fringe(verdict.edge, verdict.inside, tint_of(colour, 1.6))
             line = panel.draw_curve(verdict.edge, limit.label, zorder=2.1, **style)
             panel.add_name(Name(name, entry, sheet.outline(verdict.inside), line, sheet.outline(tints[limit.label])))
+    for edge, label, style in outer_edges:
+        panel.draw_curve(edge, label, zorder=2.05, **style | {"linewidth": 0.5})
     if hues := [tint_of(style["color"]) for limit, _, style in exclusions if sheet.shows(tints[limit.label])]:
         panel.add_swatches(panel.words("excluded", "excluded"), hues)
     return excluded

@@ -1,6 +1,7 @@
 """Where on a sheet a limit excludes or a condition holds, and where neither can be tested."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ class Verdict(NamedTuple):
     untested: dict[str, Region]  # Each reason for having no answer has its region.
     possibly: Region | None = None  # A limit excludes these further points under its `proviso`.
     proviso: str = ""
+    outer_edge: Sequence[Floats] = ()  # The limit is met on this line if the proviso holds.
 
 
 def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
@@ -38,20 +40,25 @@ def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
     in_range = Region(limit.margin(at_nodes) > 0, distance(limit.margin(between)))
     signals = limit.signals(numbers_of(regime.rows, limit.columns))
 
-    def compared(of_rows: Floats) -> tuple[Region, Region, Floats]:
+    def compared(of_rows: Floats, doubt: Floats | None = None) -> tuple[Region, Region, Floats]:
         signal = _smoothed(sheet, regime, limit.of, of_rows)
         known = signal.region
         for place in places.values():
             known &= place.region
         excess = np.log10(np.clip(limit.ratio_of(signal.values, between), 1 / _EXTREME_RATIO, _EXTREME_RATIO))
         is_above = limit.ratio_of(sheet.nodes(regime.rows, of_rows), at_nodes) > 1
+        if doubt is not None:
+            excess = np.minimum(excess, -regime.smoothed("doubt", of_rows=doubt).field)
+            is_above &= sheet.nodes(regime.rows, doubt) <= 1
         return known, known & in_range & Region(is_above, distance(excess)), excess
 
-    known, excluded, excess = compared(signals.certain)
+    known, excluded, excess = compared(signals.certain, signals.doubt)
     untested = {"no value": regime.region & ~known, "out of range": known & ~in_range}
-    is_certain = np.array_equal(signals.certain, signals.possible, equal_nan=True)
-    possibly = None if is_certain else compared(signals.possible)[1] & ~excluded
-    return Verdict(excluded, sheet.contour(excess, 0.0, known & in_range), untested, possibly, signals.proviso)
+    verdict = Verdict(excluded, sheet.contour(excess, 0.0, known & in_range), untested, None, signals.proviso)
+    if signals.doubt is None and np.array_equal(signals.certain, signals.possible, equal_nan=True):
+        return verdict
+    known, possibly, excess = compared(signals.possible)
+    return verdict._replace(possibly=possibly & ~excluded, outer_edge=sheet.contour(excess, 0.0, known & in_range))
 
 
 def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> Verdict:
@@ -77,6 +84,13 @@ def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None 
     of_rows = regime.rows[column].to_numpy(dtype=float) if of_rows is None else of_rows
     if column in sheet.fine_columns and np.array_equal(of_rows, regime.rows[column], equal_nan=True):
         return Smoothed(regime.region, regime.nodes(column), sheet.fine_columns[column], is_logarithm=False)
+    is_known = ~np.isnan(of_rows)
+    if (
+        column == "lhc_m_Y"
+        and "m_Y" in sheet.fine_columns
+        and np.allclose(of_rows[is_known], regime.rows["m_Y"][is_known], rtol=1e-12)
+    ):
+        return _smoothed(sheet, regime, "m_Y")
     if column.startswith("sigma_") and (of_rows > 0).any():
         of_rows = np.where(of_rows == 0, _BELOW_THE_LEAST * of_rows[of_rows > 0].min(), of_rows)
     return regime.smoothed(column, of_rows=of_rows)

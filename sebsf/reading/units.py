@@ -55,6 +55,11 @@ ENERGY = Quantity(
     "MeV, GeV or TeV",
     subject=r"(?i)mass|(?<![a-z])m(?![a-z])",
 )
+RATE = Quantity(
+    "cm³/s",
+    {r"(?i:cm) ?\^?\(?3\)?(?:(?: ?/ ?|[ _]per[ _])s(?:ec)?|[ *·._]*s(?:ec)? ?\^?\(?-1\)?|_s)": ("cm³/s", 1.0)},
+    "cm3/s",
+)
 RATIO = Quantity("1", {r"%(?! ?C\.?L)|(?i:per ?cent)": ("%", 0.01)}, "% or a power of ten")
 
 _MARKUP = re.compile(r"\\(?:mathrm|text|textrm|mbox|rm|left|right)\b|[${}]|\\(?=%|log|ln)|</?su[pb]>")
@@ -128,7 +133,8 @@ def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: b
     found += [each for each in _units_in(text, quantity) if any(0 <= each[0].start() - f.end() <= 3 for f in factors)]
     sizes = {name: size for _, name, size in found}
     # What is in round brackets may be a remark, such as (SI). A wrong unit shows in a cross section, but not in a mass.
-    bracketed = re.search(r"\[([^\]]*)\]\W*$" if quantity is AREA else r"(?:\[|\w \()([^\])]*)[\])]\W*$", text)
+    has_remarks = quantity in (AREA, RATE)
+    bracketed = re.search(r"\[([^\]]*)\]\W*$" if has_remarks else r"(?:\[|\w \()([^\])]*)[\])]\W*$", text)
     problem = ""
     if _OTHER_LOGARITHM.search(text):
         problem = "has a logarithm without its base, where only log10 is read"
@@ -176,4 +182,4 @@ def has_logarithm(text: str) -> bool:
 
 
 def _example(quantity: Quantity) -> str:
-    return {AREA.base: "1e-45 cm2", ENERGY.base: "log10 GeV"}.get(quantity.base, "1e-3")
+    return {AREA.base: "1e-45 cm2", RATE.base: "1e-26 cm3/s", ENERGY.base: "log10 GeV"}.get(quantity.base, "1e-3")

@@ -7,7 +7,8 @@ from typing import Any
 
 from sebsf.figure_specs.figure_looks import LEGENDS, SCALES
 from sebsf.figure_specs.figures import FILE_NAME, KINDS
-from sebsf.figure_specs.limits import COMPARED, ROLES, SIDES
+from sebsf.figure_specs.limits import KINDS as LIMIT_KINDS
+from sebsf.figure_specs.limits import LHC_KEYS, ROLES, SIDES
 from sebsf.figure_specs.overlays import FILLS
 from sebsf.inputs.kinds import Choice, NumberOrOff, Switch
 from sebsf.inputs.settings import AXES, LISTED, described
@@ -74,13 +75,14 @@ _PAIR: Schema = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2
 _SEARCH = _record({"relic": {"description": "Solve for it, between these two values.", **_PAIR}}, "relic")
 _CURVE = {"file": _TEXT, "label": _TEXT, "column": _NUMBER, "colour": _TEXT}
 _LIMIT = _CURVE | {
-    "kind": {"enum": list(COMPARED)},
+    "kind": {"enum": list(LIMIT_KINDS)},
     "of": {"description": "In place of a kind: the column that the limit bounds.", **_TEXT},
     "against": {"description": "The column that the bound is a function of.", **_TEXT},
     "excludes": {"enum": list(SIDES)},
     "role": {"enum": list(ROLES)},
     "lines": {"description": "Draws the edge for each kind of physics.", "const": "effects"},
     "mass_column": _NUMBER,
+    **dict.fromkeys(LHC_KEYS, _NUMBER),
     "unit": _TEXT,
     "mass_unit": _TEXT,
     "rescale": {"type": "boolean"},
@@ -103,7 +105,7 @@ _FIGURE_KEYS = {
     "colour": {"description": "Any numeric column, or none.", **_TEXT},
     "contours": _one_or_many({"anyOf": [_TEXT, _CONTOUR]}, "Numeric columns that get labelled lines."),
     "cells": {"type": "boolean"},
-    "limits": _one_or_many(_record(_LIMIT, "file") | _BOUNDS, "Limits of direct detection, or on any column."),
+    "limits": _one_or_many(_record(_LIMIT, "file") | _BOUNDS, "Limits of experiments, or on any column."),
     "regions": _one_or_many({"anyOf": [_TEXT, _REGION]}, "Conditions on columns, whose points are shaded."),
     "overlays": _one_or_many({"anyOf": [_TEXT, _record(_OVERLAY, "file")]}, "Curves and regions from files."),
     "at": {"type": "object"},

@@ -135,10 +135,10 @@ def test_a_doubtful_limit_is_refused_with_its_cause(read, text, keys, message):
 
 def test_a_ratio_is_interpolated_in_logarithms_and_null_where_nothing_is_known(read):
     m_X, sigma = np.array([9, 10, 100, 1000, 1001, 100]), np.array([4e-45] * 5 + [np.nan])
-    ratios = read("10 1e-46\n1000 1e-44\n").ratios({"m_X": m_X, "sigma_si_xe": sigma})
+    ratios = read("10 1e-46\n1000 1e-44\n").ratio(pd.DataFrame({"m_X": m_X, "sigma_si_xe": sigma})).to_numpy()
     assert ratios == pytest.approx([np.nan, 40, 4, 0.4, np.nan, np.nan], nan_ok=True)
     values = {"m_X": np.full(2, 100.0), "sigma_si_xe": np.full(2, 4e-45), "omega_h2": np.array([0.03, 0.5])}
-    rescaled = read("10 1e-46\n1000 1e-44\n", rescale="true").ratios(values)
+    rescaled = read("10 1e-46\n1000 1e-44\n", rescale="true").ratio(pd.DataFrame(values)).to_numpy()
     assert rescaled == pytest.approx([1, 4])
 
 

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from sebsf.commands.tables import cite, export, plot
@@ -42,8 +43,9 @@ def test_its_scan_file_and_shards_still_name_the_same_points(stored):
     for scan in read_scan_file(Path("scan.yaml")).scans:
         for table, grid in scan.grids.items():
             (shard,) = stored.with_name(scan.name).glob(f"shards/{table}-*/*.parquet")
-            found = found_in(shard, scan, table, scan.models[0], given_only=False)
-            assert list(found.indices) == list(range(grid.size))
+            with pq.ParquetFile(shard) as file:
+                found = [found_in(file, group, grid, scan.models[0], []) for group in range(file.num_row_groups)]
+            assert [index for each in found for index in each.indices] == list(range(grid.size))
 
 
 @pytest.mark.parametrize("version", [2])
