@@ -1,6 +1,7 @@
 """Picks from a stored table the rows that one figure shows."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,8 @@ import pyarrow.parquet as pq
 from sebsf.axes.values import PARAMETER
 from sebsf.errors import InputError, StatusKind
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, KINDS, NO_COLOUR, Figure
-from sebsf.inputs.point import Masses
-from sebsf.inputs.settings import DEFAULTS, EMPTY, SPLITTINGS
+from sebsf.inputs.point import Masses, masses_of
+from sebsf.inputs.settings import DEFAULTS, EMPTY, Point
 from sebsf.reading.documents import located
 from sebsf.reading.expressions import Expression
 from sebsf.results import kind_of
@@ -91,14 +92,28 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
     if lacking and KINDS[figure.kind] == "relic":
         raise InputError(f"the table has no column {lacking[0]}, which the figure {figure.name} needs.")
     frame = pa.table(columns).to_pandas()
-    if figure.solved in SPLITTINGS and {"delta_low", "delta_high"} <= set(frame):  # The band is stored for δ alone.
-        for end in ("low", "high"):
-            frame[f"delta_m_{end}"] = frame[f"delta_{end}"] * frame["m_X"]
-            frame[f"m_Y_{end}"] = frame[f"delta_m_{end}"] + frame["m_X"]
+    if figure.solved in ("delta_m", "m_Y"):
+        frame = frame.assign(**_band_of_solved_mass(frame, figure))
     if "m_Y" not in frame or frame["m_Y"].dtype.kind != "f":
         return frame
     is_inverted = (frame["m_Y"] < frame["m_X"]) & (frame["status"].map(kind_of) == StatusKind.INVALID)
     return frame[~is_inverted] if 0 < is_inverted.sum() < len(frame) else frame
+
+
+def _band_of_solved_mass(frame: pd.DataFrame, figure: Figure) -> dict[str, Any]:
+    """Return the ends of the uncertainty band of a solved Δm or m_Y, which a table stores as a band of δ or of m_X.
+
+    The conversion holds fixed the other mass that the scan gives.
+    """
+    given = {*figure.at, *(figure.scanned(name) for name in (figure.x, figure.lines) if name)} - {figure.solved}
+    held = next((name for name in Masses._fields if name in given), "m_X")
+    stored = "delta" if held in ("m_X", "m_Y") else "m_X"
+    band = {}
+    for end in (end for end in ("low", "high") if {held, f"{stored}_{end}"} <= set(frame)):
+        ends: dict[str, Any] = {held: frame[held], stored: frame[f"{stored}_{end}"]}
+        masses = masses_of(Point(**ends))
+        band |= {f"delta_m_{end}": masses.delta_m, f"m_Y_{end}": masses.m_Y}
+    return band
 
 
 def selected(rows: pa.Table, figure: Figure) -> pa.Table:

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import sebsf
 from sebsf.errors import InputError, InputWarning
+from sebsf.figure_specs.figures import Figure
+from sebsf.plots.selection import as_frame
 from sebsf.scans.scan_file import read_scan_file
 
 WHITE = (255, 255, 255)
@@ -176,6 +179,13 @@ def test_a_strip_has_its_band_and_whole_labels():
     assert band.get_paths()[0].vertices[:, 1].max() == pytest.approx(1.1 * 41.3)
     box = axes.get_tightbbox()
     assert axes.figure.bbox.contains(*box.min) and axes.figure.bbox.contains(*box.max)
+
+
+def test_the_band_of_a_splitting_that_is_solved_at_a_fixed_mediator_mass():
+    row = {"m_X": [800.0], "delta": [0.25], "delta_m": [200.0], "m_Y": [1000.0], "status": ["ok"]}
+    figure = Figure("line", "strip", x="m_Y", at={"delta_m": "relic"})
+    frame = as_frame(pa.table(row | {"delta_low": [1 / 9], "delta_high": [1.0]}), figure)
+    assert (frame["delta_m_low"][0], frame["delta_m_high"][0]) == pytest.approx((100, 500))  # Δm = m_Y δ/(1 + δ)
 
 
 @pytest.mark.parametrize(
