@@ -82,11 +82,12 @@ class Annihilation:
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
         for (initial, _, _, energies), terms in zip(self._openings, self._averages(sommerfeld_scale), strict=True):
-            orders = [initial.pairs, initial.lam_powers, initial.alpha_powers]
+            orders = initial.pairs, initial.lam_powers, initial.alpha_powers
             if like_sign_only:
                 if not len(chosen := initial.like_sign_terms):
                     continue
-                terms, orders = terms.take(chosen, axis=1), [each[chosen] for each in orders]
+                terms = terms.take(chosen, axis=1)
+                orders = initial.pairs[chosen], initial.lam_powers[chosen], initial.alpha_powers[chosen]
             alpha_s = self._alpha_s(energies, energies.T, hard_scale)
             _add_terms(result, energies.mass_points, terms, *orders, alpha_s)
         return result

@@ -130,7 +130,8 @@ def _changes(
     total_width = sum(each.width for each in unstable)
     if len({each.mass for each in unstable}) == 1:  # Two equal particles give the same fold.
         unstable = [unstable[0]._replace(width=total_width)]
-    by_row = sum(each.width / total_width * _folded(sector, family, each, total_width, lam, T) for each in unstable)
+    folds = [each.width / total_width * _folded(sector, family, each, total_width, lam, T) for each in unstable]
+    by_row = np.sum(folds, axis=0)
     strong = alpha_s(sector.running(), sum(sector.theory.masses[leg] for leg in initial.legs) / 2)
     for row, shares in enumerate(listed.term_shares):
         for place, share in shares.items():
