@@ -52,7 +52,7 @@ def test_the_band_of_a_solved_coupling_and_of_the_boundary():
 
 
 @pytest.mark.parametrize(("delta", "shift"), [(0.05, 0.01), (0.01, 0.10), (0.001, 0.52)])
-def test_the_coherent_limit_is_in_the_band_and_flagged_only_where_it_matters(delta, shift):
+def test_the_coherent_limit_is_in_the_band_and_flagged_only_where_it_matters(delta, shift, own_dipoles):
     """The shifts were computed for this project by a separate program."""
     result = sebsf.relic_density("S3Muni", m_X=1000, delta=delta, lam=0.01, uncertainty=True)
     assert result.variations["coherent flavours"] / result.omega_h2 - 1 == pytest.approx(shift, abs=0.006)
