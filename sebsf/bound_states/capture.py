@@ -33,7 +33,8 @@ _NODES_FOR_ATTRACTION = 12
 
 
 class CaptureColours(NamedTuple):
-    """These are the colour factors for capture from each channel R' of the free pair into each attractive one R."""
+    """The colour factors for the capture of a free pair in the colour channel R' into a bound state in the channel R.
+    """
 
     free_strengths: Floats  # [R']: k_R'
     factors: Floats  # [mass point, R, R']: ξ G_RR'/(d₁d₂)
@@ -50,9 +51,10 @@ def capture_and_ionization(
     counts: Ints,
     refine: int,
 ) -> tuple[Floats, Floats]:
-    """Return ⟨σv⟩ and Γ_ion, both as [mass point, R, level, T], for the levels with kappa[mass point, n − 1, R].
+    """Return the capture cross section ⟨σv⟩ in GeV⁻² and the ionization rate Γ_ion in GeV of every bound level.
 
-    Each mass point has the first counts[mass point] of the falling temperatures T[mass point, step].
+    Both are indexed as [mass point, colour channel R, level, T]. kappa[mass point, n − 1, R] are the Bohr momenta. Of
+    the falling temperatures T[mass point, step], only the first counts[mass point] are computed.
     """
     mass_points, n_max, channels = kappa.shape
     shape = (mass_points, channels, level(n_max, n_max - 1) + 1, T.shape[1])
@@ -80,9 +82,10 @@ def capture_and_ionization(
 def _velocities(
     free_strengths: Floats, factors: Floats, reduced_mass: float, n: int, T: Floats, refine: int
 ) -> tuple[Floats, float]:
-    """Return the nodes of a trapezoid rule in ln v, and their distance.
+    """Return the relative velocities v at which the thermal average of capture is sampled, and their spacing in ln v.
 
-    They lie on a fixed lattice, so that no value depends on which other levels and temperatures are asked for.
+    They are the nodes of a trapezoid rule. They lie on a fixed lattice, so that no value depends on which other levels
+    and temperatures are asked for.
     """
     nodes_per_decade = _NODES_PER_DECADE
     for free in range(len(factors)):
@@ -108,7 +111,7 @@ def _cross_sections(
     kappa: float,
     velocities: Floats,
 ) -> Floats:
-    """Return (σv) of the levels with one n, as [ℓ, velocity]."""
+    """Return the cross section (σv) in GeV⁻² for capture into each level of principal number n, as [ℓ, velocity]."""
     nodes = len(velocities)
     p, alpha_by_v, emission, eta = np.empty(nodes), np.empty(nodes), np.empty(nodes), np.empty(nodes)
     for i in range(nodes):
@@ -132,7 +135,10 @@ def _cross_sections(
 def _thermal_integrals(
     sigma_v: Floats, velocities: Floats, step: float, reduced_mass: float, binding_energy: float, T: Floats
 ) -> Floats:
-    """Return ∫ d³v e^(−μv²/2T) (σv)/(1 − e^(−ω/T)) as [ℓ, T]."""
+    """Return the thermal integral ∫ d³v e^(−μv²/2T) (σv)/(1 − e^(−ω/T)) of the capture cross section, as [ℓ, T].
+
+    μ is the reduced mass, and ω = μv²/2 + `binding_energy` is the energy of the emitted gluon.
+    """
     temperatures = len(T)
     integrals, weights = np.zeros((len(sigma_v), temperatures)), np.empty(temperatures)
     coldness, binding_boltzmann = np.empty(temperatures), np.empty(temperatures)

@@ -33,7 +33,7 @@ _SINGLET_STRENGTH = np.array([4 / 3])
 
 
 class _HiggsTerm(NamedTuple):
-    """This is a part of g or y. It is a vertex's coupling, times `weight` and times λ^lam_power."""
+    """One term of a mediator's coupling to the Higgs boson: the coupling of `vertex`, times `weight` × λ^lam_power."""
 
     vertex: int
     weight: float
@@ -41,7 +41,7 @@ class _HiggsTerm(NamedTuple):
 
 
 class _Charges(NamedTuple):
-    """This is what the colourless bosons see of a mediator."""
+    """A mediator's hypercharge, weak isospin and Higgs coupling, which set the forces from γ, Z, W and h exchange."""
 
     hypercharge: float
     is_doublet: bool
@@ -50,9 +50,10 @@ class _Charges(NamedTuple):
 
 
 def force_ratios(batch: SectorBatch, mass_points: Sequence[int], lams: Sequence[float]) -> list[float]:
-    """Return ε of the lightest mediator, for each of these places in the batch with its λ.
+    """Return ε, the attraction by γ, Z, W and h relative to that by gluons, in the lightest mediator's ground state.
 
-    It is 0 unless that mediator is a triplet. If several are equally light, the one with the strongest force counts.
+    There is one value for each entry of `mass_points`, at the coupling λ of the same entry of `lams`. It is 0 unless
+    the mediator is a colour triplet. If several mediators are equally light, the largest ε is returned.
     """
     lightest = batch.sectors[0].lightest_mediators
     if not (every_charges := _charges_of_triplets(batch.rules, tuple(lightest))):
@@ -89,14 +90,17 @@ def _force_ratio(sector: DarkSector, charges: _Charges, kappa: float, lam: float
 
 @lru_cache(maxsize=128)
 def _charges_of_triplets(rules: Rules, species: tuple[int, ...]) -> tuple[_Charges, ...]:
-    """List the different charges among those of these species that are colour triplets."""
+    """Return the electroweak charges and Higgs couplings of the colour triplets among `species`, without repeats."""
     particles = [dark_species(rules)[number].particles[0] for number in species]
     triplets = [particle for particle in particles if colour.is_triplet(rules.particles[particle].colour)]
     return tuple(dict.fromkeys(_charges(rules, particle) for particle in triplets))
 
 
 def _charges(rules: Rules, mediator: int) -> _Charges:
-    """A mediator is in a doublet if a W turns it into a particle of its own mass. Otherwise it counts as a singlet."""
+    """Return a mediator's hypercharge, weak isospin and couplings to the Higgs boson, as read from the vertices.
+
+    It counts as an SU(2) doublet if a W turns it into a particle of its own mass, and otherwise as a singlet.
+    """
     table, particle = rules.table, rules.particles[mediator]
     bosons = [table.index[name] for name in ("W+", "W-") if {name, "Z"} <= table.index.keys()]
     partners = [each for boson in bosons for each in rules.fusions(mediator, boson)]

@@ -40,13 +40,20 @@ _ROWS = 6
 
 @compiled
 def _log_norm(n: int, ell: int) -> float:
-    """Return the logarithm of √((n−ℓ−1)!/(n+ℓ)!), which is N_nℓ without its factor √((2κ)³/2n)."""
+    """Return ln √((n−ℓ−1)!/(n+ℓ)!), the factorial part of the normalisation of the Coulomb wave function R_nℓ.
+
+    The whole normalisation N_nℓ has the further factor √((2κ)³/2n), with the Bohr momentum κ.
+    """
     return (_LOG_FACTORIAL[n - ell - 1] - _LOG_FACTORIAL[n + ell]) / 2
 
 
 @compiled
 def _integrate(n: int, ell: int, L: int, kappa: float, states: Floats, count: int) -> None:
-    """Fill in I for the first `count` columns of `states`, of which the first three rows are set."""
+    """Compute the dipole integrals I = ∫ dr r³ R_nℓ R'_L between the level (n, ℓ) and `count` Coulomb states R'_L.
+
+    Each state is a column of the work array `states`. Its first three rows hold the inputs of the recursion in the
+    module's docstring, 2κ/D, μα'/κ and √b₀, and I is written to the fourth.
+    """
     k, a = n - ell - 1, 2 * L + 1
     root_prefactor = math.exp(_log_norm(n, ell) / 2) * math.sqrt(math.sqrt(kappa / n))  # This is √(N_nℓ/2κ).
     for i in range(count):
@@ -89,7 +96,9 @@ def _integrate(n: int, ell: int, L: int, kappa: float, states: Floats, count: in
 
 @compiled
 def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
-    """Return (ℓ+1) I²_{ℓ+1} + ℓ I²_{ℓ−1} as [ℓ, node], for the free states F_L(η, pr)/pr.
+    """Return the squared dipole integrals (ℓ+1) I²_{ℓ+1} + ℓ I²_{ℓ−1} for capture into the levels (n, ℓ), as [ℓ, p].
+    I_L is the radial integral between the level, of Bohr momentum κ, and the free Coulomb wave F_L(η, pr)/pr of
+    momentum p.
 
     η = −α'/v is positive if the free pair repels. The recursion starts from
 
@@ -124,9 +133,10 @@ def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
 
 
 def transition_strengths(kappa: Floats) -> Floats:
-    """Return (ℓ+1) I² between the levels (n, ℓ) and (n', ℓ+1) of one channel, as [mass point, ℓ, n−1, n'−1].
+    """Return the squared dipole integrals (ℓ+1) I² for transitions between the bound levels (n, ℓ) and (n', ℓ+1).
 
-    It takes kappa[mass point, n−1]. It is 0 for n = n', where no energy is set free.
+    I = ∫ dr r³ R_nℓ R_n'ℓ+1, and both levels are in one colour channel, with the Bohr momenta kappa[mass point, n−1].
+    The result is indexed as [mass point, ℓ, n−1, n'−1]. It is 0 for n = n', where no energy is set free.
     """
     mass_points, n_max = kappa.shape
     strengths = np.zeros((mass_points, n_max, n_max, n_max))
@@ -135,7 +145,7 @@ def transition_strengths(kappa: Floats) -> Floats:
 
 
 def strengths_at_a_common_coupling(kappa: Floats) -> Floats:
-    """Return what `transition_strengths` does, but with both levels at the coupling α_n of the deeper one.
+    """Return the squared dipole integrals (ℓ+1) I² between bound levels, taking both at the deeper one's coupling α_n.
 
         I(n ℓ, n' L) = Î(n ℓ, n' L)/(μ α_n)        for n < n'
 
@@ -150,14 +160,18 @@ def strengths_at_a_common_coupling(kappa: Floats) -> Floats:
 
 @lru_cache(maxsize=4)
 def _hydrogen_strengths(n_max: int) -> Floats:
-    """The table serves every mass. It is shared: never write to it."""
+    """Return the squared dipole integrals (ℓ+1) I² between the levels of hydrogen up to n_max, in Bohr radii squared.
+
+    The array is cached and serves every mass, so never write to it.
+    """
     return transition_strengths(1 / np.arange(1.0, n_max + 1)[None])
 
 
 def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floats, Floats]:
-    """Return `transition_strengths` between two channels, and then with their roles swapped.
+    """Return the squared dipole integrals (ℓ+1) I² for transitions between bound levels of two colour channels.
 
-    In the first, the level (n, ℓ) is of `kappa` and (n', ℓ+1) of `other_kappa`.
+    In the first array, the level (n, ℓ) has the Bohr momenta `kappa` and (n', ℓ+1) has `other_kappa`. In the second,
+    the channels are swapped. Both are indexed as [mass point, ℓ, n−1, n'−1].
     """
     mass_points, n_max = kappa.shape
     direct, swapped = np.zeros((2, mass_points, n_max, n_max, n_max))
@@ -168,7 +182,8 @@ def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floa
 
 @compiled
 def _fill_transitions(kappa: Floats, other_kappa: Floats, to_higher_ell: Floats, to_lower_ell: Floats) -> None:
-    """Fill in the strengths from each level (n, ℓ) of `kappa` to those of `other_kappa` with n' ≥ n.
+    """Write the squared dipole integrals from each level (n, ℓ) to the levels (n' ≥ n, ℓ ± 1) into the last two arrays.
+    The first level has the Bohr momenta `kappa`, and the second `other_kappa`.
 
     The recursion is stable only if it expands in the level of lower n, even where the other one is
     deeper. With k' = n' − L − 1, it starts from

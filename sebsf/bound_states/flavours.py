@@ -1,4 +1,4 @@
-"""The coherent limit of N flavours with equal spins, gauge charges and masses.
+"""Bound states of N mediator flavours with equal spins, gauge charges and masses, in the limit of full mixing.
 
 By default the pairs Y_i Ȳ_i are N towers that know nothing of each other. But if their masses agree
 to within the ground state's width, annihilation through gauge bosons mixes them. Only the flavour
@@ -28,9 +28,10 @@ _EXCHANGE_OF_X = 4  # This is the power of λ in Γ_λ.
 
 
 def degenerate_flavours(batch: SectorBatch, pairs: list[BindingPair]) -> dict[tuple[int, int], Ints]:
-    """Count at each mass point the flavours N that a pair mixes with, its own included.
+    """Count, for each pair Y Ȳ, the flavours N whose bound states are degenerate with its own, including itself.
 
-    The result goes by the pairs' particles. It leaves out those that have N = 1 throughout.
+    Degenerate means equal gauge charges, and masses that agree to within the ground state's width. The result maps a
+    pair's two particles to N at each mass point. Pairs with N = 1 at every mass point are left out.
     """
     counts = {}
     for label, alike in places_by(_gauge_label(batch.rules, pair.particles) for pair in pairs).items():
@@ -49,7 +50,11 @@ def degenerate_flavours(batch: SectorBatch, pairs: list[BindingPair]) -> dict[tu
 
 
 def coherent_limit(pairs: list[BindingPair], counts: dict[tuple[int, int], Ints]) -> Iterator[BindingPair]:
-    """Split each pair with N > 1 into the flavour singlet and the other N − 1 states."""
+    """Yield the pairs that form bound states, with those of N degenerate flavours split into flavour eigenstates.
+
+    The flavour singlet takes 1/N of the capture, and decays into gauge bosons N times as fast. The other N − 1 states
+    take the rest, and decay only by the exchange of X. `counts` gives N, and a pair that it lacks is yielded unchanged.
+    """
     for pair in pairs:
         if (N := counts.get(pair.particles)) is None:
             yield pair
@@ -64,7 +69,10 @@ def coherent_limit(pairs: list[BindingPair], counts: dict[tuple[int, int], Ints]
 
 @lru_cache(maxsize=1024)
 def _gauge_label(rules: Rules, particles: tuple[int, int]) -> Hashable | None:
-    """Return all that gauge bosons see of a pair from one multiplet. Two multiplets have None."""
+    """Return a key that is equal for pairs with the same spins and gauge charges, which differ only in flavour.
+
+    It is None if the two particles belong to different gauge multiplets.
+    """
     species = {species_numbers(rules)[particle] for particle in particles}
     multiplet = next((each for each in gauge_multiplets(rules) if species <= set(each)), None)
     if multiplet is None:

@@ -1,9 +1,10 @@
-"""⟨σ_BSF,ij v⟩_eff of each pair of species that binds, summed over its towers of total spin S.
+"""The effective cross section ⟨σ_BSF,ij v⟩_eff for annihilation through bound states, for each pair of species ij.
 
     ⟨σ_BSF,ij v⟩_eff = Σ_pairs (share of the pair of species) Σ_S (share of the spins) ⟨σv⟩_eff,S
 
-The sum runs over the pairs of particles, such as Y Ȳ and Y Y, and a `ladder` gives each ⟨σv⟩_eff,S.
-Everything is kept as a logarithm, since in ionization equilibrium the rate grows as e^(E₁/T).
+The sums run over the pairs of particles, such as Y Ȳ and Y Y, and over their total spins S. The bound levels of one S
+are called a tower, and `ladder.py` gives each tower's ⟨σv⟩_eff,S. Everything is kept as a logarithm, since in
+ionization equilibrium the rate grows as e^(E₁/T), with the ground state's binding energy E₁.
 """
 
 import math
@@ -36,7 +37,8 @@ _CENTRAL_SCALES = CENTRAL.binding, CENTRAL.sommerfeld, CENTRAL.emission
 
 
 class _TowerRate(NamedTuple):
-    """This is the rate through one tower, as if that had all the states of spin."""
+    """ln ⟨σv⟩_eff for annihilation through the bound levels of one total spin, before weighting by that spin's share.
+    """
 
     tower: int
     logarithms: Floats  # [case, T]: ln ⟨σv⟩_eff
@@ -44,7 +46,10 @@ class _TowerRate(NamedTuple):
 
 
 class BoundStates:
-    """These are the bound states of all pairs in a batch, at the falling temperatures T[mass point, step]."""
+    """Computes the effective cross sections of bound-state formation, for all pairs of coloured dark particles.
+
+    It serves a batch of mass points, each with its falling temperatures T[mass point, step].
+    """
 
     def __init__(
         self, batch: SectorBatch, thresholds: Iterable[Threshold], T: Floats, n_max: int, sampling: Sampling
@@ -59,16 +64,22 @@ class BoundStates:
 
     @remembered
     def binds_beyond_triplets(self) -> list[bool]:
-        """Tell for each mass point whether any pair but a triplet and an antitriplet has levels that decay."""
+        """Tell for each mass point whether a pair that is not two colour (anti)triplets has bound states that decay."""
         return self._for_any(pair.binds for pair in self._pairs if not pair.coloured.are_triplets)
 
     @remembered
     def has_degenerate_flavours(self) -> list[bool]:
-        """Tell for each mass point whether the coherent limit of `flavours` differs from the default."""
+        """Tell for each mass point whether mediators of different flavours are so degenerate that their bound states
+        mix.
+        """
         return self._for_any(N > 1 for N in self._flavour_counts.values())
 
     def stored_towers(self, scenario: str, n: int, cases: Cases, variation: Variation) -> list[StoredTower]:
-        """Return the lasting towers whose ground states can have an equation. The batch must be one mass point."""
+        """Return the rates of the long-lived ground states that need a Boltzmann equation of their own (see
+        `lasting.py`).
+
+        There is one entry for each such pair and total spin. The batch must consist of one mass point.
+        """
         return [
             tower
             for pair in self._pairs_in(variation)
@@ -79,7 +90,11 @@ class BoundStates:
         ]
 
     def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
-        """Tell whether the one mass point has a tower that counts as annihilating, but decays more slowly than H."""
+        """Tell whether some bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation of its
+        own.
+
+        Capture into such a state is counted as annihilation, which overestimates it. The batch must be one mass point.
+        """
         case, anti = Cases.of_one_mass_point([lam]), self._batch.rules.anti
         # A particle and its own antiparticle annihilate into gluons, which is never that slow.
         mixed = [pair for pair in self._pairs if pair.particles[1] != anti[pair.particles[0]]]
@@ -87,11 +102,20 @@ class BoundStates:
         return any(slower_than_the_expansion(self._batch, pair, case, CENTRAL).any() for pair in pairs)
 
     def may_last_while_abundant(self) -> bool:
-        """Tell whether `lasts_while_abundant` can hold for any λ."""
+        """Tell whether a pair that may have long-lived bound states has Δm_a + Δm_b < E₁/4 at some mass point.
+
+        Δm are the pair's mass splittings from X, and E₁ is its binding energy. If not, `lasts_while_abundant` is false
+        at any λ.
+        """
         return bool(self._abundant_when_bound())
 
     def lasts_while_abundant(self, cases: Cases) -> NDArray[np.bool_]:
-        """Say for each case whether a lasting tower fills while its mediators are abundant in chemical equilibrium."""
+        """Tell for each (mass point, λ) whether a long-lived bound state forms while its constituents are still
+        abundant.
+
+        In chemical equilibrium they are taken to be so if their splittings from X add up to under 1/4 of the binding
+        energy.
+        """
         found = np.zeros(len(cases.lams), dtype=bool)
         for pair, is_abundant in self._abundant_when_bound():
             found |= is_abundant[cases.mass_points] & lasting_towers(self._batch, pair, cases, CENTRAL).any(axis=0)
@@ -107,9 +131,10 @@ class BoundStates:
 
     @remembered
     def endless_annihilation(self, binding_scale: float) -> dict[int, NoAnswerError]:
-        """Find the mass points that leave no relic in ionization equilibrium, and give the reason for each.
+        """Find the mass points at which annihilation never ends in ionization equilibrium, and return an error for
+        each.
 
-        They have a level that decays and is lighter than two X. Such a level never gets rare.
+        They have a bound state that decays and is lighter than two X, so that it is never Boltzmann suppressed.
         """
         reasons: dict[int, NoAnswerError] = {}
         for pair in reversed(self._pairs):  # Of several pairs, the first is named.
@@ -127,9 +152,12 @@ class BoundStates:
     def log_sigma_v(
         self, scenario: str, n: int, cases: Cases, variation: Variation, stored: Sequence[StoredTower] = ()
     ) -> Floats:
-        """Return ln ⟨σ_BSF,ij v⟩_eff as [S = 0 or the rest, case, place in `species_pairs`, T].
+        """Return ln ⟨σ_BSF,ij v⟩_eff, the effective cross section in GeV⁻² of annihilation through bound levels up to
+        n.
 
-        Once the store of one of the towers `stored` has started, that tower gives only what bypasses its ground state.
+        It is indexed as [total spin 0 or higher, (mass point, λ) in `cases`, place in `species_pairs`, T]. `stored`
+        lists the ground states with a Boltzmann equation of their own. Once that has started, capture into them is left
+        out here.
         """
         total = np.full((TOWERS, len(cases.lams), len(self.species_pairs), self._T.shape[1]), -np.inf)
         computed: dict[Hashable, list[_TowerRate]] = {}
@@ -152,7 +180,12 @@ class BoundStates:
 
     @remembered
     def _abundant_when_bound(self) -> list[tuple[BindingPair, NDArray[np.bool_]]]:
-        """List the pairs that may last and have Δm_a + Δm_b < E₁/4, each with the mass points at which it does."""
+        """List the pairs that may have long-lived bound states, with a mask of the mass points where Δm_a + Δm_b <
+        E₁/4.
+
+        Δm are the pair's mass splittings from X, and E₁ is its binding energy. Pairs with no such mass point are left
+        out.
+        """
         found = []
         for pair in [pair for pair in self._pairs if pair.may_last]:
             gaps = np.add(*pair.masses) - 2 * self._batch.m_X
@@ -166,7 +199,7 @@ class BoundStates:
     def _by_tower(
         self, pair: BindingPair, scenario: str, n: int, cases: Cases, variation: Variation
     ) -> Iterator[_TowerRate]:
-        """Yield the rate through each tower in which some level decays."""
+        """Yield ln ⟨σv⟩_eff of a pair's bound levels up to n, once for each total spin at which some level decays."""
         if pair.may_last and not pair.tower_decays.any():
             return
         if scenario == "efficient_transition":
@@ -187,7 +220,8 @@ class BoundStates:
             yield _TowerRate(tower, temperatures.at_wanted(logarithms, cases.mass_points), counts)
 
     def _pooled(self, pair: BindingPair, n: int, cases: Cases, variation: Variation) -> Iterator[_TowerRate]:
-        """Yield the rates for efficient transitions, which join the levels of all towers into one.
+        """Yield ln ⟨σv⟩_eff for each total spin S (a tower of levels), if fast transitions keep all levels in
+        equilibrium.
 
         With the sums over towers of the capture σ_cap and of the rate in ionization equilibrium σ_eq,
 
@@ -219,7 +253,9 @@ class BoundStates:
         return rates
 
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
-        """Return the pair's ladder, with the temperatures at which it is solved."""
+        """Return the cached `Ladder` with a pair's bound levels and their rates, and the temperatures at which it has
+        them.
+        """
         scales = variation.binding, variation.sommerfeld, variation.emission
         if scales not in self._ladders:  # Ladders are large, so of the variations only the latest is kept.
             self._ladders = {_CENTRAL_SCALES: self._ladders[_CENTRAL_SCALES], scales: {}}
@@ -246,7 +282,11 @@ class BoundStates:
 
 
 def _can_be_stored(pair: BindingPair, scenario: str) -> bool:
-    """Only in a network of transitions do the excited levels drain into the ground state."""
+    """Tell whether a pair's long-lived ground state can be given a Boltzmann equation of its own.
+
+    That needs the scenario "full" and a pair that can emit photons, since only then do excited levels cascade down to
+    it.
+    """
     return pair.may_last and scenario == "full" and all(pair.photon_couplings)
 
 

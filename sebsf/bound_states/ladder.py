@@ -1,4 +1,4 @@
-"""The levels of one pair, and the four schemes for the share of captured pairs that decay.
+"""The bound levels i of one pair, and four schemes for the probability W_i that a captured pair annihilates.
 
     ⟨σv⟩_eff = Σ_i ⟨σv⟩_i W_i
 
@@ -36,7 +36,7 @@ _MANY_SHELLS = 40  # A network of so many is left to `large_network`.
 
 
 class _ColourTables(NamedTuple):
-    """This is what a ladder needs of the colour algebra, over its attractive channels R."""
+    """The colour factors of a pair's attractive colour channels R, and which bound levels exist in each."""
 
     free_strengths: Floats  # See `CaptureColours` for this and the next.
     free_per_bound_states: Floats
@@ -60,7 +60,11 @@ def _colour_tables(pair: ColouredPair) -> _ColourTables:
 
 @lru_cache(maxsize=256)
 def _dipole_factors(pair: ColouredPair, mass_share: float) -> tuple[Floats, Floats]:
-    """Return the colour factors of capture, ξ G_RR'/(d₁d₂), and those of transitions, G_RR'/d_R. Both are [R, R']."""
+    """Return the colour factors for gluon emission in capture, ξ G_RR'/(d₁d₂), and in transitions, G_RR'/d_R.
+
+    Both are indexed by the colour channels [R, R']. G_RR' is the squared colour dipole, d are dimensions of colour
+    representations, and ξ is 2 for identical particles and else 1. `mass_share` is m₁/(m₁ + m₂).
+    """
     bound, free = pair.binding_channels, colour.channels(*pair.colours)
     capture = [[pair.dipole_factor(R, other, mass_share) / _free_states(pair) for other in free] for R in bound]
     transition = [[pair.dipole_factor(R, other, mass_share) / R.dimension for other in bound] for R in bound]
@@ -72,14 +76,14 @@ def _free_states(pair: ColouredPair) -> float:
 
 
 class Ladder:
-    """A ladder holds a pair's levels up to n_max and their rates, at each mass point of a batch.
+    """The bound levels of one pair up to n_max, with their rates of capture, ionization and transition.
 
-    A mass point has the first counts[mass point] of the falling temperatures T[mass point, step]. The ladder's tables
-    are made when first needed, and serve every n, scheme, charge and total spin S.
+    It serves a batch of mass points, each at the first counts[mass point] of the falling temperatures T[mass point,
+    step]. Tables are computed when first needed, and reused for every n, scheme, charge and total spin S.
 
-    Each scheme takes annihilation[row, R, T], over the pair's `binding_channels`, where one entry may serve every T.
-    Each row is at one of the `mass_points`. It returns ln ⟨σv⟩_eff[row, T] of a tower, as if that had all the states of
-    spin.
+    The method of each scheme takes Γ_dec/|ψ(0)|² as annihilation[row, colour channel, T], where one entry may serve
+    every T, and the mass point of each row as `mass_points`. It returns ln ⟨σv⟩_eff[row, T] for the levels of one total
+    spin, not yet weighted by that spin's share of the states.
     """
 
     def __init__(
@@ -109,14 +113,19 @@ class Ladder:
                 self.densities[i] *= [time_dilation(mass, T[i]) for mass in level_masses]
 
     def without_transitions(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
-        """Return ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion)."""
+        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion), if each bound level up to n only decays or is ionized.
+        """
         tables = *self.capture_and_ionization, self.densities
         return np.log(_each_level_alone(n, *tables, annihilation, mass_points) + NEGLIGIBLE)
 
     def with_transitions(
         self, n: int, annihilation: Floats, mass_points: Ints, photon_couplings: tuple[float, ...], two_S: int
     ) -> Floats:
-        """Return ln ⟨σv⟩_eff of the full network. `photon_couplings` has α Q² for each mass point."""
+        """Return ln ⟨σv⟩_eff of bound-state formation, with all transitions between the levels up to n.
+
+        `annihilation` is Γ_dec/|ψ(0)|², and `photon_couplings` has α Q² of the pair's electric dipole at each mass
+        point.
+        """
         has_transitions = self._has_transitions(photon_couplings)
         if n == 1 or not any(has_transitions):
             return self.without_transitions(n, annihilation, mass_points)
@@ -130,7 +139,11 @@ class Ladder:
         return np.where(np.take(has_transitions, mass_points)[:, None], logarithms, without)
 
     def in_ionization_equilibrium(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
-        """Return ln Σ ⟨σv⟩ Γ_dec/Γ_ion, in which the capture rate cancels by Saha's equation."""
+        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/Γ_ion over the bound levels up to n, if ionization is far faster than
+        decay.
+
+        The capture cross section ⟨σv⟩ cancels against the ionization rate Γ_ion by Saha's equation.
+        """
         T, energies, terms = self.T, self.energies[:, :, None], []
         for R, free_per_bound_states in enumerate(self._colours.free_per_bound_states):
             ground_energy = energies[:, R]  # The ground state's e^(E/T) can overflow, and so stays a logarithm.
@@ -145,7 +158,7 @@ class Ladder:
         return np.logaddexp.reduce(terms)
 
     def total_capture(self, n: int, two_S: int) -> Floats:
-        """Return ln Σ ⟨σv⟩ over the levels of one tower, as [mass point, T]."""
+        """Return ln of the capture cross section ⟨σv⟩, summed over the levels up to n of spin S, as [mass point, T]."""
         capture, _ = self.capture_and_ionization
         ell = np.array([ell for principal in range(1, n + 1) for ell in range(principal)])
         in_tower = self._colours.exists[self._pair.level_pattern(two_S)][ell % 2].T
@@ -154,7 +167,8 @@ class Ladder:
 
     @cached_property
     def capture_and_ionization(self) -> tuple[Floats, Floats]:
-        """Return ⟨σv⟩ and Γ_ion, both as [mass point, R, level, T]."""
+        """Return the capture cross sections ⟨σv⟩ and the ionization rates, as [mass point, colour channel, level, T].
+        """
         colours = CaptureColours(
             self._colours.free_strengths, self._capture_factors, self._colours.free_per_bound_states
         )
@@ -163,7 +177,10 @@ class Ladder:
         )
 
     def transitions(self, photon_couplings: tuple[float, ...], level_pattern: int) -> Transitions:
-        """Return what the network needs to know of the transitions in the towers that have one `level_pattern`."""
+        """Return the dipole integrals, Bohr momenta and couplings from which the rates between bound levels follow.
+
+        `level_pattern` says which levels exist: it is 1 for identical particles of odd total spin, and otherwise 0.
+        """
         return Transitions(
             exists=self._colours.exists[level_pattern],
             reduced_masses=self._mu,
@@ -176,7 +193,7 @@ class Ladder:
 
     @property
     def energies(self) -> Floats:
-        """Return the binding energies as [mass point, shell]."""
+        """Return the binding energies in GeV as [mass point, shell]. A shell is one n in one colour channel."""
         return self._shell_kappa**2 / (2 * self._mu[:, None])
 
     @property
@@ -186,20 +203,26 @@ class Ladder:
         return base * np.sqrt(base)
 
     def _log_equilibrium_weights(self) -> Floats:
-        """Return ln(⟨σv⟩/Γ_ion) of the s levels as [mass point, shell, T], which is Saha's equation."""
+        """Return ln(⟨σv⟩/Γ_ion), capture over ionization, of each s level from Saha's equation, as [mass point, level,
+        T].
+        """
         free_per_bound = np.tile(self._colours.free_per_bound_states, self._kappa.shape[1])
         free_density = free_per_bound[:, None] * self._thermal_density[:, None]
         return self.energies[:, :, None] / self.T[:, None] - np.log(free_density)
 
     @remembered
     def _has_transitions(self, photon_couplings: tuple[float, ...]) -> list[bool]:
-        """Tell for each mass point whether a photon or a gluon joins any levels."""
+        """Tell for each mass point whether the pair can pass between bound levels by emitting a photon or a gluon."""
         gluon_factors = self._gluon_factors.reshape(len(self.T), -1).tolist()
         return [bool(photon) or any(gluons) for photon, gluons in zip(photon_couplings, gluon_factors, strict=True)]
 
     @remembered
     def _strengths(self) -> Floats:
-        """Return (ℓ+1) I² as [mass point, ℓ, shell, shell], between all channels that a gluon or a photon joins."""
+        """Return the squared dipole integrals (ℓ+1) I² between the bound levels with ℓ and those with ℓ + 1.
+
+        They are indexed as [mass point, ℓ, shell, shell], where a shell is one principal number n in one colour
+        channel.
+        """
         mass_points, n_max, count = self._kappa.shape
         kappa = [self._kappa[:, :, R].copy() for R in range(count)]
         if self._has_common_coupling:
@@ -218,7 +241,11 @@ class Ladder:
 
     @remembered
     def network(self, n: int, photon_couplings: tuple[float, ...], level_pattern: int) -> Floats:
-        """Return the links between the s levels, the free pair and the decay products, as `s_level_network` does."""
+        """Return the effective rates between the s levels, the free pair and the decay products: [mass point, from, to,
+        T].
+
+        They include all cascades through the levels with ℓ > 0 and principal numbers up to n.
+        """
         tables = self.transitions(photon_couplings, level_pattern), *self.capture_and_ionization, self.T, self.counts
         if n * self._channel_count < _MANY_SHELLS:
             return s_level_network(n, *tables)

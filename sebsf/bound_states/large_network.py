@@ -1,4 +1,5 @@
-"""The removal of `network.py` for many shells, where it is dense linear algebra. It takes one temperature at a time.
+"""A faster way to eliminate the levels with ℓ > 0 from the rate equations of `network.py`, for many bound levels. It is
+dense linear algebra, at one temperature at a time.
 
 Eight levels are removed at once, which keeps the arithmetic in the processor's registers. And by detailed balance,
 
@@ -37,7 +38,11 @@ def large_s_level_network(
     counts: Ints,
     log_weights: Floats,
 ) -> Floats:
-    """Return what `s_level_network` does. log_weights[mass point, shell, T] is ln π of the shell's s level."""
+    """Return the effective rates between s levels, free pair and decay products, with the levels of ℓ > 0 eliminated.
+
+    The result is that of `s_level_network`, as [mass point, from, to, T], by a method that is faster for many levels.
+    log_weights[mass point, s level, T] is ln(⟨σv⟩/Γ_ion), the level's weight in ionization equilibrium.
+    """
     shells, exists = n_max * capture.shape[1], transitions.exists
     s_shells = shells_with(0, n_max, exists)
     network = np.zeros((len(T), len(s_shells) + 2, len(s_shells) + 2, T.shape[1]))
@@ -68,7 +73,10 @@ def large_s_level_network(
 def _highest_ell(
     n_max: int, exists: NDArray[np.bool_], from_higher_ell: Floats, emission: Floats, ionization: Floats
 ) -> int:
-    """Return the ℓ at which the network may end."""
+    """Return the highest ℓ to keep: the first from which a pair reaches an s level with a probability below 10⁻⁸.
+
+    Pairs in levels of higher ℓ are nearly always ionized before they can decay.
+    """
     channels, bound = len(ionization), 1.0
     for ell in range(1, n_max):
         lower, q = shells_with(ell - 1, n_max, exists), 0.0
@@ -96,7 +104,11 @@ def _s_levels(
     ionization: Floats,
     is_symmetric: bool,
 ) -> Floats:
-    """Return links[from, to] of the s levels, the free pair and the decay products. Of g, it has the upper half."""
+    """Eliminate the bound levels with ℓ > 0 at one temperature, and return the rates [from, to] between what is left.
+
+    That is the s levels, the free pair and the decay products. With `is_symmetric`, each rate is multiplied by the
+    equilibrium weight of its initial level. The matrix is then symmetric, and only its upper half is computed.
+    """
     channels = len(ionization)
     links, higher, start = np.zeros((_LANES, _LANES)), np.empty(0, dtype=np.int64), 0
     for ell in range(highest_ell, -1, -1):
@@ -134,7 +146,10 @@ def _fill_block(
     emission: Floats,
     share: float,
 ) -> None:
-    """Set the links from the shells `sources`, which start at `row`, to the `targets`, which start at `column`."""
+    """Write the transition rates from the bound levels `sources` to the levels `targets` into the rate matrix `links`.
+
+    The block starts at `row` and `column`, and each rate is share × strengths × emission.
+    """
     for i in range(len(sources)):
         source = sources[i]
         for j in range(np.uint64(len(targets))):
@@ -144,7 +159,10 @@ def _fill_block(
 
 @compiled
 def _carry_over(earlier: Floats, removed: int, count: int, links: Floats, free: int) -> None:
-    """Copy the links of the `count` levels that are left, and those between them and the free pair."""
+    """Copy the rates of the `count` levels that survived an elimination from the rate matrix `earlier` into `links`.
+
+    They follow the `removed` levels in `earlier`. Their rates to and from the free pair go to the index `free`.
+    """
     earlier_free = len(earlier) - _LANES
     for i in range(count):
         links[i, free], links[free, i] = earlier[removed + i, earlier_free], earlier[earlier_free, removed + i]
@@ -154,7 +172,10 @@ def _carry_over(earlier: Floats, removed: int, count: int, links: Floats, free: 
 
 @compiled
 def _remove(links: Floats, count: int, is_symmetric: bool) -> None:
-    """Remove the first `count` levels from links[from, to], and reroute what flowed into them."""
+    """Eliminate the first `count` bound levels from the rate matrix links[from, to], in place and eight at a time.
+
+    What flowed through them is added to the direct rates between the remaining states.
+    """
     places = len(links)
     # exits[k, j] is the chance that a pair in the level first + k is next at j when it leaves these eight.
     exits, stays = np.empty((_AT_ONCE, places)), np.empty((_AT_ONCE, _AT_ONCE))
@@ -181,10 +202,12 @@ def _columns(links: Floats, first: int) -> Floats:
 
 @compiled
 def _find_stays(links: Floats, first: int, is_symmetric: bool, stays: Floats) -> None:
-    """Set stays[q, k] to the time that a pair from the level first + k spends in first + q before it leaves the eight.
+    """Invert the rate matrix of the eight bound levels that start at the index `first`, and write the result to
+    `stays`.
 
-    This inverts their rate matrix by Gauss and Jordan, with every pivot a sum of positive links. For g in place of
-    rates, the time is over π_q.
+    stays[q, k] is the mean time that a pair which starts in the level first + k spends in first + q before it leaves
+    the eight. The method is Gauss–Jordan elimination, with every pivot a sum of positive rates. With `is_symmetric`,
+    the time is divided by the equilibrium weight of the level first + q.
     """
     within = np.empty((_AT_ONCE, _AT_ONCE + 1))  # The last column is the sum of the links that leave the eight.
     for k in range(_AT_ONCE):

@@ -1,4 +1,5 @@
-"""Towers of levels whose ground state outlasts its ionization, and the rates that give that state a yield of its own.
+"""Long-lived ground states, which survive after ionization has ended, and the rates for their Boltzmann equation. A
+tower is the set of a pair's bound levels with one total spin.
 
 The schemes of `ladder.py` take every level to be in a steady state. A level that is no longer ionized, from about
 T = E₁/40 on, then counts as annihilated however small its width is. That is wrong for two mediators of different
@@ -45,9 +46,9 @@ _1S, _2S, _FREE, _DECAYED = 0, 1, -2, -1  # These are places in the network of t
 
 
 class StoredTower(NamedTuple):
-    """This is a lasting tower at one mass point, whose ground state has an equation of its own.
+    """The rates for the Boltzmann equation of a long-lived ground state, of one pair and total spin at one mass point.
 
-    The links are logarithms, as [case, T]. Those of capture are as if the tower had all the states of spin.
+    The fields `log_…` are logarithms, as [value of λ, T]. Those of capture are not yet weighted by the spin's `share`.
     """
 
     key: Hashable  # See `tower_key`.
@@ -64,12 +65,17 @@ class StoredTower(NamedTuple):
 
 
 def tower_key(pair: BindingPair, tower: int) -> Hashable:
-    """Return what tells one tower from all others of a mass point."""
+    """Return a dictionary key for the bound levels of one pair with one total spin, whose index is `tower`."""
     return pair.particles, pair.rate_key, tower
 
 
 def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> NDArray[np.bool_]:
-    """Say as [tower, case] which of a pair's towers are lasting."""
+    """Tell which of a pair's ground states are long-lived, as [total spin, (mass point, λ)].
+
+    Long-lived means Γ_dec < 1000 H at T = E₁/50, where ionization ends. E₁ is the binding energy, and H the Hubble
+    rate. Only triplets of two different gauge multiplets, or flavour states that cannot decay into gauge bosons, can be
+    so.
+    """
     widths, hubble = _widths_and_expansion(batch, pair, cases, variation)
     return (widths < _STEADY * hubble) & pair.may_last
 
@@ -77,7 +83,11 @@ def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variatio
 def slower_than_the_expansion(
     batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation
 ) -> NDArray[np.bool_]:
-    """Say as [tower, case] which towers have a width, but one below H. A steady state is far off for these."""
+    """Tell which of a pair's ground states have a width 0 < Γ_dec < H, as [total spin, (mass point, λ)].
+
+    The Hubble rate H is taken where ionization ends, at 1/50 of the binding energy. Such states are far from a steady
+    state.
+    """
     widths, hubble = _widths_and_expansion(batch, pair, cases, variation)
     return (widths > 0) & (widths < hubble)
 
@@ -99,7 +109,11 @@ def stored_towers(
     variation: Variation,
     T: Floats,
 ) -> list[StoredTower]:
-    """Return the towers of a pair that are lasting in some case. The batch is one mass point, which cools through T."""
+    """Return the capture, ionization and decay rates of each ground state of a pair that is long-lived at some λ.
+
+    The batch must be one mass point, and T its falling temperatures. The list is empty if T stays above the binding
+    energy.
+    """
     ladder, temperatures = levels
     mu, E_1 = pair.reduced_masses.item(), binding_energies(batch, pair, 1, variation.binding).item()
     are_lasting = lasting_towers(batch, pair, cases, variation)
@@ -131,7 +145,9 @@ def stored_towers(
 
 
 def _ground_state_links(ladder: Ladder, pair: BindingPair, n: int, annihilation: Floats) -> Floats:
-    """Return σ_G, σ_D and γ as [link, case, node], for Γ_dec/|ψ(0)|² = annihilation[case, 1, node].
+    """Return three effective rates of the ground state 1s, with all excited levels eliminated, as [rate, λ, T]. They
+    are the capture that reaches 1s, the capture that annihilates without reaching it, and the rate at which 1s
+    annihilates by any route. `annihilation` is Γ_dec/|ψ(0)|².
 
     The level 2s has no dipole to 1s, and so its decay into two photons counts:
 

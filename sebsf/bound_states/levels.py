@@ -34,19 +34,23 @@ class StrongCouplings(NamedTuple):
 
     @classmethod
     def all_from(cls, running: Floats) -> "StrongCouplings":
-        """Use one table of `running_table` in every role."""
+        """Return couplings that use the same table of α_s(Q) for binding, for the free pair's potential and for
+        emission.
+        """
         return cls(binding=running, scattering=running, emission=running)
 
 
 class ColouredPair(NamedTuple):
-    """This is all of two particles that their levels and their capture depend on, but for their masses."""
+    """The colour representations of two particles, and whether they are identical. With the masses, they fix the
+    levels.
+    """
 
     colours: tuple[int, int]
     is_identical: bool
 
     @property
     def symmetry_factor(self) -> int:
-        """Return ξ, which is 2 for identical particles and else 1."""
+        """Return the pair's symmetry factor ξ, which is 2 for identical particles and else 1."""
         return 2 if self.is_identical else 1
 
     @property
@@ -61,7 +65,7 @@ class ColouredPair(NamedTuple):
 
     @property
     def binding_strengths(self) -> Floats:
-        """Return k_R of each of the `binding_channels`."""
+        """Return the factor k_R in the potential V = −k_R α_s/r, for each attractive colour channel R."""
         return np.array([channel.strength for channel in self.binding_channels])
 
     def has_levels(self, channel: Channel, ell: int, two_S: int) -> bool:
@@ -69,7 +73,10 @@ class ColouredPair(NamedTuple):
         return not self.is_identical or channel.exchange_sign == (-1) ** (ell + two_S // 2)
 
     def level_pattern(self, two_S: int) -> int:
-        """Return 1 for the odd S of identical particles, and else 0. Towers that agree have the same levels."""
+        """Return 1 for identical particles of odd total spin S, and else 0.
+
+        Spins with the same number have the same set of bound levels, since exchange symmetry forbids the same ones.
+        """
         return two_S // 2 % 2 if self.is_identical else 0
 
     def dipole_factor(self, one: Channel, other: Channel, mass_share: float) -> float:
@@ -84,7 +91,11 @@ def _attractive_channels(colours: tuple[int, int]) -> tuple[Channel, ...]:
 
 @compiled
 def bohr_momenta(running: Floats, reduced_masses: Floats, n_max: int, strengths: Floats) -> Floats:
-    """Return κ as [mass point, n − 1, R], for n = 1 … n_max in the channels with k_R = strengths[R]."""
+    """Return the Bohr momenta κ in GeV of the levels n = 1 … n_max, as [mass point, n − 1, colour channel R].
+
+    Each solves κ = μ k_R α_s(κ)/n, with the reduced mass μ, the colour factor k_R = strengths[R] and α_s from
+    `running`.
+    """
     momenta = np.empty((len(reduced_masses), n_max, len(strengths)))
     for i in range(len(reduced_masses)):
         for n in range(1, n_max + 1):
@@ -108,7 +119,7 @@ def bohr_momenta(running: Floats, reduced_masses: Floats, n_max: int, strengths:
 
 @compiled
 def are_degenerate(kappa: float, other_kappa: float) -> bool:
-    """Tell whether two levels have one energy. κ depends on k_R/n alone, so channels share levels."""
+    """Tell whether two bound levels have the same Bohr momentum κ to within rounding, and so the same energy."""
     return abs(kappa - other_kappa) < _DEGENERATE * kappa
 
 

@@ -34,7 +34,8 @@ _FEW_SHELLS, _TEMPERATURES_AT_ONCE = 10, 32
 
 
 class Transitions(NamedTuple):
-    """This is all that the rates between a tower's levels depend on, but for the temperature."""
+    """The inputs to the transition rates between a pair's bound levels: dipole integrals, Bohr momenta and couplings.
+    """
 
     exists: NDArray[np.bool_]  # It says as [ℓ mod 2, R] which levels the tower has.
     reduced_masses: Floats  # [mass point]
@@ -49,10 +50,11 @@ class Transitions(NamedTuple):
 def s_level_network(
     n_max: int, transitions: Transitions, capture: Floats, ionization: Floats, T: Floats, counts: Ints
 ) -> Floats:
-    """Remove all levels with ℓ > 0, and return the links of the rest as [mass point, from, to, T]. See `remove_levels`.
+    """Eliminate the bound levels with ℓ > 0 from the rate equations, and return the effective rates between the rest.
 
-    `capture` and `ionization` are given as [mass point, R, level, T]. A mass point has the first
-    counts[mass point] of the temperatures.
+    The rest is the s levels, the free pair and the decay products, and the result is indexed as [mass point, from, to,
+    T]. `capture` and `ionization` are given as [mass point, colour channel, level, T]. Only the first counts[mass
+    point] of the temperatures are computed.
     """
     places = len(shells_with(0, n_max, transitions.exists)) + 2
     network = np.zeros((len(T), places, places, T.shape[1]))
@@ -73,7 +75,11 @@ def s_level_network(
 def _without_higher_ell(
     n_max: int, transitions: Transitions, mass_point: int, capture: Floats, ionization: Floats, first: int, T: Floats
 ) -> Floats:
-    """Return links[from, to, T], which end with the s levels. The temperatures T start at the step `first`."""
+    """Eliminate the bound levels with ℓ > 0 at one mass point, and return the rate matrix as [from, to, T].
+
+    Its last rows and columns are the s levels, the free pair and the decay products. `first` is the index of T[0] in
+    the tables `capture` and `ionization`.
+    """
     channels, temperatures = capture.shape[1], len(T)
     emission = emission_rates(n_max * channels, transitions, mass_point, T)
     links, higher = np.zeros((2, 2, temperatures)), np.empty(0, dtype=np.int64)
@@ -110,10 +116,11 @@ def _without_higher_ell(
 def through_network(
     network: Floats, counts: Ints, s_channels: Ints, densities: Floats, annihilation: Floats, mass_points: Ints
 ) -> Floats:
-    """Return ⟨σv⟩_eff as [row, T], from the links of `s_level_network`. Each row is at one of the `mass_points`.
+    """Return ⟨σv⟩_eff, the cross section for capture that ends in a decay, as [row, T].
 
-    The s levels are the shells of `s_channels`. Each decays at the rate
-    densities[mass point, shell, T] × annihilation[row, R, T], where one entry may serve every T.
+    `network` has the effective rates between the s levels, from `s_level_network`, and `s_channels` lists the colour
+    channels that have s levels. Each level decays at the rate |ψ(0)|² × annihilation[row, channel, T], with |ψ(0)|²
+    from `densities`. `mass_points` gives the mass point of each row.
     """
     rows, channels, given = annihilation.shape
     places = network.shape[1]
@@ -140,7 +147,7 @@ def through_network(
 
 @compiled
 def shells_with(ell: int, n_max: int, exists: NDArray[np.bool_]) -> Ints:
-    """List the shells that have a level with this ℓ."""
+    """Return the indices of the shells that have a bound level with this ℓ. A shell is one n in one colour channel."""
     channels = exists.shape[1]
     shells, count = np.empty((n_max - ell) * channels, dtype=np.int64), 0
     for shell in range(ell * channels, n_max * channels):
@@ -152,7 +159,11 @@ def shells_with(ell: int, n_max: int, exists: NDArray[np.bool_]) -> Ints:
 
 @compiled
 def emission_rates(shells: int, transitions: Transitions, mass_point: int, T: Floats) -> Floats:
-    """Return the part of Γ_{i→j} that is free of ℓ and of I, as [shell of i, shell of j, T]."""
+    """Return the factor (4/3) α ω³ × (Bose factor) in the rate of each dipole transition i → j, as [i, j, T].
+
+    ω is the energy of the gluon or photon, and α its coupling with the colour or charge factor. i and j are shells,
+    each one n in one colour channel. The dipole integral and the factor that depends on ℓ are not included.
+    """
     kappa, gluon_factors = transitions.kappa[mass_point], transitions.gluon_factors[mass_point]
     rates = np.zeros((shells, shells, len(T)))
     for deep in range(shells):
@@ -177,10 +188,11 @@ def emission_rates(shells: int, transitions: Transitions, mass_point: int, T: Fl
 
 @compiled
 def remove_levels(links: Floats, count: int) -> None:
-    """Remove the first `count` levels from links[from, to, T], and reroute what flowed into them.
+    """Eliminate the first `count` bound levels from the rate matrix links[from, to, T], in place.
 
-    The last two rows and columns are the free pair and the decay products. So what is captured is
-    the free pair's row, what is ionized is its column, and what decays is the last column.
+    What flowed through them is added to the direct rates between the remaining states. The last two rows and columns
+    are the free pair and the decay products. So capture is the free pair's row, ionization is its column, and decay is
+    the last column.
     """
     places, _, temperatures = links.shape
     factor = np.empty(temperatures)

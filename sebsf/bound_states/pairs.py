@@ -28,7 +28,10 @@ _FREEZE_OUT = 25.0  # A ground state's width that depends on T is taken at this 
 
 
 class BindingPair(NamedTuple):
-    """This is a pair of particles that binds, at each mass point of a batch. It stands for its conjugate too."""
+    """A pair of coloured particles that forms bound states, with its masses, charges and widths at each mass point.
+
+    It also stands for the pair of their antiparticles. A tower is the set of its levels with one total spin.
+    """
 
     particles: tuple[int, int]
     species_pair: int
@@ -42,34 +45,39 @@ class BindingPair(NamedTuple):
 
     @property
     def binds(self) -> NDArray[np.bool_]:
-        """Say for each mass point whether some level decays. Elsewhere the pair does not count."""
+        """Tell for each mass point whether any bound state of the pair decays, and so adds to annihilation."""
         return np.logical_or.reduce(self.tower_decays, axis=1)
 
     @property
     def levels_key(self) -> Hashable:
-        """Pairs that agree in this have the same levels, and the same rates of capture."""
+        """Return a cache key that is equal for pairs with the same bound levels and capture rates: colours and masses.
+        """
         m1, m2 = self.masses
         return self.coloured, m1.tobytes(), m2.tobytes()
 
     @property
     def rate_key(self) -> Hashable:
-        """Pairs that agree in this have the same ⟨σv⟩_eff."""
+        """Return a cache key that is equal for pairs with the same levels, charges and widths, and so the same
+        ⟨σv⟩_eff.
+        """
         towers = self.towers
         return self.levels_key, self.photon_couplings, towers.two_spins, towers.orders, towers.coefficients.tobytes()
 
     @property
     def reduced_masses(self) -> Floats:
-        """Return μ at each mass point."""
+        """Return the reduced mass μ = m₁m₂/(m₁ + m₂) in GeV at each mass point."""
         m1, m2 = self.masses
         return m1 * m2 / (m1 + m2)
 
     def with_towers(self, towers: Towers, shares: Floats) -> "BindingPair":
-        """Return the same pair with other widths and other shares."""
+        """Return a copy of the pair with other decay widths (`towers`), and another weight in the cross section
+        (`shares`).
+        """
         return self._replace(shares=shares, towers=towers, tower_decays=towers.decays)
 
 
 def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[BindingPair]:
-    """List the pairs of particles whose levels may last, or can decay at one of the mass points at least."""
+    """List the pairs of dark particles whose bound states decay at some mass point, or may be long-lived."""
     by_particles: dict[tuple[int, int], list[Threshold]] = {}
     if batch.prescription.widths == "amplitudes":
         for threshold in thresholds:
@@ -82,16 +90,20 @@ def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[B
 
 
 def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scale: float) -> Floats:
-    """Return E_n as [mass point, R]. It is the energy of a ground state in a channel with the strength k_R/n."""
+    """Return the binding energy E_n = κ²/2μ in GeV of the n-th level, as [mass point, attractive colour channel].
+
+    `binding_scale` multiplies the scale at which α_s is evaluated.
+    """
     mu = pair.reduced_masses
     kappa = bohr_momenta(batch.running(binding_scale), mu, 1, pair.coloured.binding_strengths / n)[:, 0]
     return kappa**2 / (2 * mu[:, None])
 
 
 def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: Floats, hard_scale: float) -> Floats:
-    """Return Γ_dec/|ψ(0)|² as [tower, case, R, T], at T[mass point, step].
+    """Return Γ_dec/|ψ(0)|², the decay width of a pair's s levels over their squared wave function at the origin.
 
-    If it does not depend on T, its last axis has one entry.
+    It is indexed as [total spin, (mass point, λ), colour channel, T]. If it does not depend on T, the last axis has one
+    entry. `hard_scale` multiplies the scale of α_s.
     """
     if batch.prescription.scale == "thermal":
         scales = np.sqrt(3 * pair.reduced_masses[:, None] * T / 2)
@@ -101,7 +113,10 @@ def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: F
 
 
 def ground_state_widths(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> Floats:
-    """Return as [tower, case] the Γ_dec of the level with n = 1 that decays fastest."""
+    """Return the decay width in GeV of a pair's ground state, as [total spin, (mass point, λ)].
+
+    Of several attractive colour channels, the one with the largest width is taken.
+    """
     running = batch.running(variation.binding)
     kappa = bohr_momenta(running, pair.reduced_masses, 1, pair.coloured.binding_strengths)[cases.mass_points, 0]
     rates = annihilation_rates(batch, pair, cases, batch.m_X[:, None] / _FREEZE_OUT, variation.hard)[..., 0]
@@ -110,7 +125,11 @@ def ground_state_widths(batch: SectorBatch, pair: BindingPair, cases: Cases, var
 
 @lru_cache(maxsize=128)
 def _candidates(rules: Rules, mixed_pairs_bind: bool) -> dict[tuple[int, int], float]:
-    """Return the share of each pair that may bind. Of two conjugate pairs, the lower stands for both."""
+    """Map each pair of dark particles with an attractive colour channel to its weight within its pair of species.
+
+    A pair and the pair of its antiparticles share one entry. Without `mixed_pairs_bind`, only a particle and its own
+    antiparticle are taken.
+    """
     counts = Counter(
         min((min(a, b), max(a, b)), rules.table.conjugate_pair((a, b)))
         for a, b in product(rules.dark, repeat=2)
@@ -123,7 +142,11 @@ def _candidates(rules: Rules, mixed_pairs_bind: bool) -> dict[tuple[int, int], f
 def _binding_pair(
     batch: SectorBatch, particles: tuple[int, int], share: float, thresholds: list[Threshold]
 ) -> BindingPair:
-    """Describe a pair in a way that is the same for its conjugate, and for either order."""
+    """Build the `BindingPair` of two particles: their colours, masses, electric dipole and bound-state widths.
+
+    The lighter particle is put first, and the colours are written alike for a pair and its conjugate, so they share
+    caches.
+    """
     lighter, heavier = sorted(particles, key=batch.sectors[0].theory.masses.__getitem__)  # A batch has one order.
     first, second = batch.rules.particles[lighter], batch.rules.particles[heavier]
     m1, m2 = batch.numbers.masses[:, lighter].copy(), batch.numbers.masses[:, heavier].copy()

@@ -1,7 +1,8 @@
-"""The temperatures at which a pair's ladder of levels is solved.
+"""The temperatures at which the effective cross section ⟨σv⟩_eff of bound-state formation is computed.
 
-A Boltzmann equation takes some hundred steps, and ln ⟨σv⟩_eff is smooth in ln T. So the ladder is solved at fewer
-nodes, and interpolated. The nodes are anchored at T = m_X, so that none depends on the temperatures that are wanted.
+A Boltzmann equation takes some hundred steps, and ln ⟨σv⟩_eff is smooth in ln T. So it is computed at fewer
+temperatures, the nodes, and interpolated. The nodes are anchored at T = m_X, so that none depends on the temperatures
+that are wanted.
 """
 
 import math
@@ -20,7 +21,7 @@ _ONE = np.uint64(1)  # An unsigned index needs no test for counting from the end
 
 
 class Sampling(Enum):
-    """The choice of the temperatures."""
+    """Whether bound-state rates are computed at every temperature, or at fewer temperatures and then interpolated."""
 
     EVERY_T = auto()  # The ladder is solved at each temperature that is wanted.
     COARSE = auto()  # It is interpolated.
@@ -28,7 +29,8 @@ class Sampling(Enum):
 
 
 class Temperatures(NamedTuple):
-    """The nodes of each mass point, and where the wanted temperatures lie among them."""
+    """The temperatures (nodes) at which bound-state rates are computed, and where the requested ones lie between them.
+    """
 
     nodes: Floats  # [mass point, node]
     node_counts: Ints  # [mass point]: So many of the first nodes are used.
@@ -36,20 +38,26 @@ class Temperatures(NamedTuple):
     wanted_counts: Ints  # [mass point]: The pair counts at so many of the first wanted temperatures.
 
     def at_wanted(self, logarithms: Floats, mass_points: Ints) -> Floats:
-        """Take logarithms[row, node] to [row, wanted T]. Each row is at one of the `mass_points`."""
+        """Interpolate the logarithms of rates from the temperatures at which they were computed to the requested ones.
+
+        The input is indexed as [row, node] and the result as [row, T]. `mass_points` gives the mass point of each row.
+        """
         if self.positions is None:
             return logarithms
         return _interpolated(logarithms, mass_points, self.node_counts, self.positions, self.wanted_counts)
 
 
 def every_temperature(T: Floats) -> Temperatures:
-    """Return nodes that are the wanted T[mass point, step] themselves."""
+    """Return the `Temperatures` for computing bound-state rates at every T[mass point, step], with no interpolation."""
     counts = np.full(len(T), T.shape[1])
     return Temperatures(T, counts, None, counts)
 
 
 def coarse_temperatures(T: Floats, m_X: Floats, gaps: Floats, sampling: Sampling, refine: int) -> Temperatures:
-    """Return the nodes for the falling T[mass point, step], for a pair with m₁ + m₂ − 2m_X = gaps[mass point]."""
+    """Return temperatures that are evenly spaced in ln T, from which bound-state rates are interpolated to those in T.
+
+    `gaps` is m₁ + m₂ − 2m_X at each mass point. With `COARSE_UNTIL_RARE`, they end where e^(−gap/T) falls below e⁻⁴⁵.
+    """
     rare_below = gaps / _DEEPEST_SUPPRESSION if sampling is Sampling.COARSE_UNTIL_RARE else np.zeros(len(T))
     return Temperatures(*_coarse_temperatures(T, m_X, rare_below, _STEP / refine))
 
@@ -78,7 +86,10 @@ def _coarse_temperatures(T: Floats, m_X: Floats, rare_below: Floats, step: float
 def _interpolated(
     logarithms: Floats, mass_points: Ints, node_counts: Ints, positions: Floats, wanted_counts: Ints
 ) -> Floats:
-    """Do what `interpolated_logarithm` does. The rows of a mass point share the weights of the four nodes."""
+    """Interpolate logarithms[row, node] by cubics to the fractional node numbers positions[mass point, T].
+
+    Each result is capped just above the larger of its two neighbouring nodes, so that a kink causes no large overshoot.
+    """
     temperatures = positions.shape[1]
     wanted, weights = np.zeros((len(logarithms), temperatures)), np.empty((temperatures, 4))
     lefts = np.empty(temperatures, dtype=np.uint64)  # Each is the node before a wanted T. It is never the first.

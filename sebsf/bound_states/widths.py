@@ -40,7 +40,7 @@ _SINGLET = 0  # In Y Ȳ it is the most attractive channel, and so the first.
 
 
 class Order(NamedTuple):
-    """This is an order of a width, λ^lam_power × α_s^(gs_power/2)."""
+    """The powers of the couplings in one term of a decay width, λ^lam_power × α_s^(gs_power/2)."""
 
     lam_power: int
     gs_power: int
@@ -50,7 +50,10 @@ _TWO_GLUONS, _THREE_GLUONS = Order(0, 4), Order(0, 6)
 
 
 class Towers(NamedTuple):
-    """These are a pair's towers of levels, and the widths of their s levels at each mass point of a batch."""
+    """The total spins S of a pair's bound states, and the decay widths of the s levels for each S and mass point.
+
+    The levels of one S are called a tower.
+    """
 
     two_spins: tuple[int, ...]  # Each tower has its 2S.
     shares: tuple[float, ...]  # Each has its share of the pair's states of spin.
@@ -59,7 +62,7 @@ class Towers(NamedTuple):
 
     @property
     def decays(self) -> NDArray[np.bool_]:
-        """Say as [mass point, tower] in which towers some level decays."""
+        """Tell for each mass point and total spin whether some bound level has a decay width above 0."""
         return np.logical_or.reduce(self.coefficients, axis=(0, 3))
 
 
@@ -70,7 +73,11 @@ def towers_of(
     mass_products: Floats,
     thresholds: list[Threshold],
 ) -> Towers:
-    """Return the towers of two particles with m₁m₂ = `mass_products`, and their widths in the prescription."""
+    """Return the total spins of the bound states of two particles, and the decay widths Γ_dec/|ψ(0)|² for each spin.
+
+    The `prescription` says whether the widths come from the annihilation amplitudes at rest (`thresholds`), or from
+    closed formulas for decays into gluons. `mass_products` is m₁m₂ at each mass point.
+    """
     first, second = particles
     two_spins, shares = _spin_shares(first.two_spin, second.two_spin)
     are_fermions = first.two_spin == second.two_spin == FERMION
@@ -96,13 +103,17 @@ def towers_of(
 
 @cache
 def _spin_shares(first: int, second: int) -> tuple[tuple[int, ...], tuple[float, ...]]:
-    """Return each 2S of two spins, and its share of their states."""
+    """Return the possible total spins 2S of two particles, and the fraction of the spin states that each has.
+
+    `first` and `second` are twice the particles' spins.
+    """
     two_spins = tuple(total_spins(first, second))
     return two_spins, tuple((two_S + 1) / ((first + 1) * (second + 1)) for two_S in two_spins)
 
 
 def check_widths_exist(batch: SectorBatch) -> None:
-    """Raise `InputError` if the prescription has no widths for one of the coloured species."""
+    """Raise `InputError` if the chosen prescription has no formula for the bound-state widths of a coloured particle.
+    """
     if batch.prescription.widths == "amplitudes":
         return
     for particle in (batch.rules.particles[i] for i in batch.rules.dark):
@@ -115,7 +126,11 @@ def check_widths_exist(batch: SectorBatch) -> None:
 
 
 def decay_rates(towers: Towers, alpha_s: Floats, mass_points: Ints, lams: Floats) -> Floats:
-    """Return Γ_dec/|ψ(0)|² as [tower, case, R, T], for alpha_s[mass point, T]. One entry may serve every T."""
+    """Return Γ_dec/|ψ(0)|² of the s levels, by summing its terms at the couplings alpha_s[mass point, T] and `lams`.
+
+    The result is indexed as [total spin, entry of `lams`, colour channel, T]. `mass_points` has the mass point of each
+    λ.
+    """
     orders = np.array(towers.orders, dtype=np.int64).reshape(-1, 2)
     return _decay_rates(towers.coefficients, orders, alpha_s, mass_points, lams)
 
@@ -145,7 +160,10 @@ def _from_thresholds(
     mass_points: int,
     thresholds: list[Threshold],
 ) -> Floats:
-    """Add up the pair's processes to the `coefficients` of its towers."""
+    """Return the coefficients of Γ_dec/|ψ(0)|² from a pair's annihilation cross sections at rest, the `thresholds`.
+
+    They are summed over final states, and indexed as [order in the couplings, mass point, total spin, colour channel].
+    """
     channels = pair.binding_channels
     parts = np.zeros((len(orders), mass_points, len(two_spins), len(channels)))
     for state, by_spin in thresholds:
@@ -158,7 +176,11 @@ def _from_thresholds(
 
 @cache
 def _per_state(pair: ColouredPair, two_spins: tuple[int, ...]) -> Floats:
-    """Return 1/(ξ d_R (2S + 1)) as [tower, R]. It is 0 if there is no such s level."""
+    """Return 1/(ξ d_R (2S + 1)), which averages over the states of an s level, as [total spin S, colour channel R].
+
+    d_R is the channel's dimension, and ξ is 2 for identical particles and else 1. It is 0 where the level does not
+    exist.
+    """
     return np.array(
         [
             [
