@@ -12,9 +12,9 @@ BAND_STYLE: dict[str, Any] = {"alpha": 0.22, "linewidth": 0}
 
 
 def band_of(rows: pd.DataFrame, column: str) -> tuple[Floats, Floats] | None:
-    """Return each row's lower and upper limit on a positive result, or None if no row has either.
+    """Return the lower and upper ends of the uncertainty band of a positive `column`, or None if no row has a band.
 
-    A side that is open is 0 or infinite. A row without any limit has NaN for both.
+    An end that is missing on one side only is returned as 0 or infinity. A row without a band has NaN for both.
     """
     names = (f"{column}_low", f"{column}_high")
     if not set(names) <= set(rows):

@@ -1,4 +1,7 @@
-"""A line for each kind of physics scanned: where Ωh² is the observed one, or where λ → 0 gives the target."""
+"""Draws the contour on which Ωh² has its target value, once for each choice of Sommerfeld effect and bound states.
+
+Where λ is solved for, the contour is that of Ωh² in the limit λ → 0, which is called the boundary.
+"""
 
 from collections.abc import Callable
 from itertools import cycle
@@ -29,7 +32,7 @@ _OPEN_SIDE = 30  # A band that is open on one side is taken to reach so many dec
 
 
 def draw_observed(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
-    """Draw where Ωh² is the observed one."""
+    """Draw the contour on which Ωh² has the observed value, once for each choice of physical effects in `kinds`."""
 
     def excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
         return np.log10(sheet.nodes(rows, rows["omega_h2"].where(rows["omega_h2"] > 0)) / OBSERVED_OMEGA_H2)
@@ -38,7 +41,11 @@ def draw_observed(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
 
 
 def draw_boundaries(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
-    """Draw where Ωh² meets the target as λ → 0: in chemical equilibrium, or with the empty start from late decays."""
+    """Draw the contour on which Ωh² reaches its target in the limit λ → 0, for each choice of effects in `kinds`.
+
+    For freeze-out this is Ωh² in chemical equilibrium. For freeze-in it is the superWIMP part, from late mediator
+    decays.
+    """
     target = f"{OMEGA} = {panel.figure.at.get('target', OBSERVED_OMEGA_H2):#.3g}"
     if panel.figure.at.get("start") == EMPTY:
         name = f"{target} from superWIMP alone" if len(kinds) == 1 else "superWIMP alone"
@@ -49,7 +56,10 @@ def draw_boundaries(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
 
 
 def styled_kinds(kinds: list[Physics]) -> list[tuple[Physics, dict[str, Any]]]:
-    """Give each kind of physics the style of its lines. The fullest, which is the last, has the boldest."""
+    """Pair each choice of effects (perturbative, Sommerfeld, bound states) with the matplotlib style of its contour.
+
+    The last choice is the most complete, and gets the boldest line.
+    """
     others, styled = zip(cycle(_OTHER_COLOURS), cycle(_OTHER_DASHES)), []
     for kind in kinds:
         style: dict[str, Any] = _FULLEST if kind is kinds[-1] else _WITHOUT_BOUND_STATES[kind.sommerfeld]
@@ -60,7 +70,10 @@ def styled_kinds(kinds: list[Physics]) -> list[tuple[Physics, dict[str, Any]]]:
 
 
 def physics_words(panel: Panel, kind: Physics, kinds: list[Physics]) -> str:
-    """Name a kind of physics. The scheme of its bound states is in the title, unless several are compared."""
+    """Return the legend's text for one choice of effects, such as "Sommerfeld effect" or "bound states".
+
+    The scheme for the bound states is named only if `kinds` has several, since otherwise the title has it.
+    """
     if sum(other.key == kind.key for other in kinds) > 1:
         return panel.words(kind.label, kind.label)
     return panel.words(kind.key, "bound states" if kind.has_levels else kind.label)
@@ -92,7 +105,7 @@ def _draw_each_kind(
 
 
 def _shade_band(panel: Panel, sheet: Sheet, rows: pd.DataFrame, column: str, known: Region, curve: str) -> None:
-    """Shade where the target lies within the uncertainty of `column`, if the rows have one."""
+    """Shade the part of a map in which the target Ωh² lies within the uncertainty band of `column`, if it has one."""
     if (band := band_of(rows, column)) is None:
         return
     target = rows["target"].to_numpy() if column == "omega_h2_limit" else OBSERVED_OMEGA_H2

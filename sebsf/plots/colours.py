@@ -1,4 +1,4 @@
-"""Round levels for a column, and the colours between them. Each scale of colours also rises in grey."""
+"""Chooses round contour levels and the colours between them for a figure. The colours stay in order in greyscale."""
 
 import math
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ _LOWEST_SHARE = 0.04
 
 
 class ColourScale(NamedTuple):
-    """Holds rising levels, and a colour below the first, between each two, and above the last."""
+    """A stepped colour scale: rising levels, with a colour below the first, between each two, and above the last."""
 
     levels: Floats
     colours: Floats
@@ -44,13 +44,16 @@ class ColourScale(NamedTuple):
 
     @property
     def style(self) -> dict[str, Any]:
-        """Give the arguments with which matplotlib colours values so."""
+        """Return matplotlib's keyword arguments `cmap` and `norm` for drawing with this colour scale."""
         colours = ListedColormap(self.colours[1:-1]).with_extremes(under=self.colours[0], over=self.colours[-1])
         return {"cmap": colours, "norm": BoundaryNorm(self.levels, len(self.levels) - 1)}
 
 
 def is_logarithmic(values: Floats, chosen: str | None = None) -> bool:
-    """Tell whether values, none of which is NaN, get logarithmic levels."""
+    """Tell whether a colour scale for these values should be logarithmic. The values must not be NaN.
+
+    It is if none is negative and the positive ones span more than a factor 5. The user's `chosen` scale overrides that.
+    """
     positive = values[values > 0]
     if not positive.size or chosen:
         return bool(positive.size) and chosen == "log"
@@ -58,7 +61,8 @@ def is_logarithmic(values: Floats, chosen: str | None = None) -> bool:
 
 
 def round_levels(low: float, high: float, is_log: bool, most_bands: int = _MOST_BANDS) -> Floats:
-    """Return round numbers, of which the first and the last enclose `low` and `high`."""
+    """Return round contour levels that cover the range from `low` to `high`, in about `most_bands` intervals or fewer.
+    """
     if high - low <= _ROUNDING * abs(high):
         low, high = (low - abs(low) / 10, high + abs(high) / 10) if low else (-1, 1)
     if not is_log or high < _LEAST_LOG_RATIO * low:
@@ -105,7 +109,10 @@ def colour_scale(values: Floats, column: str, looks: Looks, palette: Colormap) -
 
 
 def _ladders(low: float, high: float) -> Iterator[Floats]:
-    """Yield ever coarser sequences of round numbers that reach beyond both ends."""
+    """Yield ever coarser sequences of round levels for a logarithmic scale, such as 1, 2, 5, 10, from `low` to `high`.
+
+    Each sequence extends beyond both ends.
+    """
     first, last = math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1
     for steps in _STEPS:
         yield np.array([float(f"{step}e{power}") for power in range(first, last + 1) for step in steps])
@@ -119,7 +126,8 @@ def _enclosing(levels: Floats, low: float, high: float) -> Floats:
 
 
 def _through_observed(levels: Floats, is_log: bool) -> Floats:
-    """Put the observed Ωh² among the levels, in place of one that is near it."""
+    """Return the levels of a colour scale with the observed Ωh² added, and with inner levels too close to it removed.
+    """
     places, observed = (np.log(levels), math.log(OBSERVED_OMEGA_H2)) if is_log else (levels, OBSERVED_OMEGA_H2)
     is_kept = np.abs(places - observed) > np.diff(places).mean() / 2
     is_kept[[0, -1]] = True

@@ -66,7 +66,10 @@ def line(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _mark_points(panel: Panel, rows: pd.DataFrame, is_crowded: bool) -> None:
-    """Mark what the limits exclude or cannot test, and ring the points in the user's regions."""
+    """Mark the points of a line plot that a limit excludes or cannot test, and those in the user's `regions`.
+
+    With `is_crowded`, only some well-spaced points are marked.
+    """
     undecided = Group(panel.words("not_tested", "not tested"), is_undecided(panel, rows), "$?$")
     for label, is_in, marker in (*groups_by_limit(panel, rows), *groups_by_region(panel, rows), undecided):
         marked = rows.loc[is_in, ["position", panel.figure.plotted]].to_numpy(dtype=float)
@@ -80,7 +83,7 @@ def _mark_points(panel: Panel, rows: pd.DataFrame, is_crowded: bool) -> None:
 
 
 def _on_numeric_axis(axes: Axes, rows: pd.DataFrame, x: str, is_scattered: bool) -> pd.DataFrame:
-    """Scale the horizontal axis, and return the rows in order of their new column `position`."""
+    """Set the scale or ticks of a numeric horizontal axis, and return the rows sorted by `x`, copied to `position`."""
     is_whole = rows[x].dtype.kind == "i"
     if not is_whole:
         axes.set_xscale(**(scale_for_samples if is_scattered else scale_for)(rows[x]))
@@ -90,7 +93,10 @@ def _on_numeric_axis(axes: Axes, rows: pd.DataFrame, x: str, is_scattered: bool)
 
 
 def _on_axis_of_names(axes: Axes, rows: pd.DataFrame, x: str) -> pd.DataFrame:
-    """Give each value of `x` a tick, and return the rows with its place as the column `position`."""
+    """Set up a horizontal axis with one labelled tick for each value of a non-numeric column `x`, such as the model.
+
+    Return the rows with a new column `position`, which has the number of each row's tick.
+    """
     places, names = pd.factorize(rows[x])
     if x == "scenario":
         labels = [SCENARIO_NAMES[name].replace(" ", "\n", 1) for name in names]
@@ -131,7 +137,10 @@ def _draw_curves(panel: Panel, curves: LabelledCurves, y: str, is_joined: bool) 
 
 
 def _scale_vertical_axis(axes: Axes, values: Floats) -> None:
-    """Make the axis logarithmic if the values call for it, with a linear stretch if 0 is among them."""
+    """Make the vertical axis logarithmic if the positive values span more than a factor 5.
+
+    If some values are not positive, the axis is linear near 0 (matplotlib's "symlog").
+    """
     positive = values[values > 0]
     if not positive.size or positive.max() <= _LEAST_LOG_RATIO * positive.min():
         return
@@ -142,7 +151,10 @@ def _scale_vertical_axis(axes: Axes, values: Floats) -> None:
 
 
 def _shade_bands(panel: Panel, curves: LabelledCurves, y: str, is_joined: bool) -> None:
-    """Shade the uncertainty of each curve, or give each point a bar. An open side runs off the axes."""
+    """Draw the uncertainty of the column `y`: as a band around each curve, or as error bars if points are not joined.
+
+    Where one end of the uncertainty is unknown, the band runs to the edge of the plot.
+    """
     axes = panel.axes
     bands = [
         (label or symbol_of(y), curve["position"], band, colour)

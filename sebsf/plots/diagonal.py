@@ -16,7 +16,10 @@ _STEPS_IN_A_CELL = 16
 
 
 class DiagonalGrid(FineGrid):
-    """A grid of both masses. `nodes` and `fine` are the splittings on its nodes and on its fine grid."""
+    """An interpolation grid for a scan in m_X and m_Y, which follows lines of equal mass splitting near m_Y = m_X.
+
+    `nodes` and `fine` are the splittings at the scanned points, and on the finer grid that is drawn.
+    """
 
     def __init__(self, plain: FineGrid, nodes: Floats, fine: Floats, is_m_X_across: bool) -> None:
         vars(self).update(vars(plain))
@@ -29,7 +32,10 @@ class DiagonalGrid(FineGrid):
         self._weights = np.exp(-((self._fine / (_REACH * widest)) ** 2))
 
     def field(self, values: Floats) -> Floats:
-        """Interpolate along the diagonal where that is near, and along the axes elsewhere."""
+        """Interpolate values from the scanned (m_X, m_Y) points onto the finer grid that is drawn.
+
+        Near the diagonal m_Y = m_X the interpolation runs at constant splitting, and elsewhere along the two axes.
+        """
         plain, values = self._turned(super().field(values)), self._turned(values)
         places = np.arange(plain.shape[1]) / self._factor
         sums, weights = np.zeros_like(plain), np.zeros_like(plain)
@@ -44,7 +50,11 @@ class DiagonalGrid(FineGrid):
         return self._turned(sums + (1 - weights) * plain)
 
     def _along(self, splittings: Floats, values: Floats, wanted: Floats) -> Floats:
-        """Interpolate one column, and continue it linearly beyond its ends."""
+        """Interpolate values at one m_X from the scanned mass splittings to the `wanted` ones, in the splitting's
+        logarithm.
+
+        Beyond the first and the last scanned splitting, they are extrapolated linearly.
+        """
         known, wanted = (np.log(each + _SOFTENING * self._cell) for each in (splittings, wanted))
         curve = monotone_cubic(np.column_stack([known, values]), known, _STEPS_IN_A_CELL)
         first, last = (np.diff(values) / np.diff(known))[[0, -1]]

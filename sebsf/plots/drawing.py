@@ -36,12 +36,19 @@ _ROWS_AT_ONCE = 20_000
 
 
 def draw(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None, canvas: Canvas | None = None) -> Axes:
-    """Draw a figure's rows onto a user's axes, or else onto an empty canvas or a new one. Return the axes."""
+    """Draw a figure from the table `rows`, and return its matplotlib axes.
+
+    It is drawn on `axes` if they are given, or else on the empty matplotlib figure `canvas`, or else on a new one.
+    """
     return drawn_panel(rows, figure, axes, canvas).axes
 
 
 def drawn_panel(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None, canvas: Canvas | None = None) -> Panel:
-    """Draw as `draw` does, and return the panel, which also knows the curves."""
+    """Draw a figure from the table `rows`, and return its `Panel`, which has the matplotlib axes and the curves'
+    points.
+
+    It is drawn on `axes` if they are given, or else on the empty matplotlib figure `canvas`, or else on a new one.
+    """
     if figure.kind == "plane" and figure.x is None:  # The first release left a plane's axes open.
         figure = over_masses(figure, *_scanned_splitting(rows))
     with styled(figure.looks.style, is_ours=axes is None):
@@ -60,10 +67,10 @@ def _scanned_splitting(rows: pd.DataFrame) -> tuple[str, Sequence[float]]:
 
 
 def draw_all(figures: Sequence[Figure], tables: Path, folder: Path, digest: str, remark: str = "") -> None:
-    """Save each figure in `folder` as PNG and PDF, with its rows and its curves as CSV, and list them there.
+    """Draw each figure and save it in `folder` as PNG and PDF, with its data and curves as CSV, and write figures.json.
 
-    `tables` is the folder of the tables, and `digest` says in the list what the figures were drawn
-    from. `remark` is written across every figure.
+    `tables` is the folder of the result tables. `digest` is a hash of the inputs, which figures.json records so that
+    outdated figures can be recognised. `remark` is written across every figure as a watermark.
     """
     provenance = read_provenance(tables / "relic.parquet")
     for figure in figures:

@@ -1,4 +1,4 @@
-"""Tells rows apart by the physics that they include: none, the Sommerfeld effect, or bound states."""
+"""Splits a table's rows by the effects that they include: none, the Sommerfeld effect, or bound states as well."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from sebsf.plots.labels import SCENARIO_NAMES
 
 
 class Physics(NamedTuple):
-    """Holds the rows of one kind of physics."""
+    """The rows of a table that were computed with one choice of Sommerfeld effect and bound states, and their label."""
 
     label: str
     rows: pd.DataFrame
@@ -20,44 +20,49 @@ class Physics(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Give the name by which a user renames or hides it in a legend."""
+        """Return the name by which a user renames or hides this curve's legend entry, such as "sommerfeld"."""
         return "bound_states" if self.has_levels else "sommerfeld" if self.sommerfeld else "perturbative"
 
 
 def has_bound_states(rows: pd.DataFrame) -> pd.Series:
-    """Return which rows include any bound level."""
+    """Return a boolean column that is true for the rows of a result table that were computed with bound states."""
     return (rows["scenario"] != "none") & (rows["n"] > 0)
 
 
 def with_bound_states(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows with bound states, and with the Sommerfeld effect if any row has that."""
+    """Return the rows that were computed with bound states. If any row has the Sommerfeld effect, it is required too.
+    """
     return rows[has_bound_states(rows) & (rows["sommerfeld"] == rows["sommerfeld"].max())]
 
 
 def annihilation_label(sommerfeld: bool) -> str:
-    """Name the physics of a curve without bound states."""
+    """Return the legend's label for a curve without bound states: "Sommerfeld effect" or "perturbative"."""
     return "Sommerfeld effect" if sommerfeld else "perturbative"
 
 
 def scheme_label(scenario: str, n: int) -> str:
-    """Name the physics of a curve with bound states."""
+    """Return the legend's label for a curve with bound states, such as "full network, n ≤ 6"."""
     return f"{SCENARIO_NAMES[scenario]}, $n$ ≤ {n}"
 
 
 def rows_with(rows: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
-    """Return the rows that have these values."""
+    """Return the rows of a table in which each column named in `values` has the value given there."""
     return rows[np.all([rows[name] == value for name, value in values.items()], axis=0)] if values else rows
 
 
 def fullest_physics(rows: pd.DataFrame, effects: Sequence[str]) -> dict[str, Any]:
-    """Return the values of the `effects` that a figure shows in colour."""
+    """Return the most complete combination of the settings `effects` (sommerfeld, scenario, n) that occurs in the rows.
+
+    A map is coloured by the results of this combination.
+    """
     return _combinations(rows, effects)[-1] if len(rows) and effects else {}
 
 
 def kinds_of_physics(rows: pd.DataFrame, effects: Sequence[str] = EFFECTS) -> list[Physics]:
-    """List annihilation alone, and then each scheme and n, with the fullest physics last.
+    """Split the rows by their choice of Sommerfeld effect and bound states, with the most complete choice last.
 
-    Bound states without the Sommerfeld effect are listed only where nothing else shows what that effect does.
+    Each part gets a curve in a figure. Rows with bound states but no Sommerfeld effect are dropped if the table has
+    bound states with that effect, and also rows without bound states.
     """
     if not effects:
         return [Physics("", rows, sommerfeld=True, has_levels=True)]
@@ -83,7 +88,10 @@ def _has_levels(values: Mapping[str, Any]) -> bool:
 
 
 def _combinations(rows: pd.DataFrame, effects: Sequence[str]) -> list[dict[str, Any]]:
-    """List the combinations that occur, by rising merit: bound states, their full network, more levels, Sommerfeld."""
+    """List the combinations of the settings `effects` that occur in the rows, from the least to the most complete.
+
+    They are ranked by having bound states, then by the scenario "full", then by n, and last by the Sommerfeld effect.
+    """
 
     def merit(values: Mapping[str, Any]) -> tuple[Any, ...]:
         if not _has_levels(values):

@@ -1,4 +1,4 @@
-"""Which rows carry which flag, and a hatch and a marker for each, however many flags there are."""
+"""Shows the warning flags of results in a figure, each flag with a hatch pattern or a marker of its own."""
 
 from collections.abc import Collection, Iterator
 from itertools import chain, count, product
@@ -23,7 +23,7 @@ _RINGS_ALONG_AN_AXIS = 22
 
 
 def flags_in(rows: pd.DataFrame, wanted: Collection[str] | None = None) -> dict[str, np.ndarray]:
-    """Return, for each flag that some row has, which rows have it. With `wanted`, only those flags count.
+    """Map each warning flag that occurs in the rows to a mask of the rows with it. `wanted` restricts the flags.
 
     The column `flags` holds each row's flags joined by spaces. They are returned in the order of
     `FLAGS`, followed by any that only the release which wrote the table knew.
@@ -36,17 +36,17 @@ def flags_in(rows: pd.DataFrame, wanted: Collection[str] | None = None) -> dict[
 
 
 def hatches() -> Iterator[str]:
-    """Yield the simple patterns, then strokes with spots, then all of them again more densely."""
+    """Yield an endless series of different matplotlib hatch patterns, the simplest first, one for each warning flag."""
     patterns = [*_SIMPLE_HATCHES, *(stroke + spot for spot, stroke in product(_SPOTS, _STROKES))]
     for density in count(3):
         yield from (pattern * density for pattern in patterns)
 
 
 def ring_flagged(panel: Panel, rows: pd.DataFrame, x: str, y: str, is_curve: bool) -> None:
-    """Draw an open marker around flagged points: polygons first, then stars with ever more points.
+    """Draw an open marker around the points that have a warning flag, with another shape for each flag.
 
-    On a curve, a choice of the points shows the stretch that is flagged. Among scattered points that would mislead,
-    so many are only counted, unless the user has asked for their flag.
+    On a curve, only some well-spaced points are marked. In a scatter plot, a flag with over 40 points is only counted
+    in a remark, unless the user has asked for it. A flag that every point has is also only named in a remark.
     """
     rows, wanted = rows[rows[x].notna() & rows[y].notna()], panel.figure.looks.flags
     markers = chain(_POLYGONS, ((points, _STAR, 0) for points in count(3)))
@@ -64,7 +64,11 @@ def ring_flagged(panel: Panel, rows: pd.DataFrame, x: str, y: str, is_curve: boo
 
 
 def spaced_out(axes: Axes, points: Floats, taken: set[tuple[int, int]]) -> np.ndarray:
-    """Choose points that keep their distance, and where possible stay off the tiles that other flags have `taken`."""
+    """Return a mask that selects points far enough apart on the plot for their markers not to overlap.
+
+    The plot is divided into tiles. `taken` has the tiles that already hold a marker, and the chosen ones are added to
+    it.
+    """
     axes.autoscale_view()
     tiles = np.floor(_RINGS_ALONG_AN_AXIS * (axes.transScale + axes.transLimits).transform(points))
     _, firsts = np.unique(tiles, axis=0, return_index=True)

@@ -100,7 +100,10 @@ def plot(
 
 
 def _drawn(rows: pd.DataFrame, figure: Figure, ax: Axes | None) -> Axes:
-    """A new figure belongs to pyplot, so that a notebook and `plt.show()` show it."""
+    """Draw a figure on the axes `ax`, or on a new pyplot figure if that is None, and return the axes.
+
+    The new figure is made by pyplot so that a notebook and `plt.show()` display it.
+    """
     if ax is not None:
         return draw(rows, figure, ax)
     import matplotlib.pyplot as plt
@@ -116,7 +119,10 @@ def _drawn(rows: pd.DataFrame, figure: Figure, ax: Axes | None) -> Axes:
 
 
 def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[pd.DataFrame, list[Any] | None]:
-    """Put each region that is given as true or false for each row into the table, and return conditions on those."""
+    """Turn each of a plot's `regions` that the user gives as a boolean array into a new column of the table.
+
+    Return the table, and the regions with each array replaced by a condition that names its column.
+    """
     if regions is None:
         return frame, None
     is_several = isinstance(regions, list | tuple) and not any(isinstance(each, bool | np.bool_) for each in regions)
@@ -143,7 +149,10 @@ def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[
 
 
 def _with_kinds(limits: Any) -> list[Any] | None:
-    """A DataFrame by itself is a limit of direct detection, if it has one of the columns that those bound."""
+    """Return a plot's `limits` as a list, with each bare DataFrame turned into an entry for a direct-detection limit.
+
+    Its kind, SI, SD_p or SD_n, is recognised from the name of its cross-section column.
+    """
 
     def entry(limit: Any) -> Any:
         if not isinstance(limit, pd.DataFrame):
@@ -155,7 +164,10 @@ def _with_kinds(limits: Any) -> list[Any] | None:
 
 
 def _stored_figure(table: Any, kind: str | None, keys: Mapping[str, Any]) -> Figure | None:
-    """Choose the figure of a results folder that the keys change: that of their name, or else the most like them."""
+    """Return the figure of a results folder from which `sebsf.plot` should start, or None if there is none.
+
+    It is the figure named by keys["name"], or else the one whose kind and axes best match what the user asks for.
+    """
     folder = Path(table) if isinstance(table, str | os.PathLike) else None
     if folder is None or not any((folder / name).is_file() for name in (SCAN_FILE_COPY, f"figures/{NAME}")):
         return None
@@ -174,7 +186,10 @@ def _stored_figure(table: Any, kind: str | None, keys: Mapping[str, Any]) -> Fig
 
 
 def _changed(stored: Figure, given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> Figure:
-    """Apply the user's keys to a stored figure. On other axes, only its limits and its regions still hold."""
+    """Return a figure of a results folder, changed by the keyword arguments `given` to `sebsf.plot`.
+
+    If they ask for another kind of figure or for other axes, only the stored figure's limits and regions are kept.
+    """
     given = keyed(given, figure_choice.KEYS, figure_looks.ALIASES)
     kept: dict[str, Any] = {"limits": stored.limits, "regions": stored.regions}
     is_alike = kind in (None, stored.kind) and all(
@@ -214,7 +229,11 @@ def _frame(table: Any, kind: str | None) -> pd.DataFrame:
 
 
 def _completed(frame: pd.DataFrame, its_table: str) -> pd.DataFrame:
-    """Fill in what a user may have dropped, keep what can be drawn, and join each row's flags by spaces."""
+    """Return a user's result table in the form that plotting needs.
+
+    Missing standard columns are added as empty ones, columns of types that cannot be drawn are dropped, and each row's
+    warning flags are joined into one string.
+    """
     results = [name for name, column in COLUMNS.items() if name not in POINT_COLUMNS and column.type == "float64"]
     absent = dict.fromkeys([*results * (its_table == "relic"), "target"], np.nan) | {
         "model": "",
@@ -233,7 +252,8 @@ def _completed(frame: pd.DataFrame, its_table: str) -> pd.DataFrame:
 
 
 def _as_text(value: Any) -> Any:
-    """Write a keyword's value as a scan file's is read, with text for each number."""
+    """Convert the numbers and booleans in a keyword argument to strings, so that the reader of scan files can parse it.
+    """
     if isinstance(value, pd.DataFrame | Limit | Condition):
         return value
     if isinstance(value, Mapping):
@@ -244,7 +264,8 @@ def _as_text(value: Any) -> Any:
 
 
 def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> dict[str, Any]:
-    """Add to the user's keys the kind and the axes that the table calls for, where they name none."""
+    """Return the user's arguments to `sebsf.plot`, with defaults that suit the table for a missing `kind`, `x` or `y`.
+    """
     if its_table in ("yields", "channels"):
         return given | {"kind": _ONE_POINT_KINDS[its_table]}
     if its_table == "effective_cross_section" and "lines" in given:
@@ -265,7 +286,11 @@ def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_tabl
 
 
 def _kind_over(given: dict[str, Any], axes: ScanAxes) -> str:
-    """Two axes of a grid make a map, and one a line. Anything else is scattered."""
+    """Choose the kind of figure for the user's `x` and `y`: "map" or "plane", "line", or "scatter".
+
+    Two axes of the scan's grid give a map, or a plane if λ is solved for. One such axis, or no `y`, gives a line.
+    Anything else is a scatter plot.
+    """
     gridded = set(axes.varied) - set(axes.scattered)
     if {axes.mass, axes.splitting} & gridded and axes.solved not in (axes.mass, axes.splitting):
         gridded |= set(axes.derived)

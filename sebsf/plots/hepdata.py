@@ -37,7 +37,8 @@ class _Table(NamedTuple):
 
 
 def write_submission(folder: Path, out: Path, overwrites: bool) -> list[str]:
-    """Write `out`/submission.yaml with its tables and the figures' images. Return what to warn the user of."""
+    """Write a results folder as a HEPData submission into `out`, with its tables and images, and return any warnings.
+    """
     provenance = read_provenance(folder / "relic.parquet")
     if provenance.get("content") == PARTIAL:
         raise InputError(f"{folder} holds an unfinished scan. Finish it with `sebsf run`, and export its folder.")
@@ -68,7 +69,10 @@ def write_submission(folder: Path, out: Path, overwrites: bool) -> list[str]:
 
 
 def _curve_tables(figure: Figure, folder: Path, draft: Path) -> Iterator[_Table]:
-    """Draw a figure anew, so that its image and its curves agree. Each piece of a curve is a table."""
+    """Yield a HEPData table for each connected piece of each curve in a figure, and save its image in `draft`.
+
+    The figure is drawn anew, so that the image and the tables agree.
+    """
     rows = as_frame(rows_of(figure, folder / f"{KINDS[figure.kind]}.parquet"), figure)
     with styled(figure.looks.style, is_ours=True):
         panel = drawn_panel(rows, figure)
@@ -92,7 +96,10 @@ def _curve_tables(figure: Figure, folder: Path, draft: Path) -> Iterator[_Table]
 
 
 def _point_tables(rows: pd.DataFrame) -> Iterator[_Table]:
-    """The settings that vary are independent variables, and the others are qualifiers. A large table is cut up."""
+    """Yield the computed points of a scan as HEPData tables, split into several if they exceed its size limit.
+
+    The settings that vary become independent variables, the fixed ones qualifiers, and the results dependent variables.
+    """
     rows = rows.assign(flags=rows["flags"].map(" ".join, na_action="ignore")).dropna(axis="columns", how="all")
     solved = ["lam"] * bool("target" in rows and "omega_h2_limit" in rows)
     settings = [name for name in rows if name in (*POINT_COLUMNS, "card") and name not in solved]

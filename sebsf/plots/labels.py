@@ -71,7 +71,7 @@ _LONGEST_UNBROKEN = 50
 
 
 def plain(text: object) -> str:
-    """Return a user's text on one line, safe from being read as mathematics."""
+    """Return a user's text on one line, with $ and backslashes made harmless so that matplotlib does not typeset it."""
     return " ".join(str(text).split()).replace("\\", "/").replace("$", r"\$")
 
 
@@ -101,7 +101,7 @@ def visible_length(text: str) -> int:
 
 
 def unbroken(text: str) -> str:
-    """Keep `wrapped` from breaking a text, unless it is long."""
+    """Replace the spaces of a short label by non-breaking ones, so that line wrapping keeps it on one line."""
     return _UNBROKEN.join(_WORD.findall(text)) if visible_length(text) <= _LONGEST_UNBROKEN else text
 
 
@@ -124,7 +124,8 @@ def _broken(paragraph: str, most: int, enough: float) -> list[str]:
 
 
 def symbol_of(column: str) -> str:
-    """Return the symbol of a setting or a result, or else the column's name."""
+    """Return the symbol with which a figure labels a column, such as $m_X$, or the column's name if it has no symbol.
+    """
     stem, _, end = column.rpartition("_")
     if column in COLUMNS and end in _BAND_ENDS:
         return f"{_BAND_ENDS[end]} {symbol_of(stem)}"
@@ -146,12 +147,12 @@ def axis_label(column: str) -> str:
 
 
 def flag_words(flag: str) -> str:
-    """Say in a few words what a flag warns of."""
+    """Return the short text with which a figure's legend describes a warning flag."""
     return FLAGS[flag].legend if flag in FLAGS else plain(flag.replace("_", " "))
 
 
 def null_words(kind: str, figure: Figure) -> str:
-    """Say in a few words why points with this kind of status have no result."""
+    """Return the legend's text for points that have no result, such as "no freeze-out", from their `kind` of status."""
     solved, largest = figure.solved, figure.at.get("lambda_max")
     # With the empty start it is the late decays that give too much, however feeble λ is.
     if kind == StatusKind.OVERABUNDANT and solved == "lam" and figure.at.get("start") != EMPTY:
@@ -165,7 +166,7 @@ def null_words(kind: str, figure: Figure) -> str:
 
 
 def number_label(value: float) -> str:
-    """Write a number, with a power of ten if it is very small or large."""
+    """Format a number for a figure's label, with a power of ten if it is below 10⁻⁴ or from 10⁵ on."""
     if not value or 0.9999e-4 <= abs(value) < 0.9999e5:
         return f"{value:.{5 if abs(value) >= 9999 else 4}g}".replace("-", "−")
     mantissa, exponent = f"{value:.2e}".split("e")
@@ -174,7 +175,7 @@ def number_label(value: float) -> str:
 
 
 def value_label(column: str, value: Any) -> str:
-    """Say that a column has a value, as in "m_X = 500 GeV" or "no bound states"."""
+    """Return the label for one value of a column, such as "m_X = 500 GeV" or "no bound states"."""
     if column == "scenario":
         return SCENARIO_NAMES[value]
     if column == "card":  # A .par file only accompanies the spectrum of its name.
@@ -194,7 +195,10 @@ def value_label(column: str, value: Any) -> str:
 
 
 def title(at: Mapping[str, Any]) -> str:
-    """List the values that a figure holds fixed: the model, then numbers, then choices, and last the physics."""
+    """Return a figure's default title, which lists the values `at` that it holds fixed, such as the model and λ.
+
+    Most settings are left out if they have their default value.
+    """
     shown = [column for column in at if _is_worth_saying(column, at)]
     shown.sort(key=lambda column: (column in EFFECTS, column == "n", (*_TITLE_ORDER, column).index(column)))
     labels = []

@@ -1,7 +1,7 @@
-"""Arranges a panel's title, legend and colour bars: on a canvas of our own, or around a user's axes.
+"""Arranges a plot's title, legend and colour bars, either on a new matplotlib figure or around a user's axes.
 
-A canvas has the width of a journal's column, so its fonts have their size in print. Everything around the axes is
-measured once and given its room, which takes a fraction of the time of matplotlib's layout engines.
+A new figure (a canvas) has the width of a journal's column, so its fonts have their size in print. Everything around
+the axes is measured once and given its room, which takes a fraction of the time of matplotlib's layout engines.
 """
 
 from typing import Any, cast
@@ -49,12 +49,12 @@ _TICK_SPACING = 1.5  # on a colour bar, in units of the font's size
 
 
 def resolution() -> float:
-    """Return the dots per inch at which the present style saves a figure, which a canvas then has from its start."""
+    """Return the resolution in dots per inch at which the current matplotlib style saves figures."""
     return float(rcParams["figure.dpi" if rcParams["savefig.dpi"] == "figure" else "savefig.dpi"])
 
 
 def new_axes(figure: Figure, canvas: Canvas | None = None) -> Axes:
-    """Start a canvas, or set up an empty one of pyplot, with axes of about their final size."""
+    """Return new matplotlib axes of about their final size, on the empty matplotlib figure `canvas` or on a new one."""
     width = (figure.looks.size or [COLUMN_WIDTH])[0]
     margins = _USUAL_MARGIN * (2.3 if figure.kind in _KINDS_WITH_BARS else 1.2)
     if canvas is None:
@@ -68,7 +68,10 @@ def new_axes(figure: Figure, canvas: Canvas | None = None) -> Axes:
 
 
 def arrange_on_canvas(panel: Panel) -> None:
-    """Put the title above the axes, the bars to their right and the legend below, and make the canvas fit them."""
+    """Lay out a finished plot: the title above it, the colour bars to its right and the legend below.
+
+    The matplotlib figure is resized to fit them.
+    """
     axes, looks = panel.axes, panel.figure.looks
     canvas = cast(Canvas, axes.figure)
     width = canvas.get_figwidth()
@@ -121,7 +124,7 @@ def arrange_on_canvas(panel: Panel) -> None:
 
 
 def arrange_around_axes(panel: Panel) -> None:
-    """Add the title, the bars and the legend to a user's axes, whose figure keeps its own layout."""
+    """Add a plot's title, colour bars and legend to axes that the user has supplied, and keep their figure's layout."""
     axes, looks = panel.axes, panel.figure.looks
     canvas = axes.figure.figure  # The axes may be in a subfigure.
     engine = canvas.get_layout_engine()
@@ -146,7 +149,7 @@ def arrange_around_axes(panel: Panel) -> None:
 
 
 def _legend_below(canvas: Canvas, entries: dict[str, Any], width: float) -> Legend:
-    """Make a legend of as many columns as fit."""
+    """Add a legend below the plot with as many columns as fit into `width` inches, and return it."""
     size = rcParams["legend.fontsize"]
     labels = [wrapped(label, _characters(width, size) - int(_HANDLE / _CHARACTER)) for label in entries]
     place: dict[str, Any] = {"loc": "lower center", "frameon": False, "borderpad": 0, "borderaxespad": 0}
@@ -166,7 +169,7 @@ def _remarks_below(canvas: Canvas, remarks: list[str]) -> Text:
 
 
 def _columns(labels: list[str], width: float, size: float | str) -> int:
-    """Guess how many columns of a legend fit a width. matplotlib fills the first columns with one entry more."""
+    """Estimate how many columns of a legend with these labels fit into `width` inches, at the font size `size`."""
     lengths = [_CHARACTER * visible_length(label) + _HANDLE for label in labels]
     for columns in range(len(labels), 1, -1):
         rows, longer = divmod(len(labels), columns)
@@ -191,7 +194,8 @@ def _inches(artist: Artist) -> Bbox:
 
 
 def _margins(axes: Axes) -> tuple[float, float, float, float]:
-    """Measure how far the ticks and labels reach beyond the axes: to the left, below, to the right and above."""
+    """Return how many inches the ticks and labels extend beyond the axes: to the left, below, to the right and above.
+    """
     boxes = [box for axis in (axes.xaxis, axes.yaxis) if (box := axis.get_tightbbox())]
     whole, dpi = Bbox.union([axes.bbox, *boxes]), axes.figure.dpi
     left, bottom, right, top = np.abs(np.subtract(whole.extents, axes.bbox.extents)) / dpi

@@ -28,7 +28,7 @@ _PADDING = 0.25  # at each end of the text, in its heights
 
 
 class LabelledLine(NamedTuple):
-    """Holds one piece of a contour."""
+    """One connected piece of a contour line, with the value to write on it, its legend entry and its style."""
 
     points: Floats
     text: str
@@ -38,9 +38,11 @@ class LabelledLine(NamedTuple):
 
 
 def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) -> dict[str, dict[str, bool]]:
-    """Draw the lines with their labels, around the outlines of the `names`. The axes must have their final size.
+    """Draw contour lines with their values written into gaps, avoiding the boxes `names` of texts that are there
+    already.
 
-    Return, for each entry of the legend that has a line, whether each of its values has been written.
+    The axes must have their final size. The result maps each legend entry to its contour values, and each of those to
+    whether there was room to write it.
     """
     followed = [(line, run) for line in lines for run in visible_runs(axes, line.points)]
     followed.sort(key=lambda each: (not each[0].is_asked_for, -len(each[1])))
@@ -72,14 +74,18 @@ def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) ->
 
 
 def obstacles_on(axes: Axes) -> dict[Artist, list[Floats]]:
-    """Return the points on the display of each line, and of the edge of each region without results."""
+    """Return, in pixels, the lines that a label must avoid: every curve, and the edge of each region without results.
+    """
     edges: dict[Artist, list[Floats]] = {line: [np.asarray(line.get_xydata())] for line in axes.lines}
     edges |= {patch: loops_of(patch.get_path()) for patch in axes.patches if patch.zorder == NULLS_ORDER}
     return {artist: [run for edge in its for run in visible_runs(axes, edge)] for artist, its in edges.items()}
 
 
 def clearances(axes: Axes, spines: Floats, obstacles: list[Floats], height: float) -> Floats:
-    """Return how far each row of points is from the obstacles, and from the ticks on the frame."""
+    """Return, for each candidate position of a label, its distance in pixels from the nearest obstacle or axis tick.
+
+    spines[candidate, point] are points along the label's middle line, and `height` is the height of its text.
+    """
     clearance = np.minimum(spines - axes.bbox.min, axes.bbox.max - spines).min(axis=(1, 2)) - 0.4 * height
     points = np.concatenate([np.empty((0, 2)), *obstacles])
     low, high = spines.min(axis=(0, 1)) - 3 * height, spines.max(axis=(0, 1)) + 3 * height
@@ -90,12 +96,12 @@ def clearances(axes: Axes, spines: Floats, obstacles: list[Floats], height: floa
 
 
 def step_on(axes: Axes) -> float:
-    """Return the distance in pixels between the points at which lines are followed."""
+    """Return the spacing in pixels at which lines are sampled when looking for a place for a label."""
     return _STEP * axes.figure.dpi / 72
 
 
 def _clear_hatches(axes: Axes, labels: list[Floats]) -> None:
-    """Cut each label out of the hatches. A hole runs the other way round than the frame."""
+    """Cut a hole for each label out of the plot's hatched regions, so that the text can be read."""
     frame = Path([(-1, -1), (2, -1), (2, 2), (-1, 2), (-1, -1)], closed=True)
     to_axes = axes.transAxes.inverted()
     holes = [Path(to_axes.transform(np.vstack([label, label[:1]])), closed=True) for label in labels]
@@ -115,7 +121,8 @@ def loops_of(path: Path) -> list[Floats]:
 
 
 def visible_runs(axes: Axes, points: Floats) -> list[Floats]:
-    """Return the parts of a line that are within the axes, as evenly spaced points on the display."""
+    """Return the parts of a line that lie within the axes, each resampled to evenly spaced points in pixel coordinates.
+    """
     runs, step = [], step_on(axes)
     shown = axes.transData.transform(points) if len(points) else points
     lower, upper = axes.bbox.get_points()
@@ -129,13 +136,17 @@ def visible_runs(axes: Axes, points: Floats) -> list[Floats]:
 
 
 def runs_where(points: Floats, is_kept: Any, shortest: int = 2) -> list[Floats]:
-    """Return each stretch of consecutive points that are kept."""
+    """Split `points` into the runs of consecutive ones where `is_kept` is true, and drop runs shorter than `shortest`.
+    """
     edges = np.flatnonzero(np.diff(is_kept, prepend=False, append=False))
     return [points[start:end] for start, end in edges.reshape(-1, 2) if end - start >= shortest]
 
 
 def _place(axes: Axes, text: Text, run: Floats, obstacles: list[Floats]) -> tuple[int, int] | None:
-    """Move the text to the freest place on a line, and return the first and the last point of its gap."""
+    """Move a contour's label to the straight part of the line `run` that is clearest of obstacles.
+
+    Return the indices of the first and last point that the label covers, or None if it fits nowhere.
+    """
     height, step = text_height(text), step_on(axes)
     width = text.get_window_extent().width + 2 * _PADDING * height
     span = int(np.ceil(width / step))
@@ -159,7 +170,7 @@ def _place(axes: Axes, text: Text, run: Floats, obstacles: list[Floats]) -> tupl
 
 
 def text_box(first: Floats, last: Floats, height: float) -> Floats:
-    """Return points along both long sides of a label, clockwise."""
+    """Return the clockwise outline, in pixels, of a label of this height that runs from the point `first` to `last`."""
     direction = (last - first) / np.hypot(*(last - first))
     offset = 0.6 * height * np.array([-direction[1], direction[0]])
     return np.concatenate([np.linspace(first, last, 12) + offset, np.linspace(last, first, 12) - offset])

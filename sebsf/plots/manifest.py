@@ -25,20 +25,20 @@ _ALWAYS_LISTED = ("kind", "name", "x", "y", "lines", "at", "is_scattered")
 
 
 def figures_digest(scan: Scan) -> str:
-    """Return a digest of all that a scan's figures depend on: the tables, their list and our code."""
+    """Return a hash of all that a scan's figures depend on: its tables, the figures' settings and the plotting code."""
     tables = [content_digest(scan, table) for table in scan.grids]
     inputs = (source_digest("plots"), tables, scan.figures)
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
 def manifest_text(figures: Sequence[Figure], digest: str, provenance: dict[str, Any]) -> str:
-    """Return the text of figures.json."""
+    """Return the text of figures.json, which records each figure's settings and a hash (`digest`) of their inputs."""
     manifest = {"digest": digest, "provenance": provenance, "figures": [_as_entry(figure) for figure in figures]}
     return json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"
 
 
 def read_manifest(folder: Path) -> tuple[list[Figure], str]:
-    """Return the figures that a folder lists, and the digest of what they were drawn from."""
+    """Read a folder's figures.json, and return its figures and the hash of the inputs that they were drawn from."""
     try:
         manifest = json.loads((folder / NAME).read_bytes())
         figures = [_from_entry(entry) for entry in manifest["figures"]]
@@ -51,7 +51,7 @@ def read_manifest(folder: Path) -> tuple[list[Figure], str]:
 
 
 def are_current(scan: Scan) -> bool:
-    """Return whether the scan's folder holds the figures that would be drawn now."""
+    """Tell whether a scan's saved figures are up to date with its tables, its figure settings and the plotting code."""
     try:
         _, digest = read_manifest(figures_folder(scan))
     except InputError:
@@ -83,5 +83,5 @@ def _limit(**entry: Any) -> Limit:
 
 
 def _is_sound(figure: Figure) -> bool:
-    """A figure's name becomes a path that is written and removed, so it must stay in the folder."""
+    """Tell whether a figure read from figures.json has a known kind, and a name that is safe to use as a file name."""
     return bool(FILE_NAME.match(figure.name)) and "/" not in figure.name and figure.kind in KINDS

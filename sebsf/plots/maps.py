@@ -1,4 +1,7 @@
-"""The figures `map` and `plane`: a column's colours over two axes, with contours, nulls, limits and flags."""
+"""The figures `map` and `plane`, which show a result in colour over two scanned axes.
+
+They also have contours, experimental limits, warning flags, and grey regions where there is no result.
+"""
 
 from dataclasses import replace
 from functools import reduce
@@ -38,7 +41,11 @@ _PROMPT = 1e-4  # A plane has no contour of a shorter cτ, in metres.
 
 
 def colour_map(panel: Panel, rows: pd.DataFrame) -> None:
-    """Colour the sheet for the fullest physics scanned, and draw the 0.120 contour or the boundary for each kind."""
+    """Draw a result in colour over two scanned axes, with its contours, the experimental limits and the warning flags.
+
+    The colours are those of the most complete choice of Sommerfeld effect and bound states in the rows. Every choice
+    gets a contour of the observed Ωh², or, if λ is solved for, of the target Ωh² in the limit λ → 0.
+    """
     figure = panel.figure
     panel.name_axes(*map(axis_label, figure.drawn))
     effects = [name for name in EFFECTS if name not in figure.drawn] if set(EFFECTS) <= set(rows) else []
@@ -68,13 +75,20 @@ def colour_map(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _colour_of(figure: Figure) -> str | None:
-    """Unless the user asks for colours, limits and regions stand on white, and what was solved for has only lines."""
+    """Return the column that colours a map: the user's choice, "none" for no colours, or None for the default column.
+
+    If a parameter is solved for and limits or regions are shaded, the default is no colours, so that the shading stands
+    out.
+    """
     is_shaded = figure.regions or any(limit.role == EXCLUSION for limit in figure.limits)
     return NO_COLOUR if figure.colour is None and figure.solved and is_shaded else figure.colour
 
 
 def _name_regimes(panel: Panel, sheet: Sheet, regimes: list[Regime], marked: Region, flagged: list[Region]) -> None:
-    """Name what is left by all limits and regions, if Ωh² is right there, and a regime that has no colour bar."""
+    """Write "allowed" on the part of a map that no limit or region has `marked`, if each point has the target Ωh².
+
+    On a map without colours, the region of feeble λ is also labelled "conversion-driven".
+    """
     figure = panel.figure
     if not figure.solved or not regimes:
         return
@@ -110,7 +124,11 @@ def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
 
 
 def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> list[Region]:
-    """Fill each regime, and return the regions without a value. Only λ has a scale of colours for each regime."""
+    """Colour a map by the plotted column, add its contours and colour bar, and return the regions where it has no
+    value.
+
+    If the column is λ, the regions of ordinary and of feeble coupling each get their own colour scale.
+    """
     figure, without_value = replace(panel.figure, colour=_colour_of(panel.figure)), []
     column = replace(figure, colour=None).plotted if figure.colour == NO_COLOUR else figure.plotted
     nodes = sheet.nodes(rows, rows[column])
@@ -146,7 +164,10 @@ def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[
 
 
 def _fill(sheet: Sheet, smoothed: Smoothed, nodes: np.ndarray, scale: ColourScale) -> ColourScale:
-    """Colour a regime, and return the scale with an arrow if the colours fall below it, as λ does at the boundary."""
+    """Fill one region of a map with the colours of `scale`, interpolated or cell by cell.
+
+    Return the scale, with an arrow added to its colour bar at each end beyond which the interpolated values go.
+    """
     if not sheet.is_smooth:
         sheet.fill_cells(nodes, **scale.style)
         return scale
@@ -164,7 +185,7 @@ def _fill(sheet: Sheet, smoothed: Smoothed, nodes: np.ndarray, scale: ColourScal
 def _draw_contours(
     panel: Panel, sheet: Sheet, regimes: list[Regime], column: str, style: dict, least: float = -np.inf
 ) -> None:
-    """Draw labelled lines of a column: at the user's levels, or at round values from `least` up."""
+    """Add labelled contours of a column to a map, at the user's levels or else at round values from `least` up."""
     is_asked_for, count = column in panel.figure.contours, len(panel.lines_to_label)
     for regime in regimes:
         nodes = regime.nodes(column)
@@ -192,7 +213,10 @@ def _add_lines(
 
 
 def _hatch_flags(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> list[Region]:
-    """Hatch the flagged results, and return their regions. A flag that every result has is only named in the legend."""
+    """Hatch the parts of a map whose results have a warning flag, and return these regions.
+
+    A flag that every result has is only named under the legend.
+    """
     patterns, hatched = hatches(), []
     for flag, is_flagged in flags_in(rows, panel.figure.looks.flags).items():
         nodes, words = sheet.nodes(rows, is_flagged) == 1, panel.words(flag, flag_words(flag))

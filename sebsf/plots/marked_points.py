@@ -1,4 +1,4 @@
-"""Shows on the single points of a line or a scatter plot what the limits and the regions say of them."""
+"""Marks the points of a line or scatter plot that an experimental limit excludes, or that lie in a user's region."""
 
 from itertools import cycle
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _POINTS_OF_A_CURVE = 300
 
 
 class Group(NamedTuple):
-    """Holds rows that share a marker and an entry in the legend."""
+    """A set of plotted points that share a marker and a legend entry. `is_in` is the mask of their rows."""
 
     label: str
     is_in: np.ndarray
@@ -25,9 +25,10 @@ class Group(NamedTuple):
 
 
 def groups_by_limit(panel: Panel, rows: pd.DataFrame) -> list[Group]:
-    """Sort rows by the first limit that excludes them, and the others by whether all limits test them.
+    """Group the plotted points by the first experimental limit that excludes them, each group with its own marker.
 
-    The rows that pass all limits are in no group.
+    Further groups hold the points that are excluded only within the uncertainty, and those that some limit cannot test.
+    The points that pass all limits are in no group.
     """
     limits = [limit for limit in panel.figure.limits if limit.role != PROJECTION]
     groups, doubtful = [], []
@@ -49,7 +50,8 @@ def groups_by_limit(panel: Panel, rows: pd.DataFrame) -> list[Group]:
 
 
 def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
-    """Sort rows by the first of the user's regions that they are in. The other rows are in no group."""
+    """Group the plotted points by the first of the figure's `regions` whose condition they meet. Others are left out.
+    """
     groups, is_left = [], np.ones(len(rows), dtype=bool)
     for region, marker in zip(panel.figure.regions, cycle(_REGION_MARKERS)):
         is_in = (rows[region.truth_column] == 1).to_numpy()
@@ -59,13 +61,13 @@ def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
 
 
 def is_undecided(panel: Panel, rows: pd.DataFrame) -> np.ndarray:
-    """Tell which rows are in none of the regions, but lack a value that one of the conditions needs."""
+    """Return a mask of the points that are in none of the figure's `regions`, but lack a value needed to test one."""
     truths = rows[[region.truth_column for region in panel.figure.regions]]
     return (truths.isna().any(axis=1) & ~(truths == 1).any(axis=1)).to_numpy()
 
 
 def draw_limit_curves(panel: Panel) -> None:
-    """Where the axes are the two columns of a limit, draw that limit and shade what it excludes."""
+    """Draw each experimental limit as a curve and shade its excluded side, if the plot's axes are the limit's own."""
     figure, axes = panel.figure, panel.axes
     for limit, colour in zip(figure.limits, colours_of(figure.limits), strict=True):
         name = name_of(panel, limit)

@@ -27,7 +27,7 @@ _OFF_THE_EDGE, _LEAST_CLEARANCE, _AMPLE_CLEARANCE = 0.8, 0.7, 2.5
 
 
 class Name(NamedTuple):
-    """Holds the name of a region. It is written along the region's `edge`, or without one in its middle."""
+    """The label of a region in a figure. It is written along the line `edge`, or in the middle if that is None."""
 
     text: str
     entry: str  # This entry of the legend is not needed once the name is written.
@@ -37,7 +37,10 @@ class Name(NamedTuple):
 
 
 def write_names(axes: Axes, names: list[Name]) -> tuple[list[str], list[Floats]]:
-    """Write the names that fit. Return their entries of the legend, and the outline of each text."""
+    """Write each region's label onto the plot, if there is room for it.
+
+    Return the legend entries that are no longer needed, and the outline of each written text in pixels.
+    """
     entries: list[str] = []
     boxes: list[Floats] = []
     obstacles = obstacles_on(axes)
@@ -59,7 +62,7 @@ def write_names(axes: Axes, names: list[Name]) -> tuple[list[str], list[Floats]]
 
 
 def is_in_view(axes: Axes, region: Path) -> bool:
-    """Tell whether a region takes up more of the axes than a speck."""
+    """Tell whether a region covers enough of the plot to be seen, which is more than 3 cells of a 90 × 90 raster."""
     return bool(_contains(_on_display(axes, region)[:_MOST_LOOPS], _raster(axes)).sum() > _SPECK)
 
 
@@ -73,7 +76,7 @@ def _on_display(axes: Axes, region: Path) -> list[Path]:
 
 
 def _contains(loops: list[Path], points: Floats) -> np.ndarray:
-    """A point is in a region if an odd number of its loops surround it, which leaves out the holes."""
+    """Tell for each point whether it lies in the region bounded by the closed paths `loops`, which may have holes."""
     counts = sum(loop.contains_points(points.reshape(-1, 2)).astype(int) for loop in loops)
     return np.reshape(counts + np.zeros(points[..., 0].size), points.shape[:-1]) % 2 == 1
 
@@ -85,7 +88,10 @@ def _put(axes: Axes, text: Text, centre: Floats, direction: Floats, size: Floats
 
 
 def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: list[Floats]) -> Floats | None:
-    """Put a text beside the edge, on the region's side of it and as far as may be from all other lines."""
+    """Place a region's label just inside its edge, as far as possible from the `others` lines and labels.
+
+    Return the label's outline in pixels, or None if it fits nowhere.
+    """
     assert name.edge is not None
     height, step = text_height(text), step_on(axes)
     width = text.get_window_extent().width + 0.4 * height
@@ -123,7 +129,10 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
 
 
 def _in_the_middle(axes: Axes, text: Text, loops: list[Path], others: list[Floats]) -> Floats | None:
-    """Put a text where the region has most room around it: level if it can be, and on up to three lines."""
+    """Place a label in the roomiest part of the region bounded by `loops`, horizontally if possible, on up to 3 lines.
+
+    Return the label's outline in pixels, or None if it fits nowhere.
+    """
     corner, pixel = axes.bbox.min, np.array(axes.bbox.size) / _PIXELS
     raster = _raster(axes)
     is_free = _contains(loops, raster)

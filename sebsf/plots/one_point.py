@@ -17,7 +17,7 @@ _ANTI = re.compile(r"[A-Za-z0-9]+~")
 
 
 def yield_curve(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw Y = n/s against x = m_X/T: in all, for each sector, and in equilibrium."""
+    """Draw the yields Y = n/s against x = m_X/T: the total, dark matter's, the mediators' and that of equilibrium."""
     axes = panel.axes
     panel.name_axes(X_LABEL, "$Y = n/s$")
     if panel.says_empty(rows, "Y"):
@@ -32,7 +32,7 @@ def yield_curve(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def channel_bars(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw a bar for each of the largest channels at freeze-out, and one for all the others."""
+    """Draw a bar chart of the annihilation channels' shares in per cent, with the small ones summed into one bar."""
     axes = panel.axes
     whole = "the cross sections" if "sigma" in rows else r"$\langle\sigma_\mathrm{eff}\,v\rangle$ at freeze-out"
     panel.name_axes(f"share of {whole} [%]", "")
@@ -54,7 +54,7 @@ def channel_bars(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _channel_label(channel: str) -> str:
-    """Set a channel in words or symbols, with a bar for each ~."""
+    """Return the label of an annihilation channel for a figure, with an arrow and with bars over antiparticles."""
     if channel.startswith("bound_"):
         return f"bound states, {plain(channel.removeprefix('bound_'))}"
     words = plain(channel).replace("->", "→").split()

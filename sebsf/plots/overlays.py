@@ -19,7 +19,7 @@ _EDGES = {"left": (0, 0), "right": (0, 1), "below": (1, 0), "above": (1, 1)}
 
 
 def draw_overlays(panel: Panel) -> None:
-    """Draw each of the figure's overlays."""
+    """Draw the curves and filled regions from the user's own files, the figure's `overlays`, on top of the plot."""
     axes = panel.axes
     for overlay, usual_colour, dashes in zip(panel.figure.overlays, cycle(_COLOURS), cycle(_DASHES)):
         ranges, colour = panel.fixed_ranges(), overlay.colour or usual_colour
@@ -39,7 +39,7 @@ def draw_overlays(panel: Panel) -> None:
 
 
 def _to_edge(piece: Floats, fill: str, ranges: list[tuple[float, float]]) -> Floats:
-    """Close a curve by straight lines from its two ends to an edge of the axes, or beyond it if the curve is."""
+    """Return the polygon between a curve and one edge of the plot. `fill` is "left", "right", "below" or "above"."""
     axis, end = _EDGES[fill]
     feet = piece[[-1, 0]]
     feet[:, axis] = (min, max)[end](ranges[axis][end], *piece[:, axis])

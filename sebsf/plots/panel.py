@@ -47,7 +47,7 @@ class Bar(NamedTuple):
     power: int  # The ticks are in units of 10 to this power.
 
     def draw(self, beside: Axes, most_ticks: int, **place: Any) -> Axes:
-        """Draw the bar at the `place` that `colorbar` takes, and return its axes."""
+        """Draw this colour bar next to the axes `beside`, and return its own axes. `place` is passed to `colorbar`."""
         levels = self.scale.levels
         bar = beside.figure.colorbar(ScalarMappable(**self.scale.style), extend=self.scale.extend, **place)
         stride = -(-len(levels) // max(most_ticks, 2))
@@ -61,7 +61,8 @@ class Bar(NamedTuple):
 
 
 class Panel:
-    """Holds the axes that a figure is drawn on. Whatever has a label on them is in the legend."""
+    """A figure while it is being drawn: its matplotlib axes, and the legend, colour bars and curves collected so far.
+    """
 
     def __init__(self, axes: Axes, figure: Figure) -> None:
         self.axes, self.figure = axes, figure
@@ -77,7 +78,9 @@ class Panel:
         self._keys_met: set[str] = set()
 
     def words(self, key: str, usual: str) -> str:
-        """Return the text of an entry, which the user may have renamed. It is empty if the user hides it."""
+        """Return the text of the legend entry `key`: the user's own if it is renamed, "" if it is hidden, or else
+        `usual`.
+        """
         looks, spellings = self.figure.looks, {folded(each) for each in (key, spelling(key), usual, spelled_out(usual))}
         self._keys_met |= spellings
         if any(folded(name) in spellings for name in looks.hidden or ()):
@@ -85,20 +88,22 @@ class Panel:
         return next((typeset(text) for name, text in (looks.renamed or {}).items() if folded(name) in spellings), usual)
 
     def draw_curve(self, pieces: list[Floats], name: str, **style: Any) -> Line2D:
-        """Draw a curve that has no part in the axes' ranges, and record it under a name."""
+        """Draw a curve without changing the axis ranges, and record its points under `name` for the CSV file of curves.
+        """
         self.curves[name] = pieces
         (line,) = self.axes.plot(*joined(pieces).T, scalex=False, scaley=False, **style)
         self.recorded.add(line)
         return line
 
     def add_name(self, name: Name) -> None:
-        """Have a region's name written on it, if there turns out to be room."""
+        """Queue a region's label, which is written onto the plot once the layout is final, if there is room."""
         if name.text:
             self._names.append(name)
 
     @property
     def has_texts_to_place(self) -> bool:
-        """Tell whether anything waits for the axes to have their final size."""
+        """Tell whether any labels of regions or contours are queued, to be placed once the axes have their final size.
+        """
         return bool(self._names or self.lines_to_label)
 
     def place_texts(self) -> None:
@@ -112,7 +117,7 @@ class Panel:
             self.axes.plot([], [], label=entry and entry + aside, **styles[entry])
 
     def name_axes(self, x_label: str, y_label: str) -> None:
-        """Label the axes, unless the user has."""
+        """Set the labels of both axes. A label that the user has chosen takes the place of the one given here."""
         looks = self.figure.looks
         self.axes.set_xlabel(x_label if looks.x_label is None else typeset(looks.x_label))
         self.axes.set_ylabel(y_label if looks.y_label is None else typeset(looks.y_label))
@@ -129,27 +134,29 @@ class Panel:
         return True
 
     def add_swatch(self, label: str, **style: Any) -> None:
-        """Explain a kind of region in the legend."""
+        """Add a legend entry that shows a filled patch in this style."""
         self.axes.add_artist(Polygon(np.full((3, 2), np.nan), label=label, in_layout=False, **style))
 
     def add_swatches(self, label: str, colours: list[Any]) -> None:
-        """Explain regions of several colours in one entry."""
+        """Add one legend entry that shows patches of several colours side by side."""
         self._swatches[label] = tuple(Patch(facecolor=colour, linewidth=0) for colour in colours)
         self.add_swatch(label)
 
     def add_remark(self, text: str) -> None:
-        """Say something under the legend."""
+        """Add a line of text below the figure's legend, unless the user has hidden it."""
         if text := text and self.words(text, text):
             self.remarks.append(text)
 
     def count_undrawn(self, rows: pd.DataFrame) -> None:
-        """Say how many points are missing from a figure, and why."""
+        """Add a remark below the legend that counts these rows, which could not be drawn, by the reason in their
+        status.
+        """
         counts = sorted(Counter(map(kind_of, rows["status"])).items())
         for place, (kind, count) in enumerate(counts):
             self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure)}")
 
     def add_bar(self, scale: ColourScale, column: str, remark: str = "") -> None:
-        """Explain a scale of colours in a bar."""
+        """Add a colour bar for `column`, with `remark` appended to its label."""
         own_label, sizes = self.figure.looks.colour_label, np.abs(scale.levels[scale.levels != 0])
         label, power = axis_label(column) if own_label is None else typeset(own_label), 0
         is_plain = _PLAIN_RANGE[0] <= sizes.min() and sizes.max() <= _PLAIN_RANGE[1]
@@ -159,12 +166,12 @@ class Panel:
         self.bars.append(Bar(scale, f"{label}, {remark}" if remark else label, power))
 
     def fixed_ranges(self) -> list[tuple[float, float]]:
-        """Keep the ranges as they now are, or as the user wants them, and return them."""
+        """Freeze the ranges of the x and y axes at the user's choice or else their present values, and return them."""
         self.apply_looks()
         return [self.axes.set_xlim(self.axes.get_xlim()), self.axes.set_ylim(self.axes.get_ylim())]
 
     def apply_looks(self) -> None:
-        """Set the user's scales and ranges, and label the ticks."""
+        """Apply the user's choice of axis scales and ranges to the plot, and label the ticks of logarithmic axes."""
         axes, looks = self.axes, self.figure.looks
         for axis, scale, range_ in (
             (axes.xaxis, looks.x_scale, looks.x_range),
@@ -180,11 +187,12 @@ class Panel:
         label_log_axes(axes)
 
     def title(self) -> str:
-        """Return the user's title, or else the values that the figure holds fixed."""
+        """Return the figure's title: the user's own, or else a list of the values that the figure holds fixed."""
         return title(self.held) if self.figure.looks.title is None else typeset(self.figure.looks.title)
 
     def legend_entries(self, with_remarks: bool) -> dict[str, Any]:
-        """Return the handle of each entry, by its text."""
+        """Map the text of each legend entry to its matplotlib handle, leaving out hidden entries and those on the plot.
+        """
         handles, labels = self.axes.get_legend_handles_labels()
         entries = {label: self._swatches.get(label, handle) for label, handle in zip(labels, handles, strict=True)}
         if not any(name.entry in self._named_entries for name in self._names if name.preferred is not None):
@@ -197,7 +205,7 @@ class Panel:
         return {} if self.figure.looks.legend == "none" else entries
 
     def warn_of_unknown_entries(self) -> None:
-        """Warn if the user has named an entry by a text that this figure does not have."""
+        """Warn if the user has asked to rename or hide a legend entry that this figure does not have."""
         looks, shown = self.figure.looks, ", ".join(f"'{spelled_out(each)}'" for each in self.legend_entries(True))
         names = [name for name in (*(looks.renamed or ()), *(looks.hidden or ())) if folded(name) not in self._keys_met]
         is_checked = self.figure.kind in ("map", "plane", "scatter")  # Single words were checked as they were read.

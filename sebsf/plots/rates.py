@@ -1,4 +1,4 @@
-"""⟨σ_eff v⟩ against x = m_X/T: Figures 3 and 4 of the SE+BSF4DM manual (arXiv:2512.02155)."""
+"""Plots ⟨σ_eff v⟩ against x = m_X/T, as in Figures 3 and 4 of the SE+BSF4DM paper (arXiv:2512.02155)."""
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,8 @@ _ROOM_ABOVE = 4
 
 
 def schemes(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw Figure 3: each scheme for bound states, beside annihilation alone."""
+    """Draw ⟨σ_eff v⟩ against m_X/T for each treatment of bound states, and without them (Fig. 3 of arXiv:2512.02155).
+    """
     axes = _rate_axes(panel)
     rows = rows.sort_values("x", kind="stable")
     if panel.says_empty(rows, "total"):
@@ -40,7 +41,10 @@ def schemes(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def rates(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw Figure 4: a curve for each value of `figure.lines`, or for an even choice of them."""
+    """Draw ⟨σ_eff v⟩ against m_X/T for up to 12 values of one scanned parameter (Fig. 4 of arXiv:2512.02155).
+
+    Each value gets a curve with bound states and one without.
+    """
     axes = _rate_axes(panel)
     if panel.says_empty(rows, "total"):
         return
@@ -77,7 +81,10 @@ def _draw_each_scheme(axes: Axes, highest_n: pd.DataFrame) -> None:
 
 
 def _draw_fewer_levels(axes: Axes, bound: pd.DataFrame) -> None:
-    """Draw the full network, or failing that another scheme, at each n below the highest."""
+    """Draw a thin curve of ⟨σ_eff v⟩ for each cutoff n on the bound levels that is below the highest one scanned.
+
+    The scenario is "full" if the rows have it, and otherwise another of theirs.
+    """
     scanned = [name for name in ("full", *_COLOUR_AND_DASHES) if (bound["scenario"] == name).any()]
     if not scanned:
         return
@@ -91,7 +98,8 @@ def _draw_fewer_levels(axes: Axes, bound: pd.DataFrame) -> None:
 
 
 def _draw_annihilation(axes: Axes, rows: pd.DataFrame) -> None:
-    """Draw the part without bound states, which is the same in every scheme."""
+    """Draw ⟨σ_eff v⟩ without bound states against m_X/T, with and without the Sommerfeld effect if the rows have both.
+    """
     known = rows.dropna(subset="annihilation")
     for sommerfeld, dashes in ((True, "-"), (False, "--")):
         curve = known[known["sommerfeld"] == sommerfeld].drop_duplicates("x")
@@ -108,7 +116,10 @@ def _draw_triplet_part(axes: Axes, curve: pd.DataFrame, colour: str, label: str)
 
 
 def _finish(axes: Axes, rows: pd.DataFrame, bounded: pd.DataFrame, room_below: float) -> None:
-    """Set the ranges so that the `bounded` rows are in view."""
+    """Set logarithmic axes for a plot of ⟨σ_eff v⟩, with a vertical range that shows the curves of the rows `bounded`.
+
+    The range starts a factor `room_below` under the annihilation rate at the first m_X/T.
+    """
     if rows["bound_triplet"].any():
         axes.plot([], [], ":", color="0.3", linewidth=0.9, label="spin-triplet part")
     first_rate = rows.loc[rows["x"] == rows["x"].min(), "annihilation"].max()

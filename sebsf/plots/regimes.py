@@ -1,7 +1,8 @@
-"""Parts a sheet into its nulls and its regimes, each of which is interpolated from its own points alone.
+"""Divides a map into regions without results and *regimes*, in each of which the results vary smoothly.
 
-Where λ is solved for, it drops by orders of magnitude at the *boundary*, on which Ωh² in chemical equilibrium meets
-the target as λ → 0. Beyond it there is no solution, or one with a feeble coupling.
+Each regime is interpolated from its own points alone. Where λ is solved for, it drops by orders of magnitude at the
+*boundary*, on which Ωh² in chemical equilibrium meets the target as λ → 0. Beyond it there is no solution, or one with
+a feeble coupling.
 """
 
 import math
@@ -33,7 +34,7 @@ _POWERS_OF_LAM = {"width": 2, "c_tau": -2} | dict.fromkeys((*COMPARED.values(), 
 
 
 class Smoothed(NamedTuple):
-    """Holds one column in one regime: where it has values, and those on the nodes and on the fine grid."""
+    """One result column in one region of a map: its values at the scanned points, and interpolated on a finer grid."""
 
     region: Region
     nodes: Floats
@@ -42,18 +43,21 @@ class Smoothed(NamedTuple):
 
     @property
     def values(self) -> Floats:
-        """Return the values themselves on the fine grid."""
+        """Return the interpolated values on the fine plotting grid, undoing the logarithm if they are stored as log10.
+        """
         return 10.0**self.field if self.is_logarithm else self.field
 
     def level(self, value: float) -> float:
-        """Return what the field is where the column has a value."""
+        """Convert a contour level to the scale of the interpolated data: its log10 if they are logarithms, or else
+        itself.
+        """
         if not self.is_logarithm:
             return value
         return math.log10(value) if value > 0 else -math.inf
 
 
 class Regime:
-    """Holds a region in which results vary smoothly."""
+    """A region of a map in which the results vary smoothly, such as that of ordinary or of feeble coupling λ."""
 
     def __init__(
         self,
@@ -70,11 +74,14 @@ class Regime:
         self._exponents = exponents  # There λ goes as one of these powers of the distance.
 
     def nodes(self, column: str) -> Floats:
-        """Return a column's values on the regime's nodes, and NaN on all others."""
+        """Return a column as a 2D array over the scanned points of the map, with NaN outside this region."""
         return np.where(self.region.nodes, self._sheet.nodes(self.rows, self.rows[column]), np.nan)
 
     def smoothed(self, column: str, only_positive: bool = False, of_rows: Floats | None = None) -> Smoothed:
-        """Interpolate a column: its logarithm, if it is positive. `of_rows` are values to take in place of its own."""
+        """Interpolate a column within this region of the map onto the fine plotting grid, in log10 if it is positive.
+
+        `of_rows` gives values to use in place of the column's own. With `only_positive`, values ≤ 0 count as missing.
+        """
         sheet = self._sheet
         nodes = sheet.nodes(self.rows, self.rows[column] if of_rows is None else of_rows)
         nodes = np.where(self.region.nodes, nodes, np.nan)
@@ -91,7 +98,11 @@ class Regime:
         return Smoothed(region, nodes, field, is_logarithm=True)
 
     def _singular_part(self, excess: Floats) -> Floats:
-        """Return the part of log10 λ that is singular at the boundary. Only what is left of it is interpolated."""
+        """Return the term of log10 λ that is singular on the line where Ωh²(λ → 0) equals the target.
+
+        `excess` is log10(Ωh²(λ → 0)/target). The term is subtracted before λ is interpolated, and added back
+        afterwards.
+        """
         return self._exponent * self._log_distance(excess)
 
     def _log_distance(self, excess: Floats) -> Floats:
@@ -99,10 +110,11 @@ class Regime:
 
     @cached_property
     def _exponent(self) -> float:
-        """Return the power of the distance from the boundary that leaves λ smoothest. None changes λ at a node.
+        """Return the power p in λ ∝ d^p, where d is the distance from the line on which Ωh²(λ → 0) equals the target.
 
-        The rates add, 1/Ωh² ≈ 1/Ωh²(λ → 0) + a λ² + b λ⁴, so an ordinary λ vanishes as 1 − target/Ωh²(λ → 0) to a power
-        from 1/4 to 1/2. A feeble λ rises towards the boundary.
+        It serves only to interpolate λ in a map, and is the candidate that leaves λ/d^p smoothest. The rates add, 1/Ωh²
+        ≈ 1/Ωh²(λ → 0) + a λ² + b λ⁴, so an ordinary λ vanishes as d = 1 − target/Ωh²(λ → 0) to a power from 1/4 to 1/2.
+        A feeble λ of conversion-driven freeze-out rises towards the line.
         """
         lam, distance = self.nodes("lam"), self._log_distance(np.asarray(self._excess))
         lam = np.log10(np.where(lam > 0, lam, np.nan))
@@ -119,14 +131,18 @@ class Regime:
 
 
 def status_kinds(sheet: Sheet, rows: pd.DataFrame) -> dict[str, Mask]:
-    """Return the nodes of each kind of status."""
+    """Map each kind of status in the rows, such as "ok" or "overabundant", to a mask of the map's points with it."""
     codes, statuses = pd.factorize(rows["status"])
     kinds = np.array(list(map(kind_of, statuses)))
     return {kind: sheet.nodes(rows, (kinds == kind)[codes]) == 1 for kind in sorted(set(kinds))}
 
 
 def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
-    """Return log10 of Ωh²(λ → 0)/target at each node, which is 0 on the boundary."""
+    """Return log10(Ωh²(λ → 0)/target) at each scanned point of a map.
+
+    The table omits Ωh²(λ → 0) where it is over 1000 times the target. Such points get an extrapolated value of at least
+    3.
+    """
     ratios = sheet.nodes(rows, rows["omega_h2_limit"] / rows["target"])
     excess = np.log10(np.where(ratios > 0, ratios, np.nan))
     is_far_above = (rows["lam"] >= FEEBLE) | (rows["status"].map(kind_of) == StatusKind.OVERABUNDANT)
@@ -135,9 +151,9 @@ def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
 
 
 def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
-    """Return log10 of the superWIMP part of Ωh² over the target, for a λ that is solved for with the empty start.
+    """Return log10(superWIMP part of Ωh²/target) at each scanned point of a map in which λ is solved for freeze-in.
 
-    Freeze-in has a solution only where this is negative, so the nodes next to those get an extrapolated value.
+    A solution exists only where this is negative, so the points just beyond get an extrapolated value.
     """
     shares = sheet.nodes(rows, rows.get("omega_h2_super_wimp", np.nan) / rows["target"])
     excess = np.log10(np.where(shares > 0, shares, np.nan))
@@ -147,7 +163,11 @@ def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
 
 
 def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Regime], dict[str, Region]]:
-    """Return the regimes of one kind of physics, and the region of each kind of null. Together they tile the sheet."""
+    """Divide a map into regions where the results vary smoothly, and regions without a result.
+
+    Return the list of the former, such as those of ordinary and of feeble λ, and the latter by their status, such as
+    "overabundant". The rows must all have the same choice of Sommerfeld effect and bound states.
+    """
     kinds = status_kinds(sheet, rows)
     has_result = kinds.pop(OK, np.zeros_like(sheet.scanned.nodes))
     rest = sheet.part(sheet.scanned, sheet.nodes(rows, 1.0) == 1)

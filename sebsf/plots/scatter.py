@@ -31,7 +31,7 @@ _OTHER_NULL_MARKERS = "sD<>ph"
 
 
 def scatter(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw a marker for each row. Its shape tells nulls, and what limits exclude, from the other points."""
+    """Draw a scatter plot of the rows, in which points without a result and excluded points have their own markers."""
     figure, axes = panel.figure, panel.axes
     x, y = figure.drawn
     panel.name_axes(axis_label(x), axis_label(y))
@@ -56,7 +56,8 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _selected_by_regions(panel: Panel, rows: pd.DataFrame, style: dict[str, Any]) -> pd.DataFrame:
-    """Return the rows that are in any of the user's regions, and draw the others in grey behind them."""
+    """Return the rows that lie in any of the figure's `regions`, and draw all other points of the scatter plot in grey.
+    """
     groups, undecided = groups_by_region(panel, rows), is_undecided(panel, rows)
     is_selected = np.any([group.is_in for group in groups], axis=0)
     for key, is_in, marker in (("other_points", ~is_selected & ~undecided, "."), ("not_tested", undecided, "$?$")):

@@ -48,7 +48,11 @@ def rows_of(figure: Figure, path: Path) -> pa.Table:
 
 
 def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Add each row's ratio to each limit, and whether it is in each region. Either is null where it cannot be told."""
+    """Return the table with new columns: each row's ratio to each of the figure's limits, and whether it is in each
+    region.
+
+    An entry is null where the row cannot be tested.
+    """
 
     def with_column(name: str, values: pa.Array) -> pa.Table:
         return rows.select([other for other in rows.column_names if other != name]).append_column(name, values)
@@ -127,5 +131,8 @@ def _is_text(name: str, schema: pa.Schema) -> bool:
 
 
 def _stored_name(axis: str, schema: pa.Schema) -> str:
-    """A parameter's column has its prefix only if a fixed column of that table has its name."""
+    """Return the name of a scan axis' column in a stored table, which drops the prefix "parameters." if it can.
+
+    The prefix is kept only where a standard column has the same name as the model's parameter.
+    """
     return axis if axis in schema.names else axis.removeprefix(PARAMETER)

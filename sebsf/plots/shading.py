@@ -43,7 +43,7 @@ def colours_of(limits: Sequence[Limit]) -> list[str]:
 
 
 def tint_of(colour: str, strength: float = 1.0) -> tuple[float, float, float, float]:
-    """Make a colour so transparent that on white it is as bright as every other tint."""
+    """Return a transparent version of a colour for shading, such that all such shades are equally bright on white."""
     red, green, blue = to_rgb(colour)
     darkness = 1 - (0.299 * red + 0.587 * green + 0.114 * blue)
     return to_rgba(colour, strength * _TINT_DARKNESS / max(darkness, _TINT_DARKNESS))
@@ -55,9 +55,9 @@ def name_of(panel: Panel, limit: Limit) -> str:
 
 
 def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others: list[Regime]) -> Region:
-    """Draw the limits on the `regimes`, and the user's regions also on the `others`, which have no results.
+    """Shade what the experimental limits exclude on a map, hatch the user's `regions`, and return all the area marked.
 
-    Return the part of the sheet that any of them has marked.
+    `regimes` are the parts of the map that have results. On the `others`, which have none, only the regions are drawn.
     """
     figure, nothing = panel.figure, sheet.scanned & ~sheet.scanned
     untested: list[tuple[str, str, Region]] = []  # Each has a label, a reason and a region.
@@ -89,7 +89,10 @@ def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others:
 
 
 def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
-    """Draw thin edges for the less complete kinds of physics, with the dashes of their boundaries."""
+    """Draw, as thin lines, where the limits' edges would lie with less complete physics, such as without bound states.
+
+    This is done only for the limits that have `lines: effects`.
+    """
     coloured = zip(panel.figure.limits, colours_of(panel.figure.limits), strict=True)
     limits = [(limit, colour) for limit, colour in coloured if limit.for_each_physics]
     for kind, style in styled_kinds(kinds)[:-1] if limits else ():
@@ -103,7 +106,7 @@ def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None
 
 
 def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
-    """Join the verdicts on the regimes of one sheet."""
+    """Merge what one limit or condition gives in the separate parts of a map: its areas, edges and untested points."""
     reasons = dict.fromkeys(reason for verdict in verdicts for reason in verdict.untested)
     possibly = [verdict.possibly for verdict in verdicts if verdict.possibly]
     return Verdict(
@@ -118,7 +121,10 @@ def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
 def _draw_exclusions(
     panel: Panel, sheet: Sheet, exclusions: list[tuple[Limit, Verdict, dict[str, Any]]], nothing: Region
 ) -> Region:
-    """Give each excluded point the tint of the smallest region that it is in, and return all those points."""
+    """Shade and outline the area that each limit excludes on a map, and return the union of these areas.
+
+    Where several overlap, the colour is that of the limit with the smallest area.
+    """
     excluded, tints = nothing, {}
     for limit, verdict, style in sorted(exclusions, key=lambda each: (each[1].inside.side > 0).sum()):
         tints[limit.label] = verdict.inside & ~excluded
@@ -177,7 +183,7 @@ def _draw_region(panel: Panel, sheet: Sheet, label: str, verdict: Verdict, colou
 
 
 def _hatch_unscanned(panel: Panel, sheet: Sheet) -> None:
-    """Hatch the parts of the axes that have no points, since white would say that they are allowed."""
+    """Hatch the parts of a map that the scan does not cover, since white would suggest that they are allowed."""
     (left, right), (bottom, top) = panel.fixed_ranges()
     frame = Path([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], closed=True)
     outside = Path.make_compound_path(frame, sheet.outline(sheet.scanned))
@@ -192,7 +198,10 @@ def _hatch_unscanned(panel: Panel, sheet: Sheet) -> None:
 
 
 def _hatch_untested(panel: Panel, sheet: Sheet, untested: list[tuple[str, str, Region]], nothing: Region) -> Region:
-    """Hatch the points that a limit or a condition cannot test, unless another limit excludes them."""
+    """Hatch the areas of a map that a limit or a region's condition cannot test, and return their union.
+
+    Each entry of `untested` has the limit's label, the reason and the area. `nothing` is the empty area.
+    """
     untested = [each for each in untested if sheet.shows(each[2])]
     if not untested:
         return nothing

@@ -1,4 +1,4 @@
-"""A table's rows as the nodes of a grid on two axes, and regions and contours between those nodes."""
+"""The grid behind a map: it arranges a table's rows on two axes, and draws regions and contours between them."""
 
 import math
 from collections.abc import Callable
@@ -33,7 +33,10 @@ _FAR_HEAVIER = 30  # A mediator that is so many times as heavy as X no longer sh
 
 
 class Region(NamedTuple):
-    """A part of a sheet: the nodes in it, and the side of its edge on the fine grid."""
+    """An area of a map: a mask of the scanned points in it, and a smooth description of its edge.
+
+    `side` is the signed distance from the edge on the fine plotting grid, and is positive inside.
+    """
 
     nodes: Mask
     side: Floats
@@ -49,11 +52,11 @@ class Region(NamedTuple):
 
 
 class Hatching(PathPatch):
-    """A patch that is nothing but its hatch, and makes way for the labels of contours."""
+    """A matplotlib patch that draws only a hatch. It has its own class so that holes for labels can be cut into it."""
 
 
 class Sheet:
-    """Holds a node for each combination of two scanned axes, and draws on and between those nodes.
+    """The two-dimensional grid of scanned points (nodes) behind a map, with methods to draw regions and contours on it.
 
     What is drawn need not be what was scanned: a grid in m_X and δ can be drawn against m_X and m_Y, and its cells
     are then not rectangles. Interpolation is always along the scanned axes, on the scales that suit their values.
@@ -84,7 +87,8 @@ class Sheet:
         ]
 
     def nodes(self, rows: pd.DataFrame, values: ArrayLike) -> Floats:
-        """Put each row's value onto its node. A node without a row, or without a finite value, is NaN."""
+        """Arrange one value for each row into a 2D array over the map's scanned points, with NaN where none is finite.
+        """
         nodes = np.full((len(self._up_values), len(self._across_values)), np.nan)
         up = self._up_values.searchsorted(rows[self._up])
         across = self._across_values.searchsorted(rows[self._across])
@@ -92,12 +96,15 @@ class Sheet:
         return np.where(np.isfinite(nodes), nodes, np.nan)
 
     def part(self, region: Region, is_inside: Mask, guide: Floats | None = None) -> Region:
-        """Return the part of a region that has those of its nodes which are inside."""
+        """Return the part of a map's `region` around the scanned points where `is_inside` is true.
+
+        Its edge follows the zeros of `guide` if that is given, and otherwise runs about halfway between the points.
+        """
         inside = is_inside & region.nodes
         return region & Region(inside, self.grid.side(inside, region.nodes, guide))
 
     def shade(self, region: Region, facecolor: Any, hatch: str = "", edgecolor: Any = None, zorder: float = 1) -> None:
-        """Paint a region, without an edge, and hatch it in the `edgecolor`."""
+        """Fill a region of the map with `facecolor` and hatch it in `edgecolor`, without drawing its outline."""
         for path in [self._outline(region.side)] if self.is_smooth else self._blocks(region.nodes):
             if facecolor != "none":
                 self._add_patch(PathPatch, path, facecolor=facecolor, zorder=zorder)
@@ -105,7 +112,8 @@ class Sheet:
                 self._add_patch(Hatching, path, facecolor="none", edgecolor=edgecolor, hatch=hatch, zorder=1.1)
 
     def shows(self, region: Region) -> bool:
-        """Tell whether any of a region would be seen. A smooth one may lie between the nodes."""
+        """Tell whether a region of the map is large enough to be drawn. It may lie wholly between the scanned points.
+        """
         return bool(region.nodes.any() or (self.is_smooth and (region.side > _THINNEST).any()))
 
     def outline(self, region: Region) -> Path:
@@ -119,18 +127,21 @@ class Sheet:
         self.axes.add_artist(band).set_clip_path(self.outline(region), self.axes.transData)
 
     def shade_overlap(self, first: Region, second: Region, **style: Any) -> None:
-        """Paint the overlap of two regions, even where it is thinner than a fine cell."""
+        """Fill the overlap of two regions of the map, even where it is thinner than a cell of the interpolation grid.
+        """
         if self._has_area:
             self._add_patch(PathPatch, self._outline(first.side), **style).set_clip_path(
                 self._outline(second.side), self.axes.transData
             )
 
     def fill_cells(self, nodes: Floats, **style: Any) -> QuadMesh:
-        """Colour the cells of the nodes that have a value."""
+        """Draw each scanned point of the map as one coloured cell, without interpolation. Points with NaN stay blank.
+        """
         return self.axes.pcolormesh(*self._corners, np.ma.masked_invalid(nodes), rasterized=True, **style)
 
     def fill_bands(self, field: Floats, levels: Floats, colours: ArrayLike, region: Region) -> None:
-        """Colour a field between its levels, which must span it, up to the edge of a region."""
+        """Draw filled contours of the interpolated values `field` within a region of the map. `levels` must span them.
+        """
         shown = np.ma.masked_where(np.isnan(field) | (region.side <= -FAR), field)
         if shown.count():
             bands = self.axes.contourf(*self._fine, shown, levels, colors=colours, antialiased=True, zorder=0.5)
@@ -138,9 +149,11 @@ class Sheet:
             bands.set_clip_path(self._outline(region.side), self.axes.transData)
 
     def contour(self, field: Floats, level: float, within: Region, nodes: Floats | None = None) -> list[Floats]:
-        """Return the pieces of a field's contour within a region, each as points (x, y).
+        """Return the contour on which the interpolated `field` equals `level` within a region, as pieces of (x, y)
+        points.
 
-        With the field's `nodes`, a piece counts only if it passes between two that lie on different sides of it.
+        If the values at the scanned points are given as `nodes`, a piece is kept only if some of them lie on either
+        side of it. That removes contours which only the interpolation made.
         """
         if not self._has_area or np.isnan(field).all():
             return []
@@ -154,7 +167,7 @@ class Sheet:
         return [self._placed(piece) for piece in pieces]
 
     def _add_patch(self, kind: type[PathPatch], path: Path, **style: Any) -> Artist:
-        """Add a patch that has no part in the axes' ranges."""
+        """Add a matplotlib patch of the class `kind` to the map, without changing the axis ranges."""
         return self.axes.add_artist(kind(path, linewidth=0, in_layout=False, visible=bool(len(path)), **style))
 
     def _cells_of(self, points: Floats) -> tuple[np.ndarray, np.ndarray]:
@@ -163,7 +176,7 @@ class Sheet:
         return up, across
 
     def _placed(self, points: Floats) -> Floats:
-        """Turn fractional indices of the fine grid into x and y."""
+        """Convert points from fractional indices of the fine interpolation grid to the figure's coordinates x and y."""
         return np.column_stack(
             [
                 np.exp(sampled(np.log(values), points)) if scale == "log" else sampled(values, points)
@@ -177,7 +190,11 @@ class Sheet:
         return Path(np.empty((0, 2))) if points is None else Path(self._placed(points), codes)
 
     def _blocks(self, is_marked: Mask) -> list[Path]:
-        """Return paths around the marked cells, or in a large sheet around the blocks that hold one."""
+        """Return matplotlib paths around the marked cells of the map.
+
+        A grid of over 250 cells along an axis is first merged into blocks, each of which is marked if one of its cells
+        is.
+        """
         up_bounds, across_bounds = (_block_bounds(count) for count in is_marked.shape)
         is_marked = np.logical_or.reduceat(is_marked, up_bounds[:-1], axis=0)
         is_marked = np.logical_or.reduceat(is_marked, across_bounds[:-1], axis=1)
@@ -191,7 +208,11 @@ class Sheet:
         return [Path.make_compound_path_from_polys(squares[at : at + _MOST_SQUARES_IN_A_PATH]) for at in starts]
 
     def _columns(self, across: Floats, up: Floats) -> dict[str, Floats]:
-        """Return every combination of the scanned values, with the masses that follow from it."""
+        """Return 2D arrays of the map's two scanned quantities, and of the masses that follow from them, by column
+        name.
+
+        `across` and `up` are the values along the horizontal and the vertical axis.
+        """
         columns = dict(zip((self._across, self._up), np.meshgrid(across, up), strict=True))
         known: dict[str, Any] = {name: value for name, value in self._figure.at.items() if value != RELIC} | columns
         with np.errstate(divide="ignore", invalid="ignore"):  # No m_X fits Δm = m_Y, or a Δm at δ = 0.
@@ -200,7 +221,11 @@ class Sheet:
         return {name: np.broadcast_to(mass, shape) for name, mass in masses.items() if mass is not None} | columns
 
     def _along_the_diagonal(self) -> FineGrid:
-        """Return the grid for both masses. Its splitting is Δm, or ln(m_Y/m_X) if m_X is spaced logarithmically."""
+        """Return the interpolation grid for a scan in m_X and m_Y, which follows the diagonal m_Y = m_X if that is
+        crossed.
+
+        The distance from the diagonal is Δm, or ln(m_Y/m_X) if m_X is spaced logarithmically.
+        """
         columns = self._columns(self._across_values, self._up_values)
         is_log = scale_for(columns["m_X"])["value"] == "log"
         nodes, fine = (
@@ -211,7 +236,7 @@ class Sheet:
         return DiagonalGrid(self.grid, nodes, fine, is_m_X_across=self._across == "m_X") if is_crossed else self.grid
 
     def _scanned(self, rows: pd.DataFrame) -> Region:
-        """Return the region that has rows. In a grid of both masses it ends exactly at m_Y = m_X."""
+        """Return the area of the map that the rows cover. In a scan over m_X and m_Y it ends exactly at m_Y = m_X."""
         has_row = self.nodes(rows, 1.0) == 1
         whole = Region(np.ones_like(has_row), np.full(self.grid.shape, FAR))
         splittings = self._columns(self._across_values, self._up_values).get("delta_m")
@@ -240,12 +265,15 @@ class Sheet:
 
 
 def _drawable(values: Floats, scale: str, lowest: float) -> Floats:
-    """On a logarithmic axis, put what is not positive out of sight."""
+    """Return coordinates that can be drawn: on a logarithmic axis, values ≤ 0 are moved below its lower end `lowest`.
+    """
     return np.where(values > 0, values, lowest / 2) if scale == "log" else values
 
 
 def _spacing(values: Floats) -> tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]:
-    """Return the function that spaces an axis' values about evenly, and its inverse."""
+    """Return the function (identity, log or arcsinh) under which an axis' values are about evenly spaced, and its
+    inverse.
+    """
     scale = scale_for(values)
     if scale["value"] == "symlog":
         return (lambda x: np.arcsinh(x / scale["linthresh"])), (lambda t: scale["linthresh"] * np.sinh(t))
@@ -253,7 +281,10 @@ def _spacing(values: Floats) -> tuple[Callable[[Floats], Floats], Callable[[Floa
 
 
 def _cut(line: Floats, sides: Floats) -> list[Floats]:
-    """Return the pieces of a line on which `sides` is positive, each ending exactly where that changes its sign."""
+    """Cut a line to the inside of a region, and return the pieces. `sides` is positive at the points that are inside.
+
+    Each piece ends where the linear interpolation of `sides` is 0.
+    """
     changes = np.flatnonzero((sides[:-1] > 0) != (sides[1:] > 0))
     shares = (sides[changes] / (sides[changes] - sides[changes + 1]))[:, None]
     points = np.insert(line, changes + 1, (1 - shares) * line[changes] + shares * line[changes + 1], axis=0)
@@ -262,12 +293,13 @@ def _cut(line: Floats, sides: Floats) -> list[Floats]:
 
 
 def _block_bounds(cells: int) -> np.ndarray:
-    """Return the first cell of each block along one axis, and then the number of cells."""
+    """Divide the cells along one axis of a map into at most 250 blocks, and return the indices of the blocks' edges."""
     return np.append(np.arange(0, cells, math.ceil(cells / _MOST_BLOCKS)), cells)
 
 
 def _cell_edges(centres: Floats) -> Floats:
-    """Put the edges halfway between the centres, on the scale that suits those."""
+    """Return the edges of a map's cells along one axis, halfway between their centres on a linear or logarithmic scale.
+    """
     if len(centres) == 1:
         return centres * [0.9, 1.1] + [0, 1e-12]  # Even a cell at 0 needs some width.
     if scale_for(centres)["value"] == "log":

@@ -22,7 +22,10 @@ _TINY = 1e-9
 
 
 class FineGrid:
-    """Divides each cell of a grid evenly. `up` and `across` are the nodes' places, on the scale of interpolation."""
+    """A finer grid for drawing a map smoothly, made by dividing each cell of the scanned grid evenly.
+
+    `up` and `across` are the scanned values on the two axes, on the scale of interpolation, such as their logarithms.
+    """
 
     def __init__(self, up: Floats, across: Floats) -> None:
         self._nodes = (up, across)
@@ -34,12 +37,18 @@ class FineGrid:
         self.shape = (len(self.up), len(self.across))
 
     def field(self, values: Floats) -> Floats:
-        """Interpolate values, and continue them far enough to fill every cell that has one at a corner."""
+        """Interpolate values from the scanned points onto the fine grid, by monotone cubics.
+
+        They are first extrapolated into neighbouring points with NaN, so that every cell with a value at one corner is
+        filled.
+        """
         (up, across), (up_factor, across_factor) = self._nodes, self.factors
         return monotone_cubic(monotone_cubic(self.extended(values), up, up_factor).T, across, across_factor).T
 
     def extended(self, values: Floats) -> Floats:
-        """Continue values linearly onto the nodes next to them, a layer at a time."""
+        """Return a 2D array of values with its NaNs filled by linear extrapolation, up to three points from a known
+        value.
+        """
         up, across = self._nodes
         for _ in range(_LAYERS):
             if not (is_open := np.isnan(values)).any():
@@ -52,10 +61,11 @@ class FineGrid:
         return values
 
     def side(self, inside: Mask, among: Mask, guide: Floats | None = None) -> Floats:
-        """Return the side of a smooth edge that parts the nodes `inside` from the others `among` which they are.
+        """Return the signed distance, on the fine grid, from a smooth edge around the scanned points `inside`.
 
-        The edge follows the zeros of the `guide`, if that is positive inside and negative outside. Without one, it
-        runs about halfway between the nodes. Either way each node lies on its own side.
+        It is positive inside, and only the points in the mask `among` count. The edge follows the zeros of `guide`, if
+        that is positive inside and negative outside. Otherwise it runs about halfway between the points. Either way,
+        each scanned point stays on its own side.
         """
         signs = np.where(inside, 1.0, -1.0) * among
         if (inside == among).all() or not inside.any():
@@ -69,7 +79,10 @@ class FineGrid:
 
 
 def distance(field: Floats) -> Floats:
-    """Rescale a field to the side of its zeros. The least of two sides is then that of the regions' overlap."""
+    """Convert a 2D field to the signed distance from its zero contour, in grid cells and capped at ±3.
+
+    The minimum of two such distances then describes the overlap of the two regions where the fields are positive.
+    """
     if min(field.shape) < 2:
         return np.where(field > 0, FAR, -FAR)
     slope = np.nan_to_num(np.hypot(*np.gradient(field)), nan=0.0)
@@ -77,7 +90,7 @@ def distance(field: Floats) -> Floats:
 
 
 def sampled(field: Floats, points: Floats) -> Floats:
-    """Interpolate a field linearly at points, which are given as fractional indices (across, up)."""
+    """Interpolate a 2D array bilinearly at points that are given as fractional indices (column, row)."""
     corner = np.clip(points.astype(int), 0, np.array(field.shape[::-1]) - 2)
     (i, j), (s, t) = corner.T, (points - corner).T
     lower = (1 - s) * field[j, i] + s * field[j, i + 1]
@@ -86,7 +99,11 @@ def sampled(field: Floats, points: Floats) -> Floats:
 
 
 def _add_guesses(sums: Floats, values: Floats, places: Floats) -> None:
-    """Guess each value from the two below it. A lone neighbour counts only where there is nothing better."""
+    """Extrapolate each row of `values` linearly from the two rows before it, and add the results to `sums`, in place.
+
+    sums[0] collects the weighted estimates, and sums[1] their weights. If only the nearer of the two rows has a value,
+    it is copied with a tiny weight. `places` are the rows' coordinates.
+    """
     guesses = values[:-1].copy()
     steps = np.diff(places)[:, None]
     rises = (values[1:-1] - values[:-2]) * (steps[1:] / steps[:-1])
@@ -98,10 +115,10 @@ def _add_guesses(sums: Floats, values: Floats, places: Floats) -> None:
 
 
 def monotone_cubic(values: Floats, places: Floats, factor: int) -> Floats:
-    """Interpolate along the first axis by cubics that never overshoot, and so make no contour of their own.
+    """Interpolate `values` along their first axis by monotone cubics, dividing each interval into `factor` steps.
 
-    These are the pieces of SciPy's `PchipInterpolator`, which has no use for NaN and takes longer to import than a
-    figure takes to draw.
+    The cubics never overshoot, and so create no false contours. They are those of SciPy's `PchipInterpolator`, which
+    does not accept NaN and takes longer to import than a figure takes to draw.
     """
     if factor == 1 or len(places) < 2:
         return values
@@ -117,7 +134,10 @@ def monotone_cubic(values: Floats, places: Floats, factor: int) -> Floats:
 
 
 def _slopes(secants: Floats, steps: Floats) -> Floats:
-    """A slope is a harmonic mean of the secants on both sides, or 0 at an extremum, or at an end that of a parabola."""
+    """Return the slopes at the nodes of a monotone cubic interpolation, from the slopes `secants` of its intervals.
+
+    An inner slope is a weighted harmonic mean of its two secants, or 0 at an extremum. At the ends a parabola gives it.
+    """
     if len(secants) == 1:
         return np.repeat(secants, 2, axis=0)
     before, after = np.where(np.isnan(secants[:-1]), secants[1:], secants[:-1]), secants[1:]

@@ -32,7 +32,11 @@ EDITED = "edited"  # In place of a digest, this marks figures that were drawn fr
 
 
 def figures_in(folder: Path) -> tuple[list[Figure], str]:
-    """Return a folder's figures as its user now wants them, and the digest to list them with."""
+    """Return the figures to draw for a results folder, and the hash of their inputs that figures.json should record.
+
+    They are the figures last drawn, unless the user has edited the folder's scan.yaml. Then they are read from that
+    file, and the word "edited" stands in place of the hash.
+    """
     if not (copy := folder / SCAN_FILE_COPY).is_file():
         return read_manifest(folder / "figures")
     inputs = OwnFiles(folder / INPUT_COPIES)
@@ -80,7 +84,7 @@ def stored_axes(folder: Path, keys: dict[str, Any] | None = None) -> ScanAxes:
 
 
 def _number(column: str, recorded: Any) -> complex:
-    """Turn a value that a table records for one of its axes back into the number that a grid holds."""
+    """Convert a setting's value from a table's metadata to the number that encodes it in a scan's grid."""
     number = SOLVE if recorded == RELIC else value_of(column, str(recorded).lower())
     return number if number.imag else float(number.real)
 
@@ -90,7 +94,7 @@ def _is_numeric(kind: pa.DataType) -> bool:
 
 
 def _keys_of_scan(folder: Path) -> dict[str, Any]:
-    """Return the keys of the folder's own scan, among those in its scan.yaml."""
+    """Read the scan.yaml in a results folder, and return the settings of the one scan in it that made this folder."""
     document, name = read_yaml(folder / SCAN_FILE_COPY), folder.resolve().name
     with located(folder / SCAN_FILE_COPY):
         top = {
@@ -108,7 +112,9 @@ def _keys_of_scan(folder: Path) -> dict[str, Any]:
 
 
 def _with_found_files(entry: Any, folders: list[Path]) -> Any:
-    """Give each file that a figure names its whole path, in the first of these folders that has it."""
+    """Return a figure's settings with each file name made an absolute path, in the first of `folders` that has the
+    file.
+    """
     if isinstance(entry, list):
         return [_with_found_files(each, folders) for each in entry]
     if not isinstance(entry, dict):

@@ -61,7 +61,10 @@ _MOST_DECADES_WITH_MINOR_TICKS = 7
 
 @contextmanager
 def styled(users: Sequence[str | dict[str, str]] | None, is_ours: bool) -> Iterator[None]:
-    """Draw in a user's style: on top of ours for a canvas of ours, and on top of their rcParams for their axes."""
+    """Set the matplotlib style for the duration of a `with` block, with the user's styles `users` applied last.
+
+    With `is_ours`, they go on top of sebsf's own style. Otherwise they go on top of the current rcParams.
+    """
     styles: list[Any] = (
         ["default", STYLE] if is_ours else [_ON_USERS_AXES]
     )  # "default" shuts out the user's matplotlibrc.
@@ -78,12 +81,12 @@ def colours_for(count: int) -> list[Any]:
 
 
 def gradient(count: int) -> list[Any]:
-    """Return colours that grow ever lighter."""
+    """Return `count` colours from the colour map viridis, from dark to light."""
     return list(colormaps["viridis"](np.linspace(0, 0.85, count)))
 
 
 def marker_size(count: int) -> float:
-    """Return the size in points at which so many scattered markers neither vanish nor merge."""
+    """Return a marker size in points for a scatter plot of `count` points, which is smaller the more there are."""
     return float(np.clip(110 / np.sqrt(max(count, 1)), 1.2, 4))
 
 
@@ -121,7 +124,7 @@ def scale_for_samples(values: ArrayLike) -> dict[str, Any]:
 
 
 class _VisibleLogLocator(LogLocator):
-    """Leaves out the ticks beyond the axis, which matplotlib would spend time on and then hide."""
+    """A locator for logarithmic axes that omits ticks outside the visible range, which would only cost time."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         ticks, (low, high) = np.asarray(super().tick_values(vmin, vmax)), sorted((vmin, vmax))

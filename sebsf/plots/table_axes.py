@@ -20,7 +20,10 @@ _FOLLOWING = ("radiative", "T_R")  # Unless they are given, the prescription and
 
 
 def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
-    """Return the axes of a table's scan. Of columns that determine each other, the `named` ones count as scanned."""
+    """Infer from a result table which quantities were scanned, and return them as the axes of its scan.
+
+    Of columns that determine each other, such as δ and Δm, those in `named` are preferred.
+    """
     models = list(table["model"].unique())
     cards = list(table[CARD].dropna().unique()) if CARD in table else []
     others = [name for name in table if parameter_column(name) == name]
@@ -38,7 +41,11 @@ def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
 
 
 def _is_a_result(table: pd.DataFrame, name: str) -> bool:
-    """A column is no parameter if it has a status, is the end of a range, or has gaps among one model's results."""
+    """Guess whether an extra column of a table is a computed result, rather than a parameter of the model.
+
+    It is if it has a status column, is the `_low` or `_high` end of another column, or is null at only some of one
+    model's successful points.
+    """
     stem, _, end = name.rpartition("_")
     if {f"{name}_status", f"{stem}_status"} & set(table) or (end in ("low", "high") and stem in table):
         return True
@@ -47,7 +54,7 @@ def _is_a_result(table: pd.DataFrame, name: str) -> bool:
 
 
 def types_of(schema: pa.Schema) -> dict[str, pa.DataType]:
-    """Return the types of a table's columns, but for the fixed ones."""
+    """Return the Arrow type of each column of a table that is not one of sebsf's standard columns."""
     return {field.name: field.type for field in schema if field.name not in COLUMNS}
 
 
@@ -56,7 +63,10 @@ def _as_axis(column: str) -> str:
 
 
 def _points(table: pd.DataFrame, parameters: list[str], named: Collection[str]) -> pd.DataFrame:
-    """Return the settings and parameters as a scan holds them, with two of the four masses."""
+    """Reconstruct a scan's inputs from its result table: the settings and parameters of each row, encoded as floats.
+
+    Of m_X, m_Y, δ and Δm, only the two that were given are kept. A value that was solved for is replaced by `SOLVE`.
+    """
     settings = [name for name in SETTINGS if name in table and (table[name].notna().any() or name in SOLVABLE)]
     derived = {"m_X", *SPLITTINGS} - _given_masses(table, named)
     points = {}
@@ -75,9 +85,10 @@ def _points(table: pd.DataFrame, parameters: list[str], named: Collection[str]) 
 
 
 def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
-    """Choose m_X and the splitting with the fewest values, unless two splittings both have fewer values than m_X.
+    """Guess which two of m_X, m_Y, δ and Δm were the inputs of the scan that made a table, and return their names.
 
-    A column with nulls counts as having more, since a mass that was given is never null.
+    They are m_X and whichever other has the fewest distinct values, unless two others both have fewer than m_X. A
+    column with nulls counts as having more, since an input is never null.
     """
 
     def variety(name: str) -> tuple[bool, int]:
@@ -91,7 +102,10 @@ def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
 
 
 def _solved(rows: pd.DataFrame, candidates: list[str], named: Collection[str]) -> str:
-    """What was solved for is null where there is no solution, and else has the most values, with the most digits."""
+    """Guess which of the columns `candidates` was solved for to give the target Ωh², and return its name.
+
+    That column is null exactly where there is no solution, and has the most distinct values, with the most digits.
+    """
     if "lam" in candidates and "omega_h2_limit" in rows and rows["omega_h2_limit"].notna().any():
         return "lam"
     has_result = rows["status"] == OK
@@ -109,7 +123,11 @@ def _count(frame: pd.DataFrame) -> int:
 
 
 def _independent(points: pd.DataFrame, naming: pd.DataFrame, named: Collection[str]) -> list[str]:
-    """List the columns that are constant, or tell more points apart than those with fewer values do."""
+    """List the columns of `points` that were inputs of a scan in their own right, rather than derived from others.
+
+    They are tried in order of their number of distinct values. One is kept if it is constant, or if it distinguishes
+    points that those before it do not.
+    """
 
     def rank(name: str) -> tuple[bool, int, bool, bool]:
         is_named = name.removeprefix(PARAMETER) in named or name in named
@@ -127,7 +145,10 @@ def _independent(points: pd.DataFrame, naming: pd.DataFrame, named: Collection[s
 
 
 def _moving_together(points: pd.DataFrame, scanned: list[str]) -> list[str]:
-    """List the real numbers that were drawn or listed together. Each value of one then occurs at few of the others."""
+    """List the numeric columns that vary together, as in a random sample or a list of points, rather than on a grid.
+
+    They are recognised by one column's value fixing those of the others. The list is empty if there are none.
+    """
     real = [name for name in points if name not in (*CHOICES, *WHOLE)]
     real = [name for name in real if points[name].nunique() > 1 and (name in scanned or name not in _FOLLOWING)]
     for name in reversed(scanned):
@@ -143,6 +164,9 @@ def _moving_together(points: pd.DataFrame, scanned: list[str]) -> list[str]:
 
 
 def _is_monotonic(points: pd.DataFrame, name: str, other: str) -> bool:
-    """In a model without ties the masses follow from a parameter, which is then an axis of its own."""
+    """Tell whether the column `other` only rises or only falls with the column `name`.
+
+    Masses that do so with a model's parameter are taken to be computed from it, rather than sampled along with it.
+    """
     steps = np.diff(points.sort_values(name)[other].dropna())
     return bool((steps >= 0).all() or (steps <= 0).all())

@@ -1,4 +1,4 @@
-"""Where on a sheet a limit excludes or a condition holds, and where neither can be tested."""
+"""Finds the areas of a map that a limit excludes or in which a condition holds, and those that cannot be tested."""
 
 import re
 from typing import NamedTuple
@@ -21,7 +21,7 @@ _OFFSETS = np.column_stack([np.arange(89) + 0.5, np.arange(89) * 55 % 89 + 0.5])
 
 
 class Verdict(NamedTuple):
-    """Holds what one limit or condition says about one regime. Limits and conditions are drawn from this alone."""
+    """The area of a map that one limit excludes or in which one condition holds, its edge, and the untested areas."""
 
     inside: Region  # A limit excludes these points, or a condition holds at them.
     edge: list[Floats]  # These are the pieces of the line on which the limit is met, or the condition changes.
@@ -31,7 +31,11 @@ class Verdict(NamedTuple):
 
 
 def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
-    """Interpolate the signals and then compare them, so that the limit keeps its own shape between the nodes."""
+    """Return the area that a limit excludes within one part (`regime`) of a map, with its edge and what is untested.
+
+    The signal is interpolated first and then compared, so that the limit keeps its own shape between the scanned
+    points.
+    """
     at_nodes = {name: regime.nodes(name) for name in limit.places}
     places = {name: _smoothed(sheet, regime, name) for name in limit.places}
     between = {name: each.values for name, each in places.items()}
@@ -55,9 +59,10 @@ def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
 
 
 def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> Verdict:
-    """Find a condition's edge from its interpolated columns.
+    """Return the area in which a user's condition, such as "lambda > 2", holds within one part (`regime`) of a map.
 
-    Text, flags and tests of equality have no meaning between the nodes, so their edge runs about halfway between them.
+    The edge is found from the interpolated columns. Text, flags and tests of equality cannot be interpolated, so their
+    edge runs about halfway between the scanned points.
     """
     truth = regime.nodes(condition.truth_column)
     known = sheet.part(regime.region, ~np.isnan(truth))
@@ -73,7 +78,10 @@ def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> 
 
 
 def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None = None) -> Smoothed:
-    """Interpolate a column, or the values that stand for it. The masses and the axes are known exactly everywhere."""
+    """Interpolate a column, or the values `of_rows` in its place, onto the fine plotting grid of one part of a map.
+
+    The masses and the scanned axes are computed exactly instead.
+    """
     of_rows = regime.rows[column].to_numpy(dtype=float) if of_rows is None else of_rows
     if column in sheet.fine_columns and np.array_equal(of_rows, regime.rows[column], equal_nan=True):
         return Smoothed(regime.region, regime.nodes(column), sheet.fine_columns[column], is_logarithm=False)
@@ -83,13 +91,21 @@ def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None 
 
 
 def _with_nulls(smoothed: Smoothed, regime: Regime) -> Floats:
-    """A field goes on beyond its values, which is wanted at the edge of its regime but not where it has nulls."""
+    """Return a column's interpolated values on a map, with NaN around the points of the `regime` where it is null.
+
+    The extrapolation beyond the regime's outer edge is kept, since contours need it to run up to that edge.
+    """
     side = smoothed.region.side
     return np.where((side < -FAR / 2) & (side < regime.region.side), np.nan, smoothed.values)
 
 
 def _side_of(expression: Expression, columns: dict[str, Floats]) -> Floats:
-    """Return a condition's side: near its edge, from the share of each node's surroundings in which it holds."""
+    """Evaluate a condition on a map's fine grid, and return a field that is positive where it holds and negative
+    elsewhere.
+
+    Near the edge the field is 2f − 1, where f is the fraction of a point's surroundings in which the condition holds.
+    That makes the edge smooth.
+    """
 
     def holds(values: dict[str, Floats]) -> np.ndarray:
         table = pa.table({name: each.ravel() for name, each in values.items()})
