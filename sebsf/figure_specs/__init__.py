@@ -1,1 +1,1 @@
-"""What a figure is to show, as checked data: its kind, its looks, its limits and its overlays. `plots` draws it."""
+"""Reads and checks the settings of figures: their kind, appearance, limits and overlays. `plots` draws them."""

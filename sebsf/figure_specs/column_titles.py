@@ -23,7 +23,10 @@ _NUMBER_OR_ENERGY = ENERGY._replace(units=ENERGY.units | RATIO.units)  # A model
 
 
 def column_titled(title: str, column_named: Callable[[Any], str]) -> str | None:
-    """Return the column that a title names, whatever its unit, or None if it names none."""
+    """Return the result column, such as m_X, that a column title in a user's file refers to, or None if there is none.
+
+    Units and a log10 in the title are ignored. `column_named` looks up a name.
+    """
     if logarithm := _LOGARITHM_OF.fullmatch(title):
         title = logarithm["argument"]
     try:
@@ -33,10 +36,10 @@ def column_titled(title: str, column_named: Callable[[Any], str]) -> str | None:
 
 
 def in_units(curve: Curve, place: int, column: str, given_unit: Any, key: str) -> Floats:
-    """Return a curve's x (at the `place` 0) or y (at 1) in the unit of a column.
+    """Return the x (`place` = 0) or y (`place` = 1) values of a curve from a file, converted to the unit of `column`.
 
-    `given_unit` is the value of the user's `key`. A unit that only a remark names could be that of either of the two,
-    and is refused.
+    The file's unit comes from the column's title, or from `given_unit`, the value of the user's setting `key`. A unit
+    that only a comment in the file names could be that of x or of y, and is refused.
     """
     remarks = curve.remarks
     for title in filter(None, curve.titles):

@@ -25,10 +25,10 @@ Values = Mapping[str, Floats]  # These are columns by their names, all of one sh
 
 
 class Signals(NamedTuple):
-    """Holds what is compared with a limit at each row.
+    """The lowest and highest plausible signal of each point, for comparison with an experimental limit.
 
-    A point is excluded if its `certain` signal passes the limit. It gets a lighter shade if only the `possible` one
-    does, and `proviso` says what the exclusion then rests on.
+    A point is excluded if even its `certain` signal violates the limit. It gets a lighter shade if only the `possible`
+    one does, and `proviso` is the legend's text for that case.
     """
 
     certain: Floats
@@ -56,7 +56,7 @@ class Limit:
 
     @property
     def places(self) -> list[str]:
-        """Name the columns that the bound is a function of."""
+        """Return the names of the columns that the limit is a function of, such as ["m_X"]."""
         return [self.against]
 
     @property
@@ -70,33 +70,46 @@ class Limit:
         return _column_for("ratio_to", self.label)
 
     def signals(self, values: Values) -> Signals:
-        """Return each row's signals. Where a row has a range `_low` to `_high` in place of a value, its ends count."""
+        """Return the values of each row that are compared with the limit, times Ωh²/0.12 (at most 1) if it is rescaled.
+
+        Where the value is null but has a range `_low` to `_high`, one end is the certain signal and the other the
+        possible one.
+        """
         value = values[self.of]
         low, high = (np.where(np.isnan(value), values.get(f"{self.of}_{end}", value), value) for end in ("low", "high"))
         certain, possible = (low, high) if self.excludes == ABOVE else (high, low)
         return Signals(certain * self._share(values), possible * self._share(values), "within the uncertainty")
 
     def margin(self, places: Values) -> Floats:
-        """Return a smooth function that is positive within the limit's range, and negative beyond it."""
+        """Return each point's distance from the nearer end of the range, such as that of m_X, which the limit covers.
+
+        It is a fraction of that range, positive inside and negative outside.
+        """
         place, ends = self._spaced(places[self.against]), self._spaced(np.array([self.x[0], self.x[-1]]))
         return np.minimum(place - ends[0], ends[1] - place) / (ends[1] - ends[0]) + _ROUNDING
 
     def bound(self, places: Values) -> Floats:
-        """Interpolate the limit linearly, in logarithms if its numbers are positive. Beyond its ends it is constant."""
+        """Return the limit's value at the given masses, or whichever column it is a function of.
+
+        It is interpolated linearly, in logarithms where the numbers are positive, and is constant beyond its ends.
+        """
         place, knots = self._spaced(places[self.against]), self._spaced(np.array(self.x))
         if min(self.y) > 0:
             return np.exp(np.interp(place, knots, np.log(self.y)))
         return np.interp(place, knots, self.y)
 
     def ratio_of(self, signal: Floats, places: Values) -> Floats:
-        """Return a number that is above 1 where a signal passes the limit. The limit's range is not checked."""
+        """Return signal/limit for an upper limit, or limit/signal for a lower one, so that a ratio above 1 is excluded.
+
+        `places` has the columns that the limit depends on, such as m_X. Whether they lie in its range is not checked.
+        """
         bound = self.bound(places)
         larger, smaller = (signal, bound) if self.excludes == ABOVE else (bound, np.maximum(signal, 0))
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(larger == smaller, 1.0, larger / smaller)
 
     def ratios(self, values: Values) -> Floats:
-        """Return each row's ratio to the limit, which is NaN where the row is not tested."""
+        """Return each row's ratio to the limit, which is above 1 if it is excluded, and NaN if it cannot be tested."""
         return np.where(self.margin(values) > 0, self.ratio_of(values[self.of] * self._share(values), values), np.nan)
 
     def ratio(self, result: Any) -> Any:
@@ -186,7 +199,7 @@ class Condition:
 
     @property
     def columns(self) -> list[str]:
-        """Name the columns that the expression reads."""
+        """Return the names of the table's columns that occur in this region's condition."""
         return Expression(self.where).names
 
     @property
@@ -196,7 +209,9 @@ class Condition:
 
 
 def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
-    """Return these columns of a DataFrame as real numbers, with the ends of their ranges if the table has those."""
+    """Return these columns of a DataFrame as float arrays by name, with their `_low` and `_high` columns if it has
+    them.
+    """
     values = {}
     for column in columns:
         name = column if column in rows else column.removeprefix("parameters.")
@@ -212,7 +227,7 @@ def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
 
 
 def setting_for(column: str) -> str | None:
-    """Name the setting without which a column is null at every point, if there is one."""
+    """Return the setting, such as "direct_detection", that must be on for a column to be computed, or else None."""
     if column not in COLUMNS:
         return None
     if column.startswith("sigma_s"):
@@ -221,7 +236,7 @@ def setting_for(column: str) -> str | None:
 
 
 def _why_null(rows: Any, column: str) -> list[str]:
-    """Quote the status that explains each row's null: the point's own, or else that of the column."""
+    """Return for each row a message that says why `column` is null there, quoting the status that explains it."""
     setting, name = setting_for(column), column.removeprefix("parameters.")
     own = "detection_status" if setting == "direct_detection" else f"{name}_status"
     reasons = []

@@ -1,4 +1,4 @@
-"""The figures that a scan's axes call for, where it lists none."""
+"""Chooses default figures from the quantities that a scan varies, for a scan that lists no figures."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +15,7 @@ _MOST_SCATTER_PLOTS = 6
 
 
 def default_figures(axes: ScanAxes) -> Iterator[Figure]:
-    """Yield each figure, complete with its name and fixed values."""
+    """Yield the default figures for a scan: line plots, maps or scatter plots, according to what it varies."""
     models = axes.values["model"]
     names: set[str] = set()
     for number, model in enumerate(models[:_MOST_MODELS], start=1):

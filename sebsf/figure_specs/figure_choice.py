@@ -1,4 +1,4 @@
-"""Which figures a scan gets: those that it lists, or else those that its axes call for."""
+"""Reads and checks the key `figures` of a scan file. A scan without it gets default figures."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -63,7 +63,10 @@ def chosen_figures(given: Any, axes: ScanAxes, folder: Path) -> list[Figure]:
 
 
 def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
-    """Read one figure's keys, and the files that they name, whose paths start at `folder`."""
+    """Return the `Figure` for one entry of a scan's `figures`, after checking it against the scan's axes.
+
+    The files that it names, such as those of limits, are read too. Their paths are relative to `folder`.
+    """
     given = keyed(as_mapping(entry, "it", "{kind: map, x: m_X, y: delta}"), KEYS, figure_looks.ALIASES)
     kind = one_of(given.get("kind"), KINDS, "kind")
     name = given.get("name", "")
@@ -110,7 +113,7 @@ def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
 
 
 def _contour(entry: Any, axes: ScanAxes, numeric: Sequence[str]) -> tuple[str, list[float]]:
-    """Read a column that gets labelled lines, and their levels if the user has chosen any."""
+    """Read one entry of a figure's `contours`, and return its column and the user's levels, which may be none."""
     given = keyed(entry, ("column", "levels")) if isinstance(entry, dict) else {"column": entry}
     if "column" not in given:
         raise InputError("an entry needs its `column`, as in {column: c_tau, levels: [1e-3, 1]}.")
@@ -122,7 +125,10 @@ def _contour(entry: Any, axes: ScanAxes, numeric: Sequence[str]) -> tuple[str, l
 
 
 def _check_legend(figure: Figure, columns: Sequence[str]) -> None:
-    """Refuse a misspelt name of an entry. An entry may also be named by its text, which only drawing it can check."""
+    """Raise `InputError` if a legend entry that the user renames or hides has an unknown one-word name.
+
+    A name with spaces is an entry's full text, and can be checked only when the figure is drawn.
+    """
     labels = [each.label for entries in (figure.limits, figure.regions, figure.overlays) for each in entries]
     schemes = SETTINGS["scenario"].kind.choices  # type: ignore[union-attr]
     known = [*LEGEND_ENTRIES, *labels, *FLAGS, *StatusKind, *schemes, *columns, *map(spelling, columns)]
@@ -143,12 +149,15 @@ def _check_keys(kind: str, given: Mapping[str, Any]) -> None:
 
 
 def _scanned_keys(kind: str) -> tuple[str, ...]:
-    """List the keys that must name axes of the scan. Elsewhere `x` and `y` may be results."""
+    """Return which of the settings `x`, `y` and `lines` must name scanned quantities, not results, in this kind of
+    figure.
+    """
     return {"scatter": (), "line": ("x", "lines")}.get(kind, ("x", "y", "lines"))
 
 
 def _columns(kind: str, given: Mapping[str, Any], axes: ScanAxes, numeric: Sequence[str]) -> dict[str, str]:
-    """Return, by key, the columns that `x`, `y`, `lines` and `colour` spell."""
+    """Map each of a figure's settings `x`, `y`, `lines` and `colour` that is given to the table column that it names.
+    """
     columns = {}
     for key in given.keys() & {"x", "y", "lines", "colour"}:
         if key == "lines":
@@ -195,7 +204,8 @@ def _refuse_twins(names: list[str], what: str) -> None:
 
 
 def _check_values(figure: Figure, axes: ScanAxes) -> None:
-    """Refuse a figure of values that the scan does not compute."""
+    """Raise `InputError` if a figure needs a column that the scan does not compute, or an axis that a map cannot have.
+    """
     if figure.along and figure.kind != "line" and RELIC in (figure.at.get(axes.mass), figure.at.get(axes.splitting)):
         derived = ", ".join(figure.along)
         raise InputError(f"a map cannot have {derived} as an axis where a mass is solved for. Use the kind scatter.")
@@ -212,7 +222,11 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
 
 
 def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[str, str]:
-    """Choose the scanned axis for each derived mass: the splitting if that is free to vary, else m_X."""
+    """Map each mass on a figure's axes that is not scanned itself, such as m_Y, to the scanned axis that it varies
+    with.
+
+    That is the scan's splitting if it is free to vary, and otherwise its other mass. For m_X the order is the reverse.
+    """
     along: dict[str, str] = {}
     for column in columns:
         if column not in axes.derived:
@@ -250,7 +264,10 @@ def _check_axes(figure: Figure, axes: ScanAxes) -> None:
 
 
 def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str = "axis") -> str:
-    """Return the axis of the scan that `word` spells, or else one of the `others`."""
+    """Return the column of the scanned quantity, or of one of `others`, that the user means by `word`.
+
+    `InputError` is raised if there is none, and its message calls the word a `what`.
+    """
     columns = [name for name in axes.values if not name.startswith(PARAMETER)]
     parameters = [spelling(name) for name in axes.values if name.startswith(PARAMETER)]
     columns += [name for name in others if name not in parameters]
@@ -258,7 +275,8 @@ def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str 
 
 
 def _pinned(given: Mapping[str, Any], axes: ScanAxes) -> dict[str, Any]:
-    """Read the key `at`, whose values must be among those of the scan."""
+    """Read a figure's key `at`, and return the values at which it fixes scanned quantities. Each must be in the scan.
+    """
     pinned = {}
     for key, text in given.items():
         column = axis_named(key, axes)

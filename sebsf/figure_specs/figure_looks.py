@@ -34,7 +34,7 @@ _MOST_DPI = 1200
 
 @dataclass(frozen=True)
 class Looks:
-    """Holds what the user has set. None leaves the choice to the figure."""
+    """The user's settings for a figure's appearance, such as its title, ranges and size. None means the default."""
 
     title: str | None = None
     x_label: str | None = None
@@ -59,7 +59,11 @@ LEGEND_KEYS = ("place", "rename", "hide")
 
 
 def read_looks(given: Mapping[str, Any], folder: Path, shown: Mapping[str, str | None]) -> Looks:
-    """Read the keys among `given`. `shown` has the column that is on `x`, on `y` and in the `colour`."""
+    """Read and check the settings for a figure's appearance, such as its title, ranges and style, from `given`.
+
+    `shown` maps "x", "y" and "colour" to the plotted columns, which decide the units of the ranges. The paths of style
+    files are relative to `folder`.
+    """
     looks: dict[str, Any] = {}
     for key in ("title", "x_label", "y_label", "colour_label"):
         if key in given:
@@ -98,14 +102,14 @@ def _legend(entry: Any) -> dict[str, Any]:
 
 
 def text_of(given: Any, key: str) -> str:
-    """Read a title or a label."""
+    """Return a user's title or label, after checking that it is a text of at most 300 characters."""
     if not isinstance(given, str) or len(given) > _LONGEST_TEXT:
         raise InputError(f"{key} must be a text of at most {_LONGEST_TEXT} characters. Put it in 'single quotes'.")
     return given
 
 
 def file_of(given: Mapping[str, Any], folder: Path) -> Path:
-    """Return the path that the key `file` names."""
+    """Return the path in the key `file` of a limit or overlay, relative to `folder`. The file must exist."""
     if not isinstance(name := given.get("file"), str):
         raise InputError(f"`file` must be a path, not {kind_of(name)}.")
     if (path := existing(name, folder)) is None:
@@ -125,7 +129,7 @@ def colour_of(given: Mapping[str, Any]) -> str:
 
 
 def value_in(column: str | None, given: Any, key: str) -> float:
-    """Read a value of a column. A mass may have a unit, and δ may be in per cent."""
+    """Parse a number that the user gives for a column, such as a contour level. Masses may have a unit, and δ a %."""
     unit: Unit = "%" if column == "delta" else "GeV" if column not in COLUMNS or COLUMNS[column].unit == "GeV" else ""
     return real(given, key, unit)
 

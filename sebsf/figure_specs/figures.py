@@ -1,4 +1,4 @@
-"""A figure as data, and the scan's axes from which its open choices are filled in."""
+"""Defines `Figure`, which says what a figure shows, and `ScanAxes`, which fills in its defaults from the scan."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -39,7 +39,7 @@ _NUMERIC_COLUMNS = [name for name, column in COLUMNS.items() if column.type in (
 
 @dataclass(frozen=True)
 class Figure:
-    """Says what one figure shows. `x`, `y`, `lines` and the keys of `at` are columns."""
+    """The specification of one figure. `x`, `y`, `lines` and the keys of `at` are names of table columns."""
 
     kind: str
     name: str = ""
@@ -61,12 +61,16 @@ class Figure:
 
     @property
     def solved(self) -> str | None:
-        """Return the column that was solved for in the figure's rows, if there is one."""
+        """Return the column, such as "lam", that was solved for the target Ωh² in this figure's points, or else None.
+        """
         return next((name for name, value in self.at.items() if value == RELIC and name not in NAMING), None)
 
     @property
     def plotted(self) -> str:
-        """Return the column that a line or a colour shows: by default what was solved for, or else Ωh²."""
+        """Return the column on the y axis of a line plot, or in the colours of other figures.
+
+        By default it is the quantity that was solved for, or else Ωh².
+        """
         chosen = self.y if self.kind == "line" else self.colour
         return chosen or self.solved or "omega_h2"
 
@@ -76,14 +80,16 @@ class Figure:
         return str(self.x), self.plotted if self.kind == "line" else str(self.y)
 
     def scanned(self, column: str) -> str:
-        """Return the scan's axis along which one of the figure's axes runs."""
+        """Return the scanned quantity that varies along the figure's axis `column`, such as δ for an axis that shows
+        m_Y.
+        """
         return self.along.get(column, column)
 
 
 def over_masses(plane: Figure, splitting: str, values: Sequence[Any], mass: str = "m_X") -> Figure:
-    """Give a plane that names no axes m_X and Δm; or the scanned m_Y; or δ, if its 0 would collapse the plane.
+    """Return a figure of the kind "plane" with its default axes: `mass` (usually m_X) and the scanned `splitting`.
 
-    In a scan that does not give m_X, its other `mass` stands in the place of that.
+    A scan in δ is drawn against Δm = δ m_X, unless its `values` include δ = 0 or the other axis is Δm already.
     """
     if splitting != "delta" or 0 in values or mass == "delta_m":
         return replace(plane, x=mass, y=splitting)
@@ -91,7 +97,7 @@ def over_masses(plane: Figure, splitting: str, values: Sequence[Any], mass: str 
 
 
 class ScanAxes:
-    """Holds the distinct values of each of a scan's axes, among which count `model` and any `card`."""
+    """The distinct values that a scan gives to each setting and parameter, including the model and its card."""
 
     def __init__(
         self,
@@ -122,25 +128,32 @@ class ScanAxes:
 
     @property
     def derived(self) -> list[str]:
-        """List the two masses that are not scanned, but follow from the two that are."""
+        """List the two of m_X, m_Y, δ and Δm that the scan does not give, but that follow from the two it gives."""
         if self.mass not in self.values or self.splitting not in self.values:
             return []
         return [name for name in ("m_X", *SPLITTINGS) if name not in (self.mass, self.splitting)]
 
     @property
     def has_m_X_everywhere(self) -> bool:
-        """Tell whether an m_X fits each pair of the scanned masses. None does where Δm ≥ m_Y, or for a Δm at δ = 0."""
+        """Tell whether every pair of the two scanned mass variables gives a valid dark-matter mass m_X.
+
+        There is none where Δm ≥ m_Y, or where Δm is given together with δ = 0.
+        """
         given = {name: set(self.values.get(name, ())) - {RELIC} for name in (self.mass, self.splitting)}
         corners = product(*((min(values), max(values)) if values else () for values in given.values()))
         return all(masses_of(Point(**dict(zip(given, corner, strict=True)))).m_X for corner in corners)
 
     @property
     def scattered(self) -> list[str]:
-        """List the real numbers that vary together, as those of samples and of a list of points do."""
+        """List the real-valued inputs that vary together, as in a random sample or a list of points, and not on a grid.
+        """
         return [name for name in self.varied if self._is_real(name) and self._listed_with(name)]
 
     def completed(self, figure: Figure, suffix: str = "") -> Figure:
-        """Give a figure a value for every axis that it does not vary, and a name ending in `suffix`."""
+        """Return the figure with its defaults filled in: a fixed value for each scanned quantity that it does not vary.
+
+        A figure without a name also gets one, which ends in `suffix`.
+        """
         if figure.kind == "plane" and figure.x is None:
             figure = over_masses(figure, self.splitting, self.values.get(self.splitting, []), self.mass)
         free = self._free_axes(figure)
@@ -178,7 +191,8 @@ class ScanAxes:
         return name not in NAMING and all(isinstance(value, float) or value == RELIC for value in self.values[name])
 
     def _listed_with(self, name: str) -> list[str]:
-        """Return the columns of the list of points, if `name` is one of several there."""
+        """Return all the inputs that vary together with `name` in a list or sample of points, or [] if it varies alone.
+        """
         names = [] if name in NAMING else self.grid.axis_of[name].names
         return names if len(names) > 1 else []
 
@@ -193,7 +207,7 @@ class ScanAxes:
         return names.get(figure.kind, figure.kind)
 
     def _from_list(self, name: str, pinned: Mapping[str, Any]) -> Any:
-        """Return a column's value in the first listed point that has the pinned values."""
+        """Return the value of `name` at the first point of the scan's list that has the values in `pinned`."""
         axis = self.grid.axis_of[name]
         compared = {column: axis.values(column) for column in axis.names if column in pinned}
         for row in range(len(axis)):
@@ -203,7 +217,10 @@ class ScanAxes:
 
 
 def _typical(name: str, values: list[Any]) -> Any:
-    """Choose the value at which an axis is held: the fullest physics, or the middle of a range."""
+    """Choose the value at which a figure holds a scanned setting fixed, if the user gives none.
+
+    It is the most complete physics for the Sommerfeld effect and bound states, and the median for a real number.
+    """
     if RELIC in values:
         return RELIC
     if name in NAMING:

@@ -1,4 +1,7 @@
-"""Finds the masses and the limit among a file's columns, and checks that the file is of the kind that the user says."""
+"""Finds the masses and the cross sections among the columns of a file with a direct-detection limit.
+
+It also checks that the file is of the kind that the user says: spin-independent, or spin-dependent on p or n.
+"""
 
 import re
 from pathlib import Path
@@ -48,7 +51,10 @@ _MEANT_AND_OTHER = {
 
 
 def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve:
-    """Choose the limit and its masses, as the values of these two keys say, or else as the titles do."""
+    """Pick the dark-matter masses and the cross-section limit from a file's columns, and return them as a curve.
+
+    `column` and `mass_column` are the user's choices. Where they are None, the columns' titles decide.
+    """
     if mass_column is None:
         masses = _mass_columns(columns)
     else:
@@ -67,7 +73,10 @@ def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve
 
 
 def _without_other_titles(remarks: str, unread: list[Column]) -> str:
-    """Drop the titles of other quantities: "threshold [keV]" has no unit of the masses, and "n_obs" no neutron."""
+    """Return a limit file's comments without the titles of unused columns, which could be misread.
+
+    For example, "threshold [keV]" does not give the unit of the masses, and "n_obs" does not mean a neutron.
+    """
     for column in unread:
         is_energy = _ENERGY.search(column.title) and not _MASS.search(plain_text(column.title))
         if not _has_area_unit(column) and (is_energy or _OTHER_QUANTITY.search(column.title)):
@@ -76,7 +85,10 @@ def _without_other_titles(remarks: str, unread: list[Column]) -> str:
 
 
 def check_kind(kind: str, curve: Curve, path: Path) -> None:
-    """Refuse a limit of another kind. Its title decides, or if that is silent its remarks, or else the file's name."""
+    """Raise `InputError` if a limit's file says that it is of another `kind` (SI, SD_p or SD_n) than the user does.
+
+    The column's title decides. If that does not say, the file's comments do, and then its name.
+    """
     texts = {f"the title '{curve.name[:80]}'": curve.name, "its description": curve.remarks, "its name": path.stem}
     for meant, other in (*_MEANT_AND_OTHER[kind], ("nucleon", "electron")):
         for subject, text in texts.items():
@@ -99,7 +111,10 @@ def _is_called_a_cross_section(column: Column) -> bool:
 
 
 def _mass_columns(columns: list[Numbered]) -> list[Numbered]:
-    """List the columns that are titled as masses or have a unit of energy, or else the first of each curve."""
+    """List the columns of a limit's file that may hold the dark-matter mass, judging by their titles and units.
+
+    If the titles do not tell, the first column of each curve is taken.
+    """
     possible = [each for each in columns if not _is_called_a_cross_section(each.column)]
     titled = [each for each in possible if _MASS.search(plain_text(each.column.title))]
     if not any(each.number == 1 for each in titled):
@@ -115,7 +130,10 @@ def _mass_columns(columns: list[Numbered]) -> list[Numbered]:
 
 
 def _main_limit(choices: list[Numbered]) -> Numbered:
-    """Choose the limit, once columns of other quantities, such as counts of events, are set aside."""
+    """Pick the column of a file that holds the observed cross-section limit, or raise `InputError` if that is unclear.
+
+    Columns of other quantities, such as event counts, are set aside first.
+    """
     cross_sections = [each.column for each in choices if _is_called_a_cross_section(each.column)]
 
     def is_another_quantity(column: Column) -> bool:
@@ -144,7 +162,10 @@ def _main_limit(choices: list[Numbered]) -> Numbered:
 
 
 def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered]) -> Numbered:
-    """Choose the masses of one limit. Where curves stand side by side, they are the nearest on its left."""
+    """Pick the column of masses that belongs to the column `limit` in a file, or raise `InputError` if that is unclear.
+
+    Where several curves stand side by side, it is the nearest column of masses on the left.
+    """
     of_the_block = [each for each in columns if each.block is limit.block and each is not limit]
     on_the_left = [each for each in masses if each.number < limit.number]
     chosen = on_the_left[-1] if on_the_left else masses[0]
@@ -164,7 +185,10 @@ def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered])
 
 
 def _could_be_masses(column: Column, first: Column, limit: Column) -> bool:
-    """Judge by its numbers whether a column without a telling title, and not the first, may hold the masses."""
+    """Tell from its numbers whether a column of a limit's file, rather than the column `first`, may hold the masses.
+
+    It must be sorted. Besides, its size or sign must be far from the limit's, or `first` must only number the rows.
+    """
     steps = np.diff(column.values[np.isfinite(column.values)])
     is_sorted = (steps >= 0).all() or (steps <= 0).all()
     is_unlike_the_limit = _are_far_apart(column, limit) or _size(column) * _size(limit) < 0

@@ -75,7 +75,10 @@ def load_limit(file: Any, kind: str | None = None, **keys: Any) -> Limit:
 
 
 def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Limit:
-    """Read one entry of a figure's `limits`, and its file. Without `named`, it may be on a column of any name."""
+    """Read one entry of a figure's `limits` and the file that it names, and return the experimental limit.
+
+    `named` turns the user's word for a column into that column's name. Without it, any name is accepted.
+    """
     if isinstance(entry, Limit):
         return entry
     given = keyed(as_mapping(entry, "a limit", "{file: limit.txt, kind: SI}"), KEYS, ALIASES)
@@ -110,7 +113,7 @@ def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Li
 
 
 def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str | None, str, str]:
-    """Return the kind, if the limit has one, the column that it bounds, and the column that it runs along."""
+    """Read from a limit's settings its kind (SI, SD_p, SD_n or None), the column it bounds, and that it depends on."""
     if "of" in given and "kind" not in given:
         if missing := [key for key in ("against", "excludes") if key not in given]:
             example = "{of: c_tau, against: m_Y, excludes: above}"
@@ -149,7 +152,8 @@ def _is_table(given: Any) -> bool:
 
 
 def _columns_of_table(table: Any) -> list[Numbered]:
-    """Read a DataFrame as its CSV file would be read, so that the same titles and units hold."""
+    """Return the columns of a limit given as a DataFrame, with titles and units read as they would be from a CSV file.
+    """
     has_titles = any(isinstance(title, str) for title in table.columns)
     has_index = len(table.columns) == 1 or table.index.name is not None
     with located("the DataFrame"):
@@ -157,7 +161,10 @@ def _columns_of_table(table: Any) -> list[Numbered]:
 
 
 def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[str, str], named: ColumnNamer) -> Curve:
-    """Choose the columns of `against` and `of`: as the keys say, or as the titles do, or else in that order."""
+    """Pick the x and y of a limit from a file's columns. `names` are the two quantities, such as ("m_Y", "c_tau").
+
+    The user's `mass_column` and `column` decide, or else the columns' titles, or else their order.
+    """
 
     def titled(each: Numbered) -> str | None:
         return column_titled(each.column.title, lambda word: word if word in names else named(word))
@@ -190,7 +197,7 @@ def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[st
 
 
 def _bounds(curve: Curve, x: Floats, column: str, unit: Any) -> Floats:
-    """Return the bounds on any column, in its unit."""
+    """Return a limit curve's y values in the unit of the result `column`. They must be finite and not negative."""
     if column.startswith(("sigma_si", "sigma_sd")) and column in COLUMNS:
         return _sigmas(curve, x, unit)
     y = in_units(curve, 1, column, unit, "unit")
@@ -217,7 +224,10 @@ def _masses(curve: Curve, given: Any) -> Floats:
 
 
 def _sigmas(curve: Curve, masses: Floats, given: Any) -> Floats:
-    """Return the limit in cm², with NaN at the ends where the file only says that there is none."""
+    """Return a direct-detection limit's cross sections in cm², and raise `InputError` if any is implausible.
+
+    Placeholders for "no limit" at the ends of the curve, such as 0 or 1e10, become NaN.
+    """
     unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", AREA)
     sigmas = unit.applied(curve.y)
     is_absurd = (sigmas < LEAST_SIGMA) | (sigmas > LARGEST_SIGMA)
@@ -241,7 +251,11 @@ def _sigmas(curve: Curve, masses: Floats, given: Any) -> Floats:
 
 
 def _is_placeholder(runs: list[Ints], place: int, written: Floats, masses: Floats, sigmas: Floats) -> bool:
-    """Tell whether a run of rows with one value only says that there is no limit, as 1, 1e10 or 0 may."""
+    """Tell whether the rows runs[place] of a limit's file hold a placeholder for "no limit", such as 0, 1 or 1e10.
+
+    Each run is a stretch of rows with one value. `written` has the numbers as in the file, and `sigmas` has them in
+    cm².
+    """
     run = runs[place]
     before = [(run[0], runs[place - 1][-1])] if place else []
     edges = before + [(run[-1], after[0]) for after in runs[place + 1 : place + 2]]  # Each has a row and its neighbour.
@@ -258,7 +272,10 @@ def _is_placeholder(runs: list[Ints], place: int, written: Floats, masses: Float
 
 
 def _rising(curve: Curve, masses: Floats, sigmas: Floats, place: str) -> tuple[Floats, Floats]:
-    """Drop gaps and repeated points. Masses that turn round are refused, since sorting would mix two branches."""
+    """Return a limit's masses and bounds in order of rising mass, without NaNs and repeated points.
+
+    `InputError` is raised if the masses turn back by over 2%, since sorting would mix two branches of the curve.
+    """
     rows = np.flatnonzero(~np.isnan(masses + sigmas))
     rows = rows[(np.diff(masses[rows], prepend=np.nan) != 0) | (np.diff(sigmas[rows], prepend=0) != 0)]
     if len(rows) < 2:

@@ -27,7 +27,7 @@ _LEAST_POINTS = 400  # A curve in other masses gets so many, since its straight 
 
 @dataclass(frozen=True)
 class Overlay:
-    """Holds a curve's points on the figure's own axes, so that it can be drawn again without its file."""
+    """A curve from a user's file, in the coordinates of the figure, so that it can be redrawn without the file."""
 
     label: str
     pieces: list[list[list[float]]]  # Each piece is a list of its x and a list of its y.
@@ -64,7 +64,10 @@ def _pair(given: Mapping[str, Any], key: str, example: str) -> list[Any]:
 def _columns(
     curve: Curve, given: Mapping[str, Any], drawn: tuple[str, str], column_named: Callable[[Any], str]
 ) -> list[str]:
-    """Say what the file's two columns are: as `axes` says, or as their titles do, or else the figure's axes."""
+    """Return which quantities, such as m_Y and m_X, the two columns of an overlay's file hold.
+
+    The user's key `axes` decides, or else the columns' titles. Without either, they are the figure's axes, `drawn`.
+    """
     titled = [column_titled(title, column_named) for title in curve.titles]
     if "axes" in given:
         names = [column_named(word) for word in _pair(given, "axes", "[m_Y, m_X]")]
@@ -90,7 +93,7 @@ def _columns(
 
 
 def _pieces(points: Floats) -> list[Floats]:
-    """Cut the points at each gap, and wherever a loop has closed."""
+    """Split a curve's points into connected pieces, at each NaN and wherever the curve closes into a loop."""
     pieces: list[list[list[float]]] = [[]]
     for point in points.tolist():
         piece = pieces[-1]
@@ -104,7 +107,10 @@ def _pieces(points: Floats) -> list[Floats]:
 
 
 def _on_axes(piece: Floats, names: list[str], drawn: tuple[str, str], is_closed: bool) -> Floats:
-    """Return a piece's points as the figure's x and y."""
+    """Convert a curve's points from the quantities `names` to those on the figure's axes, such as from m_Y to Δm.
+
+    With `is_closed`, its last point is joined to its first.
+    """
     if is_closed and (piece[0] != piece[-1]).any():
         piece = np.vstack([piece, piece[0]])
     if set(names) == set(drawn):
@@ -118,7 +124,7 @@ def _on_axes(piece: Floats, names: list[str], drawn: tuple[str, str], is_closed:
 
 
 def _all_masses(given: dict[str, Floats]) -> dict[str, Floats]:
-    """Complete any two of m_X, m_Y, Δm = m_Y − m_X and δ = Δm/m_X."""
+    """Return all four of m_X, m_Y, Δm = m_Y − m_X and δ = Δm/m_X, by name, from any two of them."""
     if "m_X" in given:
         m_X = given["m_X"]
     elif "m_Y" not in given:

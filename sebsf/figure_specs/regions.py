@@ -16,7 +16,10 @@ KEYS = ("where", "label", "colour")
 
 
 def read_region(entry: Any, types: Mapping[str, pa.DataType]) -> Condition:
-    """Read one entry, which may be the condition alone. `types` are those of the columns that it may use."""
+    """Read and check one entry of a figure's `regions`: a condition such as "lambda > 2", with any label and colour.
+
+    `types` has the data type of each column that the condition may use.
+    """
     if isinstance(entry, Condition):
         return entry
     entry = {"where": entry} if isinstance(entry, str) else entry
