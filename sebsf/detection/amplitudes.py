@@ -44,7 +44,10 @@ _KAPPA = {FERMION: 0.0, SCALAR: 1 / 2, VECTOR: 1 / 4}
 
 
 class Amplitudes(NamedTuple):
-    """The amplitudes on one nucleon, in GeV⁻² but for γ."""
+    """The amplitudes for dark matter X to scatter on one nucleon at rest, in GeV⁻², and estimates of missing terms.
+
+    A and O are spin-independent, and B is spin-dependent. `gamma` gives X's magnetic moment, and is in GeV⁻¹.
+    """
 
     # These three are the same for X and X̄: the scalar operators, those of twist 2, and the Higgs boson's exchange.
     A_0: float = 0.0
@@ -64,12 +67,13 @@ class Amplitudes(NamedTuple):
 
 
 def summed(parts: Iterable[Amplitudes]) -> Amplitudes:
-    """Add amplitudes, field by field."""
+    """Return the sum of several contributions to the dark matter–nucleon amplitudes."""
     return Amplitudes(*map(sum, zip(*parts, strict=True)))
 
 
 class Term(NamedTuple):
-    """A part of the amplitudes, which is still to be multiplied by λ^lam_power."""
+    """One contribution to the amplitudes on the proton and the neutron, which is still to be multiplied by λ^lam_power.
+    """
 
     lam_power: int
     proton: Amplitudes
@@ -77,12 +81,13 @@ class Term(NamedTuple):
 
 
 def quark_mass(theory: Theory, quark: str) -> float:
-    """m, which is 0 for u, d and s."""
+    """Return a quark's mass in GeV as the direct-detection formulas use it, which is 0 for u, d and s."""
     return 0.0 if quark in LIGHT_QUARKS else heavy_quark_mass(theory, quark)
 
 
 def portal_terms(theory: Theory, couplings: Couplings) -> Iterator[Term]:
-    """The Higgs boson's exchange at tree level."""
+    """Yield the dark matter–nucleon amplitudes from tree-level Higgs exchange, one for each term of X's Higgs portal.
+    """
     m_X, M_h = theory.masses[couplings.dark_matter], higgs_mass(theory)
     for power, portal in couplings.portal:
         yield _higgs_term(power, portal, m_X, M_h)
@@ -97,7 +102,10 @@ def _P(nucleon: Nucleon, m_X: float, M_h: float) -> float:
 
 
 class PairScattering:
-    """The part of one mediator and one quark, of mass m. Unless `runs`, h is 1."""
+    """The contribution of one mediator and one quark, of mass m, to the scattering of dark matter on nucleons.
+
+    With `runs`, the coupling λ is evolved by QCD from the mediator's mass down to the scale of the scattering.
+    """
 
     def __init__(self, theory: Theory, couplings: Couplings, pair: Pair, m: float, running: Floats, runs: bool) -> None:
         X = theory.table.particles[couplings.dark_matter]
@@ -116,7 +124,11 @@ class PairScattering:
         self.photon_loops = self.loops if m or self._is_real else loops(X.two_spin, m_X, m_Y, _CONSTITUENT_MASS)
 
     def terms(self) -> Iterator[Term]:
-        """Its amplitudes, and the Higgs penguin from each term of the mediator's portal."""
+        """Yield this mediator's and quark's amplitudes on the proton and the neutron, each with its power of λ.
+
+        The first term has the tree level and the loops. Each further one is a Higgs penguin from the mediator's Higgs
+        portal.
+        """
         pair = self._pair
         yield Term(pair.lam_power, self._on(PROTON), self._on(NEUTRON))
         for power, portal in pair.portal:
@@ -127,7 +139,9 @@ class PairScattering:
         return summed([self.tree_and_box(nucleon), self._penguins(nucleon)])
 
     def tree_and_box(self, nucleon: Nucleon) -> Amplitudes:
-        """The terms that need no electroweak boson: the mediator's exchange, and its loop with two gluons."""
+        """Return the amplitudes on a nucleon from the mediator's tree-level exchange, and from its loop with two
+        gluons.
+        """
         quark, D, loop = self._pair.quark, self.D, self.loops
         c_0, c_1, c_2 = self._tree_coefficients()
         scale, f_G = self._k * M_N / (4 * self._m_X), nucleon.gluon_mass_fraction
@@ -145,7 +159,9 @@ class PairScattering:
         )
 
     def _penguins(self, nucleon: Nucleon) -> Amplitudes:
-        """The loops that couple X to the photon, the Z and the Higgs boson."""
+        """Return the amplitudes on a nucleon from the mediator–quark loops that couple X to the photon, Z and Higgs
+        boson.
+        """
         k, loop, P = self._k, self.loops, _P(nucleon, self._m_X, self._M_h)
         _, c_1, _ = self._tree_coefficients()
         yukawa_2 = (self._m / self._electroweak.vev) ** 2
@@ -165,7 +181,8 @@ class PairScattering:
         )
 
     def _tree_coefficients(self) -> tuple[float, float, float]:
-        """c₀, c₁ and c₂, of the quark's scalar, vector and twist-2 operators."""
+        """Return the tree-level Wilson coefficients c₀, c₁ and c₂ of the quark's scalar, vector and twist-2 operators.
+        """
         r, D = self._m_X**2, self.D
         if self._two_spin == FERMION:
             return 0.0, 1 / 8, r / D**2
@@ -174,7 +191,11 @@ class PairScattering:
         return 1 / (3 * D), 1 / 4, 2 * r / D**2 + 2 / (3 * D)
 
     def _X_q(self, nucleon: Nucleon) -> float:
-        """The quark's momentum fraction, less the part that the loop T has already."""
+        """Return the fraction of the nucleon's momentum that the quark and its antiquark carry, for the twist-2
+        amplitude.
+
+        For c and b, the logarithm that the gluon loop already contains is subtracted. For the top the result is 0.
+        """
         if self._pair.quark == "t":
             return 0.0
         in_the_loop = self.alpha_s * GLUON_MOMENTUM * math.log(self.mu / self._m) / (3 * math.pi) if self._m else 0.0

@@ -1,4 +1,5 @@
-"""X on nucleons in a model that is not of the six kinds of `recognition.py`, such as the MSSM or one with a Z′.
+"""Direct detection in a general model, such as the MSSM or one with a Z′, where the t-channel formulas do not hold.
+Those formulas cover the six kinds of dark matter of `recognition.py`.
 
 The amplitudes are the sum of `exchanges.py`, and of each pair of a mediator and a quark as in `amplitudes.py`, but
 without the penguins. A mediator may couple to both chiralities, as X̄ (L P_L + R P_R) q Y†. Then |λ|² = |L|² + |R|², and
@@ -45,7 +46,11 @@ from sebsf.qcd.strong_coupling import running_table
 
 
 def scattering_of(theory: Theory, prescription: Prescription) -> "NucleonScattering | AnyScattering":
-    """Choose the complete formulas where they hold. Raises `NoAnswerError` if the model is `unsupported`."""
+    """Return the object that computes a model's dark matter–nucleon cross sections.
+
+    It uses the complete one-loop formulas of the t-channel models if they apply, and otherwise the general calculation,
+    which has no penguin diagrams. `NoAnswerError` is raised if neither supports the model.
+    """
     try:
         return NucleonScattering(theory, prescription)
     except NoAnswerError:
@@ -53,7 +58,7 @@ def scattering_of(theory: Theory, prescription: Prescription) -> "NucleonScatter
 
 
 class _Mediation(NamedTuple):
-    """A mediator that a quark forms with X or with X̄."""
+    """A mediator that is exchanged when dark matter scatters on one quark, with its coupling to the two."""
 
     quark: str
     mediator: int  # This is the first place of it and its antiparticle in the model's table.
@@ -62,7 +67,10 @@ class _Mediation(NamedTuple):
 
 
 class AnyScattering:
-    """X on nucleons at one set of masses. Raises `NoAnswerError` if the model is `unsupported`."""
+    """Computes the dark matter–nucleon cross sections of a general model at one set of masses, without penguin loops.
+
+    `NoAnswerError` is raised if the model is not supported.
+    """
 
     def __init__(self, theory: Theory, prescription: Prescription) -> None:
         self._theory, self._prescription, self._X = theory, prescription, dark_matter_of(theory)
@@ -70,7 +78,8 @@ class AnyScattering:
             raise unsupported(f"{theory.table.particles[self._X].name} has no vertex with a quark or the Higgs boson")
 
     def cross_sections(self, lam: float) -> CrossSections:
-        """Return all of them at this λ."""
+        """Return the spin-independent and spin-dependent cross sections on nucleons in cm², at the coupling λ = `lam`.
+        """
         theory = _at_lam(self._theory, lam)
         try:
             proton, neutron, lacks_loops = amplitudes_of(theory, self._X, self._prescription)
@@ -83,9 +92,9 @@ class AnyScattering:
 
 
 def amplitudes_of(theory: Theory, X: int, prescription: Prescription) -> tuple[Amplitudes, Amplitudes, bool]:
-    """Return the amplitudes on the proton and on the neutron, and whether loops are missing that may be of any size.
+    """Return dark matter's amplitudes on the proton and on the neutron, and whether omitted loops could dominate them.
 
-    The theory's couplings hold their powers of λ already.
+    X is the index of dark matter in the model's particle table. The theory's couplings must include their powers of λ.
     """
     mediations = list(_mediations(theory, X))
     for each in mediations:
@@ -110,7 +119,7 @@ def amplitudes_of(theory: Theory, X: int, prescription: Prescription) -> tuple[A
 
 
 def _at_lam(theory: Theory, lam: float) -> Theory:
-    """Return the theory with each power of λ put into its coupling."""
+    """Return the theory with the numerical value λ = `lam` multiplied into the coupling of each vertex that has λ."""
     table = _without_lam(theory.table)
     if table is None:
         return theory
@@ -126,7 +135,10 @@ def _without_lam(table: Table) -> Table | None:
 
 
 def _mediations(theory: Theory, X: int) -> Iterator[_Mediation]:
-    """Find the mediators in the diagrams of X q → X q. Refuse a model in which a quark can turn X into X̄."""
+    """Yield the mediator and the coupling of each s- or u-channel exchange in the scattering X q → X q on a quark.
+
+    `NoAnswerError` is raised if the model also has X q → X̄ q.
+    """
     table, dark_matter = theory.table, theory.table.particles[X]
     for quark in sorted(QUARKS & table.index.keys()):
         place = table.index[quark]
@@ -143,7 +155,8 @@ def _mediations(theory: Theory, X: int) -> Iterator[_Mediation]:
 
 
 class _ChiralPair:
-    """The part of one mediator and one quark, either of whose chiralities may couple."""
+    """The contribution of one mediator and one quark to scattering on nucleons, if both quark chiralities may couple.
+    """
 
     def __init__(self, theory: Theory, X: int, mediation: _Mediation, running: Floats, runs: bool) -> None:
         assert mediation.coupling is not None
@@ -158,7 +171,7 @@ class _ChiralPair:
         self._theory, self._X, self._mediation, self._odd_sign = theory, X, mediation, 0 if is_real else mediation.sign
 
     def on(self, nucleon: Nucleon) -> Iterator[Amplitudes]:
-        """Yield the terms that keep the quark's chirality, and those that flip it."""
+        """Yield the amplitudes on a nucleon: first those that keep the quark's chirality, then any that flip it."""
         yield self._alike.tree_and_box(nucleon)
         if self._kappa:
             yield self._flipping(nucleon)

@@ -25,7 +25,8 @@ _ROUNDING = 1e-12  # A spin term that is this far below the other is 0.
 
 
 class Forward(NamedTuple):
-    """The part of one diagram, in GeV⁻²."""
+    """One diagram's amplitude for X on a target of mass m at rest, M/(4 m_X m) = a − 2b S_X·S, with a and b in GeV⁻².
+    """
 
     a: float
     b: float
@@ -39,12 +40,16 @@ def forward_diagrams(theory: Theory, X: int, target: int, X_after: int) -> Itera
 
 
 def is_through_a_partner(diagram: Diagram) -> bool:
-    """Tell whether X turns into another dark particle in between."""
+    """Tell whether a scattering diagram exchanges a dark partner of X, which it does in the s or the u channel."""
     return diagram.topology in (S_CHANNEL, U_CHANNEL)
 
 
 def forward(theory: Theory, diagram: Diagram, X: int, target: int, m: float) -> Forward:
-    """Evaluate one diagram for a target of mass m > 0. Its colour factor is 1, since X has no colour."""
+    """Return one diagram's spin-independent and spin-dependent amplitudes for X on a target of mass m > 0, both at
+    rest.
+
+    They are a and b in M/(4 m_X m) = a − 2b S_X·S, in GeV⁻². The colour factor is 1, since X has no colour.
+    """
     m_X, M = theory.masses[X], theory.masses[diagram.exchanged]
     momenta2 = {S_CHANNEL: (m_X + m) ** 2, U_CHANNEL: (m_X - m) ** 2, T_CHANNEL: 0.0, AUXILIARY: 0.0}
     factor: complex = (
@@ -63,14 +68,17 @@ def forward(theory: Theory, diagram: Diagram, X: int, target: int, m: float) -> 
 
 @lru_cache(maxsize=4096)
 def _diagrams(table: Table, process: tuple[int, int, int, int]) -> list[Diagram]:
-    """A Goldstone boson has no coupling to a particle at rest, and is left out."""
+    """List the tree diagrams of a 2 → 2 process, without Goldstone exchange, which vanishes for particles at rest."""
     goldstones = {place for place, particle in enumerate(table.particles) if particle.role == "goldstone"}
     return [diagram for diagram in _plain_rules(table).diagrams(process) if diagram.exchanged not in goldstones]
 
 
 @lru_cache(maxsize=32)
 def _plain_rules(table: Table) -> Rules:
-    """Return rules in which no two masses or couplings are taken as equal, so that a diagram names its own."""
+    """Return a model's Feynman rules with every mass and coupling kept distinct, even where their values are equal.
+
+    Each diagram then refers to its own particles and vertices.
+    """
     return Rules(table, tuple(range(len(table.particles))), tuple(range(len(table.vertices))), None)
 
 
@@ -83,9 +91,10 @@ def _has_momenta(structure: SpinStructure) -> bool:
 
 @lru_cache(maxsize=4096)
 def _numerator(structure: SpinStructure, two_spins: tuple[int, int], masses: tuple[float, float]) -> Forward:
-    """Return the two terms of a numerator, for wave functions of unit norm.
+    """Return a and b in a − 2b S_X·S, the numerator of a diagram for two particles at rest with the spins S_X and S.
 
-    The phases and norms of the wave functions are divided out with a diagram that leaves both spins as they are.
+    The wave functions have unit norm. Their phases and norms are divided out with a diagram that leaves both spins
+    unchanged.
     """
     ends = [DiagramVertex(METRIC if two_spins[leg] == VECTOR else UNIT, (leg, leg + 2, INTERNAL)) for leg in (0, 1)]
     bases = tuple(basis_of(two_spin, is_massless=False) for two_spin in two_spins) * 2

@@ -36,7 +36,10 @@ _HIGHER_ORDER_SD = "higher_order: the spin that c and b acquire at two loops may
 
 
 class CrossSections(NamedTuple):
-    """These are in cm². If any is None, `why_null` has the reason."""
+    """The spin-independent (si) and spin-dependent (sd) cross sections of dark matter per nucleon, in cm².
+
+    If any is None, `why_null` has the reason.
+    """
 
     si_proton: float | None = None
     si_neutron: float | None = None
@@ -49,32 +52,38 @@ class CrossSections(NamedTuple):
     has_missing_loops: bool = False  # Whether loops that are left out may matter, although every σ is given.
 
     def times(self, factor: float) -> "CrossSections":
-        """The same, with every σ multiplied that is not null."""
+        """Return a copy in which every cross section that is not None is multiplied by `factor`."""
         *sigmas, why_null, has_missing_loops = self
         return CrossSections._make([*[sigma and factor * sigma for sigma in sigmas], why_null, has_missing_loops])
 
 
 class Doubts(NamedTuple):
-    """Why σ_SI and σ_SD may be off by more than 30%. Each is empty if it holds."""
+    """The reasons why omitted terms may raise σ_SI or σ_SD on nucleons by over 30%. Each is "" if there is none."""
 
     si: str
     sd: str
 
 
 class Scatterer(NamedTuple):
-    """What the cross sections need of X, besides its amplitudes."""
+    """The factors that turn squared amplitudes into cross sections on a nucleon: C = μ²/π, and S(S + 1).
+
+    μ is the reduced mass of dark matter and the nucleon, and S is the spin of dark matter.
+    """
 
     C: float  # It is in cm² GeV⁴.
     spin_factor: float  # S(S + 1)
 
     @classmethod
     def of(cls, theory: Theory, X: int) -> "Scatterer":
-        """Describe the particle with this place in the model's table."""
+        """Return the mass and spin factors of the nucleon cross sections, for the dark-matter particle with the index
+        X.
+        """
         m_X, spin = theory.masses[X], theory.table.particles[X].two_spin / 2
         return cls((m_X * M_N / (m_X + M_N)) ** 2 / math.pi * CM2_PER_INVERSE_GEV2, spin * (spin + 1))
 
     def cross_sections(self, proton: Amplitudes, neutron: Amplitudes) -> CrossSections:
-        """Return every σ, whether it holds or not."""
+        """Return all cross sections per nucleon in cm² from the amplitudes, without testing whether they are reliable.
+        """
         xenon, C_sd = on_xenon(proton, neutron), self.C * self.spin_factor
         (least, most), D = coherent_range(xenon), self._dipole(xenon)
         return CrossSections(
@@ -88,7 +97,8 @@ class Scatterer(NamedTuple):
         )
 
     def doubts(self, proton: Amplitudes, neutron: Amplitudes) -> Doubts:
-        """Test whether what is left out may raise a σ by more than 30%."""
+        """Return the reasons, if any, why omitted terms may raise σ_SI or σ_SD by more than 30% for these amplitudes.
+        """
         xenon = on_xenon(proton, neutron)
         W, (_, most) = coherent_square(xenon), coherent_range(xenon)
         higher_order = _HIGHER_ORDER_SI if most - W > _TOLERATED * W else ""
@@ -98,12 +108,17 @@ class Scatterer(NamedTuple):
         )
 
     def _dipole(self, xenon: Amplitudes) -> float:
-        """Return D."""
+        """Return the squared spin-independent amplitude, in GeV⁻⁴, that gives as many xenon recoils as X's magnetic
+        moment.
+        """
         return self.spin_factor / 3 * (VELOCITY_PER_MOMENTUM * xenon.gamma * XENON_PROTON_SHARE) ** 2
 
 
 class NucleonScattering:
-    """X on nucleons at one set of masses, for every λ. Raises `NoAnswerError` if the model is `unsupported`."""
+    """Computes the dark matter–nucleon cross sections of a t-channel model at one set of masses, for any coupling λ.
+
+    `NoAnswerError` is raised if the model has vertices that the formulas do not cover.
+    """
 
     def __init__(self, theory: Theory, prescription: Prescription) -> None:
         couplings = couplings_of(theory)
@@ -124,7 +139,7 @@ class NucleonScattering:
         self._at_unit_lam: CrossSections | None = None
 
     def amplitudes(self, lam: float) -> tuple[Amplitudes, Amplitudes]:
-        """Those on the proton and on the neutron."""
+        """Return dark matter's scattering amplitudes on the proton and on the neutron, at the coupling λ = `lam`."""
         proton = neutron = _NOTHING
         for term in self._terms:
             factor = lam**term.lam_power
@@ -133,7 +148,10 @@ class NucleonScattering:
         return Amplitudes(*proton), Amplitudes(*neutron)
 
     def cross_sections(self, lam: float) -> CrossSections:
-        """All of them at this λ."""
+        """Return the spin-independent and spin-dependent cross sections on nucleons in cm², at the coupling λ = `lam`.
+
+        Those that are not reliable are None, and the result says why.
+        """
         if self._hadronic_powers and (lam or 0 in self._hadronic_powers):
             return CrossSections(why_null=f"hadronic: {HADRONIC}")
         if self._common_power is None or not lam:
@@ -151,35 +169,45 @@ class NucleonScattering:
 
 
 def is_hadronic(m_X: float, m_Y: float, m: float) -> bool:
-    """Tell whether a mediator and a quark of mass m are too close to X, or too light, to be integrated out."""
+    """Tell whether m_Y or m_Y + m − m_X is below 3 nucleon masses, so that the mediator cannot be integrated out.
+
+    m is the mass of the quark that it couples to.
+    """
     return min(m_Y, m_Y + m - m_X) < _HADRONIC_SCALE
 
 
 def on_xenon(proton: Amplitudes, neutron: Amplitudes) -> Amplitudes:
-    """The mean over the nucleons of natural xenon."""
+    """Return the scattering amplitudes averaged over the protons and neutrons of natural xenon."""
     return Amplitudes(*[n + XENON_PROTON_SHARE * (p - n) for p, n in zip(proton, neutron, strict=True)])
 
 
 def coherent_square(amplitudes: Amplitudes) -> float:
-    """σ_SI/C."""
+    """Return the squared spin-independent amplitude in GeV⁻⁴, which is σ_SI/(μ²/π) with the reduced mass μ."""
     A = amplitudes.A_0 + amplitudes.A_2 + amplitudes.A_h
     return A**2 + (2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3
 
 
 def coherent_range(amplitudes: Amplitudes) -> tuple[float, float]:
-    """Return the least and the largest σ_SI/C that the errors of A and O allow."""
+    """Return the lowest and highest squared spin-independent amplitude, in GeV⁻⁴, that its estimated errors allow."""
     A, U = abs(amplitudes.A_0 + amplitudes.A_2 + amplitudes.A_h), error_of_A(amplitudes)
     odd, error_of_odd = math.sqrt((2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3), amplitudes.O_missing
     return max(A - U, 0.0) ** 2 + max(odd - error_of_odd, 0.0) ** 2, (A + U) ** 2 + (odd + error_of_odd) ** 2
 
 
 def spin_square(B: float, gamma: float, nucleon: Nucleon) -> float:
-    """σ_SD/(C S(S + 1))."""
+    """Return the squared spin-dependent amplitude on a nucleon in GeV⁻⁴, B² + (γ g_N/m_N)²/6.
+
+    B is the spin–spin amplitude, γ gives dark matter's magnetic moment, and g_N is the nucleon's. Multiplied by S(S +
+    1) μ²/π, with dark matter's spin S and the reduced mass μ, this is σ_SD.
+    """
     return B**2 + (gamma * nucleon.magnetic_moment / M_N) ** 2 / 6
 
 
 def error_of_A(amplitudes: Amplitudes) -> float:
-    """U, an estimate of A's error. Its first part matters where the three terms cancel."""
+    """Return an estimate of the error of the spin-independent amplitude A = A₀ + A₂ + A_h, in GeV⁻².
+
+    It is 3% of the size of each term (scalar, twist-2 and Higgs exchange), plus the estimate of the omitted terms.
+    """
     sizes = abs(amplitudes.A_0) + abs(amplitudes.A_2) + abs(amplitudes.A_h)
     return CORRECTION_OF_EACH_TERM * sizes + amplitudes.A_missing
 

@@ -11,7 +11,7 @@ _FAR_SCALE = 1e7  # GeV
 
 
 class Electroweak(NamedTuple):
-    """What the penguins and the Higgs portal need."""
+    """The electroweak inputs of direct detection: sin²θ_W, and the Higgs vacuum expectation value in GeV."""
 
     sin2_theta: float
     vev: float  # It has the sign of the model's Higgs field.
@@ -19,7 +19,10 @@ class Electroweak(NamedTuple):
 
 
 def electroweak_inputs(theory: Theory) -> Electroweak:
-    """sin²θ_W from the vertex Z u ū, and v from the vertex h Z Z, which is 2 M_Z² g^μν/v."""
+    """Read sin²θ_W from a model's vertex Z u ū, and the Higgs vacuum value v from its vertex h Z Z = 2 M_Z² g^μν/v.
+
+    Default values are used where the model lacks a vertex.
+    """
     up = chiral_coupling(theory, "u", ("u~", "Z"))
     has_z = up is not None and up.left != up.right
     sin2_theta = (UPPER_ISOSPIN / UP_CHARGE * up.right / (up.right - up.left)).real if up and has_z else None
@@ -34,13 +37,16 @@ def electroweak_inputs(theory: Theory) -> Electroweak:
 
 
 def higgs_mass(theory: Theory) -> float:
-    """The model's M_h, or ours if it has none."""
+    """Return the model's Higgs boson mass in GeV, or the default value if the model has none."""
     place = theory.table.index.get("h")
     return (place is not None and theory.masses[place]) or DEFAULT.M_h
 
 
 def heavy_quark_mass(theory: Theory, quark: str) -> float:
-    """The mass of c, b or t in a loop. Ours stands in where the model neglects it, or lets it run to high scales."""
+    """Return the mass in GeV of the quark c, b or t for use in loops.
+
+    It is the model's own, unless that is 0 or runs with the scale. Then sebsf's default is used.
+    """
     place = theory.table.index[quark]
     mass = theory.masses[place]
     runs = theory.at_scale is not None and theory.at_scale(_FAR_SCALE).masses[place] != mass
@@ -48,7 +54,8 @@ def heavy_quark_mass(theory: Theory, quark: str) -> float:
 
 
 def z_couplings(theory: Theory, particle: Particle) -> tuple[float, float]:
-    """The sizes of the couplings to Z of a particle's left and right hand. A scalar's are equal."""
+    """Return the moduli of a particle's left-handed and right-handed couplings to the Z. For a scalar they are equal.
+    """
     if particle.two_spin == FERMION:
         chiral = chiral_coupling(theory, particle.name, (particle.antiname, "Z"))
         return (abs(chiral.left), abs(chiral.right)) if chiral else (0.0, 0.0)

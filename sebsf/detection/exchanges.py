@@ -32,7 +32,11 @@ _HEAVIER_QUARKS = {"u": "ct", "c": "t", "d": "sbt", "s": "bt", "b": "t"}
 
 
 class _Scattering(NamedTuple):
-    """The sum of the diagrams on one particle that exchange the same boson, or none."""
+    """The summed amplitudes of X on one quark or heavy coloured particle, from one exchanged particle or contact
+    vertex.
+
+    a is spin-independent and b spin-dependent. The odd parts change sign between X and X̄, and the even ones do not.
+    """
 
     a_even_per_mass: float = 0.0
     a_odd: float = 0.0
@@ -41,9 +45,10 @@ class _Scattering(NamedTuple):
 
 
 class Exchanges:
-    """All of the tree level but the diagrams of `pairs`, each of which is a quark's name and a mediator's place.
+    """The tree-level dark matter–nucleon amplitudes of any model, from boson exchange and contact vertices.
 
-    Raises `NoAnswerError` if a boson is too light for the momentum transfer to be neglected.
+    The mediator diagrams in `pairs`, each given as (quark's name, mediator's index), are computed elsewhere and left
+    out. `NoAnswerError` is raised if a boson is too light for the momentum transfer to be neglected.
     """
 
     def __init__(self, theory: Theory, X: int, pairs: Collection[tuple[str, int]]) -> None:
@@ -57,7 +62,7 @@ class Exchanges:
                 self._add(place)
 
     def on(self, nucleon: Nucleon) -> Iterator[Amplitudes]:
-        """Yield the part of each exchanged particle, and that of the contact vertices."""
+        """Yield the amplitudes on a nucleon, once for each exchanged particle and once for the contact vertices."""
         table = self._theory.table
         for exchanged, by_target in self._found.items():
             A = sum(
@@ -90,7 +95,12 @@ class Exchanges:
                     self._found[diagram.exchanged][name] = _Scattering(*map(sum, parts))
 
     def _counts(self, diagram: Diagram, target: str) -> bool:
-        """A heavy particle meets a partner of X only in a loop, and a vector couples it to no gluons."""
+        """Tell whether a tree diagram of X on the coloured particle `target` is to be added to the amplitude on
+        nucleons.
+
+        The exchange of a dark partner counts only for u, d and s, and only if it is not computed elsewhere. That of a
+        vector boson counts only for quarks. `NoAnswerError` is raised for a t-channel boson below 0.3 GeV.
+        """
         theory, exchanged = self._theory, diagram.exchanged
         if is_through_a_partner(diagram):
             return target in LIGHT_QUARKS and (target, min(exchanged, theory.table.anti[exchanged])) not in self._pairs
@@ -105,11 +115,13 @@ class Exchanges:
         return boson.two_spin == SCALAR or target in QUARKS
 
     def _from_missing_yukawas(self, exchanged: int, nucleon: Nucleon) -> tuple[float, float]:
-        """Return Σ share × a/m for the quarks that lack a vertex with a scalar: as far as it is supplied, and in doubt.
+        """Estimate a scalar's exchange with the quarks whose Yukawa coupling to it the model omits, as amplitudes over
+        m_N.
 
-        Many files neglect the masses of light quarks, and with them their Yukawa couplings. A Higgs boson then gets
-        the coupling per mass that it has to a heavier quark. Where the quark has a mass, or the scalar is no Higgs
-        boson, the missing vertex may be meant. Where both hold, it is taken to be.
+        Many model files neglect the masses of light quarks, and with them their Yukawa couplings. Such a quark is given
+        the coupling per mass of a heavier one. The first value returned is added to the amplitude: it is from massless
+        quarks and a Higgs boson. The second only enters the error: it is from cases where just one of these two
+        conditions holds.
         """
         theory, by_target = self._theory, self._found[exchanged]
         scalar, supplied, doubtful = theory.table.particles[exchanged], 0.0, 0.0
@@ -127,7 +139,7 @@ class Exchanges:
 
 
 def coupling_mass(theory: Theory, quark: str) -> float:
-    """Return the mass that goes with the quark's scalar couplings: the model's, or else the running one at M_Z."""
+    """Return the quark mass in GeV by which its scalar couplings are divided: the model's, or if that is 0, m(M_Z)."""
     return theory.masses[theory.table.index[quark]] or _running_masses()[quark]
 
 
@@ -144,11 +156,15 @@ def _quark_share(quark: str, nucleon: Nucleon) -> float:
 
 
 def _mass_share(particle: Particle, nucleon: Nucleon) -> float:
-    """Return ∂ ln m_N/∂ ln m, which is f_q for u, d and s, and (2/27) f_G w for a heavy particle."""
+    """Return ∂ ln m_N/∂ ln m, the fraction of the nucleon's mass that is due to a coloured particle of mass m.
+
+    It is f_q for u, d and s. For a heavy particle it is 2/27 of the gluons' fraction, times the particle's contribution
+    to the running of α_s relative to a quark's.
+    """
     triplets = _index(particle.colour) / _index(colour.TRIPLET) / (2 if particle.name == particle.antiname else 1)
     return _quark_share(particle.name, nucleon) * _SHARE_OF_A_SPIN[particle.two_spin] * triplets
 
 
 def _index(representation: int) -> float:
-    """Return T, with Tr TᵃTᵇ = T δᵃᵇ."""
+    """Return the Dynkin index T of a colour representation, defined by Tr TᵃTᵇ = T δᵃᵇ."""
     return colour.casimir(representation) * colour.dimension(representation) / colour.dimension(colour.OCTET)

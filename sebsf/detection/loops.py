@@ -30,7 +30,11 @@ _TAIL = 23.0  # The integrands fall by this many e-folds beyond their last featu
 
 
 class Loops(NamedTuple):
-    """The integrals of one pair. For m = 0 only G, Γ and the two of the Higgs penguin are finite."""
+    """The loop integrals of one mediator and one quark that couple dark matter to gluons, γ, Z and the Higgs boson.
+
+    The module's docstring defines them. For a massless quark, only G, `Gamma` and the two of the Higgs penguin are
+    finite.
+    """
 
     G: float
     T: float
@@ -44,7 +48,10 @@ class Loops(NamedTuple):
 
 
 def loops(two_spin: int, m_X: float, m_Y: float, m: float) -> Loops:
-    """The integrals for an X of this spin. They need m_Y + m > m_X."""
+    """Return the direct-detection loop integrals of a mediator of mass m_Y and a quark of mass m, for m_Y + m > m_X.
+
+    `two_spin` is twice the spin of dark matter, and the masses are in GeV.
+    """
     return Loops(*_integrals(two_spin, float(m_X), float(m_Y), float(m)))
 
 

@@ -37,7 +37,7 @@ _BEYOND_THE_QUARKS = 2.0  # A vertex with two gluons that is so many times what 
 
 
 def vertices_of(theory: Theory, X: int) -> list[tuple[str, ...]]:
-    """List the legs of each vertex with X whose coupling is not 0."""
+    """List the vertices of the dark-matter particle X whose coupling is not 0, each as the names of its particles."""
     return [legs for legs in _legs_with(theory.table, X) if any(theory.vertices_with(*legs))]
 
 
@@ -48,7 +48,10 @@ def _legs_with(table: Table, X: int) -> list[tuple[str, ...]]:
 
 
 class MissingLoops:
-    """The loops around the vertices of X. If they `may_dominate`, their estimate is no safe bound."""
+    """Estimates the size of the loops that are omitted from a general model's dark matter–nucleon amplitudes.
+
+    The attribute `may_dominate` is true if they could be larger than this estimate.
+    """
 
     def __init__(self, theory: Theory, X: int) -> None:
         self._theory, self._X, self._m_X = theory, theory.table.particles[X], theory.masses[X]
@@ -63,7 +66,10 @@ class MissingLoops:
                 (self._add_cubic if len(legs) == 3 else self._add_quartic)(legs, others)
 
     def on(self, nucleon: Nucleon) -> Amplitudes:
-        """Return the sizes of what A and O lack."""
+        """Return the estimated sizes of the omitted loops in the spin-independent amplitudes on a nucleon, in GeV⁻².
+
+        They are in the fields `A_missing` (scalar) and `O_missing` (vector current), and all other fields are 0.
+        """
         higgs = (1 - 7 * nucleon.gluon_mass_fraction / 9) * M_N / higgs_mass(self._theory) ** 2
         O_missing = self._photon * nucleon.charge + self._Z * abs(nucleon.weak_charge(DEFAULT.sin2_theta))
         A_missing = higgs * self._higgs / (16 * math.pi**2) + nucleon.gluon_mass_fraction * M_N * self._gluons
@@ -95,7 +101,9 @@ class MissingLoops:
             self._add_mixing(visible, math.sqrt(strength / 2))
 
     def _add_quartic(self, legs: tuple[str, ...], others: list[Particle]) -> None:
-        """A vertex X X̄ a ā closes into a loop of a."""
+        """Add the estimate of the Higgs penguin in which a four-point vertex X X̄ a ā closes into a loop of the
+        particle a.
+        """
         if (anti_X := self._X.conjugate()) in others:
             others.remove(anti_X)
             first, second = others
@@ -123,7 +131,11 @@ class MissingLoops:
         self._photon += abs(with_photon)
 
     def _box(self, boson: Particle) -> float:
-        """Return the κ that stands for the box of two such bosons with a quark."""
+        """Estimate the box diagram in which X exchanges two of these bosons with a quark, as an equivalent Higgs
+        coupling.
+
+        The result is the largest g_q² M_h²/(m² + m_q²) of any quark, where g_q is its coupling to the boson of mass m.
+        """
         if boson.two_spin == FERMION or not self._mass(boson):
             return 0.0
         sizes = [
@@ -134,7 +146,11 @@ class MissingLoops:
         return max(sizes, default=0.0) * higgs_mass(self._theory) ** 2
 
     def _couples_directly_to_gluons(self, scalar: Particle) -> bool:
-        """Files often hold the vertex with two gluons that loops of quarks give, which is about α_s/2π Σ y/m."""
+        """Tell whether a scalar's vertex with two gluons is over twice as large as loops of c, b and t can explain.
+
+        Those give about α_s/2π Σ y/m, with the Yukawa couplings y. Model files often contain them as an effective
+        vertex.
+        """
         vertices = self._theory.vertices_with("g", "g", scalar.name)
         sizes = [abs(coupling) * (4 * math.pi * _ALPHA_S) ** (vertex.gs_power / 2) for vertex, coupling in vertices]
         per_mass = [
@@ -145,18 +161,23 @@ class MissingLoops:
         return max(sizes, default=0.0) > _BEYOND_THE_QUARKS * _ALPHA_S / (2 * math.pi) * sum(per_mass)
 
     def _fermion_couplings(self, boson: Particle) -> Iterator[tuple[Particle, complex, complex]]:
-        """Yield each visible, charged fermion that the boson couples to, with the couplings of its two chiralities."""
+        """Yield each charged fermion outside the dark sector that couples to a boson, with its left and right
+        couplings.
+        """
         for fermion in _charged_fermions(self._theory.table):
             if chiral := chiral_coupling(self._theory, fermion.name, (fermion.antiname, boson.name)):
                 yield fermion, chiral.left, chiral.right
 
     def _kappa(self, particle: Particle) -> float:
-        """Return |∂m²/∂h|/v. A fermion's vertex with h is ∂m/∂h, and a boson's is ∂m²/∂h."""
+        """Return a particle's dimensionless coupling to the Higgs field h, κ = |∂m²/∂h|/v, from its vertex with h."""
         vertex = math.sqrt(self._sum_of_squares((particle.name, particle.antiname, "h")))
         return vertex * (2 * self._mass(particle) if particle.two_spin == FERMION else 1.0) / DEFAULT.vev
 
     def _squared_coupling(self, legs: tuple[str, ...], scale: float) -> float:
-        """Return g². A cubic vertex of bosons without momenta is a mass, and is divided by 2 × scale."""
+        """Return the dimensionless squared coupling g² of the vertex of the particles `legs`, for estimates of loops.
+
+        A coupling of three bosons that has the dimension of a mass is first divided by 2 × `scale`.
+        """
         two_spins = [self._particle(leg).two_spin for leg in legs]
         if FERMION in two_spins:
             return 2 * self._sum_of_squares(legs)
@@ -164,7 +185,8 @@ class MissingLoops:
         return self._sum_of_squares(legs) / (2 * scale if has_mass_dimension else 1.0) ** 2
 
     def _sum_of_squares(self, legs: tuple[str, ...]) -> float:
-        """Sum over the Dirac structures of a vertex. Of the terms of a vertex of bosons, take the largest."""
+        """Return Σ |coupling|² over the Dirac structures of the vertex `legs`, or for bosons the largest |coupling|².
+        """
         coefficients: dict[Monomial, complex] = defaultdict(complex)
         for vertex, coupling in self._theory.vertices_with(*legs):
             for weight, monomial in vertex.lorentz:

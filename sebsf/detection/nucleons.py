@@ -1,7 +1,7 @@
-"""What the proton and the neutron are made of.
+"""The matrix elements of quarks and gluons in the proton and the neutron, for direct detection.
 
-f_q, Δq and δq are the defaults of micrOMEGAs. The momentum fractions x_q, of q + q̄ at M_Z, are those of
-PDF4LHC15 at NLO.
+The mass fractions f_q, spin fractions Δq and tensor charges δq are the defaults of micrOMEGAs. The momentum fractions
+x_q, of q + q̄ at M_Z, are those of PDF4LHC15 at NLO.
 """
 
 from typing import NamedTuple
@@ -31,11 +31,13 @@ class Nucleon(NamedTuple):
 
     @property
     def axial_z_charge(self) -> float:
-        """Δu − Δd − Δs."""
+        """Return Δu − Δd − Δs, the combination of quark spin fractions in the nucleon's axial coupling to the Z."""
         return self.spins["u"] - self.spins["d"] - self.spins["s"]
 
     def weak_charge(self, sin2_theta: float) -> float:
-        """Q_W, which is ¼ − sin²θ_W for the proton and −¼ for the neutron."""
+        """Return the nucleon's vector coupling to the Z, Q_W, which is ¼ − sin²θ_W for the proton and −¼ for the
+        neutron.
+        """
         return (self.valence["u"] - self.valence["d"]) / 4 - self.charge * sin2_theta
 
 
@@ -65,7 +67,10 @@ NEUTRON = Nucleon(
 
 
 def momentum_fraction(nucleon: Nucleon, quark: str, alpha_s: float) -> float:
-    """x_q at the scale where the strong coupling is `alpha_s`, by the evolution at leading order."""
+    """Return the fraction of a nucleon's momentum in a quark and its antiquark, at the scale where α_s is `alpha_s`.
+
+    It is evolved from M_Z at leading order.
+    """
     rho = alpha_s / _ALPHA_S_OF_THE_FRACTIONS
     nonsinglet = nucleon.momentum_fractions[quark] - _ASYMPTOTIC_FRACTION - _SINGLET_EXCESS
     return _ASYMPTOTIC_FRACTION + _SINGLET_EXCESS * rho**_SINGLET_POWER + nonsinglet * rho**_NONSINGLET_POWER

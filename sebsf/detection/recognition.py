@@ -27,7 +27,7 @@ Polynomial = tuple[tuple[int, float], ...]  # Each term is a power of λ with it
 
 
 class Pair(NamedTuple):
-    """A mediator and a quark that X couples to."""
+    """A mediator Y and a quark q that couple to dark matter X through a vertex X q Y, with that coupling's strength."""
 
     mediator: int  # Its place in the model's table.
     quark: str
@@ -39,7 +39,8 @@ class Pair(NamedTuple):
 
 
 class Couplings(NamedTuple):
-    """All of a model that scatters X on nucleons, but for the masses."""
+    """The couplings of a t-channel model that direct detection needs: to mediators and quarks, and to the Higgs boson.
+    """
 
     dark_matter: int  # Its place in the model's table.
     pairs: tuple[Pair, ...]
@@ -48,7 +49,11 @@ class Couplings(NamedTuple):
 
 
 def dark_matter_of(theory: Theory) -> int:
-    """Return the place of X. Raises `NoAnswerError` if it can scatter into another state, which is `unsupported`."""
+    """Return the index of dark matter, the lightest neutral and colourless dark particle, in the model's table.
+
+    `NoAnswerError` is raised if another such particle is within 1 MeV of it, since inelastic scattering is not
+    supported.
+    """
     table, masses = theory.table, theory.masses
     X, *others = sorted(_neutral_dark_species(table), key=masses.__getitem__)
     if others and masses[others[0]] - masses[X] < _INELASTIC_REACH:
@@ -58,7 +63,11 @@ def dark_matter_of(theory: Theory) -> int:
 
 
 def couplings_of(theory: Theory) -> Couplings:
-    """Raises `NoAnswerError` with the status `unsupported` if the formulas do not hold."""
+    """Read from a model's vertices the couplings that the t-channel formulas of direct detection need.
+
+    `NoAnswerError` is raised, with the status `unsupported`, if the model has vertices that these formulas do not
+    cover.
+    """
     table, masses, X = theory.table, theory.masses, dark_matter_of(theory)
     M_Z = masses[table.index["Z"]] if "Z" in table.index else 0.0
     found = _couplings_or_refusal(table, theory.couplings, X, M_Z)
@@ -68,7 +77,7 @@ def couplings_of(theory: Theory) -> Couplings:
 
 
 def unsupported(why: str) -> NoAnswerError:
-    """Return the error that becomes this status."""
+    """Return the error that gives direct detection the status "unsupported" at a point, with the reason `why`."""
     return NoAnswerError("unsupported", why)
 
 
@@ -88,7 +97,11 @@ def _neutral_dark_species(table: Table) -> list[int]:
 
 @lru_cache(maxsize=256)
 def _couplings_or_refusal(table: Table, values: tuple[complex, ...], X: int, M_Z: float) -> Couplings | str:
-    """Of the masses only M_Z matters here, so one answer serves a whole scan in m_X and δ."""
+    """Return a model's couplings for direct detection, or a text that says why the t-channel formulas do not cover it.
+
+    `values` are the couplings of its vertices. M_Z is the only mass needed, so one cached result serves a scan over
+    masses.
+    """
     masses = tuple(M_Z if particle.name == "Z" else math.nan for particle in table.particles)
     try:
         return _Reader(Theory(table, masses, (), values), X).couplings()
@@ -103,7 +116,9 @@ def _vertices_at(table: Table, particle: Particle) -> list[int]:
 
 
 class _Reader:
-    """Goes through the vertices of X and of its mediators."""
+    """Reads the couplings for direct detection from the vertices of dark matter X and its mediators, and checks their
+    form.
+    """
 
     def __init__(self, theory: Theory, X: int) -> None:
         self._theory, self._table, self._place = theory, theory.table, X
@@ -130,7 +145,7 @@ class _Reader:
         return [self._table.vertices[number] for number in numbers if self._theory.couplings[number]]
 
     def _is_portal(self, vertex: Vertex) -> bool:
-        """Whether it comes from |H|² |X|² or from |X|⁴."""
+        """Tell whether a vertex of scalar dark matter X comes from the Higgs portal |H|² |X|², or from |X|⁴."""
         if self._X.two_spin != SCALAR or vertex.lorentz != UNIT or vertex.gs_power:
             return False
         if vertex.legs.count(self._X.name) != vertex.legs.count(self._X.antiname):
@@ -141,7 +156,10 @@ class _Reader:
         return all(leg == "h" or self._particle(leg).role == "goldstone" for leg in others)
 
     def _triple(self, vertex: Vertex) -> tuple[str, str, str]:
-        """The incoming X, quark and Ȳ of a vertex, or of its conjugate if it has an antiquark."""
+        """Return the names of the dark matter, the quark and the antimediator that enter a vertex X q Ȳ.
+
+        A vertex with an antiquark is conjugated first. `NoAnswerError` is raised if the vertex is not of this form.
+        """
         legs = [self._particle(leg) for leg in vertex.legs]
         if any(leg.antiname in QUARKS for leg in legs):
             legs = [self._particle(leg.antiname) for leg in legs]
@@ -176,7 +194,10 @@ class _Reader:
         )
 
     def _check_mediators(self, pairs: list[Pair]) -> None:
-        """Refuse what would add to the penguins: mediators that mix, and other bosons that they couple to."""
+        """Raise `NoAnswerError` if the mediators have couplings that the formulas for the penguin loops do not include.
+
+        Examples are mixing between mediators, couplings to both quark chiralities, and couplings to new neutral bosons.
+        """
         mediators = {pair.mediator: self._table.particles[pair.mediator] for pair in pairs}
         names = {name for Y in mediators.values() for name in (Y.name, Y.antiname)}
         for place, Y in mediators.items():
@@ -192,14 +213,17 @@ class _Reader:
                     raise _beyond_the_formulas(vertex)
 
     def _portal(self, field: Particle) -> Polynomial:
-        """λ_H or λ_Y, from the vertex with one Higgs boson, which is −λ v."""
+        """Return the Higgs-portal coupling of dark matter or of a mediator, as pairs (power of λ, coefficient).
+
+        It is read from the field's vertex with one Higgs boson, which is −v times the portal coupling.
+        """
         vertices = list(self._theory.vertices_with(field.name, field.antiname, "h"))
         if vertices and not (self._electroweak.has_higgs and self._has_one_higgs_boson()):
             raise unsupported(f"{field.name} couples to a Higgs boson that may not be that of the Standard Model")
         return tuple((vertex.lam_power, -coupling.real / self._electroweak.vev) for vertex, coupling in vertices)
 
     def _has_one_higgs_boson(self) -> bool:
-        """Whether no other scalar couples to a quark, as one would that shares the vacuum value or mixes with h."""
+        """Tell whether h is the only neutral scalar outside the dark sector that couples to quarks."""
         return not any(
             QUARKS.intersection(vertex.legs)
             for scalar in _other_scalars(self._table)
