@@ -1,4 +1,5 @@
-"""What an expression may rely on in a table of results: the type of each fixed column, and the words of some."""
+"""The data types of the standard result columns, and the allowed values of text columns, to check users' expressions.
+"""
 
 import pyarrow as pa
 

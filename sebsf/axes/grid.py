@@ -22,13 +22,13 @@ AxisValues = dict[str, Floats]
 
 @dataclass(frozen=True)
 class Axis:
-    """Holds the values of one column, or of the several columns of a list, which move together."""
+    """One axis of a scan: the values of one setting, or of several that vary together as in a list of points."""
 
     columns: AxisValues
 
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> "Axis":
-        """Make an axis with each distinct row once, in the order given."""
+        """Return a scan axis with these values by column, in the order given and with repeated rows dropped."""
         parts = cls.parts(columns)
         _, first_rows = np.unique(_row_keys(parts.values()), return_index=True)
         first_rows.sort()
@@ -36,7 +36,7 @@ class Axis:
 
     @staticmethod
     def parts(columns: Mapping[str, np.ndarray]) -> AxisValues:
-        """Return the columns as an axis holds them, with each parameter's imaginary part as a column of its own."""
+        """Return the columns as real arrays, with the imaginary part of each model parameter in a column of its own."""
         # Adding 0.0 turns −0.0 into 0.0, which has other bytes.
         parts = {name: np.real(values) + 0.0 for name, values in columns.items()}
         for name, values in columns.items():
@@ -49,18 +49,18 @@ class Axis:
 
     @property
     def names(self) -> list[str]:
-        """List the settings and parameters on this axis."""
+        """List the names of the settings and model parameters that vary along this axis of the scan."""
         return [name for name in self.columns if not name.endswith((IMAGINARY, *SEARCH_ENDS))]
 
     def values(self, name: str) -> np.ndarray:
-        """Return the values of a setting or parameter, as complex numbers only if one of them is."""
+        """Return a setting's or parameter's values along this axis. The array is complex only if some value is."""
         imaginary = self.columns.get(name + IMAGINARY)
         if imaginary is None or not imaginary.any():
             return self.columns[name]
         return self.columns[name] + 1j * imaginary
 
     def places(self, columns: AxisValues) -> Ints:
-        """Find where each row of `columns` lies on the axis, or return `ABSENT` for it."""
+        """Return the index on this axis of each row of `columns`, or −1 (`ABSENT`) for a row that is not on it."""
         keys, places = self._sorted_keys_and_places
         wanted = _row_keys(columns[name] for name in self.columns)
         nearest = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
@@ -74,7 +74,7 @@ class Axis:
 
 
 class Grid:
-    """Holds some axes, in the order of `AXIS_ORDER`, and converts between points and their numbers."""
+    """The grid of all combinations of a scan's axes. It converts between points and their running numbers."""
 
     def __init__(self, axes: Iterable[Axis]) -> None:
         self.axes = sorted(axes, key=lambda axis: min(map(_rank, axis.columns)))
@@ -82,7 +82,9 @@ class Grid:
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
     def columns(self, indices: Ints) -> AxisValues:
-        """Return the points with these numbers."""
+        """Return the settings and parameters of the grid points with these running numbers, as one array for each
+        column.
+        """
         columns: AxisValues = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
@@ -93,15 +95,17 @@ class Grid:
         return columns
 
     def places_on(self, column: str, indices: Ints) -> Ints:
-        """Return the place of each of these points on the axis that has this column."""
+        """Return, for the grid points with these running numbers, the index of each along the axis that has `column`.
+        """
         own = next(place for place, axis in enumerate(self.axes) if column in axis.columns)
         return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
     def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
-        """Return the number of each stored point, or `ABSENT` if it is not on the grid.
+        """Return the running number on this grid of each point that was computed earlier, or −1 if it is not on the
+        grid.
 
-        A setting or parameter that only one side has a column for has its default on the other.
-        `defaults` are those of the model's parameters.
+        `stored` has the points' settings and parameters by column. One that only the grid or only `stored` has is taken
+        at its default in the other. `defaults` are those of the model's parameters.
         """
         count = len(next(iter(stored.values())))
         scanned = {name for axis in self.axes for name in axis.columns}
@@ -118,7 +122,7 @@ class Grid:
 
     @cached_property
     def digest(self) -> str:
-        """Return a digest that is equal for two grids of the same points in the same order."""
+        """Return a SHA-256 hash that is equal for two grids with the same points in the same order."""
         digest = hashlib.sha256()
         for place, axis in enumerate(self.axes):
             for name, values in axis.columns.items():
@@ -127,12 +131,13 @@ class Grid:
 
 
 def _rank(column: str) -> tuple[int, str]:
-    """The model's parameters vary most slowly, in the order of their names."""
+    """Return the key by which a scan's axes are sorted, slowest first: model parameters by name, and then the settings.
+    """
     return AXIS_ORDER.index(column) if column in AXIS_ORDER else -1, column
 
 
 def _default(column: str, parameters: Mapping[str, complex]) -> float:
-    """Return what a column holds where it is not set. Without a default that is NaN, equal to nothing."""
+    """Return the default of a setting or model parameter as the float that a grid stores, or NaN if it has none."""
     if not column.startswith(PARAMETER):
         return encoded(column, HELD_DEFAULTS[column]) if column in HELD_DEFAULTS else math.nan
     if column.endswith(SEARCH_ENDS):
@@ -143,7 +148,7 @@ def _default(column: str, parameters: Mapping[str, complex]) -> float:
 
 
 def _row_keys(columns: Iterable[Floats]) -> np.ndarray:
-    """Return one sortable value for each row: its number, or the bytes of its several numbers."""
+    """Return one sortable key for each row of these columns: its value for one column, or its bytes for several."""
     arrays = list(columns)
     if len(arrays) == 1:
         return arrays[0]

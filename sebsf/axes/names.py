@@ -1,4 +1,4 @@
-"""Finds the column that a user's word stands for, where settings and a model's parameters meet."""
+"""Resolves a name that the user has typed to the column of a setting, or of one of the model's parameters."""
 
 from collections.abc import Collection
 from typing import Any
@@ -18,13 +18,13 @@ _CAPITALS = {
 
 
 def refuse_capital(word: Any) -> None:
-    """Refuse a Greek capital that could stand for either of two quantities."""
+    """Raise `InputError` if the user's key is Δ or Λ, which are ambiguous: Δ could mean δ or Δm, and Λ a scale or λ."""
     if isinstance(word, str) and (problem := _CAPITALS.get(word.strip(" _-"))):
         raise InputError(f"'{word}' {problem}.")
 
 
 def refuse_large_capital_delta(word: str, values: np.ndarray) -> None:
-    """Refuse `Delta` with values above 1. It is δ in another case, but such values look like Δm."""
+    """Raise `InputError` if the key `Delta` has values above 1: it would be read as δ = Δm/m_X, but they suggest Δm."""
     if word == "Delta" and (values[values != SOLVE] > 1).any():
         raise InputError(f"'Delta', with values above 1, {_CAPITALS['Δ']}.")
 
@@ -38,11 +38,11 @@ def column_named(
     preferred: Collection[str] = (),
     hint: str = "",
 ) -> str:
-    """Return the column of the setting or parameter that `word` spells. A refusal calls it a `what`.
+    """Return the column of the setting or model parameter that the user means by `word`, or raise `InputError`.
 
-    `parameters.<name>` is always the parameter. Where a setting and a parameter have one name, that
-    name is the setting; but a setting that came after the first release leaves it to the parameter,
-    so that no file changes its meaning, unless the setting is among the `preferred`.
+    The error calls the word a `what`. `parameters.<name>` is always the parameter. A name that a setting and a
+    parameter share means the setting. The exception is a setting that was added after the first release and is not
+    among the `preferred`: its name stays the parameter's, so that no older file changes its meaning.
     """
     columns = {PARAMETER + name: PARAMETER + name for name in parameters}
     columns |= {name: PARAMETER + name for name in parameters}

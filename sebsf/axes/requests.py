@@ -1,4 +1,4 @@
-"""Turns a grid's columns of floats into the points that the solver takes."""
+"""Converts the arrays of floats in which a scan's grid stores its points to the `Point` objects of the solver."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from sebsf.inputs.unknowns import unknown_for
 
 
 def points_of(columns: AxisValues) -> list[Point]:
-    """Return a point for each row. A setting without a column has its default."""
+    """Convert a scan's columns of encoded values to one `Point` for each row. Missing settings get their defaults."""
     count = len(next(iter(columns.values())))
     fields = {name: [default] * count for name, default in Point._field_defaults.items()}
     for name in columns.keys() & SETTINGS.keys():

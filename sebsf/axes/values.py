@@ -49,14 +49,14 @@ _ROUNDING_NOISE = 1e-14  # of a linear range's length
 
 
 def spelling(column: str) -> str:
-    """Return a column's key in a scan file."""
+    """Return the key under which a scan file sets a column, such as "lambda" for the column "lam"."""
     if column in SETTINGS:
         return SETTINGS[column].key or column
     return column.removeprefix(PARAMETER)
 
 
 def unit_of(column: str) -> Unit:
-    """Return which units may follow a number in this column."""
+    """Return the kind of unit that a user may write after a value of this column: "GeV" for energies, "%", or ""."""
     if column.startswith(PARAMETER):
         return "GeV"
     kind = AXES[column].kind
@@ -68,12 +68,12 @@ def unit_of(column: str) -> Unit:
 
 
 def encoded(column: str, value: Any) -> float:
-    """Return a setting's value as a scan holds it."""
+    """Convert a setting's value to the float that a scan's grid stores. A choice or a switch becomes its index."""
     return float(CHOICES[column].index(value) if column in CHOICES else value)
 
 
 def decoded(column: str, value: complex) -> Any:
-    """Return a scan's value as Python and the tables have it."""
+    """Convert a float from a scan's grid back to the setting's own value: a choice, a number, or "relic"."""
     if column in CHOICES:
         return CHOICES[column][int(value.real)]
     if column in WHOLE:
@@ -84,9 +84,9 @@ def decoded(column: str, value: complex) -> Any:
 
 
 def value_of(column: str, text: Any, power: int = 0) -> complex:
-    """Read one value, and check it. Only a model's parameter can be complex.
+    """Parse and check one value of a setting or parameter from a scan file, and return it as the grid stores it.
 
-    A number without a unit of its own is multiplied by 10 to the `power`.
+    Only a model's parameter can be complex. A number without a unit of its own is multiplied by 10 to the `power`.
     """
     key = spelling(column)
     if column.startswith(PARAMETER):
@@ -108,7 +108,7 @@ def value_of(column: str, text: Any, power: int = 0) -> complex:
 
 
 def axis_values(column: str, given: Any) -> Floats:
-    """Read the values of an axis from a value, a range, or a list of both."""
+    """Return the values to scan for a setting, from its entry in a scan file: a value, a range, or a list of both."""
     parts: list[Any] = []
     for item in as_list(given):
         if _is_a_search(column, item):
@@ -124,7 +124,7 @@ def axis_values(column: str, given: Any) -> Floats:
 
 
 def count_values(column: str, given: Any) -> int:
-    """Count the values that `axis_values` would return, without making them."""
+    """Return how many values a setting's entry in a scan file has, without building its ranges."""
     with located(spelling(column)):
         items = as_list(given)
         ranges = [item for item in items if isinstance(item, dict) and not _is_a_search(column, item)]
@@ -132,9 +132,10 @@ def count_values(column: str, given: Any) -> int:
 
 
 def search_columns(column: str, given: Any, values: Floats) -> dict[str, Floats]:
-    """Read the range in a parameter's {relic: [low, high]}. Return its ends for each of the axis' `values`.
+    """Return two extra columns with the range in which a model parameter is solved for, from its {relic: [low, high]}.
 
-    They are 0 beside a value that is not solved for, and there are none if nothing is.
+    They have an entry for each of the axis' `values`, which is 0 where that value is fixed. The result is empty if the
+    parameter is never solved for.
     """
     ranges = set()
     for item in (item for item in as_list(given) if _is_a_search(column, item)):
@@ -151,7 +152,7 @@ def search_columns(column: str, given: Any, values: Floats) -> dict[str, Floats]
 
 
 def _is_a_search(column: str, item: Any) -> bool:
-    """Tell whether an item on the axis of a model's parameter is {relic: …}, or `relic` without its range."""
+    """Tell whether an entry of a model parameter asks to solve for the target Ωh², as `relic` or {relic: …} does."""
     words = item if isinstance(item, dict) else [item]
     return column.startswith(PARAMETER) and any(isinstance(word, str) and folded(word) == RELIC for word in words)
 
@@ -175,7 +176,7 @@ def _range_length(given: dict[str, Any]) -> int:
 
 
 def range_ends(column: str, given: dict[str, Any]) -> tuple[float, float, str]:
-    """Read the keys `from`, `to` and `spacing` of a range."""
+    """Read and check the keys `from`, `to` and `spacing` of a range in a scan file, and return these three."""
     if column in CHOICES:
         raise InputError("it takes a value or a list, not a range.")
     first = _in_range(column, real(given["from"], "from", unit_of(column)))
@@ -188,7 +189,7 @@ def range_ends(column: str, given: dict[str, Any]) -> tuple[float, float, str]:
 
 
 def rounded(exact: Floats) -> Floats:
-    """Round the values of a range, so that a finer range, or a list, names the same points again."""
+    """Round values to 12 significant digits, so that a point is recognised when another range or list has it too."""
     return np.array([float(f"{value:.{_RANGE_DIGITS}g}") for value in exact.tolist()])
 
 
