@@ -1,5 +1,5 @@
-"""From a result back to the collider: cards for MadGraph and SModelS.
+"""Writes a computed point as a parameter card for MadGraph or SModelS.
 
-`dmsimpt` and a UFO model give the inputs of a card, `spectrum` gives its dark states with their
-decays, `slha` lays both out, and `writing` joins them for one row of results.
+`dmsimpt` or a UFO model gives the card's input parameters, `spectrum` the dark particles with their decays, and
+`production` the LHC cross sections. `slha` formats them, and `writing` joins these steps for one result.
 """

@@ -1,4 +1,4 @@
-"""A simplified model as the inputs of the UFO DMSimpt v2 (Arina, Fuks and Mantani, arXiv:2001.05024).
+"""Translates a simplified model into the parameters of the UFO DMSimpt v2 (Arina, Fuks and Mantani, arXiv:2001.05024).
 
 MadGraph needs every external parameter. The variants NLO, 4FNS and LOmassive have different ones,
 and MadGraph skips those that it does not know, so the card has those of all three.
@@ -28,23 +28,29 @@ _ALPHA_S_MZ = 0.1184  # MadGraph replaces it by that of the parton densities.
 
 
 class _Family(NamedTuple):
-    """These are the three generations of one kind of mediator."""
+    """The names and PDG codes in the UFO model DMSimpt of one type of mediator, such as S3u, in its three generations.
+    """
 
     name: str  # It is the name of its λ without "lam", such as S3u.
     members: dict[str, int]  # Each has its name, and the PDG code of its first generation.
 
     @property
     def block(self) -> str:
-        """Return the name of the block of its λ."""
+        """Return the name of the card's block with this mediator type's couplings λ, such as DMS3U."""
         return f"DM{self.name.upper()}"
 
     def codes(self, generation: int) -> dict[str, int]:
-        """Map the members of one generation to their PDG codes, the upper one first."""
+        """Map the names of this type's mediators of one generation to their PDG codes, the upper one of a doublet
+        first.
+        """
         return {f"{name}{generation}": code + 2 * (generation - 1) for name, code in self.members.items()}
 
 
 def _families(spin: str, doublet: int, singlet: int) -> dict[str, _Family]:
-    """A mediator's PDG code is that of its fermion, plus one number for doublets and one for singlets."""
+    """Return DMSimpt's mediator types of one spin, "S" or "F", by the Standard Model field that each couples to.
+
+    A mediator's PDG code is that of its quark or lepton, plus the offset `doublet` or `singlet`.
+    """
     return {
         DOUBLET: _Family(f"{spin}3Q", {f"Y{spin}3Qu": doublet + 2, f"Y{spin}3Qd": doublet + 1}),
         "uR": _Family(f"{spin}3u", {f"Y{spin}3u": singlet + 2}),
@@ -58,7 +64,8 @@ _SCALARS, _FERMIONS = _families("S", 1_000_000, 2_000_000), _families("F", 5_910
 
 
 def misfit(content: FieldContent) -> str:
-    """Say what the model has that DMSimpt has not. The text is empty if there is nothing."""
+    """Return a phrase for the feature of a model that the UFO DMSimpt lacks, such as "a Higgs portal", or "" if none.
+    """
     if content.partners:
         return "partners"
     if content.higgs_portal or any(mediator.higgs_portal for mediator in content.mediators):
@@ -74,7 +81,10 @@ def misfit(content: FieldContent) -> str:
 
 
 def pdg_codes(content: FieldContent) -> dict[str, int]:
-    """Give X its code in DMSimpt, and each mediator that of its first quark, unless another has taken it."""
+    """Map dark matter and the mediators to their PDG codes in the UFO model DMSimpt.
+
+    A mediator gets the code of the partner of the first quark it couples to. It is left out if another has that code.
+    """
     codes = {"X": DARK_MATTER_CODES[content.dark_matter][1]}
     for mediator in content.mediators:
         family, generation = _place(content, mediator)
@@ -85,7 +95,10 @@ def pdg_codes(content: FieldContent) -> dict[str, int]:
 
 
 def inputs(content: FieldContent, theory: Theory, lam: float) -> dict[Address, Entry]:
-    """List every external parameter. Unused particles are switched off, and unused couplings are 0."""
+    """Return every external parameter of the UFO DMSimpt for a simplified model, by its block and index in the card.
+
+    Particles that the model lacks get a huge mass, and their couplings are 0.
+    """
     if problem := misfit(content):
         raise InputError(f'DMSimpt cannot hold this model, which has {problem}. Use the format "slha".')
     entries = dict(_standard_inputs(content.standard_model))

@@ -16,9 +16,9 @@ _AS_STABLE = "SModelS would take a coloured state with the width 0 for a stable 
 def lhc_blocks(
     sector: DarkSector, lam: float, energy_in_tev: float, codes: list[int], states: Sequence[State]
 ) -> tuple[list[CrossSection], list[str]]:
-    """Return a block for each pair of PDG codes, and the lines of comment that go with them.
+    """Return a card's XSECTION blocks, one for each pair of dark particles produced at the LHC, and comments on them.
 
-    A pair gets none if it has a coloured state whose width is unknown.
+    A pair gets no block if it has a coloured particle whose width is unknown.
     """
     signals = LhcSignals(sector, energy_in_tev)
     if signals.why_no_lifetime:

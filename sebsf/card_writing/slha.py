@@ -12,14 +12,16 @@ _PROTON = 2212
 
 
 class Branching(NamedTuple):
-    """This is one decay, with the PDG codes of its products."""
+    """One decay in a card's DECAY table: its branching ratio, and the PDG codes of its products."""
 
     ratio: float
     products: tuple[int, ...]
 
 
 class State(NamedTuple):
-    """This is a dark particle, which stands for its antiparticle too."""
+    """A dark particle as a card lists it, with its PDG code, mass, width and decays. It stands for its antiparticle
+    too.
+    """
 
     particle: Particle
     pdg_code: int
@@ -29,7 +31,7 @@ class State(NamedTuple):
 
 
 class CrossSection(NamedTuple):
-    """This is σ(p p → A B) in pb, with √s in GeV."""
+    """One XSECTION block of a card: the cross section σ(p p → A B) in pb, at the energy √s in GeV."""
 
     sqrt_s: float
     products: tuple[int, ...]  # These are the PDG codes of A and B.
@@ -42,7 +44,11 @@ def card_text(
     states: Sequence[State],
     cross_sections: Sequence[CrossSection] = (),
 ) -> str:
-    """Lay out a card. The inputs keep their masses, whose signs matter, but the states give their widths."""
+    """Return the text of an SLHA card with these comments, input parameters, dark particles and cross sections.
+
+    Where `inputs` and `states` have the same particle, its mass comes from `inputs`, since the sign matters, and its
+    width from `states`.
+    """
     entries = {Address(MASS, (state.pdg_code,)): Entry(state.particle.name, state.mass) for state in states}
     entries |= inputs
     for state in states:
@@ -68,7 +74,7 @@ def card_text(
 
 
 def _quantum_numbers(state: State) -> Iterator[str]:
-    """SModelS drops the block unless each row ends in a comment."""
+    """Yield the lines of a particle's QNUMBERS block. Each ends in a comment, without which SModelS drops the block."""
     particle = state.particle
     yield f"BLOCK QNUMBERS {state.pdg_code} # {particle.name}"
     yield f"  1 {round(3 * particle.charge)} # 3 times the charge"

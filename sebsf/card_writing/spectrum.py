@@ -17,7 +17,7 @@ _W_DECAYS = (((-11, 12), 1, 0.0), ((-13, 14), 1, 0.106), ((2, -1), 3, 0.14), ((-
 
 
 def every_code(table: Table, known: Mapping[str, int]) -> list[int]:
-    """List a PDG code for each particle of the table. Those that have none are numbered from 9000001."""
+    """Return a PDG code for each particle of a model. Those neither standard nor `known` are numbered from 9000001."""
     codes = {name: code for code, name in STANDARD_PDG_CODES.items()} | {k: code for k, code in known.items() if code}
     taken = set(map(abs, codes.values()))
     free = (code for code in count(_FIRST_FREE_CODE) if code not in taken)
@@ -28,7 +28,10 @@ def every_code(table: Table, known: Mapping[str, int]) -> list[int]:
 
 
 def dark_states(sector: DarkSector, lam: float, codes: list[int]) -> list[State]:
-    """List each dark species, as that one of its particle and antiparticle which has the positive code."""
+    """Return the mass, width and branching ratios of each dark particle at the coupling λ = `lam`, for a card.
+
+    Of a particle and its antiparticle, the one with the positive PDG code is listed.
+    """
     widths, states = Widths(sector), []
     top_partners = {partner.species: partner for partner in widths.top_partners}
     for number, species in enumerate(sector.species):
@@ -53,9 +56,10 @@ def dark_states(sector: DarkSector, lam: float, codes: list[int]) -> list[State]
 def _final_states(
     products: tuple[int, int], partner: TopPartner | None, codes: list[int]
 ) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Yield the codes of what a decay ends in, with their shares. A top that is off its shell decays further.
+    """Yield the final states of a two-body decay as PDG codes, each with its fraction of that decay's width.
 
-    Below the threshold of W, the open pairs of fermions share the width by their colours alone.
+    There is just one, unless the decay is Y → X t below the top's threshold. That is written as X b W, or below the W's
+    threshold as X b f f̄', where the open fermion pairs share the width by their numbers of colours.
     """
     has_top = partner is not None and set(products) == {partner.X, partner.quark}
     if partner is None or not has_top or partner.m_Y - partner.m_X > partner.top.m_t:

@@ -1,4 +1,4 @@
-"""One row of results as the text of a card."""
+"""Writes one computed point as the text of a parameter card, in the format "dmsimpt" or "slha"."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -30,7 +30,7 @@ _FOR_SMODELS = (
 
 
 def reloaded(name: str, card: str | None, folder: Path, digest: str | None) -> Model:
-    """Load the model of a result again, and refuse it unless it still has the `digest`."""
+    """Load the model of a stored result again, and raise `InputError` if its hash is no longer `digest`."""
     model = model_from(name, folder, card_files(card))
     if digest not in (None, model.digest):
         raise InputError(f"{name} or its card has changed since this point was computed. Compute it again.")
@@ -38,7 +38,7 @@ def reloaded(name: str, card: str | None, folder: Path, digest: str | None) -> M
 
 
 def card_of(model: Model, row: Mapping[str, Any], card_format: str) -> str:
-    """Return the card of a point. `row` has the fields of its `Result`."""
+    """Return the text of the parameter card for one computed point. `row` has the fields of its `Result`."""
     card_format = one_of(card_format, FORMATS, "format")
     coordinates = {key: row[_COLUMNS[key]] for key in model.coordinates}
     is_unsolved = row["target"] is not None and row["omega_h2"] is None
@@ -72,7 +72,10 @@ def card_of(model: Model, row: Mapping[str, Any], card_format: str) -> str:
 
 
 def _unknown_widths(states: Sequence[State]) -> list[str]:
-    """Warn of the partners for which sebsf has no decay. The format has no way to say that but a width of 0."""
+    """Return a list with a warning about heavier dark particles that have no computed decay, or [] if there are none.
+
+    The card gives them the width 0, which other programs take to mean that they are stable.
+    """
     X = min(states, key=lambda state: (state.mass, is_coloured(state.particle.colour), bool(state.particle.charge)))
     names = [f"{state.particle.name} ({state.pdg_code})" for state in states if state is not X and not state.width]
     if not names:
