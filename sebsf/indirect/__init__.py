@@ -1,1 +1,2 @@
-"""Annihilation today: `channels` has σv of each final state, and `signals` the two sums that limits apply to."""
+"""Indirect detection: `channels` computes today's σv for each final state, and `signals` the continuum and line sums.
+"""

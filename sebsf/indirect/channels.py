@@ -43,7 +43,10 @@ _NO_FORMULA_WITH_Z = "unsupported: the formula for γ Z needs light quarks that 
 
 
 class Channel(NamedTuple):
-    """One final state. Its σv is in GeV⁻², and means nothing if there is a reason `why_null`."""
+    """Today's annihilation cross section σv into one final state, in GeV⁻², as a polynomial in the coupling λ.
+
+    If `why_null` is not empty, the value is not valid, and that text says why.
+    """
 
     sigma_v: Polynomial
     is_hadronic: bool  # Whether it has quarks and gluons alone.
@@ -51,7 +54,11 @@ class Channel(NamedTuple):
 
 
 class AnnihilationToday:
-    """Every channel at one set of masses. It holds for every λ for which its sector does."""
+    """Today's annihilation cross sections σv of dark matter into every final state, at one set of masses.
+
+    They are polynomials in the coupling λ. If a width in a propagator depends on λ, they hold only at the sector's own
+    λ.
+    """
 
     def __init__(self, sector: DarkSector) -> None:
         self.sector, rules = sector, sector.rules
@@ -71,7 +78,7 @@ class AnnihilationToday:
             self.channels[final] = channel._replace(sigma_v=both)
 
     def hard_photons(self, softest: float) -> Polynomial:
-        """Return the part of σv(q q̄ γ) with E_γ ≥ `softest` × m_X, from the light quarks, taken as massless.
+        """Return today's σv(X X → q q̄ γ) in GeV⁻² for E_γ ≥ `softest` × m_X, from light quarks, as a polynomial in λ.
 
         The top's photons are left out, since that spectrum does not describe them.
         """
@@ -145,7 +152,11 @@ class AnnihilationToday:
         return Channel(summed(boxes, self._norm * ALPHA / (512 * math.pi**4)), False)
 
     def _coupling_to_z(self, coupling: Coupling) -> float | None:
-        """Read g_q = e (T₃ − Q sin²θ_W)/(sin θ_W cos θ_W) from the model's vertex. It is None for the top."""
+        """Return the Z coupling g_q = e (T₃ − Q sin²θ_W)/(sin θ_W cos θ_W) of the chiral quark that dark matter couples
+        to.
+
+        It is read from the model's vertex, and is None for the top or if there is no such vertex.
+        """
         quark, (is_left_handed, _) = self.sector.rules.particles[coupling.quark], coupling.kind
         vertex = chiral_coupling(self.sector.theory, quark.name, (quark.antiname, "Z"))
         if vertex is None or quark.name not in _LIGHT_QUARKS:
@@ -161,7 +172,10 @@ def _annihilations(rules: Rules, X: int) -> Orders | None:
 
 @lru_cache(maxsize=128)
 def _has_other_vertices(rules: Rules, X: int) -> bool:
-    """Tell whether X meets anything but itself and coloured pairs, as it does through a Higgs portal or a lepton."""
+    """Tell whether dark matter X has a vertex other than self-interactions and those with two coloured particles.
+
+    Examples are a Higgs portal and a coupling to leptons.
+    """
     table, own_names = rules.table, {rules.particles[X].name, rules.particles[X].antiname}
     for vertex, twin in zip(table.vertices, rules.coupling_twins, strict=True):
         others = [table.particles[table.index[leg]] for leg in vertex.legs if leg not in own_names]

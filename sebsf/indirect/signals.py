@@ -1,4 +1,4 @@
-"""The two sums of today's rates that published limits apply to, in cm³/s.
+"""Today's annihilation cross sections into hadrons and into a photon line, in cm³/s, as published limits use them.
 
     σv_continuum = κ [Σ σv(q q̄) + σv(q q̄ g) + σv(g g)]
     σv_line      = κ [σv(γ γ) + ½ σv(γ Z) + ½ σv(q q̄ γ, E_γ ≥ 0.8 m_X)]
@@ -22,7 +22,8 @@ _MISSING_HADRONS = "unsupported: q q̄ g and g g may matter, but have no formula
 
 
 class SignalsToday:
-    """Both sums at one set of masses, for every λ for which the sector holds."""
+    """Computes today's σv into hadrons (the continuum) and into a photon line, at one set of masses, as functions of λ.
+    """
 
     def __init__(self, sector: DarkSector) -> None:
         self._today = today = AnnihilationToday(sector)
@@ -32,7 +33,9 @@ class SignalsToday:
         self._line = {} if self._why_no_line else self._line_polynomial()
 
     def at(self, lam: float) -> tuple[dict[str, float | None], str]:
-        """Return both sums at this λ by the names of their columns, and the reasons for any that is None."""
+        """Return `sigma_v_continuum` and `sigma_v_line` in cm³/s at the coupling λ = `lam`, and the reason if one is
+        None.
+        """
         hadrons = sum(value_at(sigma_v, lam) for sigma_v in self._hadronic)
         why_no_continuum = "" if self._hadronic else _NO_HADRONS
         if self._today.missing_hadrons(lam) > _TOLERATED * hadrons:
