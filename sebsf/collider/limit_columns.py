@@ -30,7 +30,10 @@ _OTHER_QUANTITY = re.compile(
 def limit_columns(
     columns: list[Numbered], masses_needed: int, given: Mapping[str, Any]
 ) -> tuple[dict[str, Numbered], Numbered]:
-    """Return the columns of the masses by what they hold, and that of the limit. `given` has the user's keys."""
+    """Pick the columns of masses and the column of the upper limit from a file with an LHC limit.
+
+    The masses are returned under the names "m_Y", "m_X" or "delta_m". `given` has the user's own choices of columns.
+    """
     first_block = [each for each in columns if each.block is columns[0].block]
     if len(first_block) <= masses_needed:
         raise InputError("it needs three columns: m_Y, then m_X or Δm, and the upper limit. A contour is no such file.")
@@ -44,7 +47,7 @@ def limit_columns(
 
 
 def has_area_unit(column: Column) -> bool:
-    """Tell whether a title names a unit of cross sections."""
+    """Tell whether a column's title contains a unit of cross section, such as pb."""
     return without_units(column.title, AREA) != plain_text(column.title)
 
 
@@ -53,7 +56,10 @@ def _place(each: Numbered) -> int:
 
 
 def _masses(block: list[Numbered], needed: int, given: Mapping[str, Any]) -> dict[str, Numbered]:
-    """Take the columns that the user names, then those whose titles tell, and then the rest in their order."""
+    """Pick the `needed` columns of masses from an LHC limit's file, and return them as "m_Y", "m_X" or "delta_m".
+
+    The user's choices in `given` come first, then the columns' titles, and then their order.
+    """
     found = {
         role: curves.named(given[key], key, block) for role, key in MASS_KEYS.items() if given.get(key) is not None
     }
@@ -85,7 +91,7 @@ def _masses(block: list[Numbered], needed: int, given: Mapping[str, Any]) -> dic
 
 
 def _role(column: Column) -> str:
-    """Return M_X or DELTA_M if the title says so, or else an empty text."""
+    """Return "m_X" or "delta_m" if a column's title names the dark-matter mass or the mass splitting, and else ""."""
     title = without_units(column.title, ENERGY).strip(" []()")
     if _RELATIVE_SPLITTING.search(title) and not _has_energy_unit(column):
         advice = "Give the splitting in GeV, under the title 'delta_m [GeV]'."
@@ -109,7 +115,7 @@ def _is_a_cross_section(column: Column) -> bool:
 
 
 def _main_limit(choices: list[Numbered]) -> Numbered:
-    """Choose the only upper limit on a cross section, or the observed one."""
+    """Pick the column of a file that holds the upper limit on the cross section. Of several, it is the observed one."""
 
     def is_another_quantity(column: Column) -> bool:
         title = plain_text(column.title)

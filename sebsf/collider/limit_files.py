@@ -67,7 +67,10 @@ def read_lhc_limit(path: Path, kind: str, given: Mapping[str, Any] | None = None
 
 
 def _energy(limit: Numbered, given: Any) -> float:
-    """Return √s in TeV. It must be among those that the file names, if it names any."""
+    """Return the collider energy √s of a limit in TeV: the user's `given` value, or else 13.
+
+    `InputError` is raised if none is given and the file names only other energies, or if it is neither 13 nor 13.6.
+    """
     energy = 13.0 if given is None else real(re.sub(r"(?i) *TeV$", "", str(given)), "energy")
     if energy not in searches.ENERGIES:
         raise InputError(f"energy must be 13 or 13.6, in TeV, not {energy:g}.")
@@ -79,7 +82,9 @@ def _energy(limit: Numbered, given: Any) -> float:
 
 
 def _sigmas(limit: Numbered, given: Any) -> Floats:
-    """Return the limits in pb. They are NaN where the file has a gap, 0 or infinity, which all say that it has none."""
+    """Return a file's column of upper limits in pb, with NaN where it has a gap, 0 or infinity, which all mean no
+    limit.
+    """
     title, remarks = (_LUMINOSITY.sub("", text) for text in (limit.column.title, limit.block.remarks))
     unit = unit_of_column(title, remarks, given, "unit", AREA)
     is_an_area = unit.name.endswith(tuple(name for name, _ in AREA.units.values()))
@@ -95,7 +100,9 @@ def _sigmas(limit: Numbered, given: Any) -> Floats:
 
 
 def _masses(each: Numbered, given: Any) -> Floats:
-    """Return a column in GeV. The titles of the other columns say nothing of its unit."""
+    """Return a file's column of masses in GeV. Its unit comes from the user's `given`, its title or the file's
+    comments.
+    """
     remarks = each.block.remarks
     for column in each.block.columns:
         remarks = remarks.replace(column.title, "") if column is not each.column and column.title else remarks
@@ -103,7 +110,11 @@ def _masses(each: Numbered, given: Any) -> Floats:
 
 
 def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
-    """Return the masses as [point, axis], with m_Y and then any m_X."""
+    """Return the mass points of an LHC limit as rows (m_Y, m_X), or (m_Y) alone, after checking that they are
+    plausible.
+
+    `masses` has the file's columns, among which may be Δm. `places` names each row of the file, for error messages.
+    """
     m_Y = masses[M_Y] if M_Y in masses else masses[M_X] + masses[DELTA_M]
     m_X = [masses[M_X]] if M_X in masses else [m_Y - masses[DELTA_M]] if DELTA_M in masses else []
     points = np.column_stack([m_Y, *m_X])
@@ -121,7 +132,11 @@ def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
 
 
 def _distinct(points: Floats, sigmas: Floats, places: list[str]) -> tuple[Floats, Floats]:
-    """Sort the points and drop repeated ones, so that the triangles do not depend on the order of the rows."""
+    """Return a limit's mass points and cross sections, sorted and without repeats, so that the rows' order has no
+    effect.
+
+    `InputError` is raised if one point has two different limits, or if the points span no area or range.
+    """
     distinct, firsts, numbers = np.unique(points, axis=0, return_index=True, return_inverse=True)
     first_of_each = firsts[numbers.ravel()]
     if (differs := sigmas != sigmas[first_of_each]).any():

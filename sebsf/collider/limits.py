@@ -23,7 +23,10 @@ Rows = Mapping[str, Any]  # It maps the names of a table's columns to their valu
 
 
 class Triangles:
-    """The Delaunay triangles of distinct points[point, axis], which must not all lie on one line."""
+    """A Delaunay triangulation of points in the (m_Y, m_X) plane, for interpolating an LHC limit between them.
+
+    The points must be distinct, and must not all lie on one line.
+    """
 
     def __init__(self, points: Floats) -> None:
         from scipy.spatial import Delaunay  # It is slow to import.
@@ -35,7 +38,11 @@ class Triangles:
         self._is_corner_of_a_filled = np.isin(np.arange(len(points)), mesh.simplices[self._is_filled])
 
     def interpolated(self, values: Floats, wanted: Floats) -> Floats:
-        """Interpolate the values of the points at wanted[point, axis]. The result is NaN outside and in a hole."""
+        """Interpolate `values`, given at the triangulation's corners, linearly to the points wanted[point, axis].
+
+        The result is NaN outside the triangles, and in gaps of the data: triangles over three times as long as the
+        median.
+        """
         mesh = self._mesh
         triangles = mesh.find_simplex(wanted, tol=_ON_AN_EDGE)
         transforms, corners = mesh.transform[triangles], mesh.simplices[triangles]
@@ -51,7 +58,10 @@ class Triangles:
 
 @dataclass(frozen=True)
 class LhcLimit:
-    """The numbers of one limit, as `read_lhc_limit` returns them. They are plain lists, so JSON can hold them."""
+    """An LHC upper limit on the cross section for mediator pairs, in pb, as a table over the masses m_Y and m_X.
+
+    The fields are plain lists, so that they can be stored as JSON.
+    """
 
     kind: str  # It is one of `searches.KINDS`.
     energy: float  # TeV
@@ -60,7 +70,9 @@ class LhcLimit:
     sigmas: list[float]  # pb
 
     def at(self, m_Y: ArrayLike, m_X: ArrayLike) -> Floats:
-        """Return the limit in pb at arrays of masses of any shape. It is NaN outside the points, and in a hole."""
+        """Return the upper limit in pb, interpolated to these masses in GeV. It is NaN where the limit has no points
+        nearby.
+        """
         m_Y, m_X = np.broadcast_arrays(np.asarray(m_Y, dtype=float), np.asarray(m_X, dtype=float))
         if self.kind == searches.STABLE:
             edges = self.m_Y[0] * (1 - _ON_AN_EDGE), self.m_Y[-1] * (1 + _ON_AN_EDGE)
@@ -72,7 +84,7 @@ class LhcLimit:
         return np.exp(logarithms)
 
     def ratios(self, rows: Rows, qcd: bool = False) -> Floats:
-        """Return each row's signal over the limit, or NaN where `statuses` gives a reason.
+        """Return each row's LHC signal cross section divided by the upper limit, or NaN where it cannot be tested.
 
         With `qcd` it is the signal of QCD production alone. A point is excluded where both ratios exceed 1.
         """
@@ -82,13 +94,16 @@ class LhcLimit:
         return np.where(_floats(rows, columns.full) > 0, ratios, np.nan)
 
     def statuses(self, rows: Rows) -> list[str]:
-        """Return "ok" for each row that has a ratio, and else the word for the first reason why it has none."""
+        """Return "ok" for each row that this LHC limit can test, and else the reason, such as "lifetime" or "outside".
+        """
         self._check_energy(rows)
         signals, limits = _floats(rows, searches.SIGNALS[self.kind].full), self._at_rows(rows)
         return list(map(_status, np.atleast_1d(np.asarray(rows["lhc_status"], dtype=object)), signals, limits))
 
     def check_applies(self, rows: Rows) -> None:
-        """Raise `InputError` if the rows are of another energy, or if no mediator has this decay in any of them."""
+        """Raise `InputError` if the rows are for another collider energy, or none has the decay that this limit looks
+        for.
+        """
         self._check_energy(rows)
         signals = _floats(rows, searches.SIGNALS[self.kind].full)
         statuses = set(self.statuses(rows))

@@ -1,9 +1,9 @@
-"""The two tables that production needs: the luminosities of parton pairs, and the K factors of QCD pair production.
+"""The two tables for LHC cross sections: the parton luminosities, and the K factors of QCD pair production.
 
     L_ab(M) = τ ∫ dx/x f_a(x) f_b(τ/x),        τ = M²/s
 
-The partons are those of PDF4LHC15 at NLO (arXiv:1510.03865), at the scale M/2. K is the best known cross section, such
-as that of NNLL-fast (arXiv:1607.07741), over our leading order. The head of each file has its credits.
+The parton densities f are those of PDF4LHC15 at NLO (arXiv:1510.03865), at the scale M/2. K is the best known cross
+section, such as that of NNLL-fast (arXiv:1607.07741), over our leading order. The head of each file has its credits.
 """
 
 import csv
@@ -27,7 +27,7 @@ _TYPES = {
 
 
 class Luminosities:
-    """L_ab at one energy of the collider, in GeV."""
+    """The tabulated parton luminosities L_ab(M) = τ ∫ dx/x f_a(x) f_b(τ/x), with τ = M²/s, at one energy √s in GeV."""
 
     def __init__(self, sqrt_s: float) -> None:
         rows = [row for row in _rows("luminosity.csv") if float(row["sqrt_s"]) == sqrt_s]
@@ -37,11 +37,14 @@ class Luminosities:
         self._log_L = np.log([[float(row[title]) for row in rows] for title in titles])
 
     def number_of(self, a: str, b: str) -> int:
-        """Return the number under which the table has a pair of `PARTONS`."""
+        """Return the index in the luminosity table of the pair of partons a and b, such as "u" and "g"."""
         return self._numbers[tuple(sorted(_AS_THEIR_QUARKS.get(parton, parton) for parton in (a, b)))]
 
     def at(self, pairs: Ints, M: Floats) -> Floats:
-        """Return L[pair, node] at masses within the table. Its logarithm is interpolated linearly in ln M."""
+        """Return the luminosities of the parton pairs with the indices `pairs` at the invariant masses M, as [pair, M].
+
+        M is in GeV and must lie within the table. ln L is interpolated linearly in ln M.
+        """
         position = np.interp(np.log(M), self._log_M, np.arange(len(self._log_M)))
         below = np.minimum(position.astype(int), len(self._log_M) - 2)
         lower, upper = self._log_L[pairs[:, None], below], self._log_L[pairs[:, None], below + 1]
@@ -52,9 +55,10 @@ luminosities = cache(Luminosities)
 
 
 def k_factor(particle: Particle, mass: float, sqrt_s: float) -> float | None:
-    """Interpolate K linearly in ln m. It is 1 for a type without a table, and None below the masses of a table.
+    """Return the K factor for the QCD pair production of a particle at the LHC, interpolated linearly in ln(mass).
 
-    Above them it keeps its last value. That serves only the heavier states of a model, which are rarely produced.
+    It is 1 for a spin and colour without a table, and None below the table's masses. Above them it keeps its last
+    value, which affects only the heavier, rarely produced states of a model.
     """
     kind = _TYPES.get((particle.two_spin, colour.dimension(particle.colour), particle.name == particle.antiname))
     if kind is None:

@@ -39,7 +39,8 @@ Pair = tuple[int, int]  # These are the places of two particles in the model's t
 
 
 class PairKind(Enum):
-    """The three sums that a result reports."""
+    """The three classes of LHC production: mediator–antimediator, same-sign mediators, and a mediator with dark matter.
+    """
 
     OPPOSITE_SIGN = auto()  # Y_i Ȳ_j, and any coloured pair with a member that is its own antiparticle
     SAME_SIGN = auto()  # Y_i Y_j and Ȳ_i Ȳ_j
@@ -47,7 +48,7 @@ class PairKind(Enum):
 
 
 class Produced(NamedTuple):
-    """The cross section of one pair of particles, in pb."""
+    """The LHC production cross section of one pair of dark particles, in pb, as a polynomial in the coupling λ."""
 
     pair: Pair
     kind: PairKind
@@ -55,12 +56,15 @@ class Produced(NamedTuple):
     qcd: float  # This is K σ_LO with QCD alone. It is 0 unless the two are each other's antiparticles.
 
     def sigma(self, lam: float) -> float:
-        """Return the whole cross section at this λ."""
+        """Return this pair's production cross section in pb at the coupling λ = `lam`."""
         return max(sum([term * lam**power for power, term in enumerate(self.by_power)]), 0.0)
 
 
 def produced_pairs(sector: DarkSector, sqrt_s: float) -> list[Produced]:
-    """List each pair that partons can make at this √s, in GeV. Raises `NoAnswerError` where the method fails."""
+    """Return the cross section of each pair of dark particles that proton collisions produce at the energy √s in GeV.
+
+    `NoAnswerError` is raised if the model or its masses are outside what the tables cover.
+    """
     rules, masses = sector.rules, sector.theory.masses
     _check_range(sector)
     found: list[Produced] = []
@@ -82,7 +86,10 @@ def _check_range(sector: DarkSector) -> None:
 
 
 class _Channels:
-    """The processes a b → A B of some pairs with the same masses, first in full and then with QCD alone."""
+    """The partonic processes a b → A B that produce pairs of dark particles with the same two masses.
+
+    They are listed once with all diagrams, and again with those of QCD alone, to which the K factor applies.
+    """
 
     def __init__(self, rules: Rules, pairs: tuple[Pair, ...], sqrt_s: float) -> None:
         partons = [rules.table.index[name] for name in PARTONS if name in rules.table.index]
@@ -128,9 +135,10 @@ def _produced(sector: DarkSector, channels: _Channels, sqrt_s: float) -> Iterato
 
 
 def _rule(sector: DarkSector, channels: _Channels, threshold: float, highest: float) -> tuple[Floats, Floats]:
-    """Return nodes in ln(M/threshold) and their weights. Gauss's rule is taken in the root of that variable.
+    """Return nodes in ln(M/threshold) and weights for integrating over the produced pair's invariant mass M.
 
-    The rule has one panel, unless an imported model has a resonance such as a Z′ within the range or just below it.
+    The rule is Gauss–Legendre in the square root of that variable, up to M = `highest`. It is split into intervals
+    around any resonance, such as a Z′, that lies within the range or just below it.
     """
     edges, top = [], math.log(highest / threshold)
     for resonance in channels.resonances:
@@ -156,7 +164,7 @@ _gauss_rule = cache(np.polynomial.legendre.leggauss)
 
 @lru_cache(maxsize=128)
 def _pairs_by_masses(rules: Rules, lightest: int) -> list[tuple[Pair, ...]]:
-    """Group the pairs of two coloured particles, and of X and a coloured one, by their two masses."""
+    """List the dark pairs that the LHC can produce (two coloured particles, or one with X), grouped by their masses."""
     coloured = [i for i in rules.dark if colour.is_coloured(rules.particles[i].colour)]
     pairs: list[Pair] = list(combinations_with_replacement(coloured, 2))
     pairs += [(min(X, Y), max(X, Y)) for X in dark_species(rules)[lightest].particles for Y in coloured]
@@ -173,9 +181,10 @@ def _channels(rules: Rules, pairs: tuple[Pair, ...], sqrt_s: float) -> _Channels
 
 @lru_cache(maxsize=128)
 def _qcd_alone(rules: Rules) -> Rules:
-    """Keep the vertices of the gluon with coloured particles. The exchange of a gluino is no part of them.
+    """Return a model's Feynman rules with only the QCD vertices, those of gluons with coloured particles.
 
-    An imported model may join two of them by an auxiliary field, in place of a vertex with four legs.
+    Gluino exchange is thereby left out. Vertices with an auxiliary field, by which an imported model may write a vertex
+    with four legs, are kept.
     """
     table, twins = rules.table, []
     for vertex, twin in zip(table.vertices, rules.coupling_twins, strict=True):

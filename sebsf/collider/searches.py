@@ -22,7 +22,7 @@ NOT_COMPUTED = "not_computed"  # The row has `lhc` off.
 
 
 class SignalColumns(NamedTuple):
-    """The names of the two columns of one kind of search."""
+    """The names of the two result columns with one LHC search's signal: from all production, and from QCD alone."""
 
     full: str
     qcd: str

@@ -28,7 +28,9 @@ Factors = dict[int, float]  # This is f for the number of each species that coun
 
 
 class LhcSignals:
-    """The cross sections and signals at one set of masses and one energy, for every λ for which the sector holds."""
+    """Computes the LHC production cross sections and the signals of the searches at one set of masses, as functions of
+    λ.
+    """
 
     def __init__(self, sector: DarkSector, energy_in_tev: float) -> None:
         self._sector, decays = sector, Widths(sector).decays
@@ -43,7 +45,8 @@ class LhcSignals:
             self.why_no_production = str(refusal)
 
     def at(self, lam: float) -> tuple[dict[str, Any], str]:
-        """Return the columns that have a value at this λ, and the reason if a point cannot be tested at all."""
+        """Return the LHC cross sections and signals in pb by column at λ = `lam`, and the reason if no search applies.
+        """
         if self.why_no_production:
             return {}, "; ".join(filter(None, (self.why_no_lifetime, self.why_no_production)))
         sigmas = [(each, each.sigma(lam)) for each in self.produced]
@@ -67,7 +70,10 @@ class LhcSignals:
         return cells, _LIFETIME if is_displaced else ""
 
     def _branching(self, kind: str, lam: float, widths: dict[int, float], lengths: dict[int, float]) -> Factors | None:
-        """Return f of a prompt search. It is None if some mediators have this decay, but none of them is prompt."""
+        """Map each promptly decaying mediator to its branching ratio into X and the quarks of the LHC search `kind`.
+
+        Prompt means cτ ≤ 0.1 mm. The result is None if some mediators have this decay, but none of them is prompt.
+        """
         particles, X = self._sector.rules.particles, self._sector.species[self._sector.lightest].particles
         factors, has_the_decay = {}, False
         for number, decays in self._decays.items():
@@ -86,6 +92,9 @@ class LhcSignals:
 
 
 def _survival(lengths: dict[int, float]) -> Factors | None:
-    """Return f of a search for stable particles, or None if no mediator lives long enough."""
+    """Map each mediator with cτ ≥ 10 m to the probability exp(−12 m/cτ) that it leaves the detector before decaying.
+
+    `lengths` has each mediator's cτ in metres. The result is None if none lives that long.
+    """
     long_lived = {number: c_tau for number, c_tau in lengths.items() if c_tau >= searches.SHORTEST_STABLE}
     return {number: math.exp(-searches.DETECTOR_LENGTH / c_tau) for number, c_tau in long_lived.items()} or None
