@@ -54,7 +54,7 @@ _ONLY_DIRECT = np.array([DIRECT + 1])
 
 
 def _gauss_rule(count: int) -> tuple[Floats, Floats]:
-    """Return Gauss's nodes and weights on the interval from 0 to 1."""
+    """Return the nodes and weights of the Gauss–Legendre rule with `count` points on the interval from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
 
@@ -64,7 +64,9 @@ _ENERGY_NODES, _ENERGY_WEIGHTS = _gauss_rule(6)
 
 
 class Change(NamedTuple):
-    """This is what off-shell states add to one order of ⟨σ_ij v⟩. It can be negative."""
+    """The change in ⟨σv⟩ of one pair of dark species from off-shell final states, at one power of λ. It can be
+    negative.
+    """
 
     pair: int  # of species
     lam_power: int
@@ -72,7 +74,7 @@ class Change(NamedTuple):
 
 
 class _Unstable(NamedTuple):
-    """This is a final particle that can leave its mass shell."""
+    """An unstable final-state particle, such as a W or a top quark, that can be produced off its mass shell."""
 
     leg: int
     mass: float
@@ -81,13 +83,19 @@ class _Unstable(NamedTuple):
 
 
 def may_be_near_thresholds(batch: SectorBatch) -> list[bool]:
-    """Tell for each mass point whether X is light enough for any channel to be near its threshold."""
+    """Tell for each mass point whether m_X is below 1.3 times the heaviest mass outside the dark sector.
+
+    Only then are annihilation channels checked for being near a threshold, where off-shell final states matter.
+    """
     visible = batch.rules.visible
     return [each.m_X < _FAR_ABOVE * max(taken(each.theory.masses, visible), default=0.0) for each in batch.sectors]
 
 
 def off_shell_changes(sector: DarkSector, catalogue: Catalogue, lam: float, T: Floats) -> Iterator[Change]:
-    """Yield the changes of all channels that are near their thresholds. `lam` serves only for widths."""
+    """Yield estimates of how off-shell final states change ⟨σv⟩ at the temperatures T, for each channel near threshold.
+
+    Each is the coefficient of a power of λ. The value `lam` is used only for the particles' widths.
+    """
     masses = sector.theory.masses
     for initial in catalogue:
         at_rest = masses[initial.legs[0]] + masses[initial.legs[1]]
@@ -123,7 +131,10 @@ def _decay_products(rules: Rules, parent: int) -> list[tuple[int, int]]:
 def _changes(
     sector: DarkSector, initial: InitialState, listed: ListedFamily, unstable: list[_Unstable], lam: float, T: Floats
 ) -> Iterator[Change]:
-    """Yield the change of one family of channels, for each of its orders."""
+    """Yield the change in ⟨σv⟩ from off-shell final states, for a set of channels with the same masses and spins.
+
+    There is one change for each order in the couplings. `unstable` lists the final particles that can be off shell.
+    """
     family = listed.family
     if is_ever_on_shell(family.sums, sector.numbers):  # Such a family is left out of the rates too.
         return
@@ -139,7 +150,10 @@ def _changes(
 
 
 def _folded(sector: DarkSector, family: Family, particle: _Unstable, width: float, lam: float, T: Floats) -> Floats:
-    """Return g₁g₂ ⟨σv⟩ with one particle folded over a peak of this width, less that on shell, as [row, T]."""
+    """Return the change in g₁g₂ ⟨σv⟩ when one final particle's mass is smeared over a Breit–Wigner peak of this width.
+
+    g₁ and g₂ count the initial states. The result is indexed as [term of |M|², temperature].
+    """
     m1, m2, m3, m4 = (sector.theory.masses[leg] for leg in family.legs)
     other_mass, typical_T = m3 + m4 - particle.mass, sector.m_X / _TYPICAL_X_F
     k, mass_weights = _off_shell_masses(particle, width, m1 + m2 - other_mass, typical_T)
@@ -171,9 +185,10 @@ def _dark_width(sector: DarkSector, resonance: int, lam: float) -> float:
 def _thermal_average(
     family: Family, leg: int, numbers: Numbers, k: Floats, root_s: Floats, measure: Floats, T: Floats
 ) -> Floats:
-    """Sum g₁g₂ ⟨σv⟩ over the masses k of one leg, as [row, T]. The nodes √s and their measure are [k, node].
+    """Return g₁g₂ ⟨σv⟩ integrated over the off-shell mass k of the final particle `leg`, as [term of |M|², T].
 
-    For slow pairs, with the initial and final momenta p and q,
+    `root_s` and `measure` are the quadrature nodes in √s and their weights, as [k, node]. g₁ and g₂ count the initial
+    states. For slow pairs, with the initial and final momenta p and q,
 
         g₁g₂ ⟨σv⟩ = (2π)^(−1/2) (m₁m₂T)^(−3/2) ∫ d√s s^(−1/4) e^(−(√s − m₁ − m₂)/T) p q ⟨Σ|M|²⟩/8π
     """
@@ -188,8 +203,9 @@ def _thermal_average(
 
 
 def _off_shell_masses(particle: _Unstable, width: float, open_at_rest: float, T: float) -> tuple[Floats, Floats]:
-    """Return nodes k and weights for ∫ dk² [ρ(k²) − δ(k² − M²)]. A pair at rest can make k up to `open_at_rest`.
+    """Return nodes k and weights for ∫ dk² [ρ(k²) − δ(k² − M²)], over the off-shell mass k of a particle of mass M.
 
+    ρ is its Breit–Wigner distribution, and `open_at_rest` is the largest k that the initial pair can produce at rest.
     With k = M + (Γ/2) sinh u, a Lorentzian peak is du/(π cosh u). The last node is M itself. Its weight cancels the
     quadrature's own error at the peak, so that few nodes give a small difference well.
     """
@@ -216,14 +232,20 @@ def _momentum(root_s: Floats, first: Floats | float, second: float) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _with_free_mass(family: Family, leg: int, place: int) -> Packed:
-    """Return the family's tables, changed so that one leg reads its mass from this place among the numbers."""
+    """Return the tables for |M|² of a set of channels, changed so that the particle `leg` can have an off-shell mass.
+
+    It then reads its mass from the index `place` of the array of masses.
+    """
     legs = family.sums.legs.copy()
     legs[leg] = place
     return packed([replace(family, sums=family.sums._replace(legs=legs))])
 
 
 def _with_free_masses(numbers: Numbers, k: Floats) -> Numbers:
-    """Stack the numbers once for each k, which follows the masses of the model's particles."""
+    """Return one copy of the model's masses, widths and couplings for each off-shell mass in k.
+
+    In each copy, that k is stored directly after the masses of the model's particles.
+    """
     masses = np.zeros((len(k), len(numbers.masses) + 1))
     masses[:, :-1], masses[:, -2] = numbers.masses, k
     widths = np.zeros(masses.shape)
