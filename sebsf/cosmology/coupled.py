@@ -52,14 +52,16 @@ class Coefficients(NamedTuple):
 
 
 class Yields(NamedTuple):
-    """The solution of the equations."""
+    """The solution of the coupled Boltzmann equations: the yields n/s of the free species and of long-lived bound
+    states.
+    """
 
     free: Floats  # [equation, step]: Y
     stored: Floats  # [store, step]: B
 
 
 def evolve_coupled(coefficients: Coefficients, stores: Stores, start: Floats, is_rough: bool = False) -> Yields:
-    """Solve the coupled Boltzmann equations, and return the yields of the free species and of the stored bound states.
+    """Solve the coupled Boltzmann equations, and return the yields of the free species and of long-lived bound states.
 
     The initial yield of the species i is `start[i]` times its equilibrium yield. With `is_rough`, fewer substeps are
     taken, which is faster and less accurate. If Newton's method fails to converge at some step, the yields are NaN from

@@ -1,4 +1,5 @@
-"""A store holds bound pairs of two partners a and b, with the yield B. It adds to the equations of `coupled.py`:
+"""The Boltzmann equation for the yield B of a long-lived bound state of two dark partners a and b. Such a state is
+called a *store*. With the entropy density s, it adds these terms to the equations of `coupled.py`:
 
     J = s σ Y_a Y_b − β B
     dB/dt = J − Γ B,        Γ = γ + Γ'_a + Γ'_b
@@ -27,7 +28,8 @@ RATES = 5
 
 
 class Stores(NamedTuple):
-    """These are the stores of one system of equations."""
+    """The rates of the long-lived bound states (stores) that have their own yields in the coupled Boltzmann equations.
+    """
 
     layout: Ints  # [store, column]
     log_rates: Floats  # [store, rate, step]: logarithms of the rates per step
@@ -36,7 +38,8 @@ class Stores(NamedTuple):
 
     @classmethod
     def none(cls, steps: int) -> "Stores":
-        """Return no stores at all."""
+        """Return an empty `Stores`, for Boltzmann equations of `steps` time steps without any long-lived bound state.
+        """
         return cls(np.empty((0, 3), dtype=np.int64), np.empty((0, RATES, steps)), np.empty(0), [])
 
 
@@ -53,7 +56,12 @@ def add_store(
     history: float,
     Y: Floats,
 ) -> None:
-    """Add a store's terms to Newton's system, with the product Y_a Y_b linearised about Y."""
+    """Add one long-lived bound state's terms to the linear system of a Newton step for the coupled Boltzmann equations.
+
+    They are its formation, ionization and decay at the time step `now`, with the product Y_a Y_b of its constituents'
+    yields linearised around Y. `h` is the step's weight in the implicit formula, and `history` that formula's known
+    term for the bound state's yield.
+    """
     a, b = layout[store, FIRST], layout[store, SECOND]
     beta, gamma = h * rates[store, IONIZATION, now], h * rates[store, ANNIHILATION, now]
     a_converts, b_converts = h * rates[store, FIRST_CONVERTS, now], h * rates[store, SECOND_CONVERTS, now]
@@ -75,7 +83,14 @@ def add_store(
 
 @inlined
 def stored_yield(layout: Ints, rates: Floats, store: int, now: int, h: float, history: float, Y: Floats) -> float:
-    """Return B at the end of a step, once the free yields Y have settled."""
+    """Return the yield of a long-lived bound state after an implicit time step, given the new yields Y of free
+    particles.
+
+        B = (history + h s σ Y_a Y_b)/(1 + h (β + Γ))
+
+    s σ is the capture rate of its constituents a and b, β its ionization rate and Γ its total decay rate. `h` is the
+    step's weight in the implicit formula, and `history` is that formula's known term from the earlier steps.
+    """
     D = 1.0
     for rate in range(IONIZATION, RATES):
         D += h * rates[store, rate, now]
