@@ -86,7 +86,11 @@ class CoupledEquations:
         return self._history.timelines.omega_h2(surviving[None], self._cases.mass_points[:1]).item()
 
     def _surviving(self, i: int, yields: Yields) -> Floats:
-        """Return for each step the yield of X that there would be in the end, if nothing but decays came after it."""
+        """Return at each time step the dark-matter yield that would remain if all heavier states then only decayed.
+
+        It counts every free dark particle once, and each long-lived bound state twice, times its probability of ending
+        as two X.
+        """
         return yields.free.sum(axis=0) + 2 * (self.stores[i].survival[:, None] * yields.stored).sum(axis=0)
 
     def _stores(self, i: int) -> Stores:

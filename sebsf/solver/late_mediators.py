@@ -1,4 +1,4 @@
-"""Tests of what becomes of mediators that are still there long after freeze-out. They serve two flags."""
+"""Tests for two warning flags about mediators that survive long after freeze-out, either free or in bound states."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _NOTICEABLE = 0.01  # This is a share of the dark matter.
 
 
 def is_partly_born_among_hadrons(solution: Solution) -> bool:
-    """Tell whether a part of X comes from mediators, free or stored, that outlast the QCD transition."""
+    """Tell whether over 1% of the dark matter comes from mediators that decay after the QCD transition, at 0.15 GeV."""
     timeline, mediators = solution.timeline, solution.mass_point.sector.mediators
     coloured = solution.total * np.exp(solution.log_fractions[mediators]).sum(axis=0)
     x = timeline.m_X / max(_QCD_TRANSITION, timeline.T_end)
@@ -22,9 +22,10 @@ def is_partly_born_among_hadrons(solution: Solution) -> bool:
 
 
 def rests_on_lasting_levels(effects: Effects, task: Task, solution: Solution) -> bool:
-    """Tell whether a solution of the coupled equations depends on bound pairs whose fate is uncertain.
+    """Tell whether Ωh² from the coupled Boltzmann equations depends by over 1% on bound states of uncertain fate.
 
-    These are stored pairs that cannot decay, and slow towers that count as annihilating because they have no store.
+    These are long-lived states whose constituents cannot decay, and states that decay more slowly than the Hubble rate
+    but are counted as annihilating at once.
     """
     bound_states = solution.evolution.bound_states
     if solution.evolution.trapped_share > _NOTICEABLE:

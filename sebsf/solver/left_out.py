@@ -1,17 +1,20 @@
-"""Estimates of how far Ωh² would move with two effects that the rates leave out. They serve the flags.
+"""Estimates how far Ωh² would move with two effects that the rates leave out, in order to set warning flags.
 
-The forces of γ, Z, W and h, whose strength beside the gluon's is the ε of `bound_states/colourless_forces.py`, give
+The first is the attraction from γ, Z, W and h exchange. With its strength ε relative to the gluon's, from
+`bound_states/colourless_forces.py`, it gives
 
     δΩ/Ω = e^(−2wε) − 1
 
-w is the share of ⟨σ_eff v⟩ at x_f that these forces enhance. The 2 was fitted, for this project, to numerical solutions
-of the Schrödinger equation with Coulomb and Yukawa potentials. Over 40 cases it ranged from 1.5 to 2.8.
+w is the share of ⟨σ_eff v⟩ at freeze-out, x_f, that these forces enhance. The 2 was fitted, for this project, to
+numerical solutions of the Schrödinger equation with Coulomb and Yukawa potentials. Over 40 cases it ranged from 1.5 to
+2.8.
 
-Off-shell final states add δ⟨σ_eff v⟩, by `annihilation/off_shell.py`. After x_f, d(1/Y)/dt = s ⟨σ_eff v⟩, and so
+The second is off-shell final states, which add δ⟨σ_eff v⟩ as in `annihilation/off_shell.py`. After x_f the yield obeys
+d(1/Y)/dt = s ⟨σ_eff v⟩, and so
 
     δΩ/Ω = 1/(1 + Y(T_end) ∫ dt s δ⟨σ_eff v⟩) − 1
 
-Each function takes solutions of one evolution. The shifts exist only for those that freeze out.
+Each function takes solutions that were computed together. The shifts exist only for those that freeze out.
 """
 
 import math
@@ -35,7 +38,10 @@ _LEAST_RATE_LEFT = 0.01  # A rough fold could take away more than there is. This
 
 
 def colourless_forces_matter(solutions: Sequence[Solution]) -> list[bool]:
-    """Tell for each solution whether the forces would lower Ωh² beyond its band. If none, the list may be empty."""
+    """Tell for each solution whether the omitted attraction from γ, Z, W and h exchange would lower Ωh² by over 10%.
+
+    If it would for none, the list may be empty.
+    """
     ratios = _force_ratios(solutions)
     # Most mediators stay within the band even with w = 1, which spares computing w.
     if _shift(max(ratios), 1.0) >= -_BAND or not (rows := [i for i, each in enumerate(solutions) if each.freezes_out]):
@@ -45,7 +51,10 @@ def colourless_forces_matter(solutions: Sequence[Solution]) -> list[bool]:
 
 
 def off_shell_states_matter(solutions: Sequence[Solution]) -> list[bool]:
-    """Tell for each solution whether off-shell final states would move Ωh². If none, the list may be empty."""
+    """Tell for each solution whether the omitted annihilation into off-shell particles would change Ωh² by over 2%.
+
+    If it would for none, the list may be empty.
+    """
     if not any(may_be_near := may_be_near_thresholds(solutions[0].history.rates.batch)):
         return []
     rows = [row for row, each in enumerate(solutions) if may_be_near[each.place] and each.freezes_out]
@@ -59,12 +68,18 @@ def _force_ratios(solutions: Sequence[Solution]) -> list[float]:
 
 
 def _shift(ratio: float, share: float) -> float:
-    """Return δΩ/Ω for ε = `ratio` and w = `share`."""
+    """Return the estimated relative change of Ωh² from the forces of γ, Z, W and h, e^(−2 × share × ratio) − 1.
+
+    `ratio` is their strength relative to the gluon's, and `share` the fraction of ⟨σ_eff v⟩ that they enhance.
+    """
     return math.expm1(-2 * share * ratio)
 
 
 def enhanced_shares(solutions: Sequence[Solution]) -> list[float]:
-    """Return w: the share of the bound states, and of each mediator's annihilation with its own antiparticle."""
+    """Return for each solution the fraction of ⟨σ_eff v⟩ at freeze-out that an extra Y–Ȳ attraction would enhance.
+
+    That is the part from bound states, and from each mediator's annihilation with its own antiparticle.
+    """
     evolution, history = solutions[0].evolution, solutions[0].history
     rates = history.rates.annihilation_and_like_sign(evolution.effects)
     mediators = np.array(solutions[0].mass_point.sector.mediators)
@@ -89,7 +104,11 @@ def _enhanced_shares(
     cases: Ints,
     x_f: Floats,
 ) -> Floats:
-    """Interpolate ln w between the two steps around each x_f."""
+    """Return for each point the fraction of ⟨σ_eff v⟩ at freeze-out from bound states and from Y Ȳ annihilation.
+
+    Its logarithm is interpolated between the two time steps around x_f. The Y Ȳ part is `annihilation` less
+    `like_sign`.
+    """
     shares = np.ones(len(cases))
     for row in range(len(cases)):
         i, case, log_x_f, later = places[row], cases[row], math.log(x_f[row]), 1
@@ -108,7 +127,7 @@ def _enhanced_shares(
 
 
 def shifts_by_off_shell_states(solutions: Sequence[Solution]) -> Floats:
-    """Return δΩ/Ω of each solution."""
+    """Return for each solution the estimated relative change of Ωh² from annihilation into off-shell particles."""
     shifts = np.zeros(len(solutions))
     for rows in places_by([each.place for each in solutions]).values():
         shifts[rows] = _off_shell_at_one_mass_point(taken(solutions, rows))
@@ -116,7 +135,11 @@ def shifts_by_off_shell_states(solutions: Sequence[Solution]) -> Floats:
 
 
 def _off_shell_at_one_mass_point(solutions: Sequence[Solution]) -> Floats | float:
-    """The changes of the rates are polynomials in λ, and so all these solutions share them."""
+    """Return the relative change of Ωh² from off-shell final states, for solutions that differ only in the coupling λ.
+
+    The changes of the rates are polynomials in λ, and are computed once. The result is 0 if no channel is near a
+    threshold.
+    """
     first = solutions[0]
     sector, timeline, steps = first.mass_point.sector, first.timeline, slice(None, None, _STRIDE)
     catalogue = annihilations(sector.rules, first.mass_point.treatment)

@@ -70,7 +70,10 @@ class PairRates:
 
     @remembered
     def annihilation_and_like_sign(self, effects: Effects) -> tuple[Floats, Floats]:
-        """Return our own ⟨σ_ij v⟩ and its part from Y Y and Ȳ Ȳ, both as [mass point, pair, power of λ, T]."""
+        """Return the annihilation cross sections ⟨σ_ij v⟩ without the user's terms, and their part from Y Y and Ȳ Ȳ.
+
+        Both are in GeV⁻², and are indexed as [set of masses, pair of species, power of λ, temperature].
+        """
         scales = effects.sommerfeld_scale, effects.variation.hard
         return self._polynomial(*scales), self._annihilation.polynomial(*scales, like_sign_only=True)
 

@@ -84,7 +84,7 @@ class Solution(NamedTuple):
 
     @property
     def final_yield(self) -> float:
-        """The yield of dark matter today, which gives Ωh²."""
+        """Return the yield Y = n/s of dark matter today, as it follows from Ωh²."""
         return self.omega_h2 / (OMEGA_PER_YIELD * self.timeline.m_X)
 
     @property
@@ -114,7 +114,9 @@ class Solution(NamedTuple):
 
 
 def cases_of(solutions: Sequence[Solution]) -> Cases:
-    """Return the mass points and the λ of solutions that share a thermal history."""
+    """Return the index of the set of masses and the coupling λ of each of these solutions, which must be from one
+    batch.
+    """
     return Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
 
 

@@ -1,11 +1,13 @@
-"""Turns the lasting towers of `bound_states/lasting.py` into the stores of `cosmology/stores.py`.
+"""Prepares the rates of long-lived bound states (`bound_states/lasting.py`) for their Boltzmann equations.
 
-A pair that is still stored at T_end counts as two X with the chance
+Those equations are in `cosmology/stores.py`. A pair that is still bound at the final temperature counts as two X with
+the probability
 
     P = b + (1 − b) e^(−Γ t₀),        b = (Γ'_a + Γ'_b)/Γ,        Γ = Γ_dec(1s) + Γ'_a + Γ'_b
 
-where the widths are those in the vacuum, and t₀ is the age of the universe. So a pair in which neither constituent can
-decay annihilates in the end, unless it outlives the universe.
+Γ_dec is the width for annihilation, and Γ'_a that for the bound constituent a to decay into X, both in the vacuum. t₀
+is the age of the universe. So a pair in which neither constituent can decay annihilates in the end, unless it outlives
+the universe.
 """
 
 import math
@@ -34,10 +36,11 @@ def stores_of(
     log_shares: Floats,
     log_conversion: Floats,
 ) -> Stores:
-    """Return a store for each of the towers, which are all lasting in this case.
+    """Return the rates per time step at which the long-lived bound states `towers` form, are ionized and decay.
 
-    log_shares[species, step] is the share that each species has of its group, and log_conversion[link, step] is the
-    rate per step at which the free particles of a group convert.
+    They enter the coupled Boltzmann equations at the coupling `lam`, which has the index `case` in the towers' arrays.
+    log_shares[species, step] is ln of each species' fraction of its gauge multiplet. log_conversion[pair of multiplets,
+    step] is ln of the rate per step at which free particles convert.
     """
     (mass_point,), (timeline,), group_of = history.mass_points, history.timelines.each, group_numbers(groups)
     if not towers:
@@ -68,7 +71,11 @@ def stores_of(
 
 
 def _survival(converting: float, annihilating: float) -> float:
-    """Return P."""
+    """Return the probability that a bound pair of mediators ends as two dark-matter particles, and does not annihilate.
+
+    `converting` is the width in GeV for a constituent to decay into X, and `annihilating` that for annihilation. A pair
+    that outlives the universe counts as surviving.
+    """
     if not (width := converting + annihilating):
         return 1.0
     return (converting + annihilating * math.exp(-width * _AGE_OF_THE_UNIVERSE)) / width
