@@ -17,7 +17,11 @@ _POWER = 4
 def bound_and_free_widths(
     sector: DarkSector, widths: Widths, species: int, dark_matter: Collection[int], lam: float, binding_energy: float
 ) -> tuple[float, float]:
-    """Return a mediator's width into the species `dark_matter` in the vacuum, first when bound and then when free."""
+    """Return a mediator's decay width into dark matter in GeV, first inside a bound state and then as a free particle.
+
+    Binding multiplies each partial width by (1 − binding_energy/Δ)⁴, where Δ is the energy that the free decay
+    releases. The decay is closed if Δ is below the binding energy.
+    """
     masses = sector.theory.masses
     X_particles = {particle for number in dark_matter for particle in sector.species[number].particles}
     # A top partner decays through an off-shell top, down to the mass of the bottom quark.
