@@ -64,9 +64,7 @@ _ENERGY_NODES, _ENERGY_WEIGHTS = _gauss_rule(6)
 
 
 class Change(NamedTuple):
-    """The change in ⟨σv⟩ of one pair of dark species from off-shell final states, at one power of λ. It can be
-    negative.
-    """
+    """The change in ⟨σv⟩ of one pair of dark species from off-shell final states, at one power of λ."""
 
     pair: int  # of species
     lam_power: int

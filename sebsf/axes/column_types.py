@@ -1,5 +1,4 @@
-"""The data types of the standard result columns, and the allowed values of text columns, to check users' expressions.
-"""
+"""The data types of the standard result columns and the allowed words of text columns, to check expressions."""
 
 import pyarrow as pa
 

@@ -82,9 +82,7 @@ class Grid:
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
     def columns(self, indices: Ints) -> AxisValues:
-        """Return the settings and parameters of the grid points with these running numbers, as one array for each
-        column.
-        """
+        """Return the settings and parameters of the grid points with these numbers, as one array per column."""
         columns: AxisValues = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
@@ -95,14 +93,12 @@ class Grid:
         return columns
 
     def places_on(self, column: str, indices: Ints) -> Ints:
-        """Return, for the grid points with these running numbers, the index of each along the axis that has `column`.
-        """
+        """Return, for each grid point with one of these numbers, its index along the axis that has `column`."""
         own = next(place for place, axis in enumerate(self.axes) if column in axis.columns)
         return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
     def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
-        """Return the running number on this grid of each point that was computed earlier, or −1 if it is not on the
-        grid.
+        """Return the running number on this grid of each point computed earlier, or −1 if it is not on the grid.
 
         `stored` has the points' settings and parameters by column. One that only the grid or only `stored` has is taken
         at its default in the other. `defaults` are those of the model's parameters.
@@ -131,8 +127,7 @@ class Grid:
 
 
 def _rank(column: str) -> tuple[int, str]:
-    """Return the key by which a scan's axes are sorted, slowest first: model parameters by name, and then the settings.
-    """
+    """Return the key that sorts a scan's axes, slowest first: model parameters by name, and then the settings."""
     return AXIS_ORDER.index(column) if column in AXIS_ORDER else -1, column
 
 

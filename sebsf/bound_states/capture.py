@@ -33,8 +33,7 @@ _NODES_FOR_ATTRACTION = 12
 
 
 class CaptureColours(NamedTuple):
-    """The colour factors for the capture of a free pair in the colour channel R' into a bound state in the channel R.
-    """
+    """The colour factors for capturing a free pair in the colour channel R' into a bound state in the channel R."""
 
     free_strengths: Floats  # [R']: k_R'
     factors: Floats  # [mass point, R, R']: ξ G_RR'/(d₁d₂)

@@ -97,6 +97,7 @@ def _integrate(n: int, ell: int, L: int, kappa: float, states: Floats, count: in
 @compiled
 def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
     """Return the squared dipole integrals (ℓ+1) I²_{ℓ+1} + ℓ I²_{ℓ−1} for capture into the levels (n, ℓ), as [ℓ, p].
+
     I_L is the radial integral between the level, of Bohr momentum κ, and the free Coulomb wave F_L(η, pr)/pr of
     momentum p.
 
@@ -182,8 +183,9 @@ def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floa
 
 @compiled
 def _fill_transitions(kappa: Floats, other_kappa: Floats, to_higher_ell: Floats, to_lower_ell: Floats) -> None:
-    """Write the squared dipole integrals from each level (n, ℓ) to the levels (n' ≥ n, ℓ ± 1) into the last two arrays.
-    The first level has the Bohr momenta `kappa`, and the second `other_kappa`.
+    """Compute the squared dipole integrals from each level (n, ℓ) to the levels (n' ≥ n, ℓ ± 1).
+
+    They are written into the last two arrays. The first level has the Bohr momenta `kappa`, the second `other_kappa`.
 
     The recursion is stable only if it expands in the level of lower n, even where the other one is
     deeper. With k' = n' − L − 1, it starts from

@@ -37,8 +37,7 @@ _CENTRAL_SCALES = CENTRAL.binding, CENTRAL.sommerfeld, CENTRAL.emission
 
 
 class _TowerRate(NamedTuple):
-    """ln ⟨σv⟩_eff for annihilation through the bound levels of one total spin, before weighting by that spin's share.
-    """
+    """ln ⟨σv⟩_eff for annihilation through the bound levels of one total spin, not yet weighted by its share."""
 
     tower: int
     logarithms: Floats  # [case, T]: ln ⟨σv⟩_eff
@@ -69,14 +68,11 @@ class BoundStates:
 
     @remembered
     def has_degenerate_flavours(self) -> list[bool]:
-        """Tell for each mass point whether mediators of different flavours are so degenerate that their bound states
-        mix.
-        """
+        """Tell for each mass point whether mediator flavours are so degenerate that their bound states mix."""
         return self._for_any(N > 1 for N in self._flavour_counts.values())
 
     def stored_towers(self, scenario: str, n: int, cases: Cases, variation: Variation) -> list[StoredTower]:
-        """Return the rates of the long-lived ground states that need a Boltzmann equation of their own (see
-        `lasting.py`).
+        """Return the rates of the long-lived ground states that need a Boltzmann equation of their own.
 
         There is one entry for each such pair and total spin. The batch must consist of one mass point.
         """
@@ -90,8 +86,7 @@ class BoundStates:
         ]
 
     def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
-        """Tell whether some bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation of its
-        own.
+        """Tell whether a bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation.
 
         Capture into such a state is counted as annihilation, which overestimates it. The batch must be one mass point.
         """
@@ -110,8 +105,7 @@ class BoundStates:
         return bool(self._abundant_when_bound())
 
     def lasts_while_abundant(self, cases: Cases) -> NDArray[np.bool_]:
-        """Tell for each (mass point, λ) whether a long-lived bound state forms while its constituents are still
-        abundant.
+        """Tell for each (mass point, λ) whether a long-lived bound state forms while its constituents abound.
 
         In chemical equilibrium they are taken to be so if their splittings from X add up to under 1/4 of the binding
         energy.
@@ -131,8 +125,7 @@ class BoundStates:
 
     @remembered
     def endless_annihilation(self, binding_scale: float) -> dict[int, NoAnswerError]:
-        """Find the mass points at which annihilation never ends in ionization equilibrium, and return an error for
-        each.
+        """Return an error for each mass point at which annihilation never ends in ionization equilibrium.
 
         They have a bound state that decays and is lighter than two X, so that it is never Boltzmann suppressed.
         """
@@ -152,8 +145,7 @@ class BoundStates:
     def log_sigma_v(
         self, scenario: str, n: int, cases: Cases, variation: Variation, stored: Sequence[StoredTower] = ()
     ) -> Floats:
-        """Return ln ⟨σ_BSF,ij v⟩_eff, the effective cross section in GeV⁻² of annihilation through bound levels up to
-        n.
+        """Return ln ⟨σ_BSF,ij v⟩_eff, for annihilation through the bound levels up to n, with σv in GeV⁻².
 
         It is indexed as [total spin 0 or higher, (mass point, λ) in `cases`, place in `species_pairs`, T]. `stored`
         lists the ground states with a Boltzmann equation of their own. Once that has started, capture into them is left
@@ -180,8 +172,7 @@ class BoundStates:
 
     @remembered
     def _abundant_when_bound(self) -> list[tuple[BindingPair, NDArray[np.bool_]]]:
-        """List the pairs that may have long-lived bound states, with a mask of the mass points where Δm_a + Δm_b <
-        E₁/4.
+        """List the pairs that may form long-lived bound states, with a mask of where Δm_a + Δm_b < E₁/4.
 
         Δm are the pair's mass splittings from X, and E₁ is its binding energy. Pairs with no such mass point are left
         out.
@@ -220,8 +211,7 @@ class BoundStates:
             yield _TowerRate(tower, temperatures.at_wanted(logarithms, cases.mass_points), counts)
 
     def _pooled(self, pair: BindingPair, n: int, cases: Cases, variation: Variation) -> Iterator[_TowerRate]:
-        """Yield ln ⟨σv⟩_eff for each total spin S (a tower of levels), if fast transitions keep all levels in
-        equilibrium.
+        """Yield ln ⟨σv⟩_eff for each total spin S (a tower of levels), in the limit of fast transitions.
 
         With the sums over towers of the capture σ_cap and of the rate in ionization equilibrium σ_eq,
 
@@ -253,9 +243,7 @@ class BoundStates:
         return rates
 
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
-        """Return the cached `Ladder` with a pair's bound levels and their rates, and the temperatures at which it has
-        them.
-        """
+        """Return the cached `Ladder` with a pair's bound levels and their rates, and its temperatures."""
         scales = variation.binding, variation.sommerfeld, variation.emission
         if scales not in self._ladders:  # Ladders are large, so of the variations only the latest is kept.
             self._ladders = {_CENTRAL_SCALES: self._ladders[_CENTRAL_SCALES], scales: {}}

@@ -113,8 +113,7 @@ class Ladder:
                 self.densities[i] *= [time_dilation(mass, T[i]) for mass in level_masses]
 
     def without_transitions(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
-        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion), if each bound level up to n only decays or is ionized.
-        """
+        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion), for bound levels up to n without transitions."""
         tables = *self.capture_and_ionization, self.densities
         return np.log(_each_level_alone(n, *tables, annihilation, mass_points) + NEGLIGIBLE)
 
@@ -139,8 +138,7 @@ class Ladder:
         return np.where(np.take(has_transitions, mass_points)[:, None], logarithms, without)
 
     def in_ionization_equilibrium(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
-        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/Γ_ion over the bound levels up to n, if ionization is far faster than
-        decay.
+        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/Γ_ion over bound levels up to n, if ionization far outpaces decay.
 
         The capture cross section ⟨σv⟩ cancels against the ionization rate Γ_ion by Saha's equation.
         """
@@ -167,8 +165,7 @@ class Ladder:
 
     @cached_property
     def capture_and_ionization(self) -> tuple[Floats, Floats]:
-        """Return the capture cross sections ⟨σv⟩ and the ionization rates, as [mass point, colour channel, level, T].
-        """
+        """Return the capture cross sections and ionization rates, as [mass point, colour channel, level, T]."""
         colours = CaptureColours(
             self._colours.free_strengths, self._capture_factors, self._colours.free_per_bound_states
         )
@@ -203,9 +200,7 @@ class Ladder:
         return base * np.sqrt(base)
 
     def _log_equilibrium_weights(self) -> Floats:
-        """Return ln(⟨σv⟩/Γ_ion), capture over ionization, of each s level from Saha's equation, as [mass point, level,
-        T].
-        """
+        """Return ln(capture ⟨σv⟩/ionization rate) of each s level by Saha's equation, as [mass point, level, T]."""
         free_per_bound = np.tile(self._colours.free_per_bound_states, self._kappa.shape[1])
         free_density = free_per_bound[:, None] * self._thermal_density[:, None]
         return self.energies[:, :, None] / self.T[:, None] - np.log(free_density)
@@ -241,8 +236,7 @@ class Ladder:
 
     @remembered
     def network(self, n: int, photon_couplings: tuple[float, ...], level_pattern: int) -> Floats:
-        """Return the effective rates between the s levels, the free pair and the decay products: [mass point, from, to,
-        T].
+        """Return the effective rates between s levels, free pair and decay products, as [mass point, from, to, T].
 
         They include all cascades through the levels with ℓ > 0 and principal numbers up to n.
         """

@@ -1,5 +1,6 @@
-"""A faster way to eliminate the levels with ℓ > 0 from the rate equations of `network.py`, for many bound levels. It is
-dense linear algebra, at one temperature at a time.
+"""A faster way to eliminate the levels with ℓ > 0 from the rate equations of `network.py`, for many bound levels.
+
+It is dense linear algebra, at one temperature at a time.
 
 Eight levels are removed at once, which keeps the arithmetic in the processor's registers. And by detailed balance,
 
@@ -202,8 +203,7 @@ def _columns(links: Floats, first: int) -> Floats:
 
 @compiled
 def _find_stays(links: Floats, first: int, is_symmetric: bool, stays: Floats) -> None:
-    """Invert the rate matrix of the eight bound levels that start at the index `first`, and write the result to
-    `stays`.
+    """Invert the rate matrix of the eight bound levels from the index `first` on, and write it to `stays`.
 
     stays[q, k] is the mean time that a pair which starts in the level first + k spends in first + q before it leaves
     the eight. The method is Gauss–Jordan elimination, with every pivot a sum of positive rates. With `is_symmetric`,

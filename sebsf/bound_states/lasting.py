@@ -1,5 +1,6 @@
-"""Long-lived ground states, which survive after ionization has ended, and the rates for their Boltzmann equation. A
-tower is the set of a pair's bound levels with one total spin.
+"""Long-lived ground states, which survive after ionization has ended, and the rates for their Boltzmann equation.
+
+A *tower* is the set of a pair's bound levels with one total spin.
 
 The schemes of `ladder.py` take every level to be in a steady state. A level that is no longer ionized, from about
 T = E₁/40 on, then counts as annihilated however small its width is. That is wrong for two mediators of different
@@ -145,8 +146,9 @@ def stored_towers(
 
 
 def _ground_state_links(ladder: Ladder, pair: BindingPair, n: int, annihilation: Floats) -> Floats:
-    """Return three effective rates of the ground state 1s, with all excited levels eliminated, as [rate, λ, T]. They
-    are the capture that reaches 1s, the capture that annihilates without reaching it, and the rate at which 1s
+    """Return three effective rates of the ground state 1s, with all excited levels eliminated, as [rate, λ, T].
+
+    They are the capture that reaches 1s, the capture that annihilates without reaching it, and the rate at which 1s
     annihilates by any route. `annihilation` is Γ_dec/|ψ(0)|².
 
     The level 2s has no dipole to 1s, and so its decay into two photons counts:

@@ -34,16 +34,12 @@ class StrongCouplings(NamedTuple):
 
     @classmethod
     def all_from(cls, running: Floats) -> "StrongCouplings":
-        """Return couplings that use the same table of α_s(Q) for binding, for the free pair's potential and for
-        emission.
-        """
+        """Return couplings with one table of α_s(Q) for binding, the free pair's potential and gluon emission."""
         return cls(binding=running, scattering=running, emission=running)
 
 
 class ColouredPair(NamedTuple):
-    """The colour representations of two particles, and whether they are identical. With the masses, they fix the
-    levels.
-    """
+    """The colour representations of two particles that may bind, and whether the two are identical."""
 
     colours: tuple[int, int]
     is_identical: bool

@@ -34,8 +34,7 @@ _FEW_SHELLS, _TEMPERATURES_AT_ONCE = 10, 32
 
 
 class Transitions(NamedTuple):
-    """The inputs to the transition rates between a pair's bound levels: dipole integrals, Bohr momenta and couplings.
-    """
+    """The inputs to the transition rates between bound levels: dipole integrals, Bohr momenta and couplings."""
 
     exists: NDArray[np.bool_]  # It says as [ℓ mod 2, R] which levels the tower has.
     reduced_masses: Floats  # [mass point]

@@ -50,16 +50,13 @@ class BindingPair(NamedTuple):
 
     @property
     def levels_key(self) -> Hashable:
-        """Return a cache key that is equal for pairs with the same bound levels and capture rates: colours and masses.
-        """
+        """Return a cache key that is equal for pairs with the same colours and masses, and so bound levels."""
         m1, m2 = self.masses
         return self.coloured, m1.tobytes(), m2.tobytes()
 
     @property
     def rate_key(self) -> Hashable:
-        """Return a cache key that is equal for pairs with the same levels, charges and widths, and so the same
-        ⟨σv⟩_eff.
-        """
+        """Return a cache key that is equal for pairs with the same bound levels, charges and decay widths."""
         towers = self.towers
         return self.levels_key, self.photon_couplings, towers.two_spins, towers.orders, towers.coefficients.tobytes()
 
@@ -70,9 +67,7 @@ class BindingPair(NamedTuple):
         return m1 * m2 / (m1 + m2)
 
     def with_towers(self, towers: Towers, shares: Floats) -> "BindingPair":
-        """Return a copy of the pair with other decay widths (`towers`), and another weight in the cross section
-        (`shares`).
-        """
+        """Return a copy of the pair with other decay widths (`towers`) and another weight in ⟨σv⟩ (`shares`)."""
         return self._replace(shares=shares, towers=towers, tower_decays=towers.decays)
 
 

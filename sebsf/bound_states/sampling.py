@@ -29,8 +29,7 @@ class Sampling(Enum):
 
 
 class Temperatures(NamedTuple):
-    """The temperatures (nodes) at which bound-state rates are computed, and where the requested ones lie between them.
-    """
+    """The temperatures (nodes) at which bound-state rates are computed, and where the requested ones lie."""
 
     nodes: Floats  # [mass point, node]
     node_counts: Ints  # [mass point]: So many of the first nodes are used.

@@ -112,8 +112,7 @@ def _spin_shares(first: int, second: int) -> tuple[tuple[int, ...], tuple[float,
 
 
 def check_widths_exist(batch: SectorBatch) -> None:
-    """Raise `InputError` if the chosen prescription has no formula for the bound-state widths of a coloured particle.
-    """
+    """Raise `InputError` if the prescription has no formula for the bound-state widths of a coloured particle."""
     if batch.prescription.widths == "amplitudes":
         return
     for particle in (batch.rules.particles[i] for i in batch.rules.dark):

@@ -28,8 +28,7 @@ _ALPHA_S_MZ = 0.1184  # MadGraph replaces it by that of the parton densities.
 
 
 class _Family(NamedTuple):
-    """The names and PDG codes in the UFO model DMSimpt of one type of mediator, such as S3u, in its three generations.
-    """
+    """The names and PDG codes in the UFO DMSimpt of one type of mediator, such as S3u, in all generations."""
 
     name: str  # It is the name of its λ without "lam", such as S3u.
     members: dict[str, int]  # Each has its name, and the PDG code of its first generation.
@@ -40,9 +39,7 @@ class _Family(NamedTuple):
         return f"DM{self.name.upper()}"
 
     def codes(self, generation: int) -> dict[str, int]:
-        """Map the names of this type's mediators of one generation to their PDG codes, the upper one of a doublet
-        first.
-        """
+        """Map the names of these mediators in one generation to their PDG codes, a doublet's upper one first."""
         return {f"{name}{generation}": code + 2 * (generation - 1) for name, code in self.members.items()}
 
 
@@ -64,8 +61,7 @@ _SCALARS, _FERMIONS = _families("S", 1_000_000, 2_000_000), _families("F", 5_910
 
 
 def misfit(content: FieldContent) -> str:
-    """Return a phrase for the feature of a model that the UFO DMSimpt lacks, such as "a Higgs portal", or "" if none.
-    """
+    """Name the feature of a model that the UFO DMSimpt lacks, such as "a Higgs portal", or return "" if none."""
     if content.partners:
         return "partners"
     if content.higgs_portal or any(mediator.higgs_portal for mediator in content.mediators):

@@ -19,9 +19,7 @@ class Branching(NamedTuple):
 
 
 class State(NamedTuple):
-    """A dark particle as a card lists it, with its PDG code, mass, width and decays. It stands for its antiparticle
-    too.
-    """
+    """A dark particle (and its antiparticle) as a card lists it, with its PDG code, mass, width and decays."""
 
     particle: Particle
     pdg_code: int

@@ -82,9 +82,7 @@ def _energy(limit: Numbered, given: Any) -> float:
 
 
 def _sigmas(limit: Numbered, given: Any) -> Floats:
-    """Return a file's column of upper limits in pb, with NaN where it has a gap, 0 or infinity, which all mean no
-    limit.
-    """
+    """Return a file's column of upper limits in pb, with NaN for a gap, 0 or infinity, which mean no limit."""
     title, remarks = (_LUMINOSITY.sub("", text) for text in (limit.column.title, limit.block.remarks))
     unit = unit_of_column(title, remarks, given, "unit", AREA)
     is_an_area = unit.name.endswith(tuple(name for name, _ in AREA.units.values()))
@@ -100,9 +98,7 @@ def _sigmas(limit: Numbered, given: Any) -> Floats:
 
 
 def _masses(each: Numbered, given: Any) -> Floats:
-    """Return a file's column of masses in GeV. Its unit comes from the user's `given`, its title or the file's
-    comments.
-    """
+    """Return a file's column of masses in GeV, by the unit in `given`, in its title or in the file's comments."""
     remarks = each.block.remarks
     for column in each.block.columns:
         remarks = remarks.replace(column.title, "") if column is not each.column and column.title else remarks
@@ -110,8 +106,7 @@ def _masses(each: Numbered, given: Any) -> Floats:
 
 
 def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
-    """Return the mass points of an LHC limit as rows (m_Y, m_X), or (m_Y) alone, after checking that they are
-    plausible.
+    """Return the mass points of an LHC limit as rows (m_Y, m_X) or (m_Y), after checking their plausibility.
 
     `masses` has the file's columns, among which may be Δm. `places` names each row of the file, for error messages.
     """
@@ -132,8 +127,7 @@ def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
 
 
 def _distinct(points: Floats, sigmas: Floats, places: list[str]) -> tuple[Floats, Floats]:
-    """Return a limit's mass points and cross sections, sorted and without repeats, so that the rows' order has no
-    effect.
+    """Return an LHC limit's mass points and cross sections, sorted and without repeats.
 
     `InputError` is raised if one point has two different limits, or if the points span no area or range.
     """

@@ -70,9 +70,7 @@ class LhcLimit:
     sigmas: list[float]  # pb
 
     def at(self, m_Y: ArrayLike, m_X: ArrayLike) -> Floats:
-        """Return the upper limit in pb, interpolated to these masses in GeV. It is NaN where the limit has no points
-        nearby.
-        """
+        """Return the upper limit in pb, interpolated to these masses in GeV, or NaN outside its data."""
         m_Y, m_X = np.broadcast_arrays(np.asarray(m_Y, dtype=float), np.asarray(m_X, dtype=float))
         if self.kind == searches.STABLE:
             edges = self.m_Y[0] * (1 - _ON_AN_EDGE), self.m_Y[-1] * (1 + _ON_AN_EDGE)
@@ -94,16 +92,13 @@ class LhcLimit:
         return np.where(_floats(rows, columns.full) > 0, ratios, np.nan)
 
     def statuses(self, rows: Rows) -> list[str]:
-        """Return "ok" for each row that this LHC limit can test, and else the reason, such as "lifetime" or "outside".
-        """
+        """Return "ok" for each row that this LHC limit can test, and else the reason, such as "outside"."""
         self._check_energy(rows)
         signals, limits = _floats(rows, searches.SIGNALS[self.kind].full), self._at_rows(rows)
         return list(map(_status, np.atleast_1d(np.asarray(rows["lhc_status"], dtype=object)), signals, limits))
 
     def check_applies(self, rows: Rows) -> None:
-        """Raise `InputError` if the rows are for another collider energy, or none has the decay that this limit looks
-        for.
-        """
+        """Raise `InputError` if the rows are for another LHC energy, or none has the decay that this limit needs."""
         self._check_energy(rows)
         signals = _floats(rows, searches.SIGNALS[self.kind].full)
         statuses = set(self.statuses(rows))

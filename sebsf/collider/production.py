@@ -39,8 +39,7 @@ Pair = tuple[int, int]  # These are the places of two particles in the model's t
 
 
 class PairKind(Enum):
-    """The three classes of LHC production: mediator–antimediator, same-sign mediators, and a mediator with dark matter.
-    """
+    """The three classes of LHC production: Y Ȳ, same-sign Y Y, and a mediator Y with dark matter X."""
 
     OPPOSITE_SIGN = auto()  # Y_i Ȳ_j, and any coloured pair with a member that is its own antiparticle
     SAME_SIGN = auto()  # Y_i Y_j and Ȳ_i Ȳ_j

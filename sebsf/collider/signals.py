@@ -28,9 +28,7 @@ Factors = dict[int, float]  # This is f for the number of each species that coun
 
 
 class LhcSignals:
-    """Computes the LHC production cross sections and the signals of the searches at one set of masses, as functions of
-    λ.
-    """
+    """Computes the LHC production cross sections and search signals at one set of masses, as functions of λ."""
 
     def __init__(self, sector: DarkSector, energy_in_tev: float) -> None:
         self._sector, decays = sector, Widths(sector).decays
@@ -45,8 +43,7 @@ class LhcSignals:
             self.why_no_production = str(refusal)
 
     def at(self, lam: float) -> tuple[dict[str, Any], str]:
-        """Return the LHC cross sections and signals in pb by column at λ = `lam`, and the reason if no search applies.
-        """
+        """Return the LHC cross sections and signals in pb by column at this λ, and why if no search applies."""
         if self.why_no_production:
             return {}, "; ".join(filter(None, (self.why_no_lifetime, self.why_no_production)))
         sigmas = [(each, each.sigma(lam)) for each in self.produced]

@@ -52,9 +52,7 @@ class Coefficients(NamedTuple):
 
 
 class Yields(NamedTuple):
-    """The solution of the coupled Boltzmann equations: the yields n/s of the free species and of long-lived bound
-    states.
-    """
+    """The solution of the coupled Boltzmann equations: the yields n/s of free species and of bound states."""
 
     free: Floats  # [equation, step]: Y
     stored: Floats  # [store, step]: B

@@ -1,5 +1,6 @@
-"""The Boltzmann equation for the yield B of a long-lived bound state of two dark partners a and b. Such a state is
-called a *store*. With the entropy density s, it adds these terms to the equations of `coupled.py`:
+"""The Boltzmann equation for the yield B of a long-lived bound state of two dark partners a and b.
+
+Such a state is called a *store*. With the entropy density s, it adds these terms to the equations of `coupled.py`:
 
     J = s σ Y_a Y_b − β B
     dB/dt = J − Γ B,        Γ = γ + Γ'_a + Γ'_b
@@ -28,8 +29,7 @@ RATES = 5
 
 
 class Stores(NamedTuple):
-    """The rates of the long-lived bound states (stores) that have their own yields in the coupled Boltzmann equations.
-    """
+    """The rates of the long-lived bound states that have their own yields in the coupled Boltzmann equations."""
 
     layout: Ints  # [store, column]
     log_rates: Floats  # [store, rate, step]: logarithms of the rates per step
@@ -38,8 +38,7 @@ class Stores(NamedTuple):
 
     @classmethod
     def none(cls, steps: int) -> "Stores":
-        """Return an empty `Stores`, for Boltzmann equations of `steps` time steps without any long-lived bound state.
-        """
+        """Return an empty `Stores`, for Boltzmann equations of `steps` steps with no long-lived bound state."""
         return cls(np.empty((0, 3), dtype=np.int64), np.empty((0, RATES, steps)), np.empty(0), [])
 
 
@@ -83,8 +82,7 @@ def add_store(
 
 @inlined
 def stored_yield(layout: Ints, rates: Floats, store: int, now: int, h: float, history: float, Y: Floats) -> float:
-    """Return the yield of a long-lived bound state after an implicit time step, given the new yields Y of free
-    particles.
+    """Return the yield B of a long-lived bound state after an implicit time step, from the new free yields Y.
 
         B = (history + h s σ Y_a Y_b)/(1 + h (β + Γ))
 

@@ -72,8 +72,7 @@ def summed(parts: Iterable[Amplitudes]) -> Amplitudes:
 
 
 class Term(NamedTuple):
-    """One contribution to the amplitudes on the proton and the neutron, which is still to be multiplied by λ^lam_power.
-    """
+    """One term of dark matter's amplitudes on the proton and the neutron, to be multiplied by λ^lam_power."""
 
     lam_power: int
     proton: Amplitudes
@@ -86,8 +85,7 @@ def quark_mass(theory: Theory, quark: str) -> float:
 
 
 def portal_terms(theory: Theory, couplings: Couplings) -> Iterator[Term]:
-    """Yield the dark matter–nucleon amplitudes from tree-level Higgs exchange, one for each term of X's Higgs portal.
-    """
+    """Yield the dark matter–nucleon amplitudes from tree-level Higgs exchange, for each term of the portal."""
     m_X, M_h = theory.masses[couplings.dark_matter], higgs_mass(theory)
     for power, portal in couplings.portal:
         yield _higgs_term(power, portal, m_X, M_h)
@@ -139,9 +137,7 @@ class PairScattering:
         return summed([self.tree_and_box(nucleon), self._penguins(nucleon)])
 
     def tree_and_box(self, nucleon: Nucleon) -> Amplitudes:
-        """Return the amplitudes on a nucleon from the mediator's tree-level exchange, and from its loop with two
-        gluons.
-        """
+        """Return the amplitudes on a nucleon from tree-level mediator exchange and from the loop with two gluons."""
         quark, D, loop = self._pair.quark, self.D, self.loops
         c_0, c_1, c_2 = self._tree_coefficients()
         scale, f_G = self._k * M_N / (4 * self._m_X), nucleon.gluon_mass_fraction
@@ -159,9 +155,7 @@ class PairScattering:
         )
 
     def _penguins(self, nucleon: Nucleon) -> Amplitudes:
-        """Return the amplitudes on a nucleon from the mediator–quark loops that couple X to the photon, Z and Higgs
-        boson.
-        """
+        """Return the amplitudes on a nucleon from the mediator–quark loops that couple X to γ, Z and the Higgs."""
         k, loop, P = self._k, self.loops, _P(nucleon, self._m_X, self._M_h)
         _, c_1, _ = self._tree_coefficients()
         yukawa_2 = (self._m / self._electroweak.vev) ** 2
@@ -181,8 +175,7 @@ class PairScattering:
         )
 
     def _tree_coefficients(self) -> tuple[float, float, float]:
-        """Return the tree-level Wilson coefficients c₀, c₁ and c₂ of the quark's scalar, vector and twist-2 operators.
-        """
+        """Return the tree-level Wilson coefficients of the quark's scalar, vector and twist-2 operators."""
         r, D = self._m_X**2, self.D
         if self._two_spin == FERMION:
             return 0.0, 1 / 8, r / D**2
@@ -191,8 +184,7 @@ class PairScattering:
         return 1 / (3 * D), 1 / 4, 2 * r / D**2 + 2 / (3 * D)
 
     def _X_q(self, nucleon: Nucleon) -> float:
-        """Return the fraction of the nucleon's momentum that the quark and its antiquark carry, for the twist-2
-        amplitude.
+        """Return the fraction of the nucleon's momentum in the quark and its antiquark, for the twist-2 amplitude.
 
         For c and b, the logarithm that the gluon loop already contains is subtracted. For the top the result is 0.
         """

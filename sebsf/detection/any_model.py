@@ -1,5 +1,6 @@
-"""Direct detection in a general model, such as the MSSM or one with a Z′, where the t-channel formulas do not hold.
-Those formulas cover the six kinds of dark matter of `recognition.py`.
+"""Direct detection in a general model, such as the MSSM or one with a Z′.
+
+It serves where the formulas for the t-channel models of `recognition.py` do not hold.
 
 The amplitudes are the sum of `exchanges.py`, and of each pair of a mediator and a quark as in `amplitudes.py`, but
 without the penguins. A mediator may couple to both chiralities, as X̄ (L P_L + R P_R) q Y†. Then |λ|² = |L|² + |R|², and
@@ -78,8 +79,7 @@ class AnyScattering:
             raise unsupported(f"{theory.table.particles[self._X].name} has no vertex with a quark or the Higgs boson")
 
     def cross_sections(self, lam: float) -> CrossSections:
-        """Return the spin-independent and spin-dependent cross sections on nucleons in cm², at the coupling λ = `lam`.
-        """
+        """Return the spin-independent and spin-dependent cross sections on nucleons in cm², at λ = `lam`."""
         theory = _at_lam(self._theory, lam)
         try:
             proton, neutron, lacks_loops = amplitudes_of(theory, self._X, self._prescription)
@@ -155,8 +155,7 @@ def _mediations(theory: Theory, X: int) -> Iterator[_Mediation]:
 
 
 class _ChiralPair:
-    """The contribution of one mediator and one quark to scattering on nucleons, if both quark chiralities may couple.
-    """
+    """The contribution of one mediator and one quark to scattering on nucleons, for couplings of any chirality."""
 
     def __init__(self, theory: Theory, X: int, mediation: _Mediation, running: Floats, runs: bool) -> None:
         assert mediation.coupling is not None

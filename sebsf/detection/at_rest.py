@@ -25,8 +25,7 @@ _ROUNDING = 1e-12  # A spin term that is this far below the other is 0.
 
 
 class Forward(NamedTuple):
-    """One diagram's amplitude for X on a target of mass m at rest, M/(4 m_X m) = a − 2b S_X·S, with a and b in GeV⁻².
-    """
+    """One diagram's amplitude for X on a target of mass m at rest, M/(4 m_X m) = a − 2b S_X·S, in GeV⁻²."""
 
     a: float
     b: float
@@ -45,8 +44,7 @@ def is_through_a_partner(diagram: Diagram) -> bool:
 
 
 def forward(theory: Theory, diagram: Diagram, X: int, target: int, m: float) -> Forward:
-    """Return one diagram's spin-independent and spin-dependent amplitudes for X on a target of mass m > 0, both at
-    rest.
+    """Return one diagram's spin-independent and spin-dependent amplitudes for X on a target of mass m, at rest.
 
     They are a and b in M/(4 m_X m) = a − 2b S_X·S, in GeV⁻². The colour factor is 1, since X has no colour.
     """

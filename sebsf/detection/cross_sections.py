@@ -75,15 +75,12 @@ class Scatterer(NamedTuple):
 
     @classmethod
     def of(cls, theory: Theory, X: int) -> "Scatterer":
-        """Return the mass and spin factors of the nucleon cross sections, for the dark-matter particle with the index
-        X.
-        """
+        """Return the mass and spin factors of the nucleon cross sections, for dark matter with the index X."""
         m_X, spin = theory.masses[X], theory.table.particles[X].two_spin / 2
         return cls((m_X * M_N / (m_X + M_N)) ** 2 / math.pi * CM2_PER_INVERSE_GEV2, spin * (spin + 1))
 
     def cross_sections(self, proton: Amplitudes, neutron: Amplitudes) -> CrossSections:
-        """Return all cross sections per nucleon in cm² from the amplitudes, without testing whether they are reliable.
-        """
+        """Return all cross sections per nucleon in cm² from the amplitudes, without testing their reliability."""
         xenon, C_sd = on_xenon(proton, neutron), self.C * self.spin_factor
         (least, most), D = coherent_range(xenon), self._dipole(xenon)
         return CrossSections(
@@ -97,8 +94,7 @@ class Scatterer(NamedTuple):
         )
 
     def doubts(self, proton: Amplitudes, neutron: Amplitudes) -> Doubts:
-        """Return the reasons, if any, why omitted terms may raise σ_SI or σ_SD by more than 30% for these amplitudes.
-        """
+        """Return the reasons, if any, why omitted terms may raise σ_SI or σ_SD on nucleons by more than 30%."""
         xenon = on_xenon(proton, neutron)
         W, (_, most) = coherent_square(xenon), coherent_range(xenon)
         higher_order = _HIGHER_ORDER_SI if most - W > _TOLERATED * W else ""
@@ -108,9 +104,7 @@ class Scatterer(NamedTuple):
         )
 
     def _dipole(self, xenon: Amplitudes) -> float:
-        """Return the squared spin-independent amplitude, in GeV⁻⁴, that gives as many xenon recoils as X's magnetic
-        moment.
-        """
+        """Return the squared spin-independent amplitude in GeV⁻⁴ that mimics X's magnetic moment in xenon recoils."""
         return self.spin_factor / 3 * (VELOCITY_PER_MOMENTUM * xenon.gamma * XENON_PROTON_SHARE) ** 2
 
 

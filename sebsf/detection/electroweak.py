@@ -54,8 +54,7 @@ def heavy_quark_mass(theory: Theory, quark: str) -> float:
 
 
 def z_couplings(theory: Theory, particle: Particle) -> tuple[float, float]:
-    """Return the moduli of a particle's left-handed and right-handed couplings to the Z. For a scalar they are equal.
-    """
+    """Return the moduli of a particle's left- and right-handed couplings to the Z. A scalar's are equal."""
     if particle.two_spin == FERMION:
         chiral = chiral_coupling(theory, particle.name, (particle.antiname, "Z"))
         return (abs(chiral.left), abs(chiral.right)) if chiral else (0.0, 0.0)

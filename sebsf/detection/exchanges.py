@@ -32,8 +32,7 @@ _HEAVIER_QUARKS = {"u": "ct", "c": "t", "d": "sbt", "s": "bt", "b": "t"}
 
 
 class _Scattering(NamedTuple):
-    """The summed amplitudes of X on one quark or heavy coloured particle, from one exchanged particle or contact
-    vertex.
+    """The amplitudes of X on one quark or heavy coloured particle, from one exchange or contact vertex.
 
     a is spin-independent and b spin-dependent. The odd parts change sign between X and X̄, and the even ones do not.
     """
@@ -95,8 +94,7 @@ class Exchanges:
                     self._found[diagram.exchanged][name] = _Scattering(*map(sum, parts))
 
     def _counts(self, diagram: Diagram, target: str) -> bool:
-        """Tell whether a tree diagram of X on the coloured particle `target` is to be added to the amplitude on
-        nucleons.
+        """Tell whether a tree diagram of X on the coloured particle `target` enters the amplitude on nucleons.
 
         The exchange of a dark partner counts only for u, d and s, and only if it is not computed elsewhere. That of a
         vector boson counts only for quarks. `NoAnswerError` is raised for a t-channel boson below 0.3 GeV.
@@ -115,8 +113,7 @@ class Exchanges:
         return boson.two_spin == SCALAR or target in QUARKS
 
     def _from_missing_yukawas(self, exchanged: int, nucleon: Nucleon) -> tuple[float, float]:
-        """Estimate a scalar's exchange with the quarks whose Yukawa coupling to it the model omits, as amplitudes over
-        m_N.
+        """Estimate the amplitude/m_N from a scalar's exchange with quarks whose Yukawa coupling the model omits.
 
         Many model files neglect the masses of light quarks, and with them their Yukawa couplings. Such a quark is given
         the coupling per mass of a heavier one. The first value returned is added to the amplitude: it is from massless

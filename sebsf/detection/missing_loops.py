@@ -101,9 +101,7 @@ class MissingLoops:
             self._add_mixing(visible, math.sqrt(strength / 2))
 
     def _add_quartic(self, legs: tuple[str, ...], others: list[Particle]) -> None:
-        """Add the estimate of the Higgs penguin in which a four-point vertex X X̄ a ā closes into a loop of the
-        particle a.
-        """
+        """Add an estimate of the Higgs penguin in which a vertex X X̄ a ā closes into a loop of the particle a."""
         if (anti_X := self._X.conjugate()) in others:
             others.remove(anti_X)
             first, second = others
@@ -131,8 +129,7 @@ class MissingLoops:
         self._photon += abs(with_photon)
 
     def _box(self, boson: Particle) -> float:
-        """Estimate the box diagram in which X exchanges two of these bosons with a quark, as an equivalent Higgs
-        coupling.
+        """Estimate the box in which X exchanges two of these bosons with a quark, as an equivalent Higgs coupling.
 
         The result is the largest g_q² M_h²/(m² + m_q²) of any quark, where g_q is its coupling to the boson of mass m.
         """
@@ -161,9 +158,7 @@ class MissingLoops:
         return max(sizes, default=0.0) > _BEYOND_THE_QUARKS * _ALPHA_S / (2 * math.pi) * sum(per_mass)
 
     def _fermion_couplings(self, boson: Particle) -> Iterator[tuple[Particle, complex, complex]]:
-        """Yield each charged fermion outside the dark sector that couples to a boson, with its left and right
-        couplings.
-        """
+        """Yield each charged non-dark fermion that couples to a boson, with its left and right couplings."""
         for fermion in _charged_fermions(self._theory.table):
             if chiral := chiral_coupling(self._theory, fermion.name, (fermion.antiname, boson.name)):
                 yield fermion, chiral.left, chiral.right
@@ -185,8 +180,7 @@ class MissingLoops:
         return self._sum_of_squares(legs) / (2 * scale if has_mass_dimension else 1.0) ** 2
 
     def _sum_of_squares(self, legs: tuple[str, ...]) -> float:
-        """Return Σ |coupling|² over the Dirac structures of the vertex `legs`, or for bosons the largest |coupling|².
-        """
+        """Return Σ |coupling|² over the Dirac structures of the vertex `legs`, or for bosons the largest term."""
         coefficients: dict[Monomial, complex] = defaultdict(complex)
         for vertex, coupling in self._theory.vertices_with(*legs):
             for weight, monomial in vertex.lorentz:

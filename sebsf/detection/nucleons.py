@@ -35,9 +35,7 @@ class Nucleon(NamedTuple):
         return self.spins["u"] - self.spins["d"] - self.spins["s"]
 
     def weak_charge(self, sin2_theta: float) -> float:
-        """Return the nucleon's vector coupling to the Z, Q_W, which is ¼ − sin²θ_W for the proton and −¼ for the
-        neutron.
-        """
+        """Return the nucleon's vector coupling to the Z: ¼ − sin²θ_W for the proton and −¼ for the neutron."""
         return (self.valence["u"] - self.valence["d"]) / 4 - self.charge * sin2_theta
 
 

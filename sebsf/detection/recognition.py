@@ -39,8 +39,7 @@ class Pair(NamedTuple):
 
 
 class Couplings(NamedTuple):
-    """The couplings of a t-channel model that direct detection needs: to mediators and quarks, and to the Higgs boson.
-    """
+    """A t-channel model's couplings for direct detection: to mediators and quarks, and to the Higgs boson."""
 
     dark_matter: int  # Its place in the model's table.
     pairs: tuple[Pair, ...]
@@ -116,9 +115,7 @@ def _vertices_at(table: Table, particle: Particle) -> list[int]:
 
 
 class _Reader:
-    """Reads the couplings for direct detection from the vertices of dark matter X and its mediators, and checks their
-    form.
-    """
+    """Reads and checks the couplings for direct detection in the vertices of dark matter and its mediators."""
 
     def __init__(self, theory: Theory, X: int) -> None:
         self._theory, self._table, self._place = theory, theory.table, X

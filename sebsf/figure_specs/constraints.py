@@ -209,9 +209,7 @@ class Condition:
 
 
 def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
-    """Return these columns of a DataFrame as float arrays by name, with their `_low` and `_high` columns if it has
-    them.
-    """
+    """Return these columns of a DataFrame as float arrays by name, with any `_low` and `_high` columns."""
     values = {}
     for column in columns:
         name = column if column in rows else column.removeprefix("parameters.")

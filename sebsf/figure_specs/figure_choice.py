@@ -149,15 +149,12 @@ def _check_keys(kind: str, given: Mapping[str, Any]) -> None:
 
 
 def _scanned_keys(kind: str) -> tuple[str, ...]:
-    """Return which of the settings `x`, `y` and `lines` must name scanned quantities, not results, in this kind of
-    figure.
-    """
+    """Return which of the keys `x`, `y` and `lines` must name scanned quantities in this kind of figure."""
     return {"scatter": (), "line": ("x", "lines")}.get(kind, ("x", "y", "lines"))
 
 
 def _columns(kind: str, given: Mapping[str, Any], axes: ScanAxes, numeric: Sequence[str]) -> dict[str, str]:
-    """Map each of a figure's settings `x`, `y`, `lines` and `colour` that is given to the table column that it names.
-    """
+    """Map each of a figure's keys `x`, `y`, `lines` and `colour` to the table column that it names."""
     columns = {}
     for key in given.keys() & {"x", "y", "lines", "colour"}:
         if key == "lines":
@@ -204,8 +201,7 @@ def _refuse_twins(names: list[str], what: str) -> None:
 
 
 def _check_values(figure: Figure, axes: ScanAxes) -> None:
-    """Raise `InputError` if a figure needs a column that the scan does not compute, or an axis that a map cannot have.
-    """
+    """Raise `InputError` if a figure needs a column that the scan does not compute, or an impossible mass axis."""
     if figure.along and figure.kind != "line" and RELIC in (figure.at.get(axes.mass), figure.at.get(axes.splitting)):
         derived = ", ".join(figure.along)
         raise InputError(f"a map cannot have {derived} as an axis where a mass is solved for. Use the kind scatter.")
@@ -222,8 +218,7 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
 
 
 def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[str, str]:
-    """Map each mass on a figure's axes that is not scanned itself, such as m_Y, to the scanned axis that it varies
-    with.
+    """Map each mass on a figure's axes that is not scanned, such as m_Y, to the scanned axis it varies with.
 
     That is the scan's splitting if it is free to vary, and otherwise its other mass. For m_X the order is the reverse.
     """
@@ -275,8 +270,7 @@ def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str 
 
 
 def _pinned(given: Mapping[str, Any], axes: ScanAxes) -> dict[str, Any]:
-    """Read a figure's key `at`, and return the values at which it fixes scanned quantities. Each must be in the scan.
-    """
+    """Read a figure's key `at`, which fixes scanned quantities at some of their values, and return these."""
     pinned = {}
     for key, text in given.items():
         column = axis_named(key, axes)

@@ -61,8 +61,7 @@ class Figure:
 
     @property
     def solved(self) -> str | None:
-        """Return the column, such as "lam", that was solved for the target Ωh² in this figure's points, or else None.
-        """
+        """Return the column, such as "lam", that was solved for the target Ωh² in this figure, or else None."""
         return next((name for name, value in self.at.items() if value == RELIC and name not in NAMING), None)
 
     @property
@@ -80,9 +79,7 @@ class Figure:
         return str(self.x), self.plotted if self.kind == "line" else str(self.y)
 
     def scanned(self, column: str) -> str:
-        """Return the scanned quantity that varies along the figure's axis `column`, such as δ for an axis that shows
-        m_Y.
-        """
+        """Return the scanned quantity that varies along the figure's axis `column`, such as δ for m_Y."""
         return self.along.get(column, column)
 
 
@@ -145,8 +142,7 @@ class ScanAxes:
 
     @property
     def scattered(self) -> list[str]:
-        """List the real-valued inputs that vary together, as in a random sample or a list of points, and not on a grid.
-        """
+        """List the real-valued inputs that vary together, as in a random sample or a list, and not on a grid."""
         return [name for name in self.varied if self._is_real(name) and self._listed_with(name)]
 
     def completed(self, figure: Figure, suffix: str = "") -> Figure:
@@ -191,8 +187,7 @@ class ScanAxes:
         return name not in NAMING and all(isinstance(value, float) or value == RELIC for value in self.values[name])
 
     def _listed_with(self, name: str) -> list[str]:
-        """Return all the inputs that vary together with `name` in a list or sample of points, or [] if it varies alone.
-        """
+        """Return all inputs that vary together with `name` in a list of points, or [] if it varies alone."""
         names = [] if name in NAMING else self.grid.axis_of[name].names
         return names if len(names) > 1 else []
 

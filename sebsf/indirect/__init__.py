@@ -1,2 +1,1 @@
-"""Indirect detection: `channels` computes today's σv for each final state, and `signals` the continuum and line sums.
-"""
+"""Indirect detection: today's σv for each final state (`channels`), and the continuum and line sums (`signals`)."""

@@ -152,8 +152,7 @@ class AnnihilationToday:
         return Channel(summed(boxes, self._norm * ALPHA / (512 * math.pi**4)), False)
 
     def _coupling_to_z(self, coupling: Coupling) -> float | None:
-        """Return the Z coupling g_q = e (T₃ − Q sin²θ_W)/(sin θ_W cos θ_W) of the chiral quark that dark matter couples
-        to.
+        """Return the Z coupling e (T₃ − Q sin²θ_W)/(sin θ_W cos θ_W) of the chiral quark that X couples to.
 
         It is read from the model's vertex, and is None for the top or if there is no such vertex.
         """

@@ -22,8 +22,7 @@ _MISSING_HADRONS = "unsupported: q q̄ g and g g may matter, but have no formula
 
 
 class SignalsToday:
-    """Computes today's σv into hadrons (the continuum) and into a photon line, at one set of masses, as functions of λ.
-    """
+    """Computes today's σv into hadrons (the continuum) and into a photon line, at one set of masses."""
 
     def __init__(self, sector: DarkSector) -> None:
         self._today = today = AnnihilationToday(sector)
@@ -33,9 +32,7 @@ class SignalsToday:
         self._line = {} if self._why_no_line else self._line_polynomial()
 
     def at(self, lam: float) -> tuple[dict[str, float | None], str]:
-        """Return `sigma_v_continuum` and `sigma_v_line` in cm³/s at the coupling λ = `lam`, and the reason if one is
-        None.
-        """
+        """Return today's σv into hadrons and into a photon line in cm³/s, by column, and why any is None."""
         hadrons = sum(value_at(sigma_v, lam) for sigma_v in self._hadronic)
         why_no_continuum = "" if self._hadronic else _NO_HADRONS
         if self._today.missing_hadrons(lam) > _TOLERATED * hadrons:

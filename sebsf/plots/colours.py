@@ -61,8 +61,7 @@ def is_logarithmic(values: Floats, chosen: str | None = None) -> bool:
 
 
 def round_levels(low: float, high: float, is_log: bool, most_bands: int = _MOST_BANDS) -> Floats:
-    """Return round contour levels that cover the range from `low` to `high`, in about `most_bands` intervals or fewer.
-    """
+    """Return round contour levels that cover the range from `low` to `high`, in up to `most_bands` intervals."""
     if high - low <= _ROUNDING * abs(high):
         low, high = (low - abs(low) / 10, high + abs(high) / 10) if low else (-1, 1)
     if not is_log or high < _LEAST_LOG_RATIO * low:
@@ -126,8 +125,7 @@ def _enclosing(levels: Floats, low: float, high: float) -> Floats:
 
 
 def _through_observed(levels: Floats, is_log: bool) -> Floats:
-    """Return the levels of a colour scale with the observed Ωh² added, and with inner levels too close to it removed.
-    """
+    """Return a colour scale's levels with the observed Ωh² added, and inner levels too close to it removed."""
     places, observed = (np.log(levels), math.log(OBSERVED_OMEGA_H2)) if is_log else (levels, OBSERVED_OMEGA_H2)
     is_kept = np.abs(places - observed) > np.diff(places).mean() / 2
     is_kept[[0, -1]] = True

@@ -50,8 +50,7 @@ class DiagonalGrid(FineGrid):
         return self._turned(sums + (1 - weights) * plain)
 
     def _along(self, splittings: Floats, values: Floats, wanted: Floats) -> Floats:
-        """Interpolate values at one m_X from the scanned mass splittings to the `wanted` ones, in the splitting's
-        logarithm.
+        """Interpolate values at one m_X from the scanned mass splittings to the `wanted` ones, in ln(splitting).
 
         Beyond the first and the last scanned splitting, they are extrapolated linearly.
         """

@@ -44,8 +44,7 @@ def draw(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None, canvas: C
 
 
 def drawn_panel(rows: pd.DataFrame, figure: Figure, axes: Axes | None = None, canvas: Canvas | None = None) -> Panel:
-    """Draw a figure from the table `rows`, and return its `Panel`, which has the matplotlib axes and the curves'
-    points.
+    """Draw a figure from the table `rows`, and return its `Panel`, with the matplotlib axes and the curves.
 
     It is drawn on `axes` if they are given, or else on the empty matplotlib figure `canvas`, or else on a new one.
     """

@@ -30,8 +30,7 @@ def has_bound_states(rows: pd.DataFrame) -> pd.Series:
 
 
 def with_bound_states(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows that were computed with bound states. If any row has the Sommerfeld effect, it is required too.
-    """
+    """Return the rows computed with bound states. If any row has the Sommerfeld effect, that is required too."""
     return rows[has_bound_states(rows) & (rows["sommerfeld"] == rows["sommerfeld"].max())]
 
 

@@ -252,8 +252,7 @@ def _completed(frame: pd.DataFrame, its_table: str) -> pd.DataFrame:
 
 
 def _as_text(value: Any) -> Any:
-    """Convert the numbers and booleans in a keyword argument to strings, so that the reader of scan files can parse it.
-    """
+    """Convert the numbers and booleans in a keyword argument to strings, as the reader of scan files expects."""
     if isinstance(value, pd.DataFrame | Limit | Condition):
         return value
     if isinstance(value, Mapping):
@@ -264,8 +263,7 @@ def _as_text(value: Any) -> Any:
 
 
 def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> dict[str, Any]:
-    """Return the user's arguments to `sebsf.plot`, with defaults that suit the table for a missing `kind`, `x` or `y`.
-    """
+    """Return the user's arguments to `sebsf.plot`, with defaults from the table for a missing kind or axis."""
     if its_table in ("yields", "channels"):
         return given | {"kind": _ONE_POINT_KINDS[its_table]}
     if its_table == "effective_cross_section" and "lines" in given:

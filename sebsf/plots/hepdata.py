@@ -37,8 +37,7 @@ class _Table(NamedTuple):
 
 
 def write_submission(folder: Path, out: Path, overwrites: bool) -> list[str]:
-    """Write a results folder as a HEPData submission into `out`, with its tables and images, and return any warnings.
-    """
+    """Write a results folder as a HEPData submission into the folder `out`, and return warnings for the user."""
     provenance = read_provenance(folder / "relic.parquet")
     if provenance.get("content") == PARTIAL:
         raise InputError(f"{folder} holds an unfinished scan. Finish it with `sebsf run`, and export its folder.")

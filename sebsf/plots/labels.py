@@ -124,8 +124,7 @@ def _broken(paragraph: str, most: int, enough: float) -> list[str]:
 
 
 def symbol_of(column: str) -> str:
-    """Return the symbol with which a figure labels a column, such as $m_X$, or the column's name if it has no symbol.
-    """
+    """Return the symbol with which a figure labels a column, such as $m_X$, or else the column's name."""
     stem, _, end = column.rpartition("_")
     if column in COLUMNS and end in _BAND_ENDS:
         return f"{_BAND_ENDS[end]} {symbol_of(stem)}"

@@ -194,8 +194,7 @@ def _inches(artist: Artist) -> Bbox:
 
 
 def _margins(axes: Axes) -> tuple[float, float, float, float]:
-    """Return how many inches the ticks and labels extend beyond the axes: to the left, below, to the right and above.
-    """
+    """Return how many inches the ticks and labels extend beyond the axes, as (left, bottom, right, top)."""
     boxes = [box for axis in (axes.xaxis, axes.yaxis) if (box := axis.get_tightbbox())]
     whole, dpi = Bbox.union([axes.bbox, *boxes]), axes.figure.dpi
     left, bottom, right, top = np.abs(np.subtract(whole.extents, axes.bbox.extents)) / dpi

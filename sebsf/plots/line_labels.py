@@ -38,8 +38,7 @@ class LabelledLine(NamedTuple):
 
 
 def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) -> dict[str, dict[str, bool]]:
-    """Draw contour lines with their values written into gaps, avoiding the boxes `names` of texts that are there
-    already.
+    """Draw contour lines with their values written into gaps, avoiding the existing text boxes `names`.
 
     The axes must have their final size. The result maps each legend entry to its contour values, and each of those to
     whether there was room to write it.
@@ -74,8 +73,7 @@ def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) ->
 
 
 def obstacles_on(axes: Axes) -> dict[Artist, list[Floats]]:
-    """Return, in pixels, the lines that a label must avoid: every curve, and the edge of each region without results.
-    """
+    """Return, in pixels, the lines that a label must avoid: all curves, and edges of regions without results."""
     edges: dict[Artist, list[Floats]] = {line: [np.asarray(line.get_xydata())] for line in axes.lines}
     edges |= {patch: loops_of(patch.get_path()) for patch in axes.patches if patch.zorder == NULLS_ORDER}
     return {artist: [run for edge in its for run in visible_runs(axes, edge)] for artist, its in edges.items()}
@@ -121,8 +119,7 @@ def loops_of(path: Path) -> list[Floats]:
 
 
 def visible_runs(axes: Axes, points: Floats) -> list[Floats]:
-    """Return the parts of a line that lie within the axes, each resampled to evenly spaced points in pixel coordinates.
-    """
+    """Return the parts of a line that lie within the axes, as evenly spaced points in pixel coordinates."""
     runs, step = [], step_on(axes)
     shown = axes.transData.transform(points) if len(points) else points
     lower, upper = axes.bbox.get_points()
@@ -136,8 +133,7 @@ def visible_runs(axes: Axes, points: Floats) -> list[Floats]:
 
 
 def runs_where(points: Floats, is_kept: Any, shortest: int = 2) -> list[Floats]:
-    """Split `points` into the runs of consecutive ones where `is_kept` is true, and drop runs shorter than `shortest`.
-    """
+    """Return each run of at least `shortest` consecutive points at which `is_kept` is true."""
     edges = np.flatnonzero(np.diff(is_kept, prepend=False, append=False))
     return [points[start:end] for start, end in edges.reshape(-1, 2) if end - start >= shortest]
 

@@ -124,8 +124,7 @@ def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
 
 
 def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> list[Region]:
-    """Colour a map by the plotted column, add its contours and colour bar, and return the regions where it has no
-    value.
+    """Colour a map by the plotted column, add its contours and colour bar, and return the areas with no value.
 
     If the column is λ, the regions of ordinary and of feeble coupling each get their own colour scale.
     """

@@ -50,8 +50,7 @@ def groups_by_limit(panel: Panel, rows: pd.DataFrame) -> list[Group]:
 
 
 def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
-    """Group the plotted points by the first of the figure's `regions` whose condition they meet. Others are left out.
-    """
+    """Group the plotted points by the first of the figure's `regions` that they lie in, if there is one."""
     groups, is_left = [], np.ones(len(rows), dtype=bool)
     for region, marker in zip(panel.figure.regions, cycle(_REGION_MARKERS)):
         is_in = (rows[region.truth_column] == 1).to_numpy()

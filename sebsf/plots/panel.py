@@ -61,8 +61,7 @@ class Bar(NamedTuple):
 
 
 class Panel:
-    """A figure while it is being drawn: its matplotlib axes, and the legend, colour bars and curves collected so far.
-    """
+    """A figure while it is being drawn: its matplotlib axes, and its legend, colour bars and curves so far."""
 
     def __init__(self, axes: Axes, figure: Figure) -> None:
         self.axes, self.figure = axes, figure
@@ -78,9 +77,7 @@ class Panel:
         self._keys_met: set[str] = set()
 
     def words(self, key: str, usual: str) -> str:
-        """Return the text of the legend entry `key`: the user's own if it is renamed, "" if it is hidden, or else
-        `usual`.
-        """
+        """Return the text of the legend entry `key`: the user's if it is renamed, "" if hidden, or else `usual`."""
         looks, spellings = self.figure.looks, {folded(each) for each in (key, spelling(key), usual, spelled_out(usual))}
         self._keys_met |= spellings
         if any(folded(name) in spellings for name in looks.hidden or ()):
@@ -88,8 +85,7 @@ class Panel:
         return next((typeset(text) for name, text in (looks.renamed or {}).items() if folded(name) in spellings), usual)
 
     def draw_curve(self, pieces: list[Floats], name: str, **style: Any) -> Line2D:
-        """Draw a curve without changing the axis ranges, and record its points under `name` for the CSV file of curves.
-        """
+        """Draw a curve without changing the axis ranges, and record its points under `name` for export as CSV."""
         self.curves[name] = pieces
         (line,) = self.axes.plot(*joined(pieces).T, scalex=False, scaley=False, **style)
         self.recorded.add(line)
@@ -102,8 +98,7 @@ class Panel:
 
     @property
     def has_texts_to_place(self) -> bool:
-        """Tell whether any labels of regions or contours are queued, to be placed once the axes have their final size.
-        """
+        """Tell whether any labels of regions or contours are waiting for the plot's layout to be final."""
         return bool(self._names or self.lines_to_label)
 
     def place_texts(self) -> None:
@@ -148,9 +143,7 @@ class Panel:
             self.remarks.append(text)
 
     def count_undrawn(self, rows: pd.DataFrame) -> None:
-        """Add a remark below the legend that counts these rows, which could not be drawn, by the reason in their
-        status.
-        """
+        """Add a remark below the legend that counts these rows, which could not be drawn, by their status."""
         counts = sorted(Counter(map(kind_of, rows["status"])).items())
         for place, (kind, count) in enumerate(counts):
             self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure)}")
@@ -191,8 +184,7 @@ class Panel:
         return title(self.held) if self.figure.looks.title is None else typeset(self.figure.looks.title)
 
     def legend_entries(self, with_remarks: bool) -> dict[str, Any]:
-        """Map the text of each legend entry to its matplotlib handle, leaving out hidden entries and those on the plot.
-        """
+        """Map each legend entry's text to its matplotlib handle, except those hidden or written on the plot."""
         handles, labels = self.axes.get_legend_handles_labels()
         entries = {label: self._swatches.get(label, handle) for label, handle in zip(labels, handles, strict=True)}
         if not any(name.entry in self._named_entries for name in self._names if name.preferred is not None):

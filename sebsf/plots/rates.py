@@ -26,8 +26,7 @@ _ROOM_ABOVE = 4
 
 
 def schemes(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw ⟨σ_eff v⟩ against m_X/T for each treatment of bound states, and without them (Fig. 3 of arXiv:2512.02155).
-    """
+    """Draw ⟨σ_eff v⟩ against m_X/T for each treatment of bound states, as in Fig. 3 of arXiv:2512.02155."""
     axes = _rate_axes(panel)
     rows = rows.sort_values("x", kind="stable")
     if panel.says_empty(rows, "total"):
@@ -98,8 +97,7 @@ def _draw_fewer_levels(axes: Axes, bound: pd.DataFrame) -> None:
 
 
 def _draw_annihilation(axes: Axes, rows: pd.DataFrame) -> None:
-    """Draw ⟨σ_eff v⟩ without bound states against m_X/T, with and without the Sommerfeld effect if the rows have both.
-    """
+    """Draw ⟨σ_eff v⟩ without bound states against m_X/T, for each setting of the Sommerfeld effect in the rows."""
     known = rows.dropna(subset="annihilation")
     for sommerfeld, dashes in ((True, "-"), (False, "--")):
         curve = known[known["sommerfeld"] == sommerfeld].drop_duplicates("x")

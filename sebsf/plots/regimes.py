@@ -43,14 +43,11 @@ class Smoothed(NamedTuple):
 
     @property
     def values(self) -> Floats:
-        """Return the interpolated values on the fine plotting grid, undoing the logarithm if they are stored as log10.
-        """
+        """Return the interpolated values on the fine plotting grid, undoing any logarithm."""
         return 10.0**self.field if self.is_logarithm else self.field
 
     def level(self, value: float) -> float:
-        """Convert a contour level to the scale of the interpolated data: its log10 if they are logarithms, or else
-        itself.
-        """
+        """Return log10 of a contour level if the interpolated data are logarithms, or else the level itself."""
         if not self.is_logarithm:
             return value
         return math.log10(value) if value > 0 else -math.inf

@@ -56,8 +56,7 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _selected_by_regions(panel: Panel, rows: pd.DataFrame, style: dict[str, Any]) -> pd.DataFrame:
-    """Return the rows that lie in any of the figure's `regions`, and draw all other points of the scatter plot in grey.
-    """
+    """Return the rows that lie in any of the figure's `regions`, and draw all other points in grey."""
     groups, undecided = groups_by_region(panel, rows), is_undecided(panel, rows)
     is_selected = np.any([group.is_in for group in groups], axis=0)
     for key, is_in, marker in (("other_points", ~is_selected & ~undecided, "."), ("not_tested", undecided, "$?$")):

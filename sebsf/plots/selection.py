@@ -48,8 +48,7 @@ def rows_of(figure: Figure, path: Path) -> pa.Table:
 
 
 def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Return the table with new columns: each row's ratio to each of the figure's limits, and whether it is in each
-    region.
+    """Return the table with columns added for each row's ratio to each limit, and whether it is in each region.
 
     An entry is null where the row cannot be tested.
     """

@@ -87,8 +87,7 @@ class Sheet:
         ]
 
     def nodes(self, rows: pd.DataFrame, values: ArrayLike) -> Floats:
-        """Arrange one value for each row into a 2D array over the map's scanned points, with NaN where none is finite.
-        """
+        """Arrange one value per row into a 2D array over the map's scanned points, with NaN for a missing one."""
         nodes = np.full((len(self._up_values), len(self._across_values)), np.nan)
         up = self._up_values.searchsorted(rows[self._up])
         across = self._across_values.searchsorted(rows[self._across])
@@ -112,8 +111,7 @@ class Sheet:
                 self._add_patch(Hatching, path, facecolor="none", edgecolor=edgecolor, hatch=hatch, zorder=1.1)
 
     def shows(self, region: Region) -> bool:
-        """Tell whether a region of the map is large enough to be drawn. It may lie wholly between the scanned points.
-        """
+        """Tell whether a region of the map is large enough to be drawn, even if it has no scanned point."""
         return bool(region.nodes.any() or (self.is_smooth and (region.side > _THINNEST).any()))
 
     def outline(self, region: Region) -> Path:
@@ -127,21 +125,18 @@ class Sheet:
         self.axes.add_artist(band).set_clip_path(self.outline(region), self.axes.transData)
 
     def shade_overlap(self, first: Region, second: Region, **style: Any) -> None:
-        """Fill the overlap of two regions of the map, even where it is thinner than a cell of the interpolation grid.
-        """
+        """Fill the overlap of two regions of the map, even where it is thinner than the interpolation grid."""
         if self._has_area:
             self._add_patch(PathPatch, self._outline(first.side), **style).set_clip_path(
                 self._outline(second.side), self.axes.transData
             )
 
     def fill_cells(self, nodes: Floats, **style: Any) -> QuadMesh:
-        """Draw each scanned point of the map as one coloured cell, without interpolation. Points with NaN stay blank.
-        """
+        """Draw each scanned point of the map as one coloured cell, without interpolation. NaNs stay blank."""
         return self.axes.pcolormesh(*self._corners, np.ma.masked_invalid(nodes), rasterized=True, **style)
 
     def fill_bands(self, field: Floats, levels: Floats, colours: ArrayLike, region: Region) -> None:
-        """Draw filled contours of the interpolated values `field` within a region of the map. `levels` must span them.
-        """
+        """Draw filled contours of the values `field` within a region of the map. `levels` must span the values."""
         shown = np.ma.masked_where(np.isnan(field) | (region.side <= -FAR), field)
         if shown.count():
             bands = self.axes.contourf(*self._fine, shown, levels, colors=colours, antialiased=True, zorder=0.5)
@@ -149,8 +144,7 @@ class Sheet:
             bands.set_clip_path(self._outline(region.side), self.axes.transData)
 
     def contour(self, field: Floats, level: float, within: Region, nodes: Floats | None = None) -> list[Floats]:
-        """Return the contour on which the interpolated `field` equals `level` within a region, as pieces of (x, y)
-        points.
+        """Return the contour on which the interpolated `field` equals `level` in a region, as pieces of (x, y).
 
         If the values at the scanned points are given as `nodes`, a piece is kept only if some of them lie on either
         side of it. That removes contours which only the interpolation made.
@@ -208,8 +202,7 @@ class Sheet:
         return [Path.make_compound_path_from_polys(squares[at : at + _MOST_SQUARES_IN_A_PATH]) for at in starts]
 
     def _columns(self, across: Floats, up: Floats) -> dict[str, Floats]:
-        """Return 2D arrays of the map's two scanned quantities, and of the masses that follow from them, by column
-        name.
+        """Return 2D arrays of the map's two scanned quantities and of the masses that follow, by column name.
 
         `across` and `up` are the values along the horizontal and the vertical axis.
         """
@@ -221,8 +214,7 @@ class Sheet:
         return {name: np.broadcast_to(mass, shape) for name, mass in masses.items() if mass is not None} | columns
 
     def _along_the_diagonal(self) -> FineGrid:
-        """Return the interpolation grid for a scan in m_X and m_Y, which follows the diagonal m_Y = m_X if that is
-        crossed.
+        """Return the interpolation grid for a scan in m_X and m_Y, which follows the diagonal m_Y = m_X.
 
         The distance from the diagonal is Δm, or ln(m_Y/m_X) if m_X is spaced logarithmically.
         """
@@ -265,15 +257,12 @@ class Sheet:
 
 
 def _drawable(values: Floats, scale: str, lowest: float) -> Floats:
-    """Return coordinates that can be drawn: on a logarithmic axis, values ≤ 0 are moved below its lower end `lowest`.
-    """
+    """Return coordinates to draw: on a logarithmic axis, values ≤ 0 are moved below its lower end `lowest`."""
     return np.where(values > 0, values, lowest / 2) if scale == "log" else values
 
 
 def _spacing(values: Floats) -> tuple[Callable[[Floats], Floats], Callable[[Floats], Floats]]:
-    """Return the function (identity, log or arcsinh) under which an axis' values are about evenly spaced, and its
-    inverse.
-    """
+    """Return the function (identity, log or arcsinh) that spaces an axis' values evenly, and its inverse."""
     scale = scale_for(values)
     if scale["value"] == "symlog":
         return (lambda x: np.arcsinh(x / scale["linthresh"])), (lambda t: scale["linthresh"] * np.sinh(t))
@@ -298,8 +287,7 @@ def _block_bounds(cells: int) -> np.ndarray:
 
 
 def _cell_edges(centres: Floats) -> Floats:
-    """Return the edges of a map's cells along one axis, halfway between their centres on a linear or logarithmic scale.
-    """
+    """Return the edges of a map's cells along one axis, halfway between the centres on a linear or log scale."""
     if len(centres) == 1:
         return centres * [0.9, 1.1] + [0, 1e-12]  # Even a cell at 0 needs some width.
     if scale_for(centres)["value"] == "log":

@@ -46,9 +46,7 @@ class FineGrid:
         return monotone_cubic(monotone_cubic(self.extended(values), up, up_factor).T, across, across_factor).T
 
     def extended(self, values: Floats) -> Floats:
-        """Return a 2D array of values with its NaNs filled by linear extrapolation, up to three points from a known
-        value.
-        """
+        """Return a 2D array with its NaNs filled by linear extrapolation, up to three points from a known value."""
         up, across = self._nodes
         for _ in range(_LAYERS):
             if not (is_open := np.isnan(values)).any():

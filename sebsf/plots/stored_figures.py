@@ -112,9 +112,7 @@ def _keys_of_scan(folder: Path) -> dict[str, Any]:
 
 
 def _with_found_files(entry: Any, folders: list[Path]) -> Any:
-    """Return a figure's settings with each file name made an absolute path, in the first of `folders` that has the
-    file.
-    """
+    """Return a figure's settings with each file name made absolute, in the first of `folders` that has it."""
     if isinstance(entry, list):
         return [_with_found_files(each, folders) for each in entry]
     if not isinstance(entry, dict):

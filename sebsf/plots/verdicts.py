@@ -100,8 +100,7 @@ def _with_nulls(smoothed: Smoothed, regime: Regime) -> Floats:
 
 
 def _side_of(expression: Expression, columns: dict[str, Floats]) -> Floats:
-    """Evaluate a condition on a map's fine grid, and return a field that is positive where it holds and negative
-    elsewhere.
+    """Evaluate a condition on a map's fine grid, and return a field that is positive just where it holds.
 
     Near the edge the field is 2f − 1, where f is the fraction of a point's surroundings in which the condition holds.
     That makes the edge smooth.

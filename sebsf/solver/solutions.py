@@ -114,9 +114,7 @@ class Solution(NamedTuple):
 
 
 def cases_of(solutions: Sequence[Solution]) -> Cases:
-    """Return the index of the set of masses and the coupling λ of each of these solutions, which must be from one
-    batch.
-    """
+    """Return the mass-point indices and the couplings λ of these solutions, which must be from one batch."""
     return Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
 
 
