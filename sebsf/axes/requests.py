@@ -40,7 +40,7 @@ def _decoded_column(name: str, values: np.ndarray) -> list[Any]:
 
 
 def _parameter_column(column: str, columns: AxisValues) -> list[tuple[str, float | complex]]:
-    """Return a parameter's name and value for each row. The value is complex only where it must be."""
+    """Return (name, value) of one model parameter for each point of a scan, from its real and imaginary columns."""
     name = column.removeprefix(PARAMETER)
     parts = zip(columns[column].tolist(), columns[column + IMAGINARY].tolist(), strict=True)
     return [(name, complex(real, imaginary) if imaginary else real) for real, imaginary in parts]

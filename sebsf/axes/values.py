@@ -1,8 +1,8 @@
-"""Reads the values of a scan file's keys.
+"""Reads the values and ranges that a scan file gives to its settings and to the model's parameters.
 
-Inside a scan every value is a float, so that a grid is plain arrays: a choice or a switch is its
-place among the choices, and `relic` is `SOLVE`. A *column* is a setting's name, or `PARAMETER`
-followed by the name of one of the model's parameters.
+A scan stores every value as a float, so that its grid consists of plain arrays. A choice or a switch is stored as its
+index among the choices, and `relic` (solve for the target Ωh²) as the constant `SOLVE`. A *column* is a setting's name,
+or "parameters." followed by the name of one of the model's parameters.
 """
 
 import math

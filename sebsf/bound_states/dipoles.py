@@ -1,4 +1,7 @@
-"""Dipole integrals between a bound level and a Coulomb state of another coupling.
+"""The radial dipole integrals for capture into a bound level (n, ℓ), and for transitions between levels.
+
+The level has the Bohr momentum κ, the reduced mass μ and the wave function R_nℓ, with the normalisation N_nℓ. The other
+state, free or bound, is a Coulomb state whose potential may have another strength.
 
     I = ∫ dr r³ R_nℓ(r) R'_L(r),        L = ℓ ± 1
 

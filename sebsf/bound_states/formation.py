@@ -117,7 +117,7 @@ class BoundStates:
 
     @remembered
     def shallowest(self, n: int) -> list[float]:
-        """Return for each mass point the smallest binding energy among the levels up to n."""
+        """Return for each mass point the smallest binding energy in GeV of any pair's bound levels up to n."""
         smallest = np.full(len(self._batch), math.inf)
         for pair in self._pairs:
             np.minimum(smallest, binding_energies(self._batch, pair, n, 1.0)[:, -1], out=smallest, where=pair.binds)

@@ -195,7 +195,7 @@ class Ladder:
 
     @property
     def _thermal_density(self) -> Floats:
-        """Return (μT/2π)^(3/2) as [mass point, T]."""
+        """Return (μT/2π)^(3/2), the factor in Saha's equation with the pair's reduced mass μ, as [mass point, T]."""
         base = self._mu[:, None] * self.T / (2 * math.pi)
         return base * np.sqrt(base)
 

@@ -76,7 +76,10 @@ class ColouredPair(NamedTuple):
         return two_S // 2 % 2 if self.is_identical else 0
 
     def dipole_factor(self, one: Channel, other: Channel, mass_share: float) -> float:
-        """Return G_RR', the colour factor for emitting a gluon between two channels. `mass_share` is m₁/(m₁ + m₂)."""
+        """Return the colour factor for a pair to go from the colour channel `one` to `other` by emitting a gluon.
+
+        `mass_share` is m₁/(m₁ + m₂).
+        """
         return colour.dipole_factor(*self.colours, one, other, mass_share)
 
 
@@ -121,5 +124,5 @@ def are_degenerate(kappa: float, other_kappa: float) -> bool:
 
 @compiled
 def level(n: int, ell: int) -> int:
-    """Return the place of (n, ℓ) in the list 1s, 2s, 2p, 3s, … of one channel's levels."""
+    """Return the index of the bound level (n, ℓ) in the sequence 1s, 2s, 2p, 3s, …, counted from 0."""
     return n * (n - 1) // 2 + ell

@@ -1,4 +1,4 @@
-"""The pairs of dark particles that bind, and what sets the rate of each.
+"""Finds the pairs of dark particles that form bound states, with their masses, charges and decay widths.
 
 A pair has one tower of levels for each total spin S = |s₁ − s₂| … s₁ + s₂. Dipole transitions keep
 S, so towers never mix, and each takes its share (2S + 1)/((2s₁ + 1)(2s₂ + 1)) of the capture.

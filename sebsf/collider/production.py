@@ -1,4 +1,6 @@
-"""p p → A B for pairs of dark particles, as the reverse of their annihilation into two partons a and b:
+"""The LHC cross sections p p → A B for pairs of dark particles, from their annihilation into two partons a and b.
+
+With the parton luminosities L_ab and the QCD K factors of `partons.py`,
 
     σ_LO(A B) = Σ_ab ∫ d ln M² · 2 L_ab(M) · σ(A B → a b) · (2p/M)² · g_A g_B/(g_a g_b)/(1 + δ_AB)
 

@@ -1,4 +1,4 @@
-"""The columns of the LHC: the sums of the production cross sections, and what each kind of search sees of them.
+"""Computes the LHC results: the summed production cross sections, and the signal that each kind of search sees.
 
     signal = Σ_AB σ(A B) f_A f_B        signal_qcd = Σ_Y K σ_LO(Y Ȳ, QCD alone) f_Y²
 

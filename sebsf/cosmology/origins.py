@@ -12,7 +12,7 @@ reduced by e^(−∫ k dt) from that time on:
     freeze-in:   ∫ dt k Y_0,eq
     superWIMP:   ∫ dt Σ_i Γ_{i→0} (Y_i − Y_i,eq), and the partners that are left at the end
 
-The decays inside stored pairs, and the stored pairs that count at the end, are superWIMPs too.
+Decays of partners inside long-lived bound states, and such states that survive to the end, count as superWIMP too.
 """
 
 from typing import NamedTuple

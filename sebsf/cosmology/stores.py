@@ -9,7 +9,8 @@ Such a state is called a *store*. With the entropy density s, it adds these term
 Pairs are captured with σ, freed at the rate β, and annihilate at the rate γ. At the rate Γ'_a the constituent a turns
 into dark matter, and the other one becomes free. If a and b share an equation, it gets both of their lines.
 
-B needs no row in Newton's matrix. An implicit step of the gain h and the history B̂ has, with D = 1 + h (β + Γ),
+B needs no row in the matrix of Newton's method. An implicit time step reads B = B̂ + h dB/dt, where B̂ is known from
+the earlier steps. With D = 1 + h (β + Γ), it gives
 
     B = (B̂ + h s σ Y_a Y_b)/D,        J = [s σ Y_a Y_b (1 + hΓ) − β B̂]/D
 

@@ -1,4 +1,9 @@
-"""The amplitudes of X on a nucleon at rest, summed over the pairs of a mediator Y and a quark q.
+"""The amplitudes for dark matter X to scatter on a nucleon at rest, in the t-channel models.
+
+They are sums over the pairs of a mediator Y and a quark q of mass m. The spin-independent ones are A₀ (scalar), A₂
+(twist 2), A_h (Higgs exchange) and O (vector current, for a transverse or longitudinal X). B is spin-dependent, and γ
+gives X's magnetic moment. c₀, c₁ and c₂ are tree-level Wilson coefficients, and h is the QCD running of λ². The
+nucleon's matrix elements f, x, n_q and Δq are in `nucleons.py`, and the integrals G, T, R, I, Γ and ⟨…⟩ in `loops.py`.
 
 The sources are hep-ph/9307208, arXiv:1007.2601, 1012.5455, 1307.4481 and 1502.02244 for quarks and gluons,
 arXiv:1503.03382 for the penguins, and arXiv:1511.05964 for h.

@@ -44,7 +44,7 @@ def is_through_a_partner(diagram: Diagram) -> bool:
 
 
 def forward(theory: Theory, diagram: Diagram, X: int, target: int, m: float) -> Forward:
-    """Return one diagram's spin-independent and spin-dependent amplitudes for X on a target of mass m, at rest.
+    """Return one diagram's spin-independent and spin-dependent amplitudes for X on a target of mass m > 0, at rest.
 
     They are a and b in M/(4 m_X m) = a − 2b S_X·S, in GeV⁻². The colour factor is 1, since X has no colour.
     """

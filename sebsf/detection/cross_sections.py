@@ -1,4 +1,7 @@
-"""The cross sections per nucleon from the `amplitudes`, averaged over X and X̄, and where they do not hold.
+"""Computes the dark matter–nucleon cross sections, averaged over X and X̄, and tests whether they are reliable.
+
+A and O are the scalar and vector amplitudes of `amplitudes.py`, B is the spin-dependent one, and γ gives the magnetic
+moment of X, whose spin is S. m_N and g_N are the nucleon's mass and magnetic moment.
 
     σ_SI = C [A² + (2 O_T² + O_L²)/3]        A = A₀ + A₂ + A_h
     σ_SD = C S(S + 1) [B² + (γ g_N/m_N)²/6]  C = (m_X m_N/(m_X + m_N))²/π

@@ -1,4 +1,7 @@
-"""The amplitudes on nucleons from the exchange of neutral bosons and from contact vertices, in any model.
+"""The dark matter–nucleon amplitudes from the exchange of neutral bosons and from contact vertices, in any model.
+
+A and O are the spin-independent scalar and vector amplitudes, and B and B_odd are spin-dependent. The nucleon's matrix
+elements f, n_q, Δq and δq are in `nucleons.py`. a and b are the amplitudes on one particle of mass m.
 
 With a and b of `at_rest.py`, whose even and odd parts are half the sum and half the difference for X and X̄:
 

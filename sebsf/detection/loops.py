@@ -1,4 +1,4 @@
-"""The loops of a mediator and a quark of mass m, as integrals over one Feynman parameter x.
+"""The loop integrals of direct detection, for a mediator Y and a quark of mass m, over one Feynman parameter x.
 
     y = 1 − x,    r = m_X²,    Δ = y m² + x m_Y² − xy r,    w = xy r/Δ,    ⟨g⟩ = ∫₀¹ dx g/Δ,    K = ∫₀¹ dx (x − y) ln Δ
 

@@ -1,4 +1,7 @@
-"""Estimates, good to a factor of a few, of the loops that `any_model.py` leaves out. They never enter a σ itself.
+"""Rough estimates of the loops that direct detection omits for a general model (`any_model.py`).
+
+They are good to a factor of a few, and serve the uncertainty range and a warning flag, never a cross section itself. A
+and O are the scalar and vector amplitudes of dark matter X on a nucleon.
 
 Each vertex of X with a dark particle and a visible one of mass m gives a loop, with N colours and the squared coupling
 g². The integrals are those of `loops.py`, and κ = |∂m²/∂h|/v is a particle's coupling to the Higgs boson:

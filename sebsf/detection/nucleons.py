@@ -18,7 +18,7 @@ _SINGLET_POWER, _NONSINGLET_POWER = 62 / 69, 32 / 69
 
 
 class Nucleon(NamedTuple):
-    """The matrix elements of a nucleon. A quark that is not listed has 0."""
+    """The matrix elements of quarks and gluons in a proton or neutron. Those of a quark that is not listed are 0."""
 
     mass_fractions: dict[str, float]  # f_q
     gluon_mass_fraction: float  # f_G = 1 − Σ f_q

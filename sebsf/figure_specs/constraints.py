@@ -1,7 +1,8 @@
-"""What a figure shades: a limit, which bounds one column as a function of another, and a condition on columns.
+"""Defines what a figure can shade: an experimental limit, and the region in which a user's condition holds.
 
-The figures know a limit by four things alone: the `columns` that it reads, its `signals` at each row, the `ratio_of` a
-signal to its bound, and the `margin` by which a point lies within its range. A new kind of limit supplies these.
+A limit bounds one result column as a function of another, such as σ_SI against m_X. The plotting code uses only four of
+its members: the `columns` that it reads, its `signals` at each row, the `ratio_of` a signal to its bound, and the
+`margin` by which a point lies within its range. A new kind of limit must supply these.
 """
 
 import re
@@ -61,12 +62,12 @@ class Limit:
 
     @property
     def columns(self) -> list[str]:
-        """Name the columns that a table needs in order to be compared with the limit."""
+        """Return the names of the columns that a table needs in order to be compared with this experimental limit."""
         return [*self.places, self.of, *["omega_h2"] * self.rescale]
 
     @property
     def ratio_column(self) -> str:
-        """Name the column of a figure's CSV file that has each point's ratio to the limit."""
+        """Return the name of the column in a figure's CSV file that has each point's ratio to this limit."""
         return _column_for("ratio_to", self.label)
 
     def signals(self, values: Values) -> Signals:
@@ -204,7 +205,7 @@ class Condition:
 
     @property
     def truth_column(self) -> str:
-        """Name the column of a figure's CSV file that says whether each point is in the region."""
+        """Return the name of the column in a figure's CSV file that says whether each point is in this region."""
         return _column_for("in", self.label)
 
 

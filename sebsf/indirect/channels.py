@@ -1,4 +1,4 @@
-"""σv today of one X X pair, or of one X X̄ pair, at the relative velocity v = 10⁻³.
+"""Computes today's annihilation cross section σv of X X, or X X̄, for each final state, at the velocity v = 10⁻³.
 
 Into two bodies it is the tree level. A scalar or a Majorana X also has q q̄ g and g g. Their formulas and their notation
 are in `annihilation/radiative.py`. The rates with photons are the same sums with another weight for each term:

@@ -75,7 +75,7 @@ def round_levels(low: float, high: float, is_log: bool, most_bands: int = _MOST_
 
 
 def colour_scale(values: Floats, column: str, looks: Looks, palette: Colormap) -> ColourScale:
-    """Choose the levels and colours for a column's values, none of which is NaN."""
+    """Choose round contour levels and their colours for the values of a result column, which must not be NaN."""
     is_log = is_logarithmic(values, looks.colour_scale)
     values = values[values > 0] if is_log else values
     low, high = values.min(), values.max()

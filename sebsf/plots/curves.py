@@ -38,7 +38,10 @@ LabelledCurves = list[tuple[str | None, pd.DataFrame]]
 
 
 def line(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw a curve for each value of the axis `figure.lines`, and mark the flagged and the excluded points."""
+    """Draw a result against one scanned quantity, with a curve for each value of the quantity `figure.lines`.
+
+    Points that have a warning flag, or that an experimental limit excludes, are marked.
+    """
     axes, figure = panel.axes, panel.figure
     x, y = figure.drawn
     is_numeric = rows[x].dtype.kind in "fi"

@@ -40,7 +40,7 @@ _MOST_FACTORED_RATIO = 300
 
 
 class Bar(NamedTuple):
-    """Holds a colour bar that is yet to be drawn."""
+    """A colour bar that is yet to be drawn: its colour scale, its label, and the power of ten of its ticks."""
 
     scale: ColourScale
     label: str
@@ -118,7 +118,7 @@ class Panel:
         self.axes.set_ylabel(y_label if looks.y_label is None else typeset(looks.y_label))
 
     def says_empty(self, rows: pd.DataFrame, column: str, if_ok: str = "these points have none") -> bool:
-        """Return whether no row has a value in `column`, and if so write the reason on the axes."""
+        """Tell whether no row has a value in `column`, and if so write "No values" and the reason on the plot."""
         if rows[column].notna().any():
             return False
         status = _NOT_DONE if rows.empty else rows["status"].iloc[0] if "status" in rows else OK

@@ -37,7 +37,7 @@ _ALWAYS_USED += ("omega_h2_super_wimp",)
 
 
 def rows_of(figure: Figure, path: Path) -> pa.Table:
-    """Return the rows of the table at `path` that have the values which the figure holds fixed."""
+    """Read from the Parquet table at `path` the rows that a figure shows, with their ratios to its limits."""
     read_provenance(path)  # This refuses a table that is missing or damaged.
     schema = pq.read_schema(path)
     parts = [schema.empty_table()]
@@ -73,7 +73,7 @@ def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
 
 
 def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
-    """Return the rows to draw, with the figure's axes under the names that it has for them.
+    """Convert a figure's rows to the DataFrame that is plotted, with only the columns that the figure needs.
 
     Each row's flags are joined by spaces. The rows with m_Y < m_X, which a grid of both masses
     cannot avoid, are left out, unless there are no others.
@@ -104,7 +104,7 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
 
 
 def selected(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Return the rows that have the values which a figure holds fixed."""
+    """Return the rows of a result table that have the values which a figure holds fixed, such as one λ."""
     # Only a row that was solved for has a target.
     is_solved = figure.solved is not None
     is_wanted = rows["target"].is_valid() if is_solved else rows["target"].is_null()

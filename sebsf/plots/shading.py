@@ -38,7 +38,7 @@ _MOST_NAMED_AS_UNTESTED = 2
 
 
 def colours_of(limits: Sequence[Limit]) -> list[str]:
-    """Return the colour of each limit."""
+    """Return the colour in which each experimental limit is drawn: the user's choice, or else a default one."""
     return [limit.colour or colour for limit, colour in zip(limits, cycle(_COLOURS), strict=False)]
 
 
@@ -50,7 +50,7 @@ def tint_of(colour: str, strength: float = 1.0) -> tuple[float, float, float, fl
 
 
 def name_of(panel: Panel, limit: Limit) -> str:
-    """Return a limit's name in the figure, which is empty if the user hides it."""
+    """Return the label of an experimental limit in the figure, which is empty if the user hides it."""
     return panel.words(limit.label, typeset(limit.label) + " (projected)" * (limit.role == PROJECTION))
 
 

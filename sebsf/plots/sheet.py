@@ -115,11 +115,11 @@ class Sheet:
         return bool(region.nodes.any() or (self.is_smooth and (region.side > _THINNEST).any()))
 
     def outline(self, region: Region) -> Path:
-        """Return the smooth path around a region."""
+        """Return the smooth outline of a region of the map, as a matplotlib path in the figure's coordinates."""
         return self._outline(region.side) if self._has_area else Path(np.empty((0, 2)))
 
     def fringe(self, edge: list[Floats], region: Region, colour: Any) -> None:
-        """Paint a narrow band along the edge of a region, on its inner side."""
+        """Shade a narrow band along the inner side of a region's edge, to show which side of a limit is excluded."""
         path = Path.make_compound_path(*map(Path, edge))
         band = PathPatch(path, fill=False, edgecolor=colour, linewidth=_FRINGE, zorder=1.05, in_layout=False)
         self.axes.add_artist(band).set_clip_path(self.outline(region), self.axes.transData)

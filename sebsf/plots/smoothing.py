@@ -1,7 +1,7 @@
-"""Turns values at the nodes of a grid into smooth fields on a finer one.
+"""Interpolates the results of a two-dimensional scan onto a finer grid, so that a map can be drawn smoothly.
 
-Arrays are indexed as [up, across], and NaN marks a node without a value. A *side* is a field that is positive
-inside a region and negative outside, and near the edge is the distance from it, in fine cells.
+Arrays are indexed as [vertical, horizontal], and NaN marks a scanned point (a node) without a value. A region is
+described by its *side*: the signed distance from its edge in cells of the fine grid, which is positive inside.
 """
 
 import math

@@ -58,7 +58,10 @@ def figures_in(folder: Path) -> tuple[list[Figure], str]:
 
 
 def stored_axes(folder: Path, keys: dict[str, Any] | None = None) -> ScanAxes:
-    """Return the axes of the scan that made a folder's table. `keys` are those of the scan, if they have been read."""
+    """Return the scanned quantities of a results folder and their values, from its table's metadata or contents.
+
+    `keys` are the settings in the folder's scan file, if they have been read already.
+    """
     path = folder / "relic.parquet"
     provenance, schema = read_provenance(path), pq.read_schema(path)
     columns = {
