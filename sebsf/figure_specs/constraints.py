@@ -1,7 +1,8 @@
-"""What a figure shades: a limit, which bounds one column as a function of another, and a condition on columns.
+"""Defines what a figure can shade: an experimental limit, and the region in which a user's condition holds.
 
-The figures know a limit by four things alone: the `columns` that it reads, its `signals` at each row, the `ratio_of` a
-signal to its bound, and the `margin` by which a point lies within its range. A new kind of limit supplies these.
+A limit bounds one result column as a function of another, such as σ_SI against m_X. The plotting code uses only four of
+its members: the `columns` that it reads, its `signals` at each row, the `ratio_of` a signal to its bound, and the
+`margin` by which a point lies within its range. A new kind of limit must supply these.
 """
 
 import re
@@ -31,11 +32,13 @@ Values = Mapping[str, Floats]  # These are columns by their names, all of one sh
 
 
 class Signals(NamedTuple):
-    """Holds what is compared with a limit at each row.
+    """The lowest and highest plausible signal of each point, for comparison with an experimental limit.
 
     A point is excluded if its `certain` signal passes the limit. It gets a lighter shade if only the `possible` one
     does, and `proviso` says what the exclusion then rests on. Where `doubt` is above 1, even the `certain` signal
     gives only the lighter shade.
+    A point is excluded if even its `certain` signal violates the limit. It gets a lighter shade if only the `possible`
+    one does, and `proviso` is the legend's text for that case.
     """
 
     certain: Floats
@@ -64,17 +67,17 @@ class Limit:
 
     @property
     def places(self) -> list[str]:
-        """Name the columns that the bound is a function of."""
+        """Return the names of the columns that the limit is a function of, such as ["m_X"]."""
         return [self.against]
 
     @property
     def columns(self) -> list[str]:
-        """Name the columns that a table needs in order to be compared with the limit."""
+        """Return the names of the columns that a table needs in order to be compared with this experimental limit."""
         return [*self.places, self.of, *["omega_h2"] * self.rescale]
 
     @property
     def ratio_column(self) -> str:
-        """Name the column of a figure's CSV file that has each point's ratio to the limit."""
+        """Return the name of the column in a figure's CSV file that has each point's ratio to this limit."""
         return _column_for("ratio_to", self.label)
 
     @property
@@ -83,33 +86,46 @@ class Limit:
         return [self.ratio_column]
 
     def signals(self, values: Values) -> Signals:
-        """Return each row's signals. Where a row has a range `_low` to `_high` in place of a value, its ends count."""
+        """Return the values of each row that are compared with the limit, times Ωh²/0.12 (at most 1) if it is rescaled.
+
+        Where the value is null but has a range `_low` to `_high`, one end is the certain signal and the other the
+        possible one.
+        """
         value = values[self.of]
         low, high = (np.where(np.isnan(value), values.get(f"{self.of}_{end}", value), value) for end in ("low", "high"))
         certain, possible = (low, high) if self.excludes == ABOVE else (high, low)
         return Signals(certain * self._share(values), possible * self._share(values), "within the uncertainty")
 
     def margin(self, places: Values) -> Floats:
-        """Return a smooth function that is positive within the limit's range, and negative beyond it."""
+        """Return each point's distance from the nearer end of the range, such as that of m_X, which the limit covers.
+
+        It is a fraction of that range, positive inside and negative outside.
+        """
         place, ends = self._spaced(places[self.against]), self._spaced(np.array([self.x[0], self.x[-1]]))
         return np.minimum(place - ends[0], ends[1] - place) / (ends[1] - ends[0]) + _ROUNDING
 
     def bound(self, places: Values) -> Floats:
-        """Interpolate the limit linearly, in logarithms if its numbers are positive. Beyond its ends it is constant."""
+        """Return the limit's value at the given masses, or whichever column it is a function of.
+
+        It is interpolated linearly, in logarithms where the numbers are positive, and is constant beyond its ends.
+        """
         place, knots = self._spaced(places[self.against]), self._spaced(np.array(self.x))
         if min(self.y) > 0:
             return np.exp(np.interp(place, knots, np.log(self.y)))
         return np.interp(place, knots, self.y)
 
     def ratio_of(self, signal: Floats, places: Values) -> Floats:
-        """Return a number that is above 1 where a signal passes the limit. The limit's range is not checked."""
+        """Return signal/limit for an upper limit, or limit/signal for a lower one, so that a ratio above 1 is excluded.
+
+        `places` has the columns that the limit depends on, such as m_X. Whether they lie in its range is not checked.
+        """
         bound = self.bound(places)
         larger, smaller = (signal, bound) if self.excludes == ABOVE else (bound, np.maximum(signal, 0))
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(larger == smaller, 1.0, larger / smaller)
 
     def ratios(self, rows: Any) -> list[Floats]:
-        """Return the values of the `ratio_columns` for a DataFrame. They are NaN where a row is not tested."""
+        """Return each row's ratio to the limit, which is above 1 if it is excluded, and NaN if it cannot be tested."""
         values = numbers_of(rows, self.columns)
         return [np.where(self.margin(values) > 0, self.ratio_of(values[self.of] * self._share(values), values), np.nan)]
 
@@ -210,17 +226,17 @@ class Condition:
 
     @property
     def columns(self) -> list[str]:
-        """Name the columns that the expression reads."""
+        """Return the names of the table's columns that occur in this region's condition."""
         return Expression(self.where).names
 
     @property
     def truth_column(self) -> str:
-        """Name the column of a figure's CSV file that says whether each point is in the region."""
+        """Return the name of the column in a figure's CSV file that says whether each point is in this region."""
         return _column_for("in", self.label)
 
 
 def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
-    """Return these columns of a DataFrame as real numbers, with the ends of their ranges if the table has those."""
+    """Return these columns of a DataFrame as float arrays by name, with any `_low` and `_high` columns."""
     values = {}
     for column in columns:
         name = column if column in rows else column.removeprefix("parameters.")
@@ -236,7 +252,7 @@ def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
 
 
 def setting_for(column: str) -> str | None:
-    """Name the setting without which a column is null at every point, if there is one."""
+    """Return the setting, such as "direct_detection", that must be on for a column to be computed, or else None."""
     if column not in COLUMNS:
         return None
     for setting, (beginnings, _) in _ADDED_BY.items():
@@ -246,7 +262,7 @@ def setting_for(column: str) -> str | None:
 
 
 def _why_null(rows: Any, column: str) -> list[str]:
-    """Quote the status that explains each row's null: the point's own, or else that of the column."""
+    """Return for each row a message that says why `column` is null there, quoting the status that explains it."""
     setting, name = setting_for(column), column.removeprefix("parameters.")
     own = _ADDED_BY[setting][1] if setting in _ADDED_BY else f"{name}_status"
     reasons = []

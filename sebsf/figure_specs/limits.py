@@ -79,7 +79,10 @@ def load_limit(file: Any, kind: str | None = None, **keys: Any) -> Limit:
 
 
 def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Limit:
-    """Read one entry of a figure's `limits`, and its file. Without `named`, it may be on a column of any name."""
+    """Read one entry of a figure's `limits` and the file that it names, and return the experimental limit.
+
+    `named` turns the user's word for a column into that column's name. Without it, any name is accepted.
+    """
     if isinstance(entry, Limit):
         return entry
     given = keyed(as_mapping(entry, "a limit", "{file: limit.txt, kind: SI}"), KEYS, ALIASES)
@@ -125,7 +128,7 @@ def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Li
 
 
 def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str | None, str, str]:
-    """Return the kind, if the limit has one, the column that it bounds, and the column that it runs along."""
+    """Read from a limit's settings its kind (SI, SD_p, SD_n or None), the column it bounds, and that it depends on."""
     if "of" in given and "kind" not in given:
         if missing := [key for key in ("against", "excludes") if key not in given]:
             example = "{of: c_tau, against: m_Y, excludes: above}"
@@ -167,7 +170,7 @@ def _is_table(given: Any) -> bool:
 
 
 def _columns_of_table(table: Any) -> list[Numbered]:
-    """Read a DataFrame as its CSV file would be read, so that the same titles and units hold."""
+    """Return the columns of a limit given as a DataFrame, with titles and units read as from a CSV file."""
     has_titles = any(isinstance(title, str) for title in table.columns)
     has_index = len(table.columns) == 1 or table.index.name is not None
     with located("the DataFrame"):
@@ -175,7 +178,10 @@ def _columns_of_table(table: Any) -> list[Numbered]:
 
 
 def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[str, str], named: ColumnNamer) -> Curve:
-    """Choose the columns of `against` and `of`: as the keys say, or as the titles do, or else in that order."""
+    """Pick the x and y of a limit from a file's columns. `names` are the two quantities, such as ("m_Y", "c_tau").
+
+    The user's `mass_column` and `column` decide, or else the columns' titles, or else their order.
+    """
 
     def titled(each: Numbered) -> str | None:
         return column_titled(each.column.title, lambda word: word if word in names else named(word))

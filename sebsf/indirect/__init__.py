@@ -1,1 +1,1 @@
-"""Annihilation today: `channels` has σv of each final state, and `signals` the two sums that limits apply to."""
+"""Indirect detection: today's σv for each final state (`channels`), and the continuum and line sums (`signals`)."""

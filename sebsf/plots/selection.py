@@ -37,7 +37,7 @@ _ALWAYS_USED += ("omega_h2_super_wimp",)
 
 
 def rows_of(figure: Figure, path: Path) -> pa.Table:
-    """Return the rows of the table at `path` that have the values which the figure holds fixed."""
+    """Read from the Parquet table at `path` the rows that a figure shows, with their ratios to its limits."""
     read_provenance(path)  # This refuses a table that is missing or damaged.
     schema = pq.read_schema(path)
     parts = [schema.empty_table()]
@@ -48,7 +48,10 @@ def rows_of(figure: Figure, path: Path) -> pa.Table:
 
 
 def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Add each row's ratio to each limit, and whether it is in each region. Either is null where it cannot be told."""
+    """Return the table with columns added for each row's ratio to each limit, and whether it is in each region.
+
+    An entry is null where the row cannot be tested.
+    """
 
     def with_column(name: str, values: pa.Array) -> pa.Table:
         return rows.select([other for other in rows.column_names if other != name]).append_column(name, values)
@@ -72,7 +75,7 @@ def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
 
 
 def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
-    """Return the rows to draw, with the figure's axes under the names that it has for them.
+    """Convert a figure's rows to the DataFrame that is plotted, with only the columns that the figure needs.
 
     Each row's flags are joined by spaces. The rows with m_Y < m_X, which a grid of both masses
     cannot avoid, are left out, unless there are no others.
@@ -117,7 +120,7 @@ def _band_of_solved_mass(frame: pd.DataFrame, figure: Figure) -> dict[str, Any]:
 
 
 def selected(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Return the rows that have the values which a figure holds fixed."""
+    """Return the rows of a result table that have the values which a figure holds fixed, such as one λ."""
     # Only a row that was solved for has a target.
     is_solved = figure.solved is not None
     is_wanted = rows["target"].is_valid() if is_solved else rows["target"].is_null()
@@ -143,5 +146,8 @@ def _is_text(name: str, schema: pa.Schema) -> bool:
 
 
 def _stored_name(axis: str, schema: pa.Schema) -> str:
-    """A parameter's column has its prefix only if a fixed column of that table has its name."""
+    """Return the name of a scan axis' column in a stored table, which drops the prefix "parameters." if it can.
+
+    The prefix is kept only where a standard column has the same name as the model's parameter.
+    """
     return axis if axis in schema.names else axis.removeprefix(PARAMETER)
