@@ -30,8 +30,9 @@ def has_bound_states(rows: pd.DataFrame) -> pd.Series:
 
 
 def with_bound_states(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows computed with bound states. If any row has the Sommerfeld effect, that is required too."""
-    return rows[has_bound_states(rows) & (rows["sommerfeld"] == rows["sommerfeld"].max())]
+    """Return the rows computed with bound states. If any of them has the Sommerfeld effect, that is required too."""
+    bound = rows[has_bound_states(rows)]
+    return bound[bound["sommerfeld"] == bound["sommerfeld"].max()]
 
 
 def annihilation_label(sommerfeld: bool) -> str:
