@@ -128,6 +128,7 @@ def _draw_exclusions(
     shaded, outer_edges = excluded, []
     for limit, verdict, style in exclusions:
         name, colour = name_of(panel, limit), style["color"]
+        outer_edge, outer_label = list(verdict.outer_edge), f"{limit.label}, {verdict.proviso}"
         is_possible = verdict.possibly is not None and sheet.shows(verdict.possibly)
         if verdict.possibly and sheet.shows(lighter := verdict.possibly & ~shaded):
             shade: dict[str, Any] = {
@@ -138,8 +139,9 @@ def _draw_exclusions(
             sheet.shade(lighter, **shade)
             panel.add_swatch(name and f"{name}, {verdict.proviso}", linewidth=0, **shade)
             shaded |= lighter
-        if is_possible and verdict.outer_edge:
-            outer_edges.append((list(verdict.outer_edge), f"{limit.label}, {verdict.proviso}", style))
+            outer_edges += [(outer_edge, outer_label, style)] if outer_edge else []
+        if is_possible and outer_edge:  # It is handed on even where other limits cover all of the lighter shade.
+            panel.curves[outer_label] = outer_edge
         if not sheet.shows(verdict.inside):
             panel.add_remark("" if is_possible or not name else f"nothing excluded by {name}")
             continue
