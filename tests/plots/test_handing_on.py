@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,12 @@ STORED = Path("results/stored")
 def stored(folder):
     """Copies the folder of an earlier release, without the files beside it."""
     return lambda version: shutil.copytree(ROOT / f"tests/stored/format-{version}" / STORED, STORED)
+
+
+def assert_hepdata_accepts(directory):
+    validator = FullSubmissionValidator(autoload_remote_schemas=False)
+    with warnings.catch_warnings(action="ignore", category=ResourceWarning):  # The validator closes no file.
+        assert validator.validate(directory=directory), validator.get_messages()
 
 
 def edit(path, **keys):
@@ -67,8 +74,8 @@ def test_a_folder_keeps_its_limits_and_overlays_when_python_changes_its_title(st
 def test_the_example_draws_its_curves_and_edits_of_it_compute_no_relic_density(folder, compute, cli):
     shutil.copytree(ROOT / "config/examples", folder, dirs_exist_ok=True)
     scan = Path("constraints.yaml")
-    edit(scan, m_X=[200, 500, 1500], delta=[0.3, 1, 2.5], scenario="none", sommerfeld=False)
-    assert compute(scan_file=scan)["relic"] == 9
+    edit(scan, m_X=[200, 330, 550, 900, 1500], delta=[0.3, 0.5, 0.9, 1.5, 2.5], scenario="none", sommerfeld=False)
+    assert compute(scan_file=scan)["relic"] == 25
 
     def drawn():
         plot(scan)
@@ -96,8 +103,7 @@ def test_the_example_draws_its_curves_and_edits_of_it_compute_no_relic_density(f
     assert not compute(scan_file=scan) and "'=renamed" in set(drawn()["curve"])
 
     cli("export results/constraints out --format hepdata")
-    validator = FullSubmissionValidator(autoload_remote_schemas=False)
-    assert validator.validate(directory="out"), validator.get_messages()
+    assert_hepdata_accepts("out")
     (entry,) = (each for each in yaml.safe_load_all(Path("out/submission.yaml").read_text()) if "up SD" in str(each))
     table = yaml.safe_load(Path("out", entry["data_file"]).read_text())
     exported = [[each["value"] for each in table[key][0]["values"]] for key in table]
@@ -109,8 +115,7 @@ def test_the_example_draws_its_curves_and_edits_of_it_compute_no_relic_density(f
 @pytest.mark.parametrize("version", [1, 2])
 def test_the_folders_of_earlier_releases_pass_hepdatas_validator(stored, cli, version):
     cli(f"export {stored(version)} out --format hepdata")
-    validator = FullSubmissionValidator(autoload_remote_schemas=False)
-    assert validator.validate(directory="out"), validator.get_messages()
+    assert_hepdata_accepts("out")
 
 
 def test_a_jupyter_kernel_shows_the_figure_once(plane, write, folder, monkeypatch):
