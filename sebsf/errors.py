@@ -9,17 +9,17 @@ from types import FrameType
 
 
 class StatusKind(StrEnum):
-    """Why a point has no answer. Its `status` starts with this word, in lower case."""
+    """Why a point has no answer. Its `status` starts with this word, which `results/statuses.py` explains."""
 
-    DIVERGENT = auto()  # A dark pair fuses into one particle, and the tree level has no finite value.
-    NEVER_IN_EQUILIBRIUM = auto()  # Annihilation is too slow to hold equilibrium at any time.
-    NO_FREEZE_OUT = auto()  # X is still in equilibrium at T_end, or ionization equilibrium annihilates without end.
-    UNDERABUNDANT = auto()  # Ωh² is below the target over the whole range of the unknown.
-    OVERABUNDANT = auto()  # It is above the target over that range.
-    NO_SOLUTION = auto()  # It passes the target only where it jumps or has no value.
-    OVERFLOW = auto()  # ⟨σ_eff v⟩ is too large for a number, in ionization equilibrium at low T.
-    INVALID = auto()  # In a grid or a scan, these values do not go together.
-    FAILED = auto()  # In a grid or a scan, a user's function or the solver raised an error.
+    DIVERGENT = auto()
+    NEVER_IN_EQUILIBRIUM = auto()
+    NO_FREEZE_OUT = auto()
+    UNDERABUNDANT = auto()
+    OVERABUNDANT = auto()
+    NO_SOLUTION = auto()
+    OVERFLOW = auto()
+    INVALID = auto()
+    FAILED = auto()
 
 
 class InputError(ValueError):

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -20,6 +21,7 @@ from sebsf.grids.combinations import (
 from sebsf.grids.earlier_results import points_of_results
 from sebsf.grids.workers import columns_of
 from sebsf.inputs.extensions import Extensions, doubts
+from sebsf.inputs.kinds import Choice, Switch, Whole
 from sebsf.inputs.point import checked, checked_or_none, checked_point
 from sebsf.inputs.settings import DEFAULTS, LISTED, OBSERVED_OMEGA_H2, SETTINGS, Point, described
 from sebsf.inputs.unknowns import solved_setting
@@ -42,6 +44,12 @@ _NO_EXTENSIONS = Extensions()
 _KEYWORDS = tuple(name for name in LISTED if name != "target")  # Only a search has a target.
 
 
+def _type_of(setting: str) -> str:
+    """Give a setting's type and its default as a NumPy-style docstring does, such as "int, default 5"."""
+    its_type = {Switch: "bool", Whole: "int", Choice: "str"}.get(type(SETTINGS[setting].kind), "float")
+    return f"{its_type}, optional" if DEFAULTS[setting] is None else f"{its_type}, default {DEFAULTS[setting]!r}"
+
+
 def _listing_the_settings(function: Function) -> Function:
     """Show every setting in the function's signature and help, as if each were written out there."""
     signature = inspect.signature(function)
@@ -49,20 +57,49 @@ def _listing_the_settings(function: Function) -> Function:
     defaults = {name: DEFAULTS.get(name) for name in (*_KEYWORDS, "parameters", CARD, *_EXTENSIONS)}
     keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name]) for name in defaults]
     function.__signature__ = signature.replace(parameters=[model, *keywords])  # type: ignore[attr-defined]
-    lines = "\n".join(f"{name}: {described(name)}" for name in _KEYWORDS)
-    function.__doc__ = f"{inspect.getdoc(function)}\n{lines}"
+    entries = "".join(f"{name} : {_type_of(name)}\n    {described(name)}\n" for name in _KEYWORDS)
+    function.__doc__ = re.sub(r"\*\*settings\n(    .*\n)+", lambda _: entries, inspect.getdoc(function) or "")
     return function
 
 
 @_listing_the_settings
 @with_numpy_defaults
 def relic_density(model: ModelLike, **settings: Any) -> Result:
-    """Ωh² of one point. If there is none, `omega_h2` is None and `status` says why.
+    """Compute the relic density Ωh² at one point.
 
-    model: A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
-    parameters: Values for the model's own parameters.
-    card: An SLHA file, a param_card or a micrOMEGAs data.par, or a list of them, which are read in order.
-    colour_weights, sigma, extra_sigma_v: Your own physics; see docs/extensions.md.
+    For a named model, give the coupling `lam` and two of `m_X`, `m_Y`, `delta` and `delta_m`. The Sommerfeld effect and
+    bound states are included unless you switch them off.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    **settings
+        The masses, the coupling and the other settings, such as `scenario`, `n` and `conversion`.
+    parameters : dict, optional
+        Values for the model's own parameters, as in `{"lam_H": 0.5}`.
+    card : str, path or list of them, optional
+        An SLHA file, a param_card or a micrOMEGAs data.par with the model's parameters. Several are read in order.
+    colour_weights : dict, optional
+        Your own shares of the colour representations in a channel's Sommerfeld factor, as in
+        `{"Yu Yu~ -> g g": {1: 0.5, 8: 0.5}}`.
+    sigma : dict, optional
+        For a channel such as "X X -> g g", a function `f(v, tree, point)` whose value replaces the cross section. It
+        gets the relative velocity and the tree-level cross section, and returns GeV⁻².
+    extra_sigma_v : callable, optional
+        A function `f(T, point)` whose value, in GeV⁻², is added to the effective cross section at the temperature T.
+
+    Returns
+    -------
+    Result
+        Its `omega_h2` is the relic density. If the point has none, that is None and `status` says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> result = sebsf.relic_density("F3SuR", m_X=1000, delta=0.01, lam=0.01)
+    >>> round(result.omega_h2, 3), result.status
+    (0.014, 'ok')
     """
     return _result(*_prepared(model, settings))
 
@@ -76,13 +113,34 @@ def solve(
     target: float = OBSERVED_OMEGA_H2,
     **settings: Any,
 ) -> Result:
-    """The result at the `unknown` ("lam", "delta" or "m_X") that gives Ωh² = `target`.
+    """Find the coupling, the mass or the splitting that gives the observed relic density.
 
-    The unknown may also be a parameter of the model, and is then found in the result's `parameters`. The other
-    keywords are those of `relic_density`. Of several solutions the largest is returned, with a flag; with the empty
-    start, it is the smallest λ. If there is none, the unknown is None and `status` says why.
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    unknown : str, default "lam"
+        What to solve for: "lam", "delta", "m_X", or the name of one of the model's own parameters.
+    between : (float, float), optional
+        The lowest and the highest value to try, such as (0, 12). You must give it for a model's own parameter.
+    target : float, default 0.12
+        The Ωh² that the solution should have.
+    **settings
+        The keywords of `relic_density`, without the unknown.
 
-    between: The lowest and the highest value to try, such as (0, 12). A model's parameter needs it.
+    Returns
+    -------
+    Result
+        The result at the solution. A model's own parameter is in its `parameters`. If no value gives the target, the
+        unknown is None and `status` says why. If several do, you get the largest, with the flag `several_solutions`.
+        With `start="empty"` you get the smallest λ, which is that of freeze-in.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> result = sebsf.solve("F3SuR", m_X=1000, delta=0.1, unknown="lam")
+    >>> print(f"λ = {result.lam:.1f} gives Ωh² = {result.omega_h2:.3f}")
+    λ = 0.8 gives Ωh² = 0.120
     """
     unknown = unknown if isinstance(unknown, str) else solved_setting(unknown)
     return _result(*_prepared(model, settings, unknown=unknown, between=between, target=target))
@@ -92,9 +150,35 @@ def solve(
 def effective_cross_section(
     model: ModelLike, *, x: float | Iterable[float] | None = None, **settings: Any
 ) -> "pd.DataFrame":
-    """⟨σ_eff v⟩ in chemical equilibrium at each x = m_X/T: x, annihilation, bound_singlet, bound_triplet, total.
+    """Compute the effective cross section ⟨σ_eff v⟩ against x = m_X/T.
 
-    The other keywords are those of `relic_density`. If any value is null, a column `status` says why.
+    It is the thermal average over all pairs of dark particles, with each pair weighted by its density in chemical
+    equilibrium.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    x : float or list of float
+        The values of m_X/T.
+    **settings
+        The keywords of `relic_density`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each `x`, with cross sections in GeV⁻². The column `annihilation` is the part of free pairs,
+        `bound_singlet` and `bound_triplet` are those of bound states with spin 0 and 1, and `total` is their sum. If
+        any value is null, a column `status` says why.
+
+    Examples
+    --------
+    Bound states matter more as the Universe cools:
+
+    >>> import sebsf
+    >>> rates = sebsf.effective_cross_section("F3SuR", m_X=1000, delta=0.01, lam=0.01, x=[25, 1000])
+    >>> (rates["total"] / rates["annihilation"]).round(1).tolist()
+    [1.1, 21.7]
     """
     loaded, point, extensions = _prepared(model, settings)
     if x is None:
@@ -104,9 +188,28 @@ def effective_cross_section(
 
 @with_numpy_defaults
 def yields(model: ModelLike, **settings: Any) -> "pd.DataFrame":
-    """n/s through freeze-out: x, Y, Y_eq, and the colourless and coloured parts Y_X and Y_Y.
+    """Follow the yield Y = n/s, the number density over the entropy density, through freeze-out.
 
-    The keywords are those of `relic_density`. A point with no answer gives one row of nulls, with a `status`.
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    **settings
+        The keywords of `relic_density`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each step in `x` = m_X/T. `Y` is the yield of all dark particles, and `Y_eq` is its value in
+        equilibrium. `Y_X` and `Y_Y` are the parts of the colourless and of the coloured particles. A point without an
+        answer gives one row of nulls, and a column `status` says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> table = sebsf.yields("F3SuR", m_X=1000, delta=0.01, lam=0.01)
+    >>> print(f"The final yield is {table['Y'].iloc[-1]:.1e}.")
+    The final yield is 5.1e-14.
     """
     return _table(yield_columns(*_prepared(model, settings)))
 
@@ -115,13 +218,35 @@ def yields(model: ModelLike, **settings: Any) -> "pd.DataFrame":
 def cross_sections(
     model: ModelLike, *, p_cm: float | None = None, alpha_s: float | None = None, **settings: Any
 ) -> "pd.DataFrame":
-    """The tree-level σ of every open channel at the momentum `p_cm`: initial, final, sigma.
+    """List the tree-level cross section of each 2 → 2 channel in which two dark particles annihilate.
 
-    It lists 2 → 2 at tree level only. For indirect detection use `annihilation_today`, which also has q q̄ g and the
-    loops into gluons and photons. For a scalar or a Majorana X these can be the whole signal.
+    For indirect detection use `annihilation_today`, which also has q q̄ g and the loops into gluons and photons. For a
+    scalar or a Majorana X these can be the whole signal.
 
-    `alpha_s` is by default the running value at (m₁ + m₂)/2. The other keywords are those of `relic_density`, of which
-    the masses, `lam` and `parameters` matter. If any value is null, a column `status` says why.
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", the path of a model file, a UFO or a CalcHEP folder, or what `load_model` returned.
+    p_cm : float
+        The momentum of each incoming particle in the centre-of-mass frame, in GeV.
+    alpha_s : float, optional
+        The strong coupling. By default it is the running value at the mean of the two incoming masses.
+    **settings
+        The keywords of `relic_density`, of which the masses, `lam`, `parameters` and `card` matter.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each open channel, with its `initial` and `final` particles and its cross section `sigma` in GeV⁻².
+        That is averaged over the initial spins and colours. If any value is null, a column `status` says why.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> table = sebsf.cross_sections("F3SuR", m_X=1000, delta=0.01, lam=0.01, p_cm=30, alpha_s=0.09)
+    >>> largest = table.loc[table["sigma"].idxmax()]
+    >>> print(f"{largest['initial']} -> {largest['final']}: {largest['sigma']:.1e} GeV⁻²")
+    Yu Yu~ -> g g: 1.1e-07 GeV⁻²
     """
     loaded, point, extensions = _prepared(model, settings | {"radiative": False})
     if p_cm is None:
@@ -139,7 +264,7 @@ def decays(model: ModelLike, **settings: Any) -> "pd.DataFrame":
 
     Parameters
     ----------
-    model
+    model : str, path or Model
         A model, as for `relic_density`.
     **settings
         The keywords of `relic_density`, of which the masses, `lam`, `parameters` and `card` matter.
@@ -198,16 +323,42 @@ def annihilation_today(model: ModelLike, **settings: Any) -> "pd.DataFrame":
 
 @with_numpy_defaults
 def grid(model: ModelLike | Iterable[ModelLike], *, workers: int = 1, **axes: Any) -> "pd.DataFrame":
-    """The table of `relic.parquet` for every combination.
+    """Compute the relic density for every combination of the values that you list.
 
-    The keywords are those of `relic_density`, and each, like each of `parameters`, may be a list. "relic" in place of
-    `lam`, `delta`, `delta_m`, `m_Y` or `m_X` solves for the Ωh² `target`. So does {"relic": (low, high)} in place
-    of one of the `parameters`, whose solution is looked for in that range.
+    Parameters
+    ----------
+    model : str, path, Model or list of them
+        One model or several, each as for `relic_density`.
+    workers : int, default 1
+        The number of processes that share the work. The table is the same for any number.
+    **axes
+        The keywords of `relic_density`. Each setting, and each entry of `parameters`, may be a list. To solve for the
+        Ωh² `target` at each point, write "relic" in place of `lam`, `delta`, `delta_m`, `m_Y` or `m_X`. For one of the
+        `parameters`, write `{"relic": (low, high)}` with the range in which to look.
 
-    cards: An axis of cards: a pattern such as "spectra/*.slha", or a list whose entries may be lists.
-    points: A DataFrame, or a mapping of columns, of settings and parameters. Its rows are one axis. It may be a
-        table of results, whose points are then computed again.
-    workers: The number of processes that share the work. The table is the same for any number.
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each point, with the columns of a scan's `relic.parquet`. A point without an answer has nulls, and
+        its `status` says why.
+
+    Notes
+    -----
+    Two further keywords each add an axis. `points` is a DataFrame, or a mapping of columns, whose rows give settings
+    and parameters. It may be an earlier table of results, whose points are then computed again. `cards` is a list of
+    parameter cards, or a pattern such as `"spectra/*.slha"`. An entry of that list may be a list of cards, which are
+    read in order.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> table = sebsf.grid("F3SuR", m_X=[1000, 2000], delta=[0.1, 0.2], lam="relic")
+    >>> table[["m_X", "delta", "lam"]].round(1)
+          m_X  delta  lam
+    0  1000.0    0.1  0.8
+    1  1000.0    0.2  1.7
+    2  2000.0    0.1  1.7
+    3  2000.0    0.2  2.5
     """
     workers, extensions = checked("workers", workers), _extensions(axes)
     cards = card_choices(axes.pop(CARD, None), axes.pop("cards", None), Path())

@@ -96,7 +96,9 @@ def page() -> Iterator[str]:
     )
     for each in GALLERY:
         yield f"## {each.title}"
-        yield "\n\n".join(f'<img src="{name}.png" width="{WIDTH // 2}" alt="{each.title}">' for name in each.images.values())
+        yield "\n\n".join(
+            f'<img src="{name}.png" width="{WIDTH // 2}" alt="{each.title}">' for name in each.images.values()
+        )
         yield textwrap.fill(each.caption, 140, break_on_hyphens=False)
         yield f"To draw it, give [{each.scan_file}](../{each.scan_file}) to `sebsf run`."
         yield f"```yaml\n{scan_text(each)}\n```"
@@ -107,7 +109,9 @@ def draw() -> None:
     for scan_file in dict.fromkeys(each.scan_file for each in GALLERY):
         shown = [each for each in GALLERY if each.scan_file == scan_file]
         images = {f"results/{e.scan}/figures/{figure}.png": name for e in shown for figure, name in e.images.items()}
-        subprocess.run([sys.executable, "-m", "sebsf", "run", ROOT / scan_file, *images, "--directory", WORK], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "sebsf", "run", ROOT / scan_file, *images, "--directory", WORK], check=True
+        )
         for path, name in images.items():
             with Image.open(WORK / path) as image:
                 smaller = image.convert("RGB").resize((WIDTH, round(WIDTH * image.height / image.width)))

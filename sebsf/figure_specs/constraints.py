@@ -38,7 +38,34 @@ class Signals(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Limit:
-    """A limit on the column `of` as a function of the column `against`. `sebsf.load_limit` reads one from a file."""
+    """A limit is an experiment's bound on one column of the results. `sebsf.load_limit` reads one from a file.
+
+    Attributes
+    ----------
+    label : str
+        Its name in a figure.
+    of : str
+        The column that it bounds, such as `sigma_si_xe`.
+    against : str
+        The column that the bound is a function of, such as `m_X`.
+    x, y : list of float
+        The points of its curve. They are values of `against` and of `of`, in the units of those columns.
+    excludes : str
+        It is "above" for an upper limit, and "below" for a lower one.
+
+    Methods
+    -------
+    ratio
+    status
+
+    Examples
+    --------
+    >>> import pandas as pd, sebsf
+    >>> made_up = pd.DataFrame({"mass [GeV]": [10, 1000], "limit [cm^2]": [1e-46, 1e-44]})
+    >>> limit = sebsf.load_limit(made_up, kind="SI")
+    >>> limit.of, limit.against, limit.excludes
+    ('sigma_si_xe', 'm_X', 'above')
+    """
 
     label: str
     of: str

@@ -28,11 +28,26 @@ _UNRESTRICTED = "full"  # MadGraph's Model-full is the model without any restric
 
 
 def load_model(model: ModelLike, card: CardLike = None) -> Model:
-    """Load a named model such as "F3SuR", a model file, a UFO or a CalcHEP folder.
+    """Read a model once, so that you can inspect it or use it for many points.
 
-    The result goes wherever a name does.
+    Parameters
+    ----------
+    model : str, path or Model
+        A name such as "F3SuR", or the path of a model file, a UFO or a CalcHEP folder.
+    card : str, path or list of them, optional
+        An SLHA file, a param_card or a micrOMEGAs data.par with the model's parameters. Several are read in order.
 
-    card: An SLHA file, a param_card or a micrOMEGAs data.par, or a list of them, which are read in order.
+    Returns
+    -------
+    Model
+        You can give it to any function of sebsf in place of the model's name.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> model = sebsf.load_model("F3SuR")
+    >>> round(sebsf.relic_density(model, m_X=1000, delta=0.01, lam=0.01).omega_h2, 3)
+    0.014
     """
     if card is None and isinstance(model, str) and model in EVERY_NAMED:
         return _named(model)

@@ -33,7 +33,19 @@ _ALPHA_S_RANGE = (0.05, 0.125)  # Above it, α_s meets its Landau pole before 1 
 
 
 class SimplifiedModel(Model):
-    """This is a named model or a model file: dark matter, with mediators, partners or both."""
+    """A named model or a model file, in which dark matter has mediators, coloured partners or both.
+
+    Attributes
+    ----------
+    parameters : dict
+        The names under a model file's `parameters`, with their defaults. A named model has none.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> sebsf.load_model("S3M_uR")
+    <sebsf model S3MuR>
+    """
 
     is_imported = False
 

@@ -167,7 +167,34 @@ class Theory(NamedTuple):
 
 
 class Model(ABC):
-    """A model is a dark sector and its interactions, as `sebsf.load_model` returns it."""
+    """A model holds the dark particles and their interactions. `sebsf.load_model` returns one.
+
+    Attributes
+    ----------
+    name : str
+        The name or the path by which the model was loaded. The column `model` shows it.
+    parameters : dict
+        The model's own parameters with their default values. You can set them with the keyword `parameters`.
+    card : str or None
+        The cards that were read with the model, joined by " + ".
+
+    Methods
+    -------
+    describe
+
+    Examples
+    --------
+    >>> import pathlib, sebsf
+    >>> _ = pathlib.Path("portal.yaml").write_text('''
+    ... dark_matter: real_scalar
+    ... higgs_portal: lam_H
+    ... mediators: [{name: Y, field: uR, couplings: {u: 1}}]
+    ... parameters: {lam_H: 0.01}
+    ... ''')
+    >>> model = sebsf.load_model("portal.yaml")
+    >>> model.name, model.parameters
+    ('portal.yaml', {'lam_H': 0.01})
+    """
 
     name: str  # The `model` column shows it.
     digest: str  # It hashes what decides the numbers: neither comments nor the file's name or place.
@@ -220,7 +247,20 @@ class Model(ABC):
 
     @abstractmethod
     def describe(self) -> str:
-        """Describe the dark sector and the parameters, as plain text for `sebsf models`."""
+        """Describe the model's dark particles and parameters, as the command `sebsf models` does.
+
+        Returns
+        -------
+        str
+            Several lines of plain text.
+
+        Examples
+        --------
+        >>> import sebsf
+        >>> print(sebsf.load_model("F3SuR").describe())
+        Dark matter X: real scalar
+        Mediator Yu: Dirac fermion with the charges of uR, mass m_X (1 + δ), coupled to u (λ)
+        """
 
     def __repr__(self) -> str:
         return f"<sebsf model {self.name}>"

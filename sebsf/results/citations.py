@@ -92,7 +92,7 @@ def _scatters(row: Row, *kinds: str) -> bool:
 
 
 _SEBSF4DM_AUTHORS = "Becker, Mathias and Copello, Emanuele and Harz, Julia and Napetschnig, Martin"
-_PAPERS = (
+PAPERS = (
     Paper(
         "Becker2025",
         _SEBSF4DM_AUTHORS,
@@ -298,5 +298,5 @@ def bibtex_for(rows: Iterable[Row], version: str = __version__) -> str:
         "title": "{sebsf: Dark-matter relic density with the Sommerfeld effect and QCD bound states}",
         "note": f"Version {version}",
     }
-    papers = [paper.bibtex() for paper in _PAPERS if any(map(paper.is_used, rows))]
+    papers = [paper.bibtex() for paper in PAPERS if any(map(paper.is_used, rows))]
     return "\n".join([_entry("misc", "sebsf", software), *papers])

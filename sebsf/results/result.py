@@ -69,62 +69,154 @@ _PointFields: Any = make_dataclass(
 
 @dataclass(frozen=True, repr=False)
 class Result(_PointFields):
-    """The relic density of one point. Where there is none, `omega_h2` is None and `status` says why.
+    """A result holds all that was computed at one point. Print it to see a summary.
 
-    It also has the point's `model`, `parameters` and settings. What was solved for without success is None.
+    Besides the attributes below, it has each setting as it was used, such as `m_X`, `delta`, `lam` and `scenario`. A
+    number that was not asked for, or that has no value at this point, is None.
+
+    Attributes
+    ----------
+    model : str
+        The name or the path of the model.
+    parameters : dict
+        The values of the model's own parameters that you set or solved for.
+    omega_h2 : float or None
+        The relic density Ωh². If it is null, `status` says why.
+    x_f : float or None
+        The m_X/T of freeze-out, at which the yield is 2.5 times that of equilibrium. It is null if X never freezes out.
+    status : str
+        It is "ok", or else the reason why the point has no answer.
+    flags : list of str
+        The names of the assumptions that may fail at this point.
+    channels : dict
+        Each channel's share of the effective cross section at freeze-out, with the largest first.
+    omega_h2_limit : float or None
+        If λ was solved for, this is the Ωh² that chemical equilibrium gives as λ → 0. It is null if it is over 1000
+        times the target.
+    width, c_tau : float or None
+        The width Γ of the lightest mediator in GeV, and its decay length cτ in metres.
+    mediator : str or None
+        The name of the mediator to which `width` and `c_tau` belong.
+    width_ratio : float or None
+        The largest Γ/m of any mediator.
+    omega_h2_freeze_in, omega_h2_super_wimp : float or None
+        With `start="empty"`, these are the parts of Ωh² from freeze-in and from the decay of frozen-out mediators. They
+        are null if X has reached equilibrium.
+    omega_h2_low, omega_h2_high : float or None
+        With `uncertainty`, these are the lowest and the highest Ωh² as the scales of α_s are varied. An end of this or
+        any other band is null if one of the variations has no answer.
+    omega_h2_limit_low, omega_h2_limit_high : float or None
+        With `uncertainty`, this is the band of `omega_h2_limit`.
+    lam_low, lam_high : float or None
+        With `uncertainty`, this is the band of λ, if λ was solved for.
+    delta_low, delta_high : float or None
+        With `uncertainty`, this is the band of δ, if the splitting was solved for.
+    m_X_low, m_X_high : float or None
+        With `uncertainty`, this is the band of m_X in GeV, if m_X was solved for.
+    variations : dict or None
+        With `uncertainty`, this gives Ωh² for each variation, such as "binding scale × 2".
+    lam_variations, delta_variations, m_X_variations : dict or None
+        With `uncertainty`, the one that was solved for gives the solution for each variation.
+    sigma_si_p, sigma_si_n : float or None
+        With `direct_detection`, these are the spin-independent cross sections on the proton and the neutron, in cm².
+    sigma_sd_p, sigma_sd_n : float or None
+        With `direct_detection`, these are the spin-dependent cross sections on the proton and the neutron, in cm².
+    sigma_si_xe : float or None
+        With `direct_detection`, this is the spin-independent cross section per nucleon of xenon, in cm². Compare it
+        with an experiment's limit.
+    sigma_si_xe_low, sigma_si_xe_high : float or None
+        With `direct_detection`, this is the range of `sigma_si_xe` that the neglected terms allow. It is also given
+        where those terms are so large that `sigma_si_xe` is null.
+    detection_status : str or None
+        With `direct_detection`, this is "ok", or else the reason why a cross section on nucleons is null.
+    sigma_v_continuum : float or None
+        With `indirect_detection`, this is today's σv into quarks and gluons, in cm³/s. Compare it with a limit on
+        annihilation into b b̄.
+    sigma_v_line : float or None
+        With `indirect_detection`, this is today's σv into photons with an energy near m_X, in cm³/s. Compare it with a
+        limit on annihilation into γ γ.
+    indirect_status : str or None
+        With `indirect_detection`, this is "ok", or else the reason why one of those two rates is null.
+    sigma_lhc_qcd : float or None
+        With `lhc`, this is the cross section for producing a pair of coloured dark particles by QCD alone, in pb.
+    sigma_lhc_pair : float or None
+        With `lhc`, this is the cross section for Y Ȳ in pb, which adds the exchange of X, γ, Z and W to QCD.
+    sigma_lhc_same_sign : float or None
+        With `lhc`, this is the cross section for Y Y and Ȳ Ȳ, in pb.
+    sigma_lhc_associated : float or None
+        With `lhc`, this is the cross section for X Y and X Ȳ, in pb.
+    signal_jets, signal_bottom, signal_top : float or None
+        With `lhc`, these are the cross sections in pb for two mediators that both decay promptly into X and a light
+        quark, a bottom quark or a top quark.
+    signal_stable : float or None
+        With `lhc`, this is the cross section in pb for two mediators that both leave the detector before they decay.
+    signal_jets_qcd, signal_bottom_qcd, signal_top_qcd, signal_stable_qcd : float or None
+        With `lhc`, these are the parts of the four signals that production by QCD alone would give.
+    lhc_m_Y : float or None
+        With `lhc`, this is the mass of the lightest coloured dark particle in GeV, at which you should read a limit.
+    lhc_status : str or None
+        With `lhc`, this is "ok", or else the reason why its cross sections or signals are null.
+    card : str or None
+        The cards that you gave, joined by " + ".
+    model_digest : str or None
+        A checksum of the model's content, by which `write_card` makes sure that the model has not changed.
+
+    Methods
+    -------
+    bibtex
+    write_card
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> result = sebsf.relic_density("F3SuR", m_X=1000, delta=0.01, lam=0.01)
+    >>> print(f"Ωh² = {result.omega_h2:.3f} at m_Y = {result.m_Y:g} GeV, with freeze-out at x = {result.x_f:.0f}")
+    Ωh² = 0.014 at m_Y = 1010 GeV, with freeze-out at x = 30
+    >>> next(iter(result.channels))
+    'Yu Yu~ -> g g'
     """
 
+    # Explain a new field in the docstring above, from which the manual's list of columns is written.
     omega_h2: Annotated[float | None, Column("float64")] = None
     x_f: Annotated[float | None, Column("float64")] = None
     target: Annotated[float | None, _SETTING_COLUMNS["target"]] = None
-    # Where λ was solved for, this is Ωh² in chemical equilibrium as λ → 0.
     omega_h2_limit: Annotated[float | None, Column("float64")] = None
-    # These two are the lightest mediator's.
     width: Annotated[float | None, Column("float64", "GeV")] = None
     c_tau: Annotated[float | None, Column("float64", "m")] = None
     status: Annotated[str, Column("string")] = OK
     flags: Annotated[list[str], Column("list<string>")] = field(default_factory=list)
-    channels: dict[str, float] = field(default_factory=dict)  # The shares of ⟨σ_eff v⟩ at x_f, largest first.
-    # With the empty start, these are the two parts of Ωh², unless X has thermalised.
+    channels: dict[str, float] = field(default_factory=dict)
     omega_h2_freeze_in: Annotated[float | None, Column("float64", since=2)] = None
     omega_h2_super_wimp: Annotated[float | None, Column("float64", since=2)] = None
-    # With `uncertainty`, these are the bands. A side that is open is None.
     omega_h2_low: Annotated[float | None, Column("float64", since=2)] = None
     omega_h2_high: Annotated[float | None, Column("float64", since=2)] = None
     lam_low: Annotated[float | None, Column("float64", since=2)] = None
     lam_high: Annotated[float | None, Column("float64", since=2)] = None
     omega_h2_limit_low: Annotated[float | None, Column("float64", since=2)] = None
     omega_h2_limit_high: Annotated[float | None, Column("float64", since=2)] = None
-    # With `direct_detection`, these are the spin-independent and spin-dependent cross sections on the proton and the
-    # neutron, and the former per nucleon of xenon. `detection_status` says why any of them is None.
     sigma_si_p: Annotated[float | None, Column("float64", "cm^2", since=2)] = None
     sigma_si_n: Annotated[float | None, Column("float64", "cm^2", since=2)] = None
     sigma_sd_p: Annotated[float | None, Column("float64", "cm^2", since=2)] = None
     sigma_sd_n: Annotated[float | None, Column("float64", "cm^2", since=2)] = None
     sigma_si_xe: Annotated[float | None, Column("float64", "cm^2", since=2)] = None
     detection_status: Annotated[str | None, Column("string", since=2)] = None
-    # These are the bands' parts: by the name of each variation, its Ωh² and the λ that it solves for.
     variations: dict[str, float | None] | None = None
     lam_variations: dict[str, float | None] | None = None
-    card: str | None = None  # These are the cards that were given, joined by " + ".
-    model_digest: str | None = field(default=None, compare=False)  # `write_card` finds the model again with it.
-    width_ratio: Annotated[float | None, Column("float64", since=3)] = None  # It is the largest Γ/m of any mediator.
-    mediator: str | None = None  # `width` and `c_tau` belong to the mediator of this name.
-    # With `uncertainty`, these are the band of a solved δ or m_X, and its parts.
+    card: str | None = None
+    model_digest: str | None = field(default=None, compare=False)
+    width_ratio: Annotated[float | None, Column("float64", since=3)] = None
+    mediator: str | None = None
     delta_low: Annotated[float | None, Column("float64", since=3)] = None
     delta_high: Annotated[float | None, Column("float64", since=3)] = None
     m_X_low: Annotated[float | None, Column("float64", "GeV", since=3)] = None
     m_X_high: Annotated[float | None, Column("float64", "GeV", since=3)] = None
     delta_variations: dict[str, float | None] | None = None
     m_X_variations: dict[str, float | None] | None = None
-    # With `direct_detection`, this is the range that the terms left out allow for `sigma_si_xe`, even if it is None.
     sigma_si_xe_low: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
     sigma_si_xe_high: Annotated[float | None, Column("float64", "cm^2", since=3)] = None
-    # With `indirect_detection`, these are σv today into hadrons and into a line, as limits on each assume it.
     sigma_v_continuum: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
     sigma_v_line: Annotated[float | None, Column("float64", "cm^3/s", since=3)] = None
     indirect_status: Annotated[str | None, Column("string", since=3)] = None
-    # With `lhc`, these are the production cross sections, and what each kind of search would see of them.
     sigma_lhc_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
     sigma_lhc_pair: Annotated[float | None, Column("float64", "pb", since=3)] = None
     sigma_lhc_same_sign: Annotated[float | None, Column("float64", "pb", since=3)] = None
@@ -137,7 +229,6 @@ class Result(_PointFields):
     signal_top_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
     signal_stable: Annotated[float | None, Column("float64", "pb", since=3)] = None
     signal_stable_qcd: Annotated[float | None, Column("float64", "pb", since=3)] = None
-    # This is the mass of the lightest coloured state, at which a limit is read. In a model file it need not be m_Y.
     lhc_m_Y: Annotated[float | None, Column("float64", "GeV", since=3)] = None
     lhc_status: Annotated[str | None, Column("string", since=3)] = None
 
@@ -155,11 +246,40 @@ class Result(_PointFields):
         return as_html(vars(self))
 
     def bibtex(self) -> str:
-        """The BibTeX entries of the physics that this result used."""
+        """List the papers to cite for this result.
+
+        Returns
+        -------
+        str
+            The BibTeX entries of sebsf, and of the papers whose physics this result used.
+
+        Examples
+        --------
+        >>> import sebsf
+        >>> result = sebsf.relic_density("F3SuR", m_X=1000, delta=0.01, lam=0.01)
+        >>> "Excited bound states and their role in dark matter production" in result.bibtex()
+        True
+        """
         return bibtex_for([vars(self)])
 
     def write_card(self, path: str | os.PathLike[str], format: str = "dmsimpt") -> None:
-        """Write the point as a param_card for the UFO DMSimpt, or with format="slha" as an SLHA file for any model."""
+        """Write this point as a parameter card for another program, such as MadGraph or SModelS.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        format : {"dmsimpt", "slha"}, default "dmsimpt"
+            "dmsimpt" writes a param_card for the UFO model DMSimpt. "slha" writes an SLHA file, and works for any model.
+
+        Examples
+        --------
+        >>> import pathlib, sebsf
+        >>> result = sebsf.relic_density("S3MuR", m_X=1000, delta=0.1, lam=1)
+        >>> result.write_card("param_card.dat")
+        >>> "block mass" in pathlib.Path("param_card.dat").read_text().lower()
+        True
+        """
         from sebsf.card_writing.writing import card_of, reloaded
 
         text = card_of(reloaded(self.model, self.card, Path(), self.model_digest), vars(self), format)

@@ -27,9 +27,21 @@ from sebsf.reading.numbers import kind_of
 
 
 class CalchepModel(Model):
-    """This is the model in a folder of CalcHEP files.
+    """A model that is read from a folder of CalcHEP files.
 
-    `settings` are a model file's `parameters`. They come before a card, and that before the files.
+    A parameter takes its value from `settings`, which are a model file's `parameters`. If it is not there, it takes
+    that of a card, and otherwise that of the CalcHEP files.
+
+    Attributes
+    ----------
+    parameters : dict
+        The variables that you can set, with their defaults.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> sebsf.load_model("my_calchep_folder").parameters["MX"]
+    500.0
     """
 
     def __init__(self, name: str, folder: Path, settings: Mapping[str, Any]) -> None:

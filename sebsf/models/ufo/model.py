@@ -54,7 +54,19 @@ def ufo_setting(folder: Path, is_restricted: bool = True) -> UfoSetting:
 
 
 class UfoModel(Model):
-    """This is a UFO with the values of its parameters. Its dark sector is found at each point."""
+    """A model that is read from a UFO folder. Which of its particles form the dark sector is decided at each point.
+
+    Attributes
+    ----------
+    parameters : dict
+        The external parameters that you can set, with their defaults.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> sebsf.load_model("my_ufo_folder").parameters["MXm"]
+    800.0
+    """
 
     def __init__(self, name: str, setting: UfoSetting) -> None:
         self.name, self._setting = name, setting
