@@ -90,9 +90,7 @@ def commands() -> Iterator[str]:
     typer = [sys.executable, "-X", "utf8", "-m", "typer", "sebsf.cli", "utils", "docs", "--name", "sebsf"]
     text = subprocess.run([*typer, "--title", "Commands and options"], capture_output=True, check=True).stdout.decode()
     text = text.replace("&#x27;", "'").replace("&quot;", '"').replace("&amp;", "&")
-    text = re.sub(
-        r"\*\*Commands\*\*:\n\n(\* .*\n)+\n", "", text
-    )  # Its summaries are cut off, and each command follows.
+    text = re.sub(r"\*\*Commands\*\*:\n\n(\* .*\n)+\n", "", text)  # This list cuts its summaries off.
     text = re.sub(r"^\* `--help`: .*\n", "", text, flags=re.MULTILINE).replace("**Options**:\n\n\n", "")
     yield re.sub(
         r"^(Examples?):\n((?:  .*\n)+)",

@@ -270,7 +270,7 @@ class Result(_PointFields):
         path : str or path
             The file to write.
         format : {"dmsimpt", "slha"}, default "dmsimpt"
-            "dmsimpt" writes a param_card for the UFO model DMSimpt. "slha" writes an SLHA file, and works for any model.
+            "dmsimpt" writes a param_card for the UFO model DMSimpt. "slha" writes an SLHA file for any model.
 
         Examples
         --------
