@@ -115,7 +115,7 @@ def draw() -> None:
         for path, name in images.items():
             with Image.open(WORK / path) as image:
                 smaller = image.convert("RGB").resize((WIDTH, round(WIDTH * image.height / image.width)))
-            smaller.quantize(256, Image.Quantize.MAXCOVERAGE).save(ROOT / f"docs/{name}.png", optimize=True)
+            smaller.quantize(256, Image.Quantize.MEDIANCUT).save(ROOT / f"docs/{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

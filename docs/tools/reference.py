@@ -168,7 +168,8 @@ def statuses() -> Iterator[str]:
     yield "# Statuses and flags"
     yield (
         "A *status* tells you why a number is missing. It is `ok`, or else one of the words below with a colon and an"
-        " explanation, as in `overabundant: …`. A *flag* comes with a number, and names an assumption that may fail there."
+        " explanation, as in `overabundant: …`. A *flag* comes with a number, and names an assumption that may fail"
+        " there."
     )
     for column, reasons in REASONS.items():
         yield f"## `{column}`"

@@ -1,4 +1,4 @@
-"""Direct detection for imported models: those of the six kinds equal the named ones, and all others get the tree level."""
+"""Direct detection for imported models: the six kinds equal the named ones, and all others get the tree level."""
 
 from pathlib import Path
 
