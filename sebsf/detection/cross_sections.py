@@ -51,7 +51,7 @@ class CrossSections(NamedTuple):
     def times(self, factor: float) -> "CrossSections":
         """The same, with every σ multiplied that is not null."""
         *sigmas, why_null, has_missing_loops = self
-        return CrossSections._make([*[sigma and factor * sigma for sigma in sigmas], why_null, has_missing_loops])  # type: ignore[operator]
+        return CrossSections._make([*[sigma and factor * sigma for sigma in sigmas], why_null, has_missing_loops])
 
 
 class Doubts(NamedTuple):
