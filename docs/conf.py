@@ -19,7 +19,7 @@ exclude_patterns = [".*", "**/.*", "build", "results"]
 extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4
-smartquotes_action = "q"  # The two hyphens of an option must not become a dash.
+smartquotes = False  # It would change the hyphens of options and the quotes of Python strings.
 nb_execution_mode = "off"  # The notebooks are stored with their output, which `make gallery` renews.
 
 html_theme = "furo"
