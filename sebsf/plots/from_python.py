@@ -62,6 +62,7 @@ def plot(
     Returns
     -------
     matplotlib.axes.Axes
+        The axes with the drawing. Their `figure` can be saved or changed further.
 
     Examples
     --------
