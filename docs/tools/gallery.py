@@ -27,13 +27,20 @@ class Exhibit(NamedTuple):
 
 GALLERY = (
     Exhibit(
-        "A mass plane with limits",
+        "Direct detection, indirect detection and the LHC",
+        "config/config.yaml",
+        "all-constraints",
+        {"plane": "all-constraints"},
+        "At each point of this plane, λ has the value that gives the observed relic density. One scan computes the"
+        " signals of all three kinds of experiment, and compares them with limits from files. All limits are made up.",
+    ),
+    Exhibit(
+        "A projection, and regions of your own",
         "config/examples/constraints.yaml",
         "constraints",
         {"plane": "constraints"},
-        "At each point of this plane, λ has the value that gives the observed relic density. The tinted parts are"
-        " excluded by limits from files, and the hatched parts meet conditions on the table's columns. All limits and"
-        " the recast are made up.",
+        "The tinted parts of this plane are excluded by limits from files. The hatched parts meet conditions on the"
+        " table's columns, one of which another program computes. All limits and the recast are made up.",
     ),
     Exhibit(
         "One scan in two planes",
@@ -115,7 +122,7 @@ def draw() -> None:
         for path, name in images.items():
             with Image.open(WORK / path) as image:
                 smaller = image.convert("RGB").resize((WIDTH, round(WIDTH * image.height / image.width)))
-            smaller.quantize(256, Image.Quantize.MAXCOVERAGE).save(ROOT / f"docs/{name}.png", optimize=True)
+            smaller.quantize(256, Image.Quantize.MEDIANCUT).save(ROOT / f"docs/{name}.png", optimize=True)
 
 
 if __name__ == "__main__":

@@ -55,10 +55,18 @@ def ufo_setting(folder: Path, is_restricted: bool = True) -> UfoSetting:
 
 
 class UfoModel(Model):
-    """A dark-matter model that is read from a UFO folder.
+    """A model that is read from a UFO folder. Which of its particles form the dark sector is decided at each point.
 
-    A UFO does not mark its dark particles, so they are found at each parameter point, from the Z₂ symmetry of the
-    vertices.
+    Attributes
+    ----------
+    parameters : dict
+        The external parameters that you can set, with their defaults.
+
+    Examples
+    --------
+    >>> import sebsf
+    >>> sebsf.load_model("my_ufo_folder").parameters["MXm"]
+    800.0
     """
 
     def __init__(self, name: str, setting: UfoSetting) -> None:
