@@ -80,9 +80,9 @@ class InitialState:
         for particle in (self._rules.particles[leg] for leg in self.legs):
             if self._treatment.s_wave and not colour.is_triplet(particle.colour):
                 raise InputError(
-                    "prescription: sebsf4dm takes the Sommerfeld effect with the manual's colour weights, which exist"
-                    f" for triplets only, and {particle.name} is none. Use the prescription standard, or switch"
-                    " sommerfeld off."
+                    "prescription: sebsf4dm takes the Sommerfeld effect with the colour weights of the SE+BSF4DM paper."
+                    f" These exist only for colour triplets, and {particle.name} is not one. Use the prescription"
+                    " standard, or switch sommerfeld off."
                 )
 
     def _colours(self, process: Process) -> tuple[int, int]:

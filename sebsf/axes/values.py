@@ -199,7 +199,7 @@ def _range_values(column: str, document: dict[str, Any]) -> Floats:
     first, last, spacing = range_ends(column, given)
     if count == 1 and first != last:
         advice = "Give the value, or more points."
-        raise InputError(f"a range with one point cannot reach from `from` to `to`. {advice}")
+        raise InputError(f"a range with one point cannot include both `from` and `to`. {advice}")
     exact = _SPACINGS[spacing](first, last, count)  # type: ignore[operator]
     if spacing == "linear":  # A range that passes through 0 must hit it.
         exact[abs(exact) < _ROUNDING_NOISE * abs(last - first)] = 0.0

@@ -61,7 +61,7 @@ def sigmas_in(curve: Curve, masses: Floats, given: Any, scale: Scale) -> Floats:
             is_at_an_end = place in (0, len(runs) - 1)
             sigmas[runs[place]], is_absurd[runs[place]] = np.nan, not is_at_an_end
         advice = (
-            "Correct it. If the experiment has no reach there, write nan at an end of the curve, or make two files of"
+            "Correct it. If the experiment sets no limit there, write nan at an end of the curve, or make two files of"
             " the masses on either side."
         )
     if is_absurd.any():

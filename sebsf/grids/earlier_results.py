@@ -63,8 +63,8 @@ def _point(known: Row, model: Model) -> Row:
         return point | {unsolved[0]: RELIC}
     if "target" in point and status != OK:
         raise InputError(
-            "points: in some rows the search for a parameter found nothing, and the table does not hold its range."
-            " Keep only the rows whose status is 'ok'."
+            "points: in some rows no value of the parameter that was solved for gave the target Ωh², and the table"
+            " does not hold the range that was tried. Keep only the rows whose status is 'ok'."
         )
     return {title: cell for title, cell in point.items() if title != "target"}
 

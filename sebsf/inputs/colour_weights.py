@@ -28,7 +28,8 @@ def checked_weights(process_name: str, given: Any, first: int, second: int) -> t
         )
     if not (colour.is_triplet(first) and colour.is_triplet(second)):
         raise InputError(
-            f"colour_weights: the manual's way is for two triplets, and '{process_name}' has others. Use sigma."
+            "colour_weights: these weights, as in the SE+BSF4DM paper, are defined only for two triplets, but"
+            f" '{process_name}' starts from other colour representations. Give its cross section with `sigma` instead."
         )
     names = [str(channel.dimension) for channel in colour.channels(first, second)]
     advice = f"Give two shares that sum to 1, as in {{{names[0]}: 0.25, {names[1]}: 0.75}}."

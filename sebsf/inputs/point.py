@@ -217,7 +217,12 @@ def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
         moves_both_masses = name in SPLITTINGS and len(masses) == 2 and "m_X" not in masses
         for coordinate in ("m_X", "delta") if moves_both_masses else (SETTINGS[name].solves_for,):
             if COORDINATES[coordinate] not in model.coordinates:
-                advice = "Tie a variable to it in a model file, or solve for" if model.is_imported else "Solve for"
+                advice = (
+                    "Write one of the model's parameters in terms of it, under `parameters` in a model file, or solve"
+                    " for"
+                    if model.is_imported
+                    else "Solve for"
+                )
                 raise InputError(
                     f"{coordinate if moves_both_masses else name} is no parameter of {model.name}: it enters nothing."
                     f" {advice} another unknown."

@@ -173,7 +173,8 @@ def _draw_projection(panel: Panel, sheet: Sheet, limit: Limit, verdict: Verdict,
         line = panel.draw_curve(verdict.edge, limit.label, label=name, linewidth=0.8, zorder=2.1, **style)
         panel.add_name(Name(name, name, sheet.outline(sheet.scanned), line))
     elif name:
-        panel.add_remark(f"{name} reaches {'all that it tests' if sheet.shows(verdict.inside) else 'nothing'}")
+        points = "all points that it can test" if sheet.shows(verdict.inside) else "no point here"
+        panel.add_remark(f"{name} would exclude {points}")
 
 
 def _draw_region(panel: Panel, sheet: Sheet, label: str, verdict: Verdict, colour: str, hatch: str) -> None:

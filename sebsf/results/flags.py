@@ -67,8 +67,9 @@ FLAGS = {
         message="X is as warm as a thermal relic below 5.3 keV, which the Lyman-α forest excludes.",
     ),
     "unitarity": Flag(
-        legend="unitarity strained",
-        message="δ < 0.001 beyond triplets, where capture into high levels breaks unitarity; compare a lower n.",
+        legend="may violate unitarity",
+        message="δ < 0.001 and the bound particles are not colour triplets, so capture into high levels may violate"
+        " unitarity; compare a lower n.",
     ),
     "wide_mediator": Flag(
         legend="very wide mediator",

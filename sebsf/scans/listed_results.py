@@ -129,8 +129,8 @@ def as_points(
         is_null = np.isnan(points[name])
         if name.startswith(PARAMETER) and (is_null & was_solved).any() and not solved_columns(points):
             raise InputError(
-                f"in some rows the search for {spelling(name)} found nothing, and the table does not hold its range."
-                " Keep only the rows whose status is 'ok'."
+                f"in some rows no value of {spelling(name)} gave the target Ωh², and the table does not hold the range"
+                " that was tried. Keep only the rows whose status is 'ok'."
             )
         if is_null.all():
             del points[name]

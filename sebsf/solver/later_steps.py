@@ -83,5 +83,5 @@ def _solved(point: Point, columns: Columns, row: int) -> Point:
         columns["parameters"][row].get(point.unknown) if point.unknown_is_a_parameter else columns[point.unknown][row]
     )
     if value is None or columns["status"][row] != OK:
-        raise NoAnswerError("no_point", "the search has no solution; see `status`")
+        raise NoAnswerError("no_point", "no solution was found for the target Ωh²; see `status`")
     return filled(point, value)

@@ -162,7 +162,7 @@ def test_a_sextet_decays_into_two_triplets_in_calchep_files(write):
 @pytest.mark.parametrize(
     ("model", "settings", "message"),
     [
-        ("F8", {"prescription": "sebsf4dm", "scenario": "none"}, "manual's colour weights.* Y is none"),
+        ("F8", {"prescription": "sebsf4dm", "scenario": "none"}, "weights of the SE.BSF4DM paper.* Y is not one"),
         ("S6", {"prescription": "sebsf4dm", "sommerfeld": False}, "widths of sebsf4dm and bsffast.* Y is none"),
         ("V3", {"prescription": "bsffast"}, "scalar and fermion triplets only"),
         (BGS, {"prescription": "bsffast", "lam": 0.3}, "G is none"),

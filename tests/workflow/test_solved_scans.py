@@ -55,11 +55,11 @@ def test_a_solved_parameter_reaches_the_table_and_the_later_steps(portal, write,
     assert "relic" not in compute()
     table = pd.read_parquet(TABLE)
     assert table["thrice"][0] == pytest.approx(3 * found.lam_H) and table["thrice_status"][1].startswith("no_point")
-    with pytest.raises(ValueError, match="does not hold its range"):
+    with pytest.raises(ValueError, match="does not hold the range"):
         sebsf.grid("portal.yaml", points=table.loc[:, :"lam_H"])
     table.loc[1:, :"lam_H"].to_parquet("unsolved.parquet")
     write("again.yaml", {"scans": {"t": {"model": "portal.yaml", "points": "unsolved.parquet"}}})
-    with pytest.raises(InputError, match="does not hold its range"):
+    with pytest.raises(InputError, match="does not hold the range"):
         read_scan_file(Path("again.yaml"))
 
 

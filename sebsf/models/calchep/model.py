@@ -218,7 +218,7 @@ class CalchepModel(Model):
         lines += [f"  {name} = {text}" for name, text in variables.ties.items()]
         lines += [f"  {name} = {self._value_text(name)}" for name in self.parameters]
         if LAM not in self.coordinates:
-            lines.append("No variable is tied to lambda.")
+            lines.append("None of the model's variables is given in terms of lambda.")
         if not self.describes_conversion:
             lines.append("The dark matter has no vertex, so chemical equilibrium with it is assumed.")
         unread = sum(not variables.is_read(name) for name in variables.constraints)

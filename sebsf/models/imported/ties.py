@@ -38,7 +38,9 @@ def tied_polynomial(text: str, algebra: Algebra, lam_is_symbol: bool) -> Polynom
 
     def look_up(name: str) -> Polynomial:
         if name not in _TIES:
-            raise InputError(f"'{name[:40]}' is neither a number nor one of the point's. {suggestion(name, _TIES)}")
+            raise InputError(
+                f"'{name[:40]}' is neither a number nor one of m_X, m_Y, delta and lambda. {suggestion(name, _TIES)}"
+            )
         if _TIES[name] == LAM and lam_is_symbol:
             return symbol(Powers(lam=1))
         return constant(algebra.arithmetic.input(_TIES[name], default=1.0))
@@ -49,5 +51,5 @@ def tied_polynomial(text: str, algebra: Algebra, lam_is_symbol: bool) -> Polynom
 def tied_value(text: str, point: Mapping[str, Number]) -> Number:
     """Evaluate an expression in m_X, m_Y, δ and λ, such as "0.5*lambda", with the values that `point` gives them."""
     algebra = Algebra()
-    term = as_number(tied_polynomial(text, algebra, lam_is_symbol=False), "a tie")
+    term = as_number(tied_polynomial(text, algebra, lam_is_symbol=False), "an expression under `parameters`")
     return term.weight * algebra.arithmetic.values(point)[term.node]

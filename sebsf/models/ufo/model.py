@@ -295,7 +295,8 @@ class UfoModel(Model):
         absent = {each.mass_name for each in self.content.fields.values()} - set(mass_names)
         if follows_delta and follows_delta <= absent:
             raise InputError(
-                f"delta moves {min(follows_delta)}, but no coupling joins that state to X. Check the ties."
+                f"delta moves {min(follows_delta)}, but no coupling joins that state to X. Check which masses"
+                " the model file's `parameters` give in terms of m_Y or delta."
             )
 
     def describe(self) -> str:
