@@ -34,11 +34,11 @@ Values = Mapping[str, Floats]  # These are columns by their names, all of one sh
 class Signals(NamedTuple):
     """The lowest and highest plausible signal of each point, for comparison with an experimental limit.
 
-    A point is excluded if its `certain` signal passes the limit. It gets a lighter shade if only the `possible` one
-    does, and `proviso` says what the exclusion then rests on. Where `doubt` is above 1, even the `certain` signal
-    gives only the lighter shade.
     A point is excluded if even its `certain` signal violates the limit. It gets a lighter shade if only the `possible`
     one does, and `proviso` is the legend's text for that case.
+
+    `doubt` is above 1 where the limit may not apply, as for a mediator that is wider than an LHC search assumed. Such a
+    point gets only the lighter shade, even if its `certain` signal violates the limit.
     """
 
     certain: Floats
@@ -109,14 +109,15 @@ class Limit:
 
     @property
     def ratio_columns(self) -> list[str]:
-        """Name all columns that the limit adds to a figure's CSV file."""
+        """Return the names of all columns that this limit adds to a figure's CSV file."""
         return [self.ratio_column]
 
     def signals(self, values: Values) -> Signals:
-        """Return the values of each row that are compared with the limit, times Ωh²/0.12 (at most 1) if it is rescaled.
+        """Return each row's predicted value of the quantity that this limit bounds, such as σ_SI.
 
-        Where the value is null but has a range `_low` to `_high`, one end is the certain signal and the other the
-        possible one.
+        With `rescale`, it is multiplied by X's share of the dark matter, min(1, Ωh²/0.12), or by the square of that
+        share for indirect detection. If the value is null but has a range from `_low` to `_high`, the end that is
+        harder to exclude is the `certain` signal, and the other end is the `possible` one.
         """
         value = values[self.of]
         low, high = (np.where(np.isnan(value), values.get(f"{self.of}_{end}", value), value) for end in ("low", "high"))

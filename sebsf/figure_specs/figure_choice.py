@@ -229,9 +229,10 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
 
 
 def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[str, str]:
-    """Map each mass on a figure's axes that is not scanned, such as m_Y, to the scanned axis it varies with.
+    """Map each plotted mass that was not itself scanned, such as m_Y, to the scanned quantity that varies along it.
 
-    That is the scan's splitting if it is free to vary, and otherwise its other mass. For m_X the order is the reverse.
+    For example, m_Y varies with δ in a scan over m_X and δ. The scanned splitting is preferred, unless the figure holds
+    it fixed or uses it otherwise, and then the scanned mass is taken. For a plotted m_X, the mass is preferred.
     """
     along: dict[str, str] = {}
     for column in columns:

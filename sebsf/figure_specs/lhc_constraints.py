@@ -1,8 +1,9 @@
-"""A limit of the LHC as figures and fits use it: a bound over two masses, with two signals to compare.
+"""Compares the points of a figure or a fit with an LHC search's upper limit on the cross section of mediator pairs.
 
-The experiments simulated production by QCD. So a point is excluded if both the full signal and its part from QCD alone
-pass the limit. If only the full signal does, or if the mediator is wide, the exclusion rests on the acceptance being
-that of QCD production, and the point gets a lighter shade.
+The experiments derived their limits from simulated pairs that QCD produces. Pairs that are produced through the
+coupling λ may have another acceptance. A point therefore counts as excluded only if both its full signal and the part
+from QCD alone exceed the limit. If only the full signal does, or if the mediator's width is over 10% of its mass, the
+point gets a lighter shade: it is excluded provided that the acceptance is the same as in the simulation.
 """
 
 from dataclasses import dataclass, field
@@ -30,7 +31,11 @@ _EXPLANATIONS = {
 
 @dataclass(frozen=True, repr=False)
 class SearchLimit(Limit):
-    """An upper limit of the LHC. Its points have the mediator's mass in `x`, and the cross section in pb in `y`."""
+    """An LHC search's upper limit on the cross section of mediator pairs, as a function of the masses.
+
+    For each tabulated point, `x` holds the mediator's mass in GeV, `m_X` that of the dark matter, and `y` the limit in
+    pb.
+    """
 
     search: str = ""  # It is one of `searches.KINDS`.
     energy: float = 13.0  # TeV
@@ -38,21 +43,24 @@ class SearchLimit(Limit):
 
     @property
     def places(self) -> list[str]:
-        """Name the masses that the bound is a function of."""
+        """Return the names of the mass columns that the limit depends on: one for Y and, if Y decays, m_X."""
         return [self.against, "m_X"] if self.m_X else [self.against]
 
     @property
     def columns(self) -> list[str]:
-        """Name the numeric columns that a table needs in order to be drawn with the limit."""
+        """Return the names of the numeric columns that a table needs in order to be drawn with this limit."""
         return [*searches.SIGNALS[self.search], *self.places, *["width_ratio"] * (self.search != searches.STABLE)]
 
     @property
     def ratio_columns(self) -> list[str]:
-        """Name the columns for the ratio of the full signal, and for that of QCD production alone."""
+        """Return the names of the two CSV columns of signal/limit: for all production, and for QCD production alone."""
         return [self.ratio_column, f"{self.ratio_column}_qcd"]
 
     def signals(self, values: Values) -> Signals:
-        """Return each row's signals. A signal of 0 means that the search does not apply, and so counts as a null."""
+        """Return each row's signal cross sections in pb: `possible` from all production, and `certain` from QCD alone.
+
+        `certain` is never above `possible`. A signal of 0 means that the search does not apply, and becomes NaN.
+        """
         full, qcd = (values[name] for name in searches.SIGNALS[self.search])
         full = np.where(full > 0, full, np.nan)
         doubt = None
@@ -61,15 +69,19 @@ class SearchLimit(Limit):
         return Signals(np.minimum(full, qcd), full, "if acceptance as for QCD", doubt)
 
     def margin(self, places: Values) -> Floats:
-        """Return the distance from the rim of the masses that the limit covers, which is negative beyond it."""
+        """Return each point's distance in GeV from the edge of the masses that the limit covers, negative outside."""
         return self._map.margin(*self._masses(places))
 
     def bound(self, places: Values) -> Floats:
-        """Return the limit in pb. Beyond its rim it is that at the nearest covered masses."""
+        """Return the upper limit in pb at these masses, or at the nearest covered ones if the limit has none there."""
         return self._map.continued(*self._masses(places))
 
     def ratios(self, rows: Any) -> list[Floats]:
-        """Return both ratios for a DataFrame. Rows of another energy, or a model without this decay, are refused."""
+        """Return signal/limit for each row of a DataFrame, first for all production and then for QCD production alone.
+
+        `InputError` is raised if the rows are for another collider energy, or if no mediator has the decay that the
+        search looks for.
+        """
         columns = self._read(rows)
         self._map.check_applies(columns)
         return [self._map.ratios(columns), self._map.ratios(columns, qcd=True)]

@@ -81,7 +81,11 @@ def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve
 
 
 def without_fluxes(columns: list[Numbered]) -> list[Numbered]:
-    """Set aside the flux of photons that a limit on σv may have beside it. Its title or its size gives it away."""
+    """Return the columns of an indirect-detection limit's file, except those that hold a photon flux instead of σv.
+
+    From the third column on, one counts as a flux if its title contains "flux". So does one without a title whose
+    values are of the size of a flux, if another column's are of the size of σv.
+    """
     has_a_rate = any(LEAST_RATE < _size(each.column) < LARGEST_RATE for each in columns)
 
     def is_a_flux(each: Numbered) -> bool:

@@ -1,4 +1,4 @@
-"""Turns the two columns of a limit's curve into masses and bounds, and refuses numbers that can be neither."""
+"""Converts the columns of a limit's file to masses and cross sections in our units, and rejects implausible values."""
 
 import re
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ _JUMP_OF_ONE_ROW, _JUMP_OF_SEVERAL = 1e8, 1e4
 
 
 class Scale(NamedTuple):
-    """Holds the units that one kind of bound may have, and the range in which any real limit of that kind lies."""
+    """The allowed units and the plausible range of one kind of limit: on a nucleon cross section, or on σv."""
 
     quantity: Quantity
     least: float
@@ -31,7 +31,7 @@ ANNIHILATION = Scale(RATE, LEAST_RATE, LARGEST_RATE, "'unit: 1e-26 cm3/s' or 'un
 
 
 def masses_in(curve: Curve, given: Any) -> Floats:
-    """Return the masses in GeV. `given` is the value of the key `mass_unit`."""
+    """Return the masses of a limit's curve in GeV. `given` is the user's `mass_unit`, or None if that is not set."""
     unit = unit_of_column(curve.titles[0], curve.remarks, given, "mass_unit", ENERGY)
     if given is None and has_logarithm(curve.remarks) and not any(map(has_logarithm, curve.titles)):
         raise InputError("its remarks speak of log10. Say what the masses are with `mass_unit`: GeV, or log10 GeV.")
@@ -46,7 +46,11 @@ def masses_in(curve: Curve, given: Any) -> Floats:
 
 
 def sigmas_in(curve: Curve, masses: Floats, given: Any, scale: Scale) -> Floats:
-    """Return the limit in cm² or cm³/s, with NaN at the ends where the file only says that there is none."""
+    """Return the upper limits of a curve in cm² or cm³/s. `given` is the user's `unit`, or None if that is not set.
+
+    Some files mark the masses without a limit by a dummy value, such as 1 or 1e10. At either end of the curve, such
+    values become NaN. Any other implausible value raises `InputError`.
+    """
     unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", scale.quantity)
     sigmas = unit.applied(curve.y)
     is_absurd = (sigmas < scale.least) | (sigmas > scale.largest)
@@ -74,7 +78,11 @@ def sigmas_in(curve: Curve, masses: Floats, given: Any, scale: Scale) -> Floats:
 def _is_placeholder(
     runs: list[Ints], place: int, written: Floats, masses: Floats, sigmas: Floats, scale: Scale
 ) -> bool:
-    """Tell whether a run of rows with one value only says that there is no limit, as 1, 1e10 or 0 may."""
+    """Tell whether consecutive rows of a limit's file hold a dummy value, such as 1, 1e10 or 0, for "no limit".
+
+    Each of `runs` lists consecutive rows with equal values, and `runs[place]` is the one to test. `written` has the
+    numbers as they stand in the file, and `sigmas` has them in cm² or cm³/s.
+    """
     run = runs[place]
     before = [(run[0], runs[place - 1][-1])] if place else []
     edges = before + [(run[-1], after[0]) for after in runs[place + 1 : place + 2]]  # Each has a row and its neighbour.
@@ -91,7 +99,11 @@ def _is_placeholder(
 
 
 def rising(curve: Curve, masses: Floats, sigmas: Floats, place: str) -> tuple[Floats, Floats]:
-    """Drop gaps and repeated points. Masses that turn round are refused, since sorting would mix two branches."""
+    """Return a limit's masses and bounds in order of increasing mass, without NaNs and repeated points.
+
+    `InputError` is raised if the curve doubles back in mass by more than 2%, as a closed contour does, since sorting
+    would mix its two branches. `place` is the word for the horizontal quantity in that message.
+    """
     rows = np.flatnonzero(~np.isnan(masses + sigmas))
     rows = rows[(np.diff(masses[rows], prepend=np.nan) != 0) | (np.diff(sigmas[rows], prepend=0) != 0)]
     if len(rows) < 2:

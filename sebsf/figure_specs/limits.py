@@ -128,7 +128,10 @@ def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Li
 
 
 def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str | None, str, str]:
-    """Read from a limit's settings its kind (SI, SD_p, SD_n or None), the column it bounds, and that it depends on."""
+    """Return a limit's kind, the result column that it bounds, and the column that it is a function of.
+
+    An example is ("SI", "sigma_si_xe", "m_X"). The kind is None if the user gives `of` and `against` instead.
+    """
     if "of" in given and "kind" not in given:
         if missing := [key for key in ("against", "excludes") if key not in given]:
             example = "{of: c_tau, against: m_Y, excludes: above}"
@@ -214,7 +217,7 @@ def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[st
 
 
 def _bounds(curve: Curve, x: Floats, column: str, unit: Any) -> Floats:
-    """Return the bounds on any column, in its unit."""
+    """Return the y values of a limit's curve, converted from the file's `unit` to that of the result `column`."""
     if column in COLUMNS and COLUMNS[column].unit in _SCALES:
         return sigmas_in(curve, x, unit, _SCALES[COLUMNS[column].unit])
     y = in_units(curve, 1, column, unit, "unit")
