@@ -58,7 +58,10 @@ def read_lhc_limit(path: Path, kind: str, given: Mapping[str, Any] | None = None
 
 
 def lhc_limit_in(columns: list[Numbered], kind: str, given: Mapping[str, Any]) -> LhcLimit:
-    """Find the limit among the columns of a file or a DataFrame. `kind` and `given` are as for `read_lhc_limit`."""
+    """Build an LHC cross-section limit from the columns of a file or a DataFrame, finding the masses among them.
+
+    `kind` and `given` mean the same as in `read_lhc_limit`.
+    """
     mass_columns, limit = limit_columns(columns, 1 if kind == searches.STABLE else 2, given)
     energy = _energy(limit, given.get("energy"))
     sigmas = _sigmas(limit, given.get("unit"))

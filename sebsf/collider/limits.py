@@ -1,8 +1,9 @@
-"""An upper limit of the LHC over the masses, and the ratio of a signal to it.
+"""Interpolates an LHC search's cross-section limit between its mass points, and compares signals with it.
 
-Over (m_Y, m_X), the logarithm of the limit is interpolated linearly on the Delaunay triangles of its points. A triangle
-is a hole if its longest side is over three times the median of all longest sides. Nothing is extrapolated. A limit on
-stable particles depends on m_Y alone, and its logarithm is interpolated linearly in that.
+In the (m_Y, m_X) plane, the logarithm of the limit is interpolated linearly on the Delaunay triangles of its points. A
+triangle whose longest side is over three times the median of all longest sides counts as a gap in the data (a *hole*),
+and has no limit. Nothing is extrapolated. A limit on stable particles depends on m_Y alone, and its logarithm is
+interpolated linearly in m_Y.
 """
 
 from collections.abc import Mapping
@@ -42,7 +43,11 @@ class Triangles:
         self._rim = np.column_stack([mesh.simplices[triangles, (opposite + step) % 3] for step in (1, 2)])
 
     def nearest_on_rim(self, values: Floats, wanted: Floats) -> tuple[Floats, Floats]:
-        """Return how far each wanted[point, axis] is from the rim of the covered area, and the value there."""
+        """Return each point's distance from the edge of the triangulated area, and the value at the nearest edge point.
+
+        `wanted` has one row (m_Y, m_X) for each point. `values` are given at the corners of the triangles, and are
+        interpolated linearly along the edge. The edges of gaps in the data count too.
+        """
         x, y = np.ascontiguousarray(wanted.T)
         least, found = np.full(len(x), np.inf), np.full(len(x), np.nan)
         for first, last in self._rim:
@@ -100,14 +105,15 @@ class LhcLimit:
         return np.exp(logarithms)
 
     def margin(self, m_Y: Floats, m_X: Floats) -> Floats:
-        """Return the distance in GeV from the rim of the covered masses. It is negative where there is no limit."""
+        """Return each point's distance in GeV from the edge of the masses that the limit covers, negative outside."""
         distances, _ = self._nearest_on_rim(m_Y.ravel(), m_X.ravel())
         return np.where(np.isnan(self.at(m_Y, m_X)), -1, 1) * (distances.reshape(m_Y.shape) + _ON_AN_EDGE)
 
     def continued(self, m_Y: Floats, m_X: Floats) -> Floats:
-        """Return the limit, and where there is none that at the nearest covered masses.
+        """Return the upper limit in pb at these masses, or at the nearest covered ones if the limit has none there.
 
-        A figure needs this to draw a smooth line up to the rim. Nothing is excluded where `margin` is negative.
+        A figure needs these extra values to draw a smooth contour up to the edge of the covered masses. They exclude
+        nothing: a point is tested only where `margin` is positive.
         """
         limits = self.at(m_Y, m_X)
         is_open = np.isnan(limits)
@@ -168,7 +174,7 @@ class LhcLimit:
 
 
 def _floats(rows: Rows, name: str) -> Floats:
-    """Return a column, or the one value of a single result, with NaN for a null."""
+    """Return the column `name` of a table, or of a single result, as an array of floats with NaN for a null."""
     return np.atleast_1d(np.asarray(rows[name], dtype=float))
 
 

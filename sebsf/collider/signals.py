@@ -43,7 +43,10 @@ class LhcSignals:
             self.why_no_production = str(refusal)
 
     def at(self, lam: float) -> tuple[dict[str, Any], str]:
-        """Return the LHC cross sections and signals in pb by column at this λ, and why if no search applies."""
+        """Return the LHC cross sections and signals in pb at the coupling λ = `lam`, by the names of their columns.
+
+        The second result is a text that says why values are missing, for example if no search covers the mediator's cτ.
+        """
         if self.why_no_production:
             return {}, "; ".join(filter(None, (self.why_no_lifetime, self.why_no_production)))
         sigmas = [(each, each.sigma(lam)) for each in self.produced]

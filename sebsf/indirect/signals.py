@@ -32,7 +32,10 @@ class SignalsToday:
         self._line = {} if self._why_no_line else self._line_polynomial()
 
     def at(self, lam: float) -> tuple[dict[str, float | None], str]:
-        """Return today's σv into hadrons and into a photon line in cm³/s, by column, and why any is None."""
+        """Return today's σv into hadrons and into a photon line, in cm³/s, at the coupling λ = `lam`.
+
+        They come in a dictionary by column name. The second result gives the reason for any value that is None.
+        """
         hadrons = sum(value_at(sigma_v, lam) for sigma_v in self._hadronic)
         why_no_continuum = "" if self._hadronic else _NO_HADRONS
         if self._today.missing_hadrons(lam) > _TOLERATED * hadrons:

@@ -150,7 +150,11 @@ def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[
 
 
 def _with_kinds(limits: Any) -> list[Any] | None:
-    """A DataFrame by itself is a limit of direct or indirect detection, if it has a column that those bound."""
+    """Return the `limits` given to `sebsf.plot` as a list, with each bare DataFrame turned into a limit's settings.
+
+    The limit's `kind` is inferred from the DataFrame's columns. For example, one with `sigma_si_xe` is of the kind
+    "SI".
+    """
 
     def entry(limit: Any) -> Any:
         if not isinstance(limit, pd.DataFrame):

@@ -89,7 +89,10 @@ def typeset(text: str) -> str:
 
 
 def spelled_out(text: str) -> str:
-    """Write a figure's own words without their mathematics, for a table: "$c\\tau$ = $10^{3}$ m" is "cτ = 10^3 m"."""
+    """Convert a label from mathtext to plain text for a table: "$c\\tau$ = $10^{3}$ m" becomes "cτ = 10^3 m".
+
+    Only the symbols that sebsf uses in its own labels are translated.
+    """
 
     def unmarked(math: re.Match[str]) -> str:
         symbols = re.sub(r"\\([A-Za-z]+) ?|\\,", lambda command: _SPELLINGS.get(command[1], command[1] or " "), math[0])

@@ -1,8 +1,9 @@
-"""Draws the limits and the regions of a map or a plane, so that any number of them can be told apart.
+"""Shades what experimental limits exclude on a figure of the kind `map` or `plane`, and hatches the user's regions.
 
-All that is excluded has one flat tint, whose hue is that of one of the limits there: tints are never laid over each
-other, and in grey they are all alike. Each limit has an edge with its own dashes, a fringe on its excluded side, and
-its name along it. A user's regions are hatched. What is left white is allowed.
+Where several limits exclude the same area, it gets the colour of only one of them, since overlaid shades could not be
+told apart. All shades are equally bright, so the excluded area is one uniform grey in a greyscale print. Each limit has
+a contour with its own dash pattern, a narrow darker band on the excluded side, and its name written along it. What is
+left white is allowed.
 """
 
 from collections.abc import Sequence
