@@ -1,7 +1,7 @@
 # yaml-language-server: $schema=scan.schema.json
 # The default scans, which `make` runs. docs/scan-files.md explains every key.
 scans:
-  # Figure 3 of the SE+BSF4DM manual: the effective cross section in each scheme.
+  # Figure 3 of the SE+BSF4DM paper: the effective cross section in each scheme.
   figure-3:
     model: F3SuR
     m_X: 1000

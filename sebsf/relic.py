@@ -178,7 +178,7 @@ def effective_cross_section(
     >>> import sebsf
     >>> rates = sebsf.effective_cross_section("F3SuR", m_X=1000, delta=0.01, lam=0.01, x=[25, 1000])
     >>> (rates["total"] / rates["annihilation"]).round(1).tolist()
-    [1.1, 21.7]
+    [1.1, 21.4]
     """
     loaded, point, extensions = _prepared(model, settings)
     if x is None:

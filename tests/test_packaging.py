@@ -49,9 +49,12 @@ def install_and_scan(environment, requirement, borrowed=None):
 
 def test_a_wheel_and_a_git_url_each_run_a_scan_in_an_empty_folder(folder):
     """The second environment borrows the dependencies that the first has fetched."""
-    copy = shutil.copytree(
-        ROOT, folder / "copy", ignore=shutil.ignore_patterns(".*", "__pycache__", "results", "tests")
-    )
+
+    def not_needed(parent, names):
+        at_the_top = ("results", "build", "tests") if Path(parent) == ROOT else ()
+        return shutil.ignore_patterns(".*", "__pycache__", *at_the_top)(parent, names)
+
+    copy = shutil.copytree(ROOT, folder / "copy", ignore=not_needed)
     identity = ("-c", "user.name=test", "-c", "user.email=test@localhost")
     for arguments in (("init",), ("add", "."), (*identity, "commit", "--message", "Copy")):
         run("git", *arguments, cwd=copy)

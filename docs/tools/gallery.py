@@ -57,7 +57,7 @@ GALLERY = (
         "figure-3",
         {"figure-3": "figure-3"},
         "Bound states raise the effective cross section as the Universe cools, by an amount that depends on how many"
-        " levels are kept and how their transitions are treated. This is Figure 3 of the SE+BSF4DM manual.",
+        " levels are kept and how their transitions are treated. This is Figure 3 of the SE+BSF4DM paper.",
     ),
     Exhibit(
         "The coupling with its uncertainty",

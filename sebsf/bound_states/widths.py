@@ -120,7 +120,7 @@ def check_widths_exist(batch: SectorBatch) -> None:
         if colour.is_coloured(particle.colour) and not is_covered:
             raise InputError(
                 "prescription: the bound-state widths of sebsf4dm and bsffast exist for scalar and fermion triplets"
-                f" only, and {particle.name} is none. Use the prescription standard, or the scenario none."
+                f" only, and {particle.name} is not one. Use the prescription standard, or the scenario none."
             )
 
 

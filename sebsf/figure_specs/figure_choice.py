@@ -177,7 +177,7 @@ def _numeric_column(word: Any, axes: ScanAxes, numeric: Sequence[str], key: str)
         isinstance(each, complex) for each in axes.values[column]
     )
     if column not in numeric and not is_real_parameter:
-        raise InputError(f"{key} must be a column of real numbers, and {spelling(column)} is none.")
+        raise InputError(f"{key} must be a column of real numbers, and {spelling(column)} is not one.")
     return column
 
 

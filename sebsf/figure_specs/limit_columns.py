@@ -19,7 +19,7 @@ _MASS = re.compile(r"(?i)mass|^\W*(?:log_?10\W*_?)?m[\W_]*(?:[12]?$|[\W_]|chi|χ
 _OTHER_MASS = re.compile(r"(?i)med|target|fiducial|nucle|squark")
 _ENERGY = re.compile(r"(?i)(?<![a-z])[kmgt]?ev(?![a-z])")
 _CROSS_SECTION = re.compile(r"(?i)sig(?:ma)?(?![a-z])|σ|limit|cross|xs(?:ec)?(?![a-z])|(?<![a-z])ul(?![a-z])")
-# These columns stand beside a limit in data releases, and are none.
+# These columns stand beside a limit in data releases, but are not limits themselves.
 _OTHER_QUANTITY = re.compile(
     r"(?i)^\W*n(?:[\W_]|obs|exp)|event|count|number|candidate|background|(?<![a-z])(?:rate|bkg)|p[\W_]?val|signif"
     r"|^(?:bin|i|n|run|step)$"

@@ -111,7 +111,7 @@ def _band_of_solved_mass(frame: pd.DataFrame, figure: Figure) -> dict[str, Any]:
     given = {*figure.at, *(figure.scanned(name) for name in (figure.x, figure.lines) if name)} - {figure.solved}
     held = next((name for name in Masses._fields if name in given), "m_X")
     stored = "delta" if held in ("m_X", "m_Y") else "m_X"
-    band = {}
+    band: dict[str, Any] = {}
     for end in (end for end in ("low", "high") if {held, f"{stored}_{end}"} <= set(frame)):
         ends: dict[str, Any] = {held: frame[held], stored: frame[f"{stored}_{end}"]}
         masses = masses_of(Point(**ends))

@@ -225,7 +225,7 @@ def _list_path(name: Any, folder: Path) -> Path:
     path = existing(name, folder) if isinstance(name, str) else None
     if path is None:
         needs = "the path of a CSV or Parquet file, from the scan file"
-        raise InputError(f"points needs {needs}, and {kind_of(name)} is none.")
+        raise InputError(f"points needs {needs}, and {kind_of(name)} is not one.")
     return path
 
 

@@ -163,9 +163,9 @@ def test_a_sextet_decays_into_two_triplets_in_calchep_files(write):
     ("model", "settings", "message"),
     [
         ("F8", {"prescription": "sebsf4dm", "scenario": "none"}, "weights of the SE.BSF4DM paper.* Y is not one"),
-        ("S6", {"prescription": "sebsf4dm", "sommerfeld": False}, "widths of sebsf4dm and bsffast.* Y is none"),
+        ("S6", {"prescription": "sebsf4dm", "sommerfeld": False}, "widths of sebsf4dm and bsffast.* Y is not one"),
         ("V3", {"prescription": "bsffast"}, "scalar and fermion triplets only"),
-        (BGS, {"prescription": "bsffast", "lam": 0.3}, "G is none"),
+        (BGS, {"prescription": "bsffast", "lam": 0.3}, "G is not one"),
         ("F8", {"colour_weights": {"Y Y -> g g": {1: 1}}}, "for two triplets"),
     ],
 )

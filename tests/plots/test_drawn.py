@@ -18,7 +18,7 @@ from sebsf.plots.selection import as_frame, rows_of
 from sebsf.plots.sheet import Hatching
 from sebsf.scans.scan_file import read_scan_file
 
-ONLY_ADD_COLUMNS = ("uncertainty", "direct_detection")
+ONLY_ADD_COLUMNS = ("uncertainty", "direct_detection", "indirect_detection", "lhc")
 QUICK = {"scenario": "none", "sommerfeld": False}
 
 

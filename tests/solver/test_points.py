@@ -63,7 +63,7 @@ def test_a_model_need_not_have_m_X_delta_and_lambda():
 
 def test_every_setting_is_a_keyword_with_its_help():
     for name in SETTINGS.keys() - {"target"}:
-        assert name in inspect.signature(sebsf.relic_density).parameters and f"{name}: " in sebsf.relic_density.__doc__
+        assert name in inspect.signature(sebsf.relic_density).parameters and f"{name} : " in sebsf.relic_density.__doc__
 
 
 def test_a_result_keeps_the_form_that_it_was_released_with():

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 
 import sebsf
 from sebsf.errors import InputError
@@ -126,8 +127,8 @@ def test_a_plane_over_two_masses_without_m_X(masses, drawn, write_scan, compute,
     table = pd.read_parquet(TABLE)
     assert table["lam"].max() <= 1.5 and table["status"].str.contains("which is `lambda_max`").any()
     axes_drawn = sebsf.plot(table)
-    legends = [*axes_drawn.figure.legends, *filter(None, [axes_drawn.get_legend()])]
-    assert r"overabundant for $\lambda$ < 1.5" in [text.get_text() for each in legends for text in each.get_texts()]
+    words = [text.get_text().replace("\n", " ") for text in axes_drawn.figure.findobj(Text)]  # on it, or in its legend
+    assert r"overabundant for $\lambda$ < 1.5" in words
     assert axes_drawn.get_xlabel().startswith({"m_Y": "$m_Y$", "delta_m": r"$\Delta m$"}[drawn[0]])
     if table["m_X"].notna().all():
         assert sebsf.plot(table, x="m_X", y="m_Y").get_xlim() == pytest.approx((300 / 1.4, 900 / 1.1))
