@@ -3,6 +3,7 @@
 Give `memory` or `workers` as an argument to measure only that.
 """
 
+import math
 import statistics
 import sys
 
@@ -38,13 +39,18 @@ def memory() -> None:
 
 
 def workers() -> None:
-    """Time whole processes, so that the start of the workers counts."""
-    programs = [
-        GRID.format(model="F3SuR", masses=75, splittings=75, settings=f"lam='relic', workers={count}")
-        for count in (1, 2)
-    ]
-    turns = [[process("-c", program).seconds for program in programs] for _ in range(3)]
-    report("grid of 75 m_X × 75 δ, solved for λ, one worker", statistics.median(one for one, _ in turns), "s")
+    """Time whole processes, so that the start of the workers counts. The grid is sized to take about 20 s."""
+
+    def seconds(side: int, count: int) -> float:
+        settings = f"lam='relic', workers={count}"
+        return process("-c", GRID.format(model="F3SuR", masses=side, splittings=side, settings=settings)).seconds
+
+    seconds(2, 1)  # This compiles.
+    start_up = seconds(2, 1)
+    side = round(50 * math.sqrt((20 - start_up) / (seconds(50, 1) - start_up)))
+    turns = [(seconds(side, 1), seconds(side, 2)) for _ in range(3)]
+    alone = statistics.median(one for one, _ in turns)
+    report(f"grid of {side} m_X × {side} δ, solved for λ, one worker", alone, "s")
     report("  two workers", statistics.median(one / two for one, two in turns), "× as fast", at_least=1.6)
 
 

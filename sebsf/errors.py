@@ -11,6 +11,8 @@ from difflib import get_close_matches
 from enum import StrEnum, auto
 from types import FrameType
 
+COMPILING = "sebsf: compiling the numerical code, which takes up to a minute. It is kept for next time."
+
 
 class StatusKind(StrEnum):
     """The reasons why a parameter point can have no result. The point's `status` starts with one, in lower case."""

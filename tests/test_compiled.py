@@ -1,8 +1,10 @@
 """The cache of compiled kernels."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +38,16 @@ def test_it_survives_a_race_and_damage(tmp_path):
         for path in tmp_path.rglob(damaged):
             path.write_bytes(path.read_bytes()[:40])
         assert outputs(1, SEBSF_CACHE_DIR=tmp_path) + outputs(1, SEBSF_CACHE_DIR=tmp_path) == [COMPILED, CACHED]
+
+
+def test_the_wait_is_told_after_a_new_checkout_of_the_same_source(tmp_path):
+    shutil.copytree(
+        Path(compiled.__file__).parents[1], tmp_path / "sebsf", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    cache, in_the_copy = {"SEBSF_CACHE_DIR": tmp_path / "cache"}, {"PYTHONPATH": tmp_path, "PYTHONSAFEPATH": 1}
+    assert outputs(1, **cache) + outputs(1, **cache, **in_the_copy) == [COMPILED, COMPILED]
+    (tmp_path / "sebsf/cosmology/bessel.py").touch()
+    assert outputs(1, **cache, **in_the_copy) + outputs(1, **cache, **in_the_copy) == [COMPILED, CACHED]
 
 
 def test_it_moves_on_from_folders_that_cannot_be_written(tmp_path):

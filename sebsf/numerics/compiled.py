@@ -25,6 +25,7 @@ import numba
 import platformdirs
 from numba.extending import overload
 
+from sebsf.errors import COMPILING
 from sebsf.numerics.uncompiled import uncompiled
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -80,7 +81,7 @@ def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | N
 
     Return the compiled function and the result of the call.
     """
-    if folder is None or not any(folder.rglob("*.nbi")):
+    if folder is None or not _has_machine_code(folder, function):
         _tell_of_the_wait()
     # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation: first
     # into an emptied folder, and then without one. An error of the kernel's own is raised again at the end.
@@ -95,6 +96,12 @@ def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | N
             _tell_of_the_wait()
     dispatcher = numba.njit(function, **_OPTIONS)
     return dispatcher, dispatcher(*arguments)
+
+
+def _has_machine_code(folder: Path, function: Function) -> bool:
+    """Tell whether numba will find `function` compiled in `folder`. It ignores code that is older than the source."""
+    written = _source_path(function.__module__).stat().st_mtime
+    return any(index.stat().st_mtime >= written for index in folder.rglob("*.nbi"))
 
 
 def _cached_in(folder: Path, function: Function) -> Function:
@@ -112,7 +119,7 @@ def _cached_in(folder: Path, function: Function) -> Function:
 
 @cache
 def _tell_of_the_wait() -> None:
-    print("sebsf: compiling the numerical code, which takes up to a minute. It is kept for next time.", file=sys.stderr)
+    print(COMPILING, file=sys.stderr)
 
 
 def _cache_folder(name: Path) -> Path | None:
@@ -130,7 +137,8 @@ def _cache_folder(name: Path) -> Path | None:
 
 @cache
 def _source_digest(module: str) -> str:
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
+    # numba compiles anew for each place where sebsf is installed, so each such place gets its own folders.
+    digest = hashlib.sha256(os.fsencode(f"{sys.version} {numba.__version__} {_ABOVE_PACKAGE}"))
     pending, seen = [module], {module}
     while pending:
         current = pending.pop()

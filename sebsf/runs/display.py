@@ -15,6 +15,7 @@ from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from sebsf.errors import COMPILING
 from sebsf.runs.progress import Progress, duration
 from sebsf.runs.summary import summary
 from sebsf.runs.watching import Watcher, tell
@@ -167,6 +168,7 @@ class Display:
 
 def _last_lines(logs: list[Path]) -> list[str]:
     try:
-        return logs[0].read_text(errors="replace").strip().splitlines()[-_LINES_OF_A_LOG:]
+        lines = logs[0].read_text(errors="replace").strip().splitlines()
     except (OSError, IndexError):
         return []
+    return [line for line in lines[-_LINES_OF_A_LOG:] if line != COMPILING]

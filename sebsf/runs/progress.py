@@ -19,6 +19,7 @@ from sebsf.workflow.plan_file import SAVED
 
 _STALL = 30 * 60  # After this many seconds without a new point, the user is told what to do.
 _A_FEW_SECONDS = 5  # A pace counts once it has been measured for so long.
+_A_SLOW_START = ", starting. Your very first run compiles the numerical code, which takes a minute"
 _ONCE_A_RUN_STALLS = (
     "Unless the jobs are waiting in a queue, the run has stalled: press Ctrl-C and give the same command again,"
     " which loses nothing"
@@ -120,8 +121,10 @@ class Progress:
         first, latest = self._first, self._latest
         if now - latest.time > _STALL:
             return f", and none for {duration(now - latest.time)}. {_ONCE_A_RUN_STALLS}"
-        if first is None or latest.time - first.time < _A_FEW_SECONDS:
-            return "" if first else ", starting"
+        if first is None:
+            return _A_SLOW_START if now - latest.time > 2 * _A_FEW_SECONDS else ", starting"
+        if latest.time - first.time < _A_FEW_SECONDS:
+            return ""
         pace = (latest.time - first.time) / (latest.seconds_done - first.seconds_done)
         left = pace * work_left + closing
         return ", a few seconds left" if left < _A_FEW_SECONDS else f", about {duration(left)} left"

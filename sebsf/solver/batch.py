@@ -40,7 +40,7 @@ def evaluate(
     columns: Columns = {name: [None] * len(points) for name in FIELDS}
     if not points:
         return columns
-    columns |= point_columns(model, points) | {"channels": [{} for _ in points]}
+    columns |= point_columns(model, points) | {"channels": [{}] * len(points)}
     for rows, n_max in _batches(model, points):
         bench = Workbench(model, extensions, n_max, points[rows[0]].refine)
         for alike in places_by(map(_settings, taken(points, rows))).values():

@@ -14,8 +14,8 @@ from sebsf.solver.coupled import CoupledEquations
 from sebsf.solver.mass_point import MassPoint, reaches
 from sebsf.solver.thermal_history import ThermalHistory
 
-_MOST_MASS_POINTS = 32  # A larger batch is no faster, since its tables leave the processor's cache.
-_MOST_TASKS, _FEWEST_TASKS = 256, 32
+_MOST_MASS_POINTS = 64  # A larger batch is no faster.
+_MOST_TASKS, _FEWEST_TASKS = 512, 32
 # These bound a batch's memory. The first is in units of one pair of dark particles with few levels, and the second in
 # units of one such pair at one λ.
 _ROOM_FOR_MASS_POINTS, _ROOM_FOR_TASKS = 2000, 16000

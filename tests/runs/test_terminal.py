@@ -146,7 +146,8 @@ def watched(write_scan, planned, monkeypatch):
 @pytest.mark.parametrize("seconds_per_job", [6, 600])
 def test_the_time_left_follows_the_measured_pace_and_leaves_out_the_start(watched, seconds_per_job):
     watch, plan, text_at = watched
-    assert text_at(500) == "0 of 10,000 new points done, starting"
+    assert text_at(1) == "0 of 10,000 new points done, starting"
+    assert "starting. Your very first run compiles" in text_at(500)
     watch.finish("s", 0)
     assert "left" not in text_at(1000)
     watch.finish("s", 1)
