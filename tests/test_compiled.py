@@ -40,14 +40,12 @@ def test_it_survives_a_race_and_damage(tmp_path):
         assert outputs(1, SEBSF_CACHE_DIR=tmp_path) + outputs(1, SEBSF_CACHE_DIR=tmp_path) == [COMPILED, CACHED]
 
 
-def test_the_wait_is_told_after_a_new_checkout_of_the_same_source(tmp_path):
-    shutil.copytree(
-        Path(compiled.__file__).parents[1], tmp_path / "sebsf", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    cache, in_the_copy = {"SEBSF_CACHE_DIR": tmp_path / "cache"}, {"PYTHONPATH": tmp_path, "PYTHONSAFEPATH": 1}
-    assert outputs(1, **cache) + outputs(1, **cache, **in_the_copy) == [COMPILED, COMPILED]
-    (tmp_path / "sebsf/cosmology/bessel.py").touch()
-    assert outputs(1, **cache, **in_the_copy) + outputs(1, **cache, **in_the_copy) == [COMPILED, CACHED]
+def test_a_second_installation_tells_of_its_wait_too(tmp_path):
+    package = Path(compiled.__file__).parents[1]
+    shutil.copytree(package, tmp_path / "sebsf", ignore=shutil.ignore_patterns("__pycache__"))
+    first = {"SEBSF_CACHE_DIR": tmp_path / "cache"}
+    second = first | {"PYTHONPATH": tmp_path, "PYTHONSAFEPATH": 1}
+    assert outputs(1, **first) + outputs(1, **second) + outputs(1, **second) == [COMPILED, COMPILED, CACHED]
 
 
 def test_it_moves_on_from_folders_that_cannot_be_written(tmp_path):

@@ -81,7 +81,7 @@ def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | N
 
     Return the compiled function and the result of the call.
     """
-    if folder is None or not _has_machine_code(folder, function):
+    if folder is None or not any(folder.rglob("*.nbi")):
         _tell_of_the_wait()
     # A damaged entry can raise nearly any error, and so can a full disk. Both should cost only a compilation: first
     # into an emptied folder, and then without one. An error of the kernel's own is raised again at the end.
@@ -96,12 +96,6 @@ def _first_call(function: Function, arguments: tuple[Any, ...], folder: Path | N
             _tell_of_the_wait()
     dispatcher = numba.njit(function, **_OPTIONS)
     return dispatcher, dispatcher(*arguments)
-
-
-def _has_machine_code(folder: Path, function: Function) -> bool:
-    """Tell whether numba will find `function` compiled in `folder`. It ignores code that is older than the source."""
-    written = _source_path(function.__module__).stat().st_mtime
-    return any(index.stat().st_mtime >= written for index in folder.rglob("*.nbi"))
 
 
 def _cached_in(folder: Path, function: Function) -> Function:
