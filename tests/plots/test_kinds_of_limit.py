@@ -153,3 +153,12 @@ def test_the_list_of_figures_keeps_a_limit_and_notices_an_edit_of_its_bounds(wri
         digests.add(manifest.figures_digest(scan))
     write(manifest.NAME, manifest.manifest_text(scan.figures, "", {}))
     assert len(digests) == 2 and manifest.read_manifest(Path())[0][0].limits == scan.figures[0].limits
+
+
+@pytest.mark.parametrize(("energy", "rows"), [(13, [13, 13]), (13.6, [13.6, 13.6]), ("none", [0, 0])])
+def test_a_figure_holds_the_energy_of_the_lhc_fixed_also_where_it_is_off(energy, rows, write_scan, compute, cli):
+    line = {"kind": "line", "name": "line", "x": "m_X", "at": {"lhc": energy}}
+    write_scan(lam=1, n=1, lhc=["none", 13, 13.6], figures=[line])
+    compute()
+    cli("plot results/s")
+    assert pd.read_csv("results/s/figures/line.csv")["lhc"].fillna(0).tolist() == rows
