@@ -209,13 +209,8 @@ def _add_terms(
     """
     for i in range(len(mass_points)):
         for term in range(len(pairs)):
-            mass_point, pair, lam_power = mass_points[i], pairs[term], lam_powers[term]
-            if alpha_s.shape[1] == 1:  # α_s is the same at every temperature.
-                strong = alpha_s[i, 0] ** alpha_powers[term]
-                for t in range(terms.shape[2]):
-                    polynomial[mass_point, pair, lam_power, t] += strong * terms[i, term, t]
-            else:
-                for t in range(terms.shape[2]):
-                    polynomial[mass_point, pair, lam_power, t] += (
-                        alpha_s[i, t] ** alpha_powers[term] * terms[i, term, t]
-                    )
+            mass_point, pair, lam_power, strong = mass_points[i], pairs[term], lam_powers[term], 0.0
+            for t in range(terms.shape[2]):
+                if t < alpha_s.shape[1]:
+                    strong = alpha_s[i, t] ** alpha_powers[term]
+                polynomial[mass_point, pair, lam_power, t] += strong * terms[i, term, t]

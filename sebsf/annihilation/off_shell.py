@@ -100,10 +100,11 @@ def off_shell_changes(sector: DarkSector, catalogue: Catalogue, lam: float, T: F
         for listed in initial.families:
             threshold = sum(masses[listed.family.legs[leg]] for leg in _FINAL_LEGS)
             if _FAR_BELOW * threshold < at_rest < _FAR_ABOVE * threshold:
-                unstable = list(_unstable_products(sector, listed.family, lam))
+                running = sector.for_pair(*initial.legs)  # The amplitudes have its masses.
+                unstable = list(_unstable_products(running, listed.family, lam))
                 total_width = sum(each.width for each in unstable)
                 if at_rest < threshold + _WIDTHS_ABOVE * total_width and unstable:
-                    yield from _changes(sector.for_pair(*initial.legs), initial, listed, unstable, lam, T)
+                    yield from _changes(running, initial, listed, unstable, lam, T)
 
 
 def _unstable_products(sector: DarkSector, family: Family, lam: float) -> Iterator[_Unstable]:
@@ -209,7 +210,7 @@ def _off_shell_masses(particle: _Unstable, width: float, open_at_rest: float, T:
     quadrature's own error at the peak, so that few nodes give a small difference well.
     """
     M, lightest = particle.mass, particle.lightest_products
-    bends = np.sort([lightest, open_at_rest, open_at_rest + _THERMAL_TAIL * T, M + width]).clip(min=lightest)
+    bends = np.unique(np.maximum([lightest, open_at_rest, open_at_rest + _THERMAL_TAIL * T, M + width], lightest))
     edges = np.arcsinh(2 * (bends - M) / width)
     lengths = np.diff(edges)[:, None]
     u = (edges[:-1, None] + lengths * _MASS_NODES).ravel()

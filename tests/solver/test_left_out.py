@@ -10,9 +10,12 @@ from scipy.integrate import quad
 
 import sebsf
 from sebsf.annihilation import off_shell
+from sebsf.annihilation.catalogue import Treatment, annihilations
 from sebsf.bound_states.colourless_forces import force_ratios
+from sebsf.dark_sector.prescriptions import PRESCRIPTIONS
+from sebsf.dark_sector.sector import DarkSector
 from sebsf.inputs.extensions import Extensions
-from sebsf.inputs.point import checked_point
+from sebsf.inputs.point import checked_point, theory_at
 from sebsf.models.model_file import SimplifiedModel
 from sebsf.solver import left_out
 from sebsf.solver.effects import Effects
@@ -112,6 +115,32 @@ def test_the_few_masses_of_a_fold_against_its_integral(open_at_rest):
     expected = quad(folded, 0, 250, points=[M, open_at_rest])[0]
     k, weights = off_shell._off_shell_masses(off_shell._Unstable(2, M, width, 0.0), width, open_at_rest, T)
     assert rate(M) + weights @ list(map(rate, k)) == pytest.approx(expected, rel=0.02)
+
+
+def test_a_fold_far_below_its_threshold_has_no_node_at_the_mass_0():
+    """The MSSM's χ χ → Z H has such a fold, since H alone is heavier than the pair."""
+    k, weights = off_shell._off_shell_masses(off_shell._Unstable(3, 91.2, 2.5, 0.0), 2.5, -900.0, 40.0)
+    assert (k > 0).all() and np.isfinite(weights).all()
+
+
+def test_a_fold_is_around_the_running_mass_that_the_amplitudes_have():
+    model = sebsf.load_model("S3MtR")
+    theory = theory_at(model, checked_point({"m_X": 160, "delta": 0.5, "lam": 1}, model))
+    masses = [
+        0.95 * mass if mass > 170 and not each.dark else mass
+        for mass, each in zip(theory.masses, theory.table.particles, strict=True)
+    ]
+    with_lighter_top = theory._replace(masses=tuple(masses))
+
+    def change(theory):
+        sector = DarkSector(theory, 1.0, PRESCRIPTIONS["standard"], 1)
+        catalogue = annihilations(sector.rules, Treatment(False, (), frozenset()))
+        changes = off_shell.off_shell_changes(sector, catalogue, 1.0, np.array([7.0]))
+        return sum(each.sigma_v.item() for each in changes if each.pair == 0)
+
+    running = theory._replace(at_scale=lambda Q: with_lighter_top)
+    assert change(running) == pytest.approx(change(with_lighter_top), rel=1e-9, abs=0)
+    assert change(running) != pytest.approx(change(theory), rel=0.1, abs=0)
 
 
 def test_the_flags_of_a_grid_are_those_of_its_points():
