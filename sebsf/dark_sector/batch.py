@@ -26,7 +26,7 @@ class Cases(NamedTuple):
 
     @classmethod
     def of_one_mass_point(cls, lams: Sequence[float], mass_point: int = 0) -> "Cases":
-        """Return a list of parameter points with the couplings `lams`, all at the set of masses with this index."""
+        """Return one parameter point for each λ in `lams`, all with the batch's set of masses number `mass_point`."""
         return cls(np.array([mass_point] * len(lams)), np.array(lams, dtype=float))
 
 

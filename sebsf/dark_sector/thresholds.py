@@ -17,9 +17,10 @@ class BindingState(NamedTuple):
 
 
 class Threshold(NamedTuple):
-    """One term of g₁g₂ σv at v → 0 for a pair that can bind, for each total spin. It sets the bound states' widths.
+    """One term of the annihilation rate g₁g₂ σv at v → 0 of two particles that can form a bound state.
 
-    g₁ and g₂ count the spin and colour states of the two particles.
+    The term has one colour channel and fixed powers of λ and g_s, and a value for each total spin. The bound states'
+    decay widths follow from these terms. g₁ and g₂ count the spin and colour states of the two particles.
     """
 
     state: BindingState

@@ -32,7 +32,10 @@ class Forward(NamedTuple):
 
 
 def forward_diagrams(theory: Theory, X: int, target: int, X_after: int) -> Iterator[Diagram]:
-    """Yield the diagrams of X + target → X_after + target whose couplings are not 0."""
+    """Yield the tree diagrams of X + target → X_after + target in which no coupling is 0.
+
+    The three arguments are particle indices. `X_after` is the outgoing dark matter: X itself or its antiparticle.
+    """
     for diagram in _diagrams(theory.table, (X, target, X_after, target)):
         if all(vertex == NOTHING or theory.couplings[vertex] for vertex in diagram.vertices):
             yield diagram
@@ -73,9 +76,9 @@ def _diagrams(table: Table, process: tuple[int, int, int, int]) -> list[Diagram]
 
 @lru_cache(maxsize=32)
 def _plain_rules(table: Table) -> Rules:
-    """Return a model's Feynman rules with every mass and coupling kept distinct, even where their values are equal.
+    """Return a model's Feynman rules without merging particles of equal mass or vertices of equal coupling.
 
-    Each diagram then refers to its own particles and vertices.
+    Each diagram built from these rules then identifies exactly which particles and vertices it contains.
     """
     return Rules(table, tuple(range(len(table.particles))), tuple(range(len(table.vertices))), None)
 
@@ -89,10 +92,10 @@ def _has_momenta(structure: SpinStructure) -> bool:
 
 @lru_cache(maxsize=4096)
 def _numerator(structure: SpinStructure, two_spins: tuple[int, int], masses: tuple[float, float]) -> Forward:
-    """Return a and b in a − 2b S_X·S, the numerator of a diagram for two particles at rest with the spins S_X and S.
+    """Return a diagram's numerator for X and a target at rest, as the coefficients a and b in a − 2b S_X·S.
 
-    The wave functions have unit norm. Their phases and norms are divided out with a diagram that leaves both spins
-    unchanged.
+    S_X and S are the two spins. To remove the phases and norms of the external wave functions, the numerator is divided
+    by that of a scalar exchange, which leaves both spins unchanged.
     """
     ends = [DiagramVertex(METRIC if two_spins[leg] == VECTOR else UNIT, (leg, leg + 2, INTERNAL)) for leg in (0, 1)]
     bases = tuple(basis_of(two_spin, is_massless=False) for two_spin in two_spins) * 2

@@ -119,9 +119,9 @@ class Exchanges:
         """Estimate the amplitude/m_N from a scalar's exchange with quarks whose Yukawa coupling the model omits.
 
         Many model files neglect the masses of light quarks, and with them their Yukawa couplings. Such a quark is given
-        the coupling per mass of a heavier one. The first value returned is added to the amplitude: it is from massless
-        quarks and a Higgs boson. The second only enters the error: it is from cases where just one of these two
-        conditions holds.
+        the same ratio of coupling to mass as a heavier quark. Two sums are returned. The first is added to the
+        amplitude, and has the terms in which the scalar is a Higgs boson and the quark is massless in the model. The
+        second enters only the error, and has the terms in which exactly one of these two conditions holds.
         """
         theory, by_target = self._theory, self._found[exchanged]
         scalar, supplied, doubtful = theory.table.particles[exchanged], 0.0, 0.0
@@ -139,7 +139,10 @@ class Exchanges:
 
 
 def coupling_mass(theory: Theory, quark: str) -> float:
-    """Return the quark mass in GeV by which its scalar couplings are divided: the model's, or if that is 0, m(M_Z)."""
+    """Return the quark mass m in GeV that turns a scalar coupling to q̄ q into one to the operator m q̄ q.
+
+    It is the model's own mass or, if the model has a massless quark, the running mass at M_Z.
+    """
     return theory.masses[theory.table.index[quark]] or _running_masses()[quark]
 
 

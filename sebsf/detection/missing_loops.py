@@ -183,7 +183,11 @@ class MissingLoops:
         return self._sum_of_squares(legs) / (2 * scale if has_mass_dimension else 1.0) ** 2
 
     def _sum_of_squares(self, legs: tuple[str, ...]) -> float:
-        """Return Σ |coupling|² over the Dirac structures of the vertex `legs`, or for bosons the largest term."""
+        """Return the squared strength of the vertex that joins the particles named in `legs`.
+
+        With fermions, it is Σ |coupling|² over the vertex's Lorentz structures. With bosons alone, it is the largest
+        |coupling|² of any structure.
+        """
         coefficients: dict[Monomial, complex] = defaultdict(complex)
         for vertex, coupling in self._theory.vertices_with(*legs):
             for weight, monomial in vertex.lorentz:

@@ -43,7 +43,10 @@ LEGEND_ENTRIES = (
 
 
 def chosen_figures(given: Any, axes: ScanAxes, folder: Path) -> list[Figure]:
-    """Read a scan's key `figures`, and return each figure complete with its name and fixed values."""
+    """Return the figures that a scan file lists under `figures`, with their defaults filled in.
+
+    Each gets a name, and a fixed value for every scanned quantity that it does not vary.
+    """
     entries = [] if given in ("none", "false") else as_list(given)
     figures: list[Figure] = []
     for number, entry in enumerate(entries, start=1):
@@ -229,10 +232,11 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
 
 
 def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[str, str]:
-    """Map each plotted mass that was not itself scanned, such as m_Y, to the scanned quantity that varies along it.
+    """Map each mass variable that is a figure's axis, but was not scanned, to the scanned one that varies along it.
 
-    For example, m_Y varies with δ in a scan over m_X and δ. The scanned splitting is preferred, unless the figure holds
-    it fixed or uses it otherwise, and then the scanned mass is taken. For a plotted m_X, the mass is preferred.
+    For example, an axis m_Y in a scan over m_X and δ gives {"m_Y": "delta"}. The scanned splitting is chosen if it has
+    several values and is neither fixed by `at` nor used for another axis. Otherwise the scanned mass is chosen. For an
+    axis m_X, the scanned mass is tried first.
     """
     along: dict[str, str] = {}
     for column in columns:
@@ -271,9 +275,9 @@ def _check_axes(figure: Figure, axes: ScanAxes) -> None:
 
 
 def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str = "axis") -> str:
-    """Return the column of the scanned quantity, or of one of `others`, that the user means by `word`.
+    """Return the name of the column that the user's `word` refers to: a scanned quantity, or one of `others`.
 
-    `InputError` is raised if there is none, and its message calls the word a `what`.
+    `InputError` is raised if none matches. `what` is the noun, such as "axis" or "column", that its message uses.
     """
     columns = [name for name in axes.values if not name.startswith(PARAMETER)]
     parameters = [spelling(name) for name in axes.values if name.startswith(PARAMETER)]
@@ -282,7 +286,10 @@ def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str 
 
 
 def _pinned(given: Mapping[str, Any], axes: ScanAxes) -> dict[str, Any]:
-    """Read a figure's key `at`, which fixes scanned quantities at some of their values, and return these."""
+    """Read a figure's key `at`, such as {m_X: 1000}, and return the value at which it fixes each column.
+
+    `InputError` is raised if a value is not among those that the scan computes.
+    """
     pinned = {}
     for key, text in given.items():
         column = axis_named(key, axes)

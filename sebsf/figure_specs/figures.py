@@ -75,18 +75,22 @@ class Figure:
 
     @property
     def drawn(self) -> tuple[str, str]:
-        """Return the columns along the horizontal and the vertical axis."""
+        """Return the names of the columns on the figure's horizontal and vertical axes."""
         return str(self.x), self.plotted if self.kind == "line" else str(self.y)
 
     def scanned(self, column: str) -> str:
-        """Return the scanned quantity that varies along the figure's axis `column`, such as δ for m_Y."""
+        """Return the scanned quantity that varies along the figure's axis `column`.
+
+        This is `column` itself, unless that is a derived mass variable. In a scan over m_X and δ, the axis m_Y gives δ.
+        """
         return self.along.get(column, column)
 
 
 def over_masses(plane: Figure, splitting: str, values: Sequence[Any], mass: str = "m_X") -> Figure:
-    """Return a figure of the kind "plane" with its default axes: `mass` (usually m_X) and the scanned `splitting`.
+    """Give a figure of the kind "plane" its default axes: a mass on x, and the mass splitting on y.
 
-    A scan in δ is drawn against Δm = δ m_X, unless its `values` include δ = 0 or the other axis is Δm already.
+    `mass` and `splitting` name the two scanned mass variables, usually m_X and δ, and `values` are those of
+    `splitting`. A scan in δ is drawn against Δm = δ m_X, unless it includes δ = 0 or the x axis is Δm already.
     """
     if splitting != "delta" or 0 in values or mass == "delta_m":
         return replace(plane, x=mass, y=splitting)
@@ -125,7 +129,7 @@ class ScanAxes:
 
     @property
     def derived(self) -> list[str]:
-        """List the two of m_X, m_Y, δ and Δm that the scan does not give, but that follow from the two it gives."""
+        """List the two of m_X, m_Y, δ and Δm that are not inputs of the scan, but follow from the other two."""
         if self.mass not in self.values or self.splitting not in self.values:
             return []
         return [name for name in ("m_X", *SPLITTINGS) if name not in (self.mass, self.splitting)]
@@ -142,7 +146,7 @@ class ScanAxes:
 
     @property
     def scattered(self) -> list[str]:
-        """List the real-valued inputs that vary together, as in a random sample or a list, and not on a grid."""
+        """List the real-valued inputs that the scan varies jointly, in a random sample or a list of points."""
         return [name for name in self.varied if self._is_real(name) and self._listed_with(name)]
 
     def completed(self, figure: Figure, suffix: str = "") -> Figure:
@@ -187,7 +191,10 @@ class ScanAxes:
         return name not in NAMING and all(isinstance(value, float) or value == RELIC for value in self.values[name])
 
     def _listed_with(self, name: str) -> list[str]:
-        """Return all inputs that vary together with `name` in a list of points, or [] if it varies alone."""
+        """Return the inputs, `name` included, that the scan varies together in one list or sample of points.
+
+        The result is empty if `name` is varied independently of all other inputs.
+        """
         names = [] if name in NAMING else self.grid.axis_of[name].names
         return names if len(names) > 1 else []
 
@@ -202,7 +209,10 @@ class ScanAxes:
         return names.get(figure.kind, figure.kind)
 
     def _from_list(self, name: str, pinned: Mapping[str, Any]) -> Any:
-        """Return the value of `name` at the first point of the scan's list that has the values in `pinned`."""
+        """Return a default value at which a figure fixes the input `name`, when the scan runs over a list of points.
+
+        It is taken from the first listed point that agrees with `pinned`, the values that the user has fixed.
+        """
         axis = self.grid.axis_of[name]
         compared = {column: axis.values(column) for column in axis.names if column in pinned}
         for row in range(len(axis)):

@@ -80,7 +80,11 @@ def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
 
 
 def _in_processes(pieces: list[_Piece], extensions: Extensions, others: int) -> list[Columns]:
-    """The other processes take pieces from the front. This one takes them from the back, even while those start."""
+    """Compute the `pieces` of a grid in this process and in `others` workers, and return their results in order.
+
+    The workers take pieces from the front of the list. This process takes them from the back, and begins while the
+    workers are still starting.
+    """
     from loky import ProcessPoolExecutor
 
     executor = ProcessPoolExecutor(others, env=_ONE_THREAD)

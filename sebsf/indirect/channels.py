@@ -78,9 +78,10 @@ class AnnihilationToday:
             self.channels[final] = channel._replace(sigma_v=both)
 
     def hard_photons(self, softest: float) -> Polynomial:
-        """Return today's σv(X X → q q̄ γ) in GeV⁻² for E_γ ≥ `softest` × m_X, from light quarks, as a polynomial in λ.
+        """Return today's σv(X X → q q̄ γ) in GeV⁻² for E_γ ≥ `softest` × m_X, as a polynomial in λ.
 
-        The top's photons are left out, since that spectrum does not describe them.
+        It is summed over u, d, s, c and b. The top is left out, since the formula for the photon spectrum does not hold
+        for it.
         """
         particles, masses = self.sector.rules.particles, self.sector.theory.masses
 
@@ -93,7 +94,10 @@ class AnnihilationToday:
         return summed(terms, self._norm * ALPHA / (64 * math.pi**2))
 
     def missing_hadrons(self, lam: float) -> float:
-        """Estimate the part of σv(q q̄ g) + σv(g g) from couplings that the formulas do not hold for, in GeV⁻²."""
+        """Estimate today's σv(q q̄ g) + σv(g g), in GeV⁻², from the couplings that the radiative formulas do not cover.
+
+        An example is a coupling of dark matter to both chiralities of a quark.
+        """
         if not self._other_couplings:
             return 0.0
         return radiative.RadiativeTerms(self.sector).missing(lam) * (1 if self.is_own_antiparticle else 2)

@@ -54,7 +54,10 @@ def means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
 
 
 def searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model) -> Point:
-    """Validate the model parameter `unknown` and its range `between`, and return the point set up to solve for it."""
+    """Return a copy of `point` that asks to solve for the model parameter `unknown` in the range `between`.
+
+    `InputError` is raised if the model has no such parameter, if the point already sets it, or if the range is invalid.
+    """
     if not isinstance(unknown, str) or unknown not in model.parameters:
         raise InputError(
             f"between is the range of the unknown, and {model.name} has no parameter {shown(unknown)}."

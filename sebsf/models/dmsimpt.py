@@ -41,7 +41,7 @@ class FieldType(NamedTuple):
     is_real: bool  # It is then its own antiparticle.
 
     def particle(self, name: str) -> Particle:
-        """Return an electrically neutral dark particle with the given name, and with this spin and colour."""
+        """Return the electrically neutral dark particle `name`, with the spin and colour of this type of field."""
         antiname = name if self.is_real else f"{name}~"
         return Particle(name, antiname, self.two_spin, self.colour, charge=0.0, dark=True)
 
@@ -77,7 +77,7 @@ Couplings = tuple[tuple[str, complex], ...]  # Each is a quark, and the strength
 
 @dataclass(frozen=True)
 class Mediator:
-    """A mediator is a colour triplet with the gauge charges of a quark field."""
+    """A mediator Y of a simplified model: a dark colour triplet with the gauge charges of a quark field."""
 
     name: str
     field: str  # It is a key of QUARKS.

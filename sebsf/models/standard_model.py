@@ -43,7 +43,7 @@ class StandardModel:
 
     @property
     def e(self) -> float:
-        """Return the electric charge, √(4πα)."""
+        """Return the elementary charge e = √(4πα)."""
         return math.sqrt(4 * math.pi / self.alpha_em_inverse)
 
     @property
@@ -53,7 +53,7 @@ class StandardModel:
 
     @property
     def sin_2theta(self) -> float:
-        """Return sin 2θ_W at tree level. Inputs that put it above 1 describe no Standard Model."""
+        """Return sin 2θ_W = e v/M_Z at tree level. A value above 1 means that the inputs are inconsistent."""
         return self.e * self.vev / self.M_Z
 
     @property

@@ -232,17 +232,21 @@ class Model(ABC):
 
     @abstractmethod
     def theory(self, values: Mapping[str, Number]) -> Theory:
-        """Compute the numbers at one point, or raise `InputError` if they make no sense.
+        """Return the model's masses, widths and couplings at a parameter point. Raise `InputError` if they are invalid.
 
-        The point has a value for each of `coordinates`, and for any of `parameters`.
+        `values` must give those of m_X, δ and λ that the model takes as inputs (its `coordinates`). It may also set any
+        of the model's own `parameters`.
         """
 
     def with_card(self, card: "Card") -> "Model":
-        """Return this model with a card read after its own."""
+        """Return a copy of this model in which the values of `card` override those of any earlier parameter card.
+
+        Only CalcHEP and UFO models take cards. Any other model raises `InputError`.
+        """
         raise InputError(f"card: {self.name} takes no card. Cards are for CalcHEP and UFO models.")
 
     def card_use(self) -> "CardUse | None":
-        """Say which entries of the model's card are used and which inputs are not set, if it has a card."""
+        """Return which parameter-card entries the model uses and which inputs stay unset, or None if it has no card."""
         return None
 
     def doubts(self, given: Collection[str] = ()) -> list[str]:
@@ -251,11 +255,11 @@ class Model(ABC):
         return use.doubts(given) if use else []
 
     def mass_name(self, particle: str) -> str:
-        """Return what messages call the mass of the particle of this name."""
+        """Return the name by which messages to the user refer to the mass of `particle`."""
         return f"<the mass of {particle}>"
 
     def at(self, m_X: float, delta: float, lam: float, parameters: Mapping[str, Number]) -> Theory:
-        """Return the `theory` of a model that has all three coordinates."""
+        """Return the masses, widths and couplings at a point, for a model that takes all of m_X, δ and λ as inputs."""
         return self.theory({**parameters, M_X: m_X, DELTA: delta, LAM: lam})
 
     @abstractmethod

@@ -49,8 +49,8 @@ def check_nothing_is_missing(parsed: ParsedFiles, values: list[Any], card: Card)
 def entries_asked_for(parsed: ParsedFiles, values: list[Any], nodes: set[int]) -> Iterator[tuple[Address, list[Any]]]:
     """Yield the SLHA entries that a CalcHEP model reads by calling `slhaVal` or a similar function.
 
-    Only the calls among `nodes`, which are numbered steps in the evaluation of the model, are looked at. Each gives the
-    entry's block and indices, and a list of the function's name and its arguments.
+    The model's formulas are stored as numbered steps, whose results are in `values`. Only the steps in `nodes` are
+    searched. Each call yields the entry's address (block and indices) and the list [function name, *arguments].
     """
     for node in nodes & parsed.variables.card_reads:
         operation, numbers = parsed.variables.algebra.arithmetic.operation_at(node, values)

@@ -64,6 +64,9 @@ class LoopParticles:
 
 
 def _counts(monomial: Monomial, is_even: bool) -> bool:
-    """Tell whether a Lorentz structure is that of a mass term: 1 or g_μν, or γ₅ for a CP-odd boson."""
+    """Tell whether a Lorentz structure in a particle's Higgs vertex counts towards its loop in h → g g or γ γ.
+
+    Only the structure of a mass term counts: 1 or g_μν for a CP-even Higgs boson (`is_even`), and γ₅ for a CP-odd one.
+    """
     has_momenta = any(symbol.startswith("p") for dot in monomial.dots for symbol in dot)
     return not has_momenta and not monomial.epsilon and monomial.gammas == (() if is_even else ("5",))

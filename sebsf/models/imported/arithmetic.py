@@ -133,7 +133,7 @@ class Arithmetic:
         return Term(1.0, self._places[node])
 
     def times(self, a: Term, b: Term) -> Term:
-        """Return the term for the product a × b.
+        """Record the product a × b in the model's formulas, and return the `Term` that stands for it.
 
         Constant factors are kept apart, so that 2xy and 3xy share one stored multiplication x × y.
         """
@@ -143,9 +143,9 @@ class Arithmetic:
         return self.apply("*", Term(1.0, earlier), Term(1.0, later)).scaled(a.weight * b.weight)
 
     def total(self, terms: Iterable[Term]) -> Term:
-        """Return the term for the sum of `terms`.
+        """Record the sum of `terms` in the model's formulas, and return the `Term` that stands for it.
 
-        The first constant factor is taken out, so that x + 2y and 3x + 6y share one stored addition.
+        The coefficient of the first summand is factored out, so that x + 2y and 3x + 6y share one stored addition.
         """
         weights: dict[int, float] = {}
         for weight, node in terms:
@@ -157,7 +157,10 @@ class Arithmetic:
         return self.apply("+", *(Term(weight / leading, node) for weight, node in kept)).scaled(leading)
 
     def without_factor(self, term: Term, factor: Term, depth: int = 8) -> Term | None:
-        """Return term/factor if the term is written as a product with that factor, or else None."""
+        """Divide one expression of a model's formulas, `term`, by another, if it is written as a product with `factor`.
+
+        The result is None if no such factor is found within `depth` nested products.
+        """
         if term.node == factor.node:
             return Term(term.weight / factor.weight)
         operation, arguments = self._nodes[term.node]

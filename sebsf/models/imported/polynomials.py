@@ -67,7 +67,7 @@ def as_number(polynomial: Polynomial, role: str) -> Term:
 
 
 class Algebra:
-    """The sums, products and powers of the polynomials in λ, g_s and Lorentz factors that make a model's vertices."""
+    """Adds, multiplies and takes powers of a model's vertex factors: polynomials in λ, g_s and Lorentz factors."""
 
     def __init__(self) -> None:
         self.arithmetic = Arithmetic()
