@@ -51,7 +51,7 @@ def _type_of(setting: str) -> str:
 
 
 def _listing_the_settings(function: Function) -> Function:
-    """Show every setting in the function's signature and help, as if each were written out there."""
+    """Decorate a function so that its signature and docstring list each setting by name, in place of `**settings`."""
     signature = inspect.signature(function)
     model, _ = signature.parameters.values()
     defaults = {name: DEFAULTS.get(name) for name in (*_KEYWORDS, "parameters", CARD, *_EXTENSIONS)}
@@ -410,7 +410,7 @@ def _prepared(model: ModelLike, settings: dict[str, Any], **search: Any) -> tupl
 
 
 def _extensions(settings: dict[str, Any]) -> Extensions:
-    """The user's own physics, whose keys are taken out of `settings`."""
+    """Remove the keywords `colour_weights`, `sigma` and `extra_sigma_v` from `settings`, and return their values."""
     given = {key: value for key in _EXTENSIONS if (value := settings.pop(key, None)) is not None}
     return Extensions(**given) if given else _NO_EXTENSIONS
 

@@ -27,7 +27,7 @@ Functions = Callable[
 class Samples:
     """A function whose root is sought, with a cache of the values computed so far. It is NaN where it is undefined.
 
-    It is the function with the index `number` among `functions`, which can be evaluated together in one call.
+    `functions` evaluates a whole family of such functions in one call, and `number` is the index of this one in it.
     """
 
     def __init__(self, functions: Functions, number: int) -> None:
@@ -91,11 +91,12 @@ def _trusted(value: float) -> float:
 
 
 def _next_stop(first: float, last: float, changes: list[float]) -> int:
-    """Choose where to evaluate a function next inside an interval of its grid, as a number of steps from the start.
+    """Choose the next grid point at which to evaluate a function, in an interval that is being searched for a root.
 
-    `first` and `last` are the values at the ends, and `changes` bounds the function's change in each step. The choice
-    is the furthest point up to which a root could be excluded if the function were linear. If the ends differ in sign,
-    or there is no bound, it is the middle.
+    The point is returned as a number of grid steps from the interval's start. `first` and `last` are the function's
+    values at the two ends, and `changes` has an upper bound on its change in each step. Assuming that the function is
+    linear, the furthest point is chosen whose value would rule out a root between the start and that point. If the ends
+    differ in sign, or a bound is infinite, the midpoint is chosen.
     """
     if not first * last > 0 or (total := sum(changes)) == math.inf:
         return len(changes) // 2

@@ -1,4 +1,4 @@
-"""The band of uncertainty around a result, which a table holds as `<column>_low` and `<column>_high`."""
+"""Reads the uncertainty band of a result from a table's columns `<column>_low` and `<column>_high`."""
 
 from typing import Any
 

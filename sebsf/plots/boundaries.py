@@ -72,7 +72,8 @@ def styled_kinds(kinds: list[Physics]) -> list[tuple[Physics, dict[str, Any]]]:
 def physics_words(panel: Panel, kind: Physics, kinds: list[Physics]) -> str:
     """Return the legend's text for one choice of effects, such as "Sommerfeld effect" or "bound states".
 
-    The scheme for the bound states is named only if `kinds` has several, since otherwise the title has it.
+    The treatment of bound states, such as "full network, n ≤ 6", is named only if the figure's choices `kinds` include
+    several. A single one is named in the figure's title instead.
     """
     if sum(other.key == kind.key for other in kinds) > 1:
         return panel.words(kind.label, kind.label)

@@ -1,4 +1,4 @@
-"""The figure `line`: Ωh², or what was solved for, or any other column, against one axis."""
+"""Draws the figure of the kind `line`: a result, such as Ωh² or the solved coupling, against one scanned quantity."""
 
 from itertools import cycle
 from typing import Any
@@ -86,7 +86,10 @@ def _mark_points(panel: Panel, rows: pd.DataFrame, is_crowded: bool) -> None:
 
 
 def _on_numeric_axis(axes: Axes, rows: pd.DataFrame, x: str, is_scattered: bool) -> pd.DataFrame:
-    """Set the scale or ticks of a numeric horizontal axis, and return the rows sorted by `x`, copied to `position`."""
+    """Set the scale or the ticks of a horizontal axis that shows the numeric column `x`.
+
+    Return the rows sorted by `x`, with a copy of that column under the name `position`.
+    """
     is_whole = rows[x].dtype.kind == "i"
     if not is_whole:
         axes.set_xscale(**(scale_for_samples if is_scattered else scale_for)(rows[x]))

@@ -30,7 +30,7 @@ def has_bound_states(rows: pd.DataFrame) -> pd.Series:
 
 
 def with_bound_states(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the rows computed with bound states. If any of them has the Sommerfeld effect, that is required too."""
+    """Return the rows computed with bound states, and only those with the Sommerfeld effect if there are any such."""
     bound = rows[has_bound_states(rows)]
     return bound[bound["sommerfeld"] == bound["sommerfeld"].max()]
 
@@ -59,10 +59,10 @@ def fullest_physics(rows: pd.DataFrame, effects: Sequence[str]) -> dict[str, Any
 
 
 def kinds_of_physics(rows: pd.DataFrame, effects: Sequence[str] = EFFECTS) -> list[Physics]:
-    """Split the rows by their choice of Sommerfeld effect and bound states, with the most complete choice last.
+    """Split a table's rows by their treatment of the Sommerfeld effect and bound states, with the most complete last.
 
-    Each part gets a curve in a figure. Rows with bound states but no Sommerfeld effect are dropped if the table has
-    bound states with that effect, and also rows without bound states.
+    Each group of rows gets a curve in a figure. The group with bound states but no Sommerfeld effect is left out if the
+    table has both a group with the two effects together and a group without bound states.
     """
     if not effects:
         return [Physics("", rows, sommerfeld=True, has_levels=True)]

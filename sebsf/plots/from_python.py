@@ -1,4 +1,4 @@
-"""`sebsf.plot`, which draws any table of sebsf with the keys that a figure has in a scan file."""
+"""Defines `sebsf.plot`, which draws a result table. Its keyword arguments are the keys of a figure in a scan file."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -265,7 +265,11 @@ def _as_text(value: Any) -> Any:
 
 
 def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> dict[str, Any]:
-    """Return the user's arguments to `sebsf.plot`, with defaults from the table for a missing kind or axis."""
+    """Complete the user's arguments `given` to `sebsf.plot` with the kind of figure and the columns on its axes.
+
+    What the user has left out is chosen to suit the scanned quantities `axes` and the type of table `its_table`, such
+    as "yields".
+    """
     if its_table in ("yields", "channels"):
         return given | {"kind": _ONE_POINT_KINDS[its_table]}
     if its_table == "effective_cross_section" and "lines" in given:

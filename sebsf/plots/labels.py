@@ -79,7 +79,7 @@ def plain(text: object) -> str:
 
 
 def typeset(text: str) -> str:
-    """Return a user's title or label with its $mathematics$, or as plain text if matplotlib cannot set that."""
+    """Return a user's title or label for matplotlib, with each $ escaped if the text is not valid mathtext."""
     try:
         for line in text.split("\n") if "$" in text else ():
             MathTextParser("path").parse(line)
@@ -102,7 +102,7 @@ def spelled_out(text: str) -> str:
 
 
 def visible_length(text: str) -> int:
-    """Count about how many characters the longest line of a text shows."""
+    """Estimate the number of printed characters in the longest line of a label, not counting its mathtext markup."""
     return max(len(_MATH.sub(lambda math: _INVISIBLE.sub("", math[0]), line)) for line in text.split("\n"))
 
 

@@ -1,7 +1,7 @@
-"""Writes each contour's value into a gap in it, where the text touches no other line or label.
+"""Labels contour lines with their values, each in a gap in the line where the text touches no other line or label.
 
-A piece that has no room for its value is left out, since a reader could not tell what it is. Only the contours that
-the user has asked for are always drawn, and the legend then gives the values that are missing.
+A piece of a contour that has no room for its label is not drawn, since a reader could not tell its value. Contours that
+the user has asked for are drawn even so, and the legend then gives their values.
 """
 
 from typing import Any, NamedTuple, cast
@@ -114,7 +114,7 @@ def text_height(text: Text) -> float:
 
 
 def loops_of(path: Path) -> list[Floats]:
-    """Return the points of each closed piece of a path."""
+    """Split a matplotlib path into its closed loops, and return an array of the points of each."""
     return np.split(path.vertices, np.flatnonzero(path.codes == Path.MOVETO)[1:])
 
 
@@ -133,7 +133,7 @@ def visible_runs(axes: Axes, points: Floats) -> list[Floats]:
 
 
 def runs_where(points: Floats, is_kept: Any, shortest: int = 2) -> list[Floats]:
-    """Return each run of at least `shortest` consecutive points at which `is_kept` is true."""
+    """Return the stretches of at least `shortest` consecutive `points` along which the mask `is_kept` is true."""
     edges = np.flatnonzero(np.diff(is_kept, prepend=False, append=False))
     return [points[start:end] for start, end in edges.reshape(-1, 2) if end - start >= shortest]
 

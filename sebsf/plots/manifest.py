@@ -1,4 +1,4 @@
-"""figures.json, which lists a folder's figures and says what they were drawn from."""
+"""Reads and writes figures.json, which records the settings of a folder's figures and a hash of their inputs."""
 
 import dataclasses
 import hashlib

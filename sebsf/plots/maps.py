@@ -85,9 +85,10 @@ def _colour_of(figure: Figure) -> str | None:
 
 
 def _name_regimes(panel: Panel, sheet: Sheet, regimes: list[Regime], marked: Region, flagged: list[Region]) -> None:
-    """Write "allowed" on the part of a map that no limit or region has `marked`, if each point has the target Ωh².
+    """Write "allowed" on the part of a map that lies outside the area `marked` by limits and the user's regions.
 
-    On a map without colours, the region of feeble λ is also labelled "conversion-driven".
+    This is done only if the map has exclusion limits, and a parameter was solved for to give the target Ωh². On a
+    solved map without colours, the region of feeble λ is also labelled "conversion-driven".
     """
     figure = panel.figure
     if not figure.solved or not regimes:

@@ -62,7 +62,10 @@ def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
 
 
 def is_undecided(panel: Panel, rows: pd.DataFrame) -> np.ndarray:
-    """Return a mask of the points that are in none of the figure's `regions`, but lack a value needed to test one."""
+    """Return a mask of the points for which it is unknown whether they lie in any of the user's `regions`.
+
+    Such a point meets no region's condition, but at least one condition cannot be evaluated because a value is null.
+    """
     truths = rows[[region.truth_column for region in panel.figure.regions]]
     return (truths.isna().any(axis=1) & ~(truths == 1).any(axis=1)).to_numpy()
 

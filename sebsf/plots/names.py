@@ -1,6 +1,6 @@
-"""Writes the names of regions onto a figure, where they have room. A name that has none stays in the legend.
+"""Writes the label of each region onto a figure. A label that does not fit in its region stays in the legend.
 
-All places and lengths are in the pixels of the display.
+All positions and lengths are in display pixels.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The figures of one point: the yield through freeze-out, and the channels' shares of ⟨σ_eff v⟩."""
+"""Draws the figures for one parameter point: the yields against m_X/T, and each channel's share of ⟨σ_eff v⟩."""
 
 import re
 

@@ -80,9 +80,9 @@ def _draw_each_scheme(axes: Axes, highest_n: pd.DataFrame) -> None:
 
 
 def _draw_fewer_levels(axes: Axes, bound: pd.DataFrame) -> None:
-    """Draw a thin curve of ⟨σ_eff v⟩ for each cutoff n on the bound levels that is below the highest one scanned.
+    """Draw a thin curve of ⟨σ_eff v⟩ for each scanned cutoff n on the principal quantum number, except the highest.
 
-    The scenario is "full" if the rows have it, and otherwise another of theirs.
+    The curves are drawn for only one treatment of bound states, which is the scenario "full" if the table has it.
     """
     scanned = [name for name in ("full", *_COLOUR_AND_DASHES) if (bound["scenario"] == name).any()]
     if not scanned:
@@ -114,9 +114,10 @@ def _draw_triplet_part(axes: Axes, curve: pd.DataFrame, colour: str, label: str)
 
 
 def _finish(axes: Axes, rows: pd.DataFrame, bounded: pd.DataFrame, room_below: float) -> None:
-    """Set logarithmic axes for a plot of ⟨σ_eff v⟩, with a vertical range that shows the curves of the rows `bounded`.
+    """Finish a plot of ⟨σ_eff v⟩: make both axes logarithmic, and set the vertical range.
 
-    The range starts a factor `room_below` under the annihilation rate at the first m_X/T.
+    The top is chosen to fit the total rates in `bounded`, which are the rows with bound states. The bottom is the
+    annihilation rate at the smallest m_X/T, divided by `room_below`.
     """
     if rows["bound_triplet"].any():
         axes.plot([], [], ":", color="0.3", linewidth=0.9, label="spin-triplet part")

@@ -107,11 +107,12 @@ class Regime:
 
     @cached_property
     def _exponent(self) -> float:
-        """Return the power p in λ ∝ d^p, where d is the distance from the line on which Ωh²(λ → 0) equals the target.
+        """Return the exponent p with which the solved λ ∝ d^p behaves near the line where Ωh²(λ → 0) equals the target.
 
-        It serves only to interpolate λ in a map, and is the candidate that leaves λ/d^p smoothest. The rates add, 1/Ωh²
-        ≈ 1/Ωh²(λ → 0) + a λ² + b λ⁴, so an ordinary λ vanishes as d = 1 − target/Ωh²(λ → 0) to a power from 1/4 to 1/2.
-        A feeble λ of conversion-driven freeze-out rises towards the line.
+        Here d is the distance from that line. The exponent is used only to interpolate λ in a map, and is chosen from a
+        few candidates to make λ/d^p smoothest. Since annihilation rates add, 1/Ωh² ≈ 1/Ωh²(λ → 0) + a λ² + b λ⁴. So an
+        ordinary λ has p from 1/4 to 1/2, with d = 1 − target/Ωh²(λ → 0). The feeble λ of conversion-driven freeze-out
+        instead rises towards the line.
         """
         lam, distance = self.nodes("lam"), self._log_distance(np.asarray(self._excess))
         lam = np.log10(np.where(lam > 0, lam, np.nan))
@@ -150,7 +151,8 @@ def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
 def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
     """Return log10(superWIMP part of Ωh²/target) at each scanned point of a map in which λ is solved for freeze-in.
 
-    A solution exists only where this is negative, so the points just beyond get an extrapolated value.
+    Where this is positive, late mediator decays alone exceed the target Ωh², so there is no solution and the table has
+    no value. Such points get an extrapolated value if they are close to points with a solution.
     """
     shares = sheet.nodes(rows, rows.get("omega_h2_super_wimp", np.nan) / rows["target"])
     excess = np.log10(np.where(shares > 0, shares, np.nan))
@@ -162,8 +164,9 @@ def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
 def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Regime], dict[str, Region]]:
     """Divide a map into regions where the results vary smoothly, and regions without a result.
 
-    Return the list of the former, such as those of ordinary and of feeble λ, and the latter by their status, such as
-    "overabundant". The rows must all have the same choice of Sommerfeld effect and bound states.
+    Return a list of the smooth regions, such as those of ordinary and of feeble λ, and a dictionary that maps each
+    status, such as "overabundant", to its region without a result. The rows must all have the same choice of Sommerfeld
+    effect and bound states.
     """
     kinds = status_kinds(sheet, rows)
     has_result = kinds.pop(OK, np.zeros_like(sheet.scanned.nodes))

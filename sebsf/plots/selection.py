@@ -41,7 +41,11 @@ _ALWAYS_USED += ("omega_h2_super_wimp",)
 
 
 def rows_of(figure: Figure, path: Path) -> pa.Table:
-    """Read from the Parquet table at `path` the rows that a figure shows, with their ratios to its limits."""
+    """Read the rows that a figure shows from the Parquet table at `path`.
+
+    Columns are added for the ratio of each row's signal to each experimental limit in the figure, and for whether the
+    row lies in each of the user's regions.
+    """
     read_provenance(path)  # This refuses a table that is missing or damaged.
     schema = pq.read_schema(path)
     parts, nulls = [schema.empty_table()], cache(pa.nulls)
@@ -55,9 +59,10 @@ def rows_of(figure: Figure, path: Path) -> pa.Table:
 
 
 def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Return the table with columns added for each row's ratio to each limit, and whether it is in each region.
+    """Add columns to a table that compare each row with a figure's experimental limits and with the user's regions.
 
-    An entry is null where the row cannot be tested.
+    A limit's columns hold the ratio of the predicted signal to the limit, and a region's column tells whether its
+    condition holds. An entry is null where the row cannot be tested.
     """
 
     def with_column(name: str, values: pa.Array) -> pa.Table:
@@ -111,9 +116,9 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
 
 
 def _band_of_solved_mass(frame: pd.DataFrame, figure: Figure) -> dict[str, Any]:
-    """Return the ends of the uncertainty band of a solved Δm or m_Y, which a table stores as a band of δ or of m_X.
+    """Compute the uncertainty bands of Δm and m_Y from the band of δ or of m_X that a table stores for a solved mass.
 
-    The conversion holds fixed the other mass that the scan gives.
+    The mass or splitting that was the scan's input is held fixed. The result maps names such as "m_Y_low" to columns.
     """
     given = {*figure.at, *(figure.scanned(name) for name in (figure.x, figure.lines) if name)} - {figure.solved}
     held = next((name for name in Masses._fields if name in given), "m_X")

@@ -58,7 +58,8 @@ def name_of(panel: Panel, limit: Limit) -> str:
 def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others: list[Regime]) -> Region:
     """Shade what the experimental limits exclude on a map, hatch the user's `regions`, and return all the area marked.
 
-    `regimes` are the parts of the map that have results. On the `others`, which have none, only the regions are drawn.
+    `regimes` are the parts of the map that have results, and `others` are the parts that have none. Limits are drawn
+    only on `regimes`, and the user's regions on both.
     """
     figure, nothing = panel.figure, sheet.scanned & ~sheet.scanned
     untested: list[tuple[str, str, Region]] = []  # Each has a label, a reason and a region.
@@ -107,7 +108,10 @@ def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None
 
 
 def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
-    """Merge what one limit or condition gives in the separate parts of a map: its areas, edges and untested points."""
+    """Merge the `verdicts` of one limit or condition on the separate parts of a map into one for the whole map.
+
+    The excluded or selected areas are united, and so are their edges and the areas that could not be tested.
+    """
     reasons = dict.fromkeys(reason for verdict in verdicts for reason in verdict.untested)
     possibly = [verdict.possibly for verdict in verdicts if verdict.possibly]
     return Verdict(
@@ -207,9 +211,10 @@ def _hatch_unscanned(panel: Panel, sheet: Sheet) -> None:
 
 
 def _hatch_untested(panel: Panel, sheet: Sheet, untested: list[tuple[str, str, Region]], nothing: Region) -> Region:
-    """Hatch the areas of a map that a limit or a region's condition cannot test, and return their union.
+    """Hatch the areas of a map where a limit or a user's condition cannot be tested, and return their union.
 
-    Each entry of `untested` has the limit's label, the reason and the area. `nothing` is the empty area.
+    Each entry of `untested` has the label of the limit or condition, the reason and the area. `nothing` is an empty
+    area, which is returned if there is nothing to hatch.
     """
     untested = [each for each in untested if sheet.shows(each[2])]
     if not untested:

@@ -95,9 +95,10 @@ class Sheet:
         return np.where(np.isfinite(nodes), nodes, np.nan)
 
     def part(self, region: Region, is_inside: Mask, guide: Floats | None = None) -> Region:
-        """Return the part of a map's `region` around the scanned points where `is_inside` is true.
+        """Return the part of a map's `region` that surrounds the scanned points at which `is_inside` is true.
 
-        Its edge follows the zeros of `guide` if that is given, and otherwise runs about halfway between the points.
+        The new edge runs about halfway between the scanned points. If `guide` gives values at those points that are
+        positive inside and negative outside, the edge is their zero contour instead.
         """
         inside = is_inside & region.nodes
         return region & Region(inside, self.grid.side(inside, region.nodes, guide))
@@ -202,7 +203,7 @@ class Sheet:
         return [Path.make_compound_path_from_polys(squares[at : at + _MOST_SQUARES_IN_A_PATH]) for at in starts]
 
     def _columns(self, across: Floats, up: Floats) -> dict[str, Floats]:
-        """Return 2D arrays of the map's two scanned quantities and of the masses that follow, by column name.
+        """Return the map's two scanned quantities, and the masses and splittings that they fix, as 2D arrays by name.
 
         `across` and `up` are the values along the horizontal and the vertical axis.
         """

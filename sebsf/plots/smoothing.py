@@ -59,11 +59,12 @@ class FineGrid:
         return values
 
     def side(self, inside: Mask, among: Mask, guide: Floats | None = None) -> Floats:
-        """Return the signed distance, on the fine grid, from a smooth edge around the scanned points `inside`.
+        """Construct a smooth edge around the scanned points `inside`, and return the distance from it on the fine grid.
 
-        It is positive inside, and only the points in the mask `among` count. The edge follows the zeros of `guide`, if
-        that is positive inside and negative outside. Otherwise it runs about halfway between the points. Either way,
-        each scanned point stays on its own side.
+        The distance is positive inside and negative outside. Scanned points that are not in the mask `among` are
+        ignored. `guide` may give a value at each scanned point. If its sign tells inside (+) from outside (−), the edge
+        is its zero contour. Otherwise the edge runs about halfway between the points. No scanned point ends up on the
+        wrong side.
         """
         signs = np.where(inside, 1.0, -1.0) * among
         if (inside == among).all() or not inside.any():

@@ -1,7 +1,7 @@
-"""The figures of a results folder: those that were last drawn, or those of its scan.yaml if that has been edited.
+"""Finds which figures to draw for a results folder: those drawn last time, or those in its edited scan.yaml.
 
-An edited figure is checked against the stored table, and not against the scan's models or its other keys. So it can be
-drawn with any later release, and without the files that the scan was computed from.
+The settings of an edited figure are checked only against the stored result table, and the rest of scan.yaml is not
+validated. So any later release can draw the figure, even without the model files that the scan used.
 """
 
 from contextlib import suppress

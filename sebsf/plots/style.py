@@ -61,9 +61,9 @@ _MOST_DECADES_WITH_MINOR_TICKS = 7
 
 @contextmanager
 def styled(users: Sequence[str | dict[str, str]] | None, is_ours: bool) -> Iterator[None]:
-    """Set the matplotlib style for the duration of a `with` block, with the user's styles `users` applied last.
+    """Set the matplotlib style inside a `with` block. `users` are the user's own styles, which are applied last.
 
-    With `is_ours`, they go on top of sebsf's own style. Otherwise they go on top of the current rcParams.
+    If `is_ours` is true, they are applied on top of sebsf's style, and otherwise on top of the current rcParams.
     """
     styles: list[Any] = (
         ["default", STYLE] if is_ours else [_ON_USERS_AXES]
@@ -75,7 +75,7 @@ def styled(users: Sequence[str | dict[str, str]] | None, is_ours: bool) -> Itera
 
 
 def colours_for(count: int) -> list[Any]:
-    """Return a colour for each of `count` curves: the style's if they suffice, else a gradient."""
+    """Return a colour for each of `count` curves, from matplotlib's colour cycle or, if it is too short, a gradient."""
     palette = rcParams["axes.prop_cycle"].by_key().get("color", [])
     return list(palette[:count]) if count <= len(palette) else gradient(count)
 

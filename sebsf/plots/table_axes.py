@@ -41,10 +41,10 @@ def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
 
 
 def _is_a_result(table: pd.DataFrame, name: str) -> bool:
-    """Guess whether an extra column of a table is a computed result, rather than a parameter of the model.
+    """Guess whether a non-standard column of a table is a computed result, rather than a parameter of the model.
 
-    It is if it has a status column, is the `_low` or `_high` end of another column, or is null at only some of one
-    model's successful points.
+    It counts as a result if a matching `_status` column exists, or if it is the `_low` or `_high` end of another
+    column. It also does if it is null in some, but not all, of one model's rows with the status "ok".
     """
     stem, _, end = name.rpartition("_")
     if {f"{name}_status", f"{stem}_status"} & set(table) or (end in ("low", "high") and stem in table):
@@ -87,8 +87,8 @@ def _points(table: pd.DataFrame, parameters: list[str], named: Collection[str]) 
 def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
     """Guess which two of m_X, m_Y, δ and Δm were the inputs of the scan that made a table, and return their names.
 
-    They are m_X and whichever other has the fewest distinct values, unless two others both have fewer than m_X. A
-    column with nulls counts as having more, since an input is never null.
+    Inputs tend to have the fewest distinct values, and are never null. So the columns are ranked by having no nulls,
+    and then by having few distinct values. The best two are chosen, except that m_X wins a tie.
     """
 
     def variety(name: str) -> tuple[bool, int]:
@@ -104,7 +104,8 @@ def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
 def _solved(rows: pd.DataFrame, candidates: list[str], named: Collection[str]) -> str:
     """Guess which of the columns `candidates` was solved for to give the target Ωh², and return its name.
 
-    That column is null exactly where there is no solution, and has the most distinct values, with the most digits.
+    A column that is null in exactly the rows without a solution is preferred. Ties are decided by the larger number of
+    distinct values, then by not being in `named`, and then by the larger number of digits.
     """
     if "lam" in candidates and "omega_h2_limit" in rows and rows["omega_h2_limit"].notna().any():
         return "lam"
@@ -123,10 +124,10 @@ def _count(frame: pd.DataFrame) -> int:
 
 
 def _independent(points: pd.DataFrame, naming: pd.DataFrame, named: Collection[str]) -> list[str]:
-    """List the columns of `points` that were inputs of a scan in their own right, rather than derived from others.
+    """List the columns of `points` that were independent inputs of a scan, rather than derived from other columns.
 
-    They are tried in order of their number of distinct values. One is kept if it is constant, or if it distinguishes
-    points that those before it do not.
+    The columns are tried from the fewest distinct values to the most. A column is kept if it is constant, or if it
+    tells apart rows that agree in their model, their card and all the columns kept so far.
     """
 
     def rank(name: str) -> tuple[bool, int, bool, bool]:
@@ -147,7 +148,8 @@ def _independent(points: pd.DataFrame, naming: pd.DataFrame, named: Collection[s
 def _moving_together(points: pd.DataFrame, scanned: list[str]) -> list[str]:
     """List the numeric columns that vary together, as in a random sample or a list of points, rather than on a grid.
 
-    They are recognised by one column's value fixing those of the others. The list is empty if there are none.
+    The first is one of the `scanned` columns, and its value in a row determines the values of the others. The list is
+    empty if there are no such columns.
     """
     real = [name for name in points if name not in (*CHOICES, *WHOLE)]
     real = [name for name in real if points[name].nunique() > 1 and (name in scanned or name not in _FOLLOWING)]
@@ -164,9 +166,10 @@ def _moving_together(points: pd.DataFrame, scanned: list[str]) -> list[str]:
 
 
 def _is_monotonic(points: pd.DataFrame, name: str, other: str) -> bool:
-    """Tell whether the column `other` only rises or only falls with the column `name`.
+    """Tell whether the column `other` only rises or only falls as the column `name` increases.
 
-    Masses that do so with a model's parameter are taken to be computed from it, rather than sampled along with it.
+    If a mass is monotonic in a model's parameter, the caller assumes that the mass was computed from that parameter,
+    and was not an input of the scan.
     """
     steps = np.diff(points.sort_values(name)[other].dropna())
     return bool((steps >= 0).all() or (steps <= 0).all())

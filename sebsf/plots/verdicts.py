@@ -33,10 +33,10 @@ class Verdict(NamedTuple):
 
 
 def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
-    """Return the area that a limit excludes within one part (`regime`) of a map, with its edge and what is untested.
+    """Return the area that an experimental limit excludes in one part (`regime`) of a map, as a `Verdict`.
 
-    The signal is interpolated first and then compared, so that the limit keeps its own shape between the scanned
-    points.
+    That also holds the area's edge, and the areas that the limit cannot test. The predicted signal is interpolated
+    first and then compared with the limit, so that the limit keeps its own shape between the scanned points.
     """
     at_nodes = {name: regime.nodes(name) for name in limit.places}
     places = {name: _smoothed(sheet, regime, name) for name in limit.places}
@@ -85,9 +85,10 @@ def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> 
 
 
 def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None = None) -> Smoothed:
-    """Interpolate a column, or the values `of_rows` in its place, onto the fine plotting grid of one part of a map.
+    """Interpolate a result column onto the fine plotting grid in one part (`regime`) of a map.
 
-    The masses and the scanned axes are computed exactly instead.
+    If `of_rows` is given, its values, one per row, are used instead of the column's. Masses and scanned quantities are
+    not interpolated, but computed exactly on the fine grid.
     """
     of_rows = regime.rows[column].to_numpy(dtype=float) if of_rows is None else of_rows
     if column in sheet.fine_columns and np.array_equal(of_rows, regime.rows[column], equal_nan=True):
@@ -105,9 +106,9 @@ def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None 
 
 
 def _with_nulls(smoothed: Smoothed, regime: Regime) -> Floats:
-    """Return a column's interpolated values on a map, with NaN around the points of the `regime` where it is null.
+    """Return a column's interpolated values in one part (`regime`) of a map, with NaN around the points that are null.
 
-    The extrapolation beyond the regime's outer edge is kept, since contours need it to run up to that edge.
+    Values that were extrapolated beyond the outer edge of that part are kept, so that contours can reach the edge.
     """
     side = smoothed.region.side
     return np.where((side < -FAR / 2) & (side < regime.region.side), np.nan, smoothed.values)

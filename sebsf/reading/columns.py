@@ -135,8 +135,8 @@ def _is_damaged(line: str) -> bool:
 def _has_stray_number(line: str, cells: list[str], is_below: bool) -> bool:
     """Tell whether a line looks like a row of data with a mistyped first cell, such as "l00 2.5e-47".
 
-    `is_below` says whether data rows came before it. If none did, a whole number in the second cell does not count,
-    since it may be the year in a heading.
+    `is_below` is true if the line comes after a row of data. Before the first such row, a line whose second cell is an
+    integer is not counted as mistyped, since it may be a heading with a year.
     """
     filled = [cell for cell in cells if cell]
     if _is_comment(line) or len(filled) < 2 or not _NUMBER.fullmatch(filled[1]):

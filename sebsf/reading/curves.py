@@ -1,7 +1,8 @@
-"""Reads a published curve: columns of numbers with or without titles, or a table of HEPData as CSV or YAML.
+"""Reads a published curve, such as an exclusion limit, from columns of numbers or from HEPData's CSV or YAML.
 
-A file may hold several curves, such as an observed and an expected limit. Its columns are numbered from 1, without one
-that only counts the rows. In HEPData's CSV, where each variable has a block of rows, each block's first column is 1.
+A file may hold several curves, such as an observed and an expected limit. The user can choose one by its column number,
+which starts at 1 and skips any column of row numbers. HEPData's CSV has a block of rows for each dependent variable.
+There the first column of every block has the number 1, and the others are numbered on from 2 across the blocks.
 """
 
 import re

@@ -11,7 +11,7 @@ from sebsf.reading.columns import Block, Column, number_or_gap
 def hepdata_block(document: Any, needed: int = 1) -> Block:
     """Convert a table in HEPData's YAML format into columns: the independent variables, then the dependent ones.
 
-    If the number of independent variables is not `needed`, `InputError` is raised.
+    `needed` is the number of independent variables that the table must have. Any other number raises `InputError`.
     """
     try:
         independent, dependent = document["independent_variables"], document["dependent_variables"]

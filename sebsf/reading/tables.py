@@ -180,9 +180,10 @@ class _RowReader:
             yield "" if RULE.match(line) or (COMMENT.match(line) and self._is_comment(line)) else line + "\n"
 
     def _is_comment(self, line: str) -> bool:
-        """Tell whether a line that starts with a mark such as # or % is a comment, or a data row whose label starts so.
+        """Tell whether a line that starts with a mark such as # or % is a comment, rather than a row of data.
 
-        If a line that starts with # could be either, `InputError` is raised.
+        A row can start with such a mark if its first cell is a text label. If a line that starts with # could be
+        either, `InputError` is raised.
         """
         dialect, number = self._dialect, self._numbers[self._place]
         if dialect.title_line.is_comment and not dialects.count_numbers(line):
@@ -202,9 +203,9 @@ class _RowReader:
         return self._dialect.fitted(cells) is not None and dialects.count_numbers(line) > 0
 
     def _check_quoted_lines(self, first: int) -> None:
-        """Raise `InputError` if a quoted cell that spans several lines, from line `first`, seems to be a stray quote.
+        """Raise `InputError` if a quote that opens at the line index `first` and spans several lines looks like a typo.
 
-        A real note may span lines, but an unclosed quote would silently swallow the data rows below it.
+        A quoted cell of text may span lines, but a quote that was left open would silently swallow the rows below it.
         """
         lines = self._lines[first : self._place + 1]
         is_unclosed = sum(line.count('"') for line in lines) % 2

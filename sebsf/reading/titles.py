@@ -83,7 +83,7 @@ class Title(NamedTuple):
 
     @property
     def has_symbol(self) -> bool:
-        """Tell whether the unit in a column's title ends in an energy unit or %, and so is no mere remark."""
+        """Tell whether the unit in a column's title ends in an energy unit, such as GeV, or in %."""
         return bool(re.search(rf"(?<![A-Za-z]){_ENERGY}$|%$", self.unit))
 
     @property

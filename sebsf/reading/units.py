@@ -1,6 +1,6 @@
-"""Finds the unit of a curve's column: in its title, in the file's remarks, or in what the user says.
+"""Finds the unit of a column in a published curve's file, from its title, the file's comments or the user's setting.
 
-Titles of published curves are free text, often LaTeX, so a unit is looked for anywhere in them.
+Such column titles are free text, often LaTeX, so the whole title is searched for a unit.
 """
 
 import re
@@ -138,8 +138,8 @@ def _units_in(text: str, quantity: Quantity) -> list[tuple[re.Match[str], str, f
 def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: bool = False) -> Unit:
     """Read the unit in a column's title, with any power of ten and log10, as in "log10 σ [1e-45 cm²]".
 
-    An ambiguous title raises an `InputError` that asks for the scan-file key `key`. If the user has given that key
-    (`is_overruled`), it counts as stating no unit.
+    An ambiguous title raises an `InputError` that asks the user to give the unit with the scan-file key `key`. If the
+    user has already done so (`is_overruled`), an ambiguous title is treated as one without a unit.
     """
     text, logarithms = _COMMON_LOGARITHM.subn(" ", plain_text(text))
     found = [each for each in _units_in(text, quantity) if not re.search(r"[2-9] ?$", text[: each[0].start()])]

@@ -80,7 +80,11 @@ def _starts_empty(row: Row) -> bool:
 
 
 def _may_store_pairs(row: Row) -> bool:
-    """Whether lasting ground states get an equation, unless the model's name shows that it has only one multiplet."""
+    """Tell whether a result may have used separate Boltzmann equations for long-lived bound states of two mediators.
+
+    If so, the paper on that method is cited. Such states need mediators from two gauge multiplets, so the built-in
+    models with only one multiplet are ruled out.
+    """
     is_ruled_out = row["model"] in QCD_ONLY or (row["model"] in NAMED and not row["model"].endswith("uni"))
     has_network = row["scenario"] == "full" and _levels(row) > 0 and row["prescription"] == "standard"
     return bool(row["conversion"]) and has_network and not is_ruled_out

@@ -158,8 +158,9 @@ def _rank(particle: Particle) -> tuple[bool, bool, int]:
 def _within_reach(rules: Sequence[Rule], dark: set[str]) -> list[Rule]:
     """Return the Feynman rules that can appear in a tree-level 2 → 2 process with two `dark` particles.
 
-    These are the vertices with two dark legs, and the three-point vertices with none. An unsupported vertex of the
-    second kind is kept, to be reported later, only if two dark particles can fuse into one of its legs.
+    These are the vertices with two dark legs, and the three-point vertices without dark legs. If sebsf does not support
+    one of the latter, it is kept only if two dark particles can fuse into one of its legs. It is then reported as an
+    error later.
     """
     with_two = [rule for rule in rules if sum(leg in dark for leg in rule.vertex.legs) == 2]
     fused = {leg for rule in with_two if len(rule.vertex.legs) <= 3 for leg in rule.vertex.legs}
@@ -168,7 +169,10 @@ def _within_reach(rules: Sequence[Rule], dark: set[str]) -> list[Rule]:
 
 
 def _dark_quartics(rules: Sequence[Rule], dark: set[str], coloured: set[str]) -> list[Rule]:
-    """Keep the vertices of four dark legs of which two are coloured. Their loop lets X scatter on gluons."""
+    """Return the supported vertices with four dark legs, of which exactly two are coloured.
+
+    Closing the two coloured legs into a loop lets X scatter on gluons.
+    """
     quartics = [rule for rule in rules if len(rule.vertex.legs) == 4 and dark.issuperset(rule.vertex.legs)]
     return [rule for rule in quartics if not rule.problem and sum(leg in coloured for leg in rule.vertex.legs) == 2]
 

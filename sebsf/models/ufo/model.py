@@ -246,10 +246,11 @@ class UfoModel(Model):
             return is_free and abs(each.mass.weight * nodes[each.mass.node]) >= SWITCHED_OFF
 
         def with_decays(each: MassiveField) -> Particle:
-            """Return the particle, marked with the decays that sebsf must compute and add to its given width.
+            """Return the particle, marked with which of its two-body decays sebsf must compute and add to its width.
 
-            All two-body decays are computed if the width parameter is `Auto` or 0. None are if a card gives a nonzero
-            width, which is taken as the total. A default width gets the decays into the dark sector added.
+            If the width parameter is `Auto` or 0, all are computed. If a card gives a nonzero width, that is taken as
+            the total, and none are computed. If the width keeps the UFO's default, only decays into the dark sector are
+            added.
             """
             if each.width.weight and not nodes[each.width.node]:
                 is_automatic = each.width_name in self._automatic
@@ -309,10 +310,10 @@ class UfoModel(Model):
 
 
 def _whole_card(default: Card, card: Card) -> Card:
-    """Merge a UFO's default restriction card with the user's card, whose values win.
+    """Merge a UFO's default restriction card with the user's card, whose values take precedence.
 
-    A restriction makes equal values one parameter. Such a group is dissolved if the user's card sets two or more of its
-    members. If the user's card is itself a restriction, the default one is not used.
+    As in MadGraph, parameters with equal values in a restriction card are tied together. They become independent again
+    if the user's card sets two or more of them. If the user's card is itself a restriction card, it is used alone.
     """
     if card.restricts:
         return card
