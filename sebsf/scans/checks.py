@@ -109,7 +109,8 @@ def _with_trial_values(point: Point) -> list[Point]:
 def _ends(name: str, values: np.ndarray) -> list[object]:
     """Return the smallest and the two largest values of a scan axis, which suffice to check its range.
 
-    Two large ones are needed because the largest may be the number that encodes `relic`.
+    Two large ones are needed because the largest may be the special number that stands for `relic`, the request to
+    solve for this quantity.
     """
     distinct = np.unique(values).tolist()
     return [decoded(name, value) for value in (distinct[0], *distinct[-2:])]

@@ -21,9 +21,10 @@ _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
 
 
 def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
-    """Return the titles in a table that mean sebsf's standard columns, even if a model parameter has the same name.
+    """Return the column titles that mean sebsf's standard columns, even if a model parameter has the same name.
 
-    The set is empty unless sebsf wrote the table. In its own tables, it calls such a parameter `parameters.<name>`.
+    The set is empty unless the table is one of sebsf's own results. There, a parameter whose name clashes with a
+    standard column has the title `parameters.<name>`.
     """
     titles = [title.text for title in table.titles]
     if "model" not in titles or "status" not in titles:
@@ -38,7 +39,8 @@ def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
 def _has_mediator_mass(table: TextTable, titles: list[str]) -> bool:
     """Tell whether a results table has a column m_Y that is the mediator's mass, m_X + delta_m.
 
-    That is so from format 2 on. In a table of format 1, a column m_Y can only be a model's parameter.
+    sebsf writes that column since version 2 of its table format. In an older table, m_Y can only be a model's
+    parameter.
     """
     try:
         m_X, delta_m, m_Y = (
@@ -152,7 +154,10 @@ def as_points(
 
 
 def _follows_the_prescription(points: Mapping[str, np.ndarray]) -> bool:
-    """Tell whether a table's column `radiative` holds, in every row, just the default of that row's `prescription`."""
+    """Tell whether the setting `radiative` (X X → q q̄ g and g g) has its default value in every row of a table.
+
+    The default depends on the row's setting `prescription`.
+    """
     if not {"radiative", "prescription"} <= points.keys():
         return False
     defaults = [encoded("radiative", Point(prescription=name).is_radiative) for name in CHOICES["prescription"]]

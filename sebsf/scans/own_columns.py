@@ -39,9 +39,10 @@ class OwnColumn(NamedTuple):
 
     @property
     def step(self) -> str:
-        """Return the name under which the values of this column's function are stored, or "" for an expression.
+        """Return the name under which this column's values are stored, or "" if an expression defines the column.
 
-        The name has a hash of the function and of sebsf's version, since another version may give it different cards.
+        The name contains a hash of the user's function and of sebsf's version. The version matters because the function
+        can ask sebsf for a point's parameter card, which another version may write differently.
         """
         return f"column_{joint_digest(self.digest, __version__)[:16]}" if self.code else ""
 
@@ -61,10 +62,10 @@ def read_own_columns(
     kept: Collection[str],
     taken: Collection[str],
 ) -> tuple[OwnColumn, ...]:
-    """Read and check the columns that a user defines under the key `columns` of a scan (`given`).
+    """Read and check the extra columns that a user defines under `columns` in a scan's entry (`given`) of a scan file.
 
-    `types` has the table's columns other than the standard ones, including those `kept` from a file of points. `taken`
-    has the names of the model's parameters, which a new column may not reuse.
+    `types` has the data types of the non-standard columns that the results already have. `kept` names those of them
+    that are copied from a file of points. `taken` names the model's parameters, whose names a new column may not reuse.
     """
     entries = as_mapping(given.get("columns", {}), "columns", "{gap: m_Y - m_X, r: mine.py:r_value}")
     if len(entries) > _MOST_COLUMNS:
@@ -92,7 +93,10 @@ def read_own_columns(
 
 
 def given_by(columns: Collection[OwnColumn], names: Collection[str]) -> list[str]:
-    """Return those of `names` that may be value columns, and not status columns, of the user-defined `columns`."""
+    """Return those of `names` that may refer to the values of the user's own `columns`, such as `r` or `r_max`.
+
+    Names of status columns, such as `r_status`, are left out.
+    """
     return [name for name in names if not name.endswith(STATUS) and any(each.gives(name) for each in columns)]
 
 
@@ -134,10 +138,10 @@ def _needed(above: list[OwnColumn], words: Collection[str]) -> tuple[str, ...]:
 
 
 def _check_reads_no_kept_column(function: OwnColumn, above: list[OwnColumn], kept: Collection[str]) -> None:
-    """Raise `InputError` if a user's column function depends on a column copied from the file of points.
+    """Raise `InputError` if a user's function for an extra column depends on a column copied from the file of points.
 
-    The function's value is stored for the parameter point alone, and would be wrong if that point came from another
-    file.
+    The function's value is stored and reused for the same parameter point. It would be wrong if another file of points
+    gave that point a different value in the copied column.
     """
     for column in (column for column in above if column.name in function.needs and not column.code):
         if used := [name for name in Expression(column.definition).names if name in kept]:

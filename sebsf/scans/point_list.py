@@ -58,9 +58,10 @@ _CellReader = Callable[[str, str, int], complex]  # It has the arguments of `val
 def read_point_list(
     path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray], given: Mapping[str, Any]
 ) -> tuple[dict[str, np.ndarray], KeptColumns | None]:
-    """Read a scan's points from a CSV or Parquet file, and return them by column, with any columns under `keep`.
+    """Read a scan's points from a CSV or Parquet file, and return their values by column.
 
-    `keys` are the axes that the scan file gives besides this file. `given` has all of the scan's keys.
+    The second result has the columns that the scan's key `keep` copies unchanged to the results, or is None. `given` is
+    the scan's whole entry in the scan file, and `keys` has the values of the settings and parameters that it sets.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
     keep, ignore = (titles_under(key, given) for key in KEYS)

@@ -107,9 +107,10 @@ def without_unused_parts(trees: Mapping[Path, ast.Module], functions: Collection
 
 
 def _sole_effect(statement: ast.stmt) -> set[str]:
-    """Return the names that a plain function definition or a standard-library import defines.
+    """Return the names that a Python statement defines, if defining them is all that it does, and else the empty set.
 
-    Any other statement may have side effects, and gives the empty set.
+    Only a standard-library import counts as such, or a function definition without decorators or calls in its
+    signature.
     """
     if isinstance(statement, ast.FunctionDef):
         runs_code = statement.decorator_list or any(isinstance(node, ast.Call) for node in ast.walk(statement.args))

@@ -36,7 +36,8 @@ class ScanModel(NamedTuple):
 def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[str] = ()) -> list[ScanModel]:
     """Summarise each model of a scan by its name, card, hashes and defaults. A model appears once for each card.
 
-    `given` names the parameters that the scan sets. The summaries hold no warnings about those.
+    A summary also has warnings about the model. None is given about the parameters named in `given`, which the scan
+    sets itself.
     """
     code_digest = user_code.digest()
     return [
@@ -75,12 +76,16 @@ class Scan:
 
     @property
     def column_functions(self) -> dict[str, OwnColumn]:
-        """Return the user's columns that call a Python function, keyed by the name they are stored under."""
+        """Return the extra columns that a user's function defines, keyed by their storage name "column_<hash>"."""
         return {column.step: column for column in self.columns if column.code}
 
     @property
     def codes(self) -> list[UserCode]:
-        """List the user's code in this scan: one item for any rates that enter Ωh², and one per column function."""
+        """List the descriptions (`UserCode`) of the user's Python functions in this scan.
+
+        One item covers all of the user's cross sections, if there are any. Each function that defines an extra column
+        has an item of its own.
+        """
         codes = [self.user_code, *(column.code for column in self.columns)]
         return [code for code in codes if code and code.functions]
 

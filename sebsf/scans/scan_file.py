@@ -164,7 +164,11 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
 
 
 def _further_types(grid: Grid, models: list[Model], kept: KeptColumns | None) -> dict[str, pa.DataType]:
-    """Return the types of the columns that the cards, the parameters and the list of points add to the fixed ones."""
+    """Return the data types of the columns that a scan's results have besides the standard ones.
+
+    These hold the name of the parameter card, the model parameters that the scan sets, and whatever is copied from the
+    file of points.
+    """
     types = {CARD: pa.string()} if any(model.card for model in models) else {}
     for name in (name for name in grid.axis_of if name.startswith(PARAMETER)):
         is_text = np.iscomplexobj(grid.axis_of[name].values(name))
@@ -173,7 +177,7 @@ def _further_types(grid: Grid, models: list[Model], kept: KeptColumns | None) ->
 
 
 def _given_axes(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the scan's keys that can be axes, model parameters included, with their values as yet unparsed."""
+    """Return the settings and model parameters that a scan sets, with their values as written in the scan file."""
     axes = {column: given[key] for key, column in AXIS_KEYS.items() if key in given}
     parameters = as_mapping(given.get("parameters", {}), "parameters", "{lam_H: [0, 0.5]}")
     return axes | {PARAMETER + name: values for name, values in parameters.items()}

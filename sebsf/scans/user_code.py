@@ -155,7 +155,8 @@ def file_digest(path: Path) -> str:
 def _contents(path: Path, used: Mapping[Path, ast.Module]) -> list[tuple[str, str]]:
     """Return (name, hash) for a file and, if it is Python, for each local module that it imports.
 
-    For a module that has a syntax tree in `used`, only that part of its code is hashed.
+    `used` maps the paths of some modules to their syntax trees without the unused functions. For those modules, this
+    tree is hashed instead of the whole file.
     """
     files = _with_its_imports(path) if path.suffix == ".py" else [path]
     for file in files:

@@ -138,7 +138,11 @@ class _Rows:
         return cells
 
     def _of_masses(self, reasons: dict[int, NoAnswerError], rows: list[int]) -> list[Cells]:
-        """Return the results that depend only on the masses, such as some flags, where no λ gives the target Ωh²."""
+        """Return the result columns for points at which no coupling λ gives the target Ωh².
+
+        Such a point gets its status from `reasons`, and only the results that follow from its masses, such as some
+        flags.
+        """
         cells, points = [], taken(self._points, rows)
         for part, tasks in self._bench.in_batches(points, [0.0] * len(rows)):
             found = [reasons[row] for row in rows[part]]
@@ -148,7 +152,8 @@ class _Rows:
     def _limits(self, rows: list[int]) -> list[Cells]:
         """Return the column `omega_h2_limit`: Ωh² for the coupling λ → 0, with chemical equilibrium assumed.
 
-        Its uncertainty band is added if that is asked for. Points where it is over 1000 times the target are left out.
+        Its uncertainty band is added if the points ask for uncertainties. A point gets no value if this limit is over
+        1000 times the target Ωh².
         """
         effects, ceiling, cells = self._effects.in_chemical_equilibrium(), FAR_ABOVE * self._example.target, []
         for part, tasks in self._bench.in_batches(taken(self._points, rows), [0.0] * len(rows)):

@@ -81,7 +81,10 @@ class CoupledEquations:
         ]
 
     def omega_h2(self, X_share: float) -> float:
-        """Return Ωh² for the first coupling λ, if dark matter starts with `X_share` times its equilibrium yield."""
+        """Return Ωh² if dark matter starts with `X_share` times its equilibrium yield.
+
+        If these equations were set up for several values of the coupling λ, the first is used.
+        """
         surviving = self._surviving(0, self._yields(0, X_share, False))
         return self._history.timelines.omega_h2(surviving[None], self._cases.mass_points[:1]).item()
 

@@ -11,10 +11,10 @@ from sebsf.models.theory import Model
 
 
 def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple[dict[str, Any], str]], bool]:
-    """Return a function of the coupling λ that gives the direct-detection cross sections at this point's masses.
+    """Prepare the direct-detection cross sections at this point's masses, and return (a function of λ, False).
 
-    The function returns the values by column, and the reason why any is missing. The second item returned here is
-    always False, which means that the function is valid for every λ.
+    Given the coupling λ, the function returns the cross sections by column name, and the reason why any is missing.
+    False tells the caller that the function is not restricted to the point's own λ.
     """
     scattering = scattering_of(theory_at(model, point), PRESCRIPTIONS[point.prescription])
 

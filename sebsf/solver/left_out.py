@@ -106,8 +106,8 @@ def _enhanced_shares(
 ) -> Floats:
     """Return for each point the fraction of ⟨σ_eff v⟩ at freeze-out from bound states and from Y Ȳ annihilation.
 
-    Its logarithm is interpolated between the two time steps around x_f. The Y Ȳ part is `annihilation` less
-    `like_sign`.
+    The logarithm of this fraction is interpolated between the two time steps around x_f. The Y Ȳ cross section is that
+    of all mediator pairs (`annihilation`) minus that of Y Y and Ȳ Ȳ (`like_sign`).
     """
     shares = np.ones(len(cases))
     for row in range(len(cases)):

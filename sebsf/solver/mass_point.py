@@ -54,12 +54,19 @@ class MassPoint:
 
     @cached_property
     def replaced(self) -> dict[Process, str]:
-        """Return the processes whose cross section the user supplies, each with its key in the argument `sigma`."""
+        """Return the annihilation processes whose cross section the user supplies, each with the user's name for it.
+
+        That name is the key under which the user's function is given in the mapping `sigma`.
+        """
         return self._extensions.replaced_processes(self.sector.theory.table)
 
     @property
     def treatment(self) -> Treatment:
-        """Return which processes get fixed colour weights in the Sommerfeld effect, and which the user replaces."""
+        """Return a record of the annihilation processes that are treated specially.
+
+        These either get the s-wave Sommerfeld factor with fixed colour weights, or are omitted because the user
+        supplies their cross section.
+        """
         weights = tuple(self._extensions.weights_by_process(self.sector.theory.table).items())
         return Treatment(self.sector.prescription.sommerfeld == "s_wave", weights, frozenset(self.replaced))
 

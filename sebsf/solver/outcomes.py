@@ -102,8 +102,8 @@ def _in_equilibrium(tasks: Sequence[Task], effects: Effects, reach: float, ceili
     """Solve the Boltzmann equation of standard freeze-out for each point, and return its solution or why it has none.
 
     The integration first starts at m_X/T = 8, which is quicker. It is repeated from m_X/T = 1 if annihilation is too
-    slow to erase the initial condition, unless Ωh² is above `ceiling`. Only pairs with m_a + m_b ≤ (2 + reach) m_X
-    count.
+    slow to erase the initial condition, unless Ωh² is above `ceiling`. Only pairs of dark particles with m_a + m_b ≤ (2
+    + reach) m_X coannihilate.
     """
     found: list[Any] = [None] * len(tasks)
     ends_late = {
@@ -191,8 +191,8 @@ def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
 def _needs_a_wider_reach(outcome: Outcome) -> bool:
     """Tell whether the heavy dark pairs that were omitted from coannihilation could change this result.
 
-    More pairs can only delay freeze-out. So of the points without a result, only one that never was in equilibrium
-    could gain one.
+    More pairs can only delay freeze-out. So if a point has no Ωh², they can help only if the reason is that dark matter
+    was never in equilibrium.
     """
     if isinstance(outcome, NoAnswerError):
         return outcome.kind == StatusKind.NEVER_IN_EQUILIBRIUM

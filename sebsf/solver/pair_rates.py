@@ -83,7 +83,11 @@ class PairRates:
         return BoundStates(self.batch, self._annihilation.thresholds(), self.T, self._n_max, sampling)
 
     def bound(self, effects: Effects, cases: Cases, sampling: Sampling, with_stores: bool = False) -> BoundRates:
-        """Return the effective bound-state formation cross sections of each pair of species, at the points `cases`."""
+        """Return the effective bound-state formation cross sections of each pair of species, at several points.
+
+        `cases` gives each point's set of masses and coupling λ. With `with_stores`, long-lived bound states are
+        returned separately, to get Boltzmann equations of their own.
+        """
         if not effects.binds:
             return BoundRates(
                 None, np.empty(0, dtype=np.int64), np.empty((TOWERS, len(cases.lams), 0, self.T.shape[1]))

@@ -135,8 +135,9 @@ class _Mismatch:
 def _rough_values(bench: Workbench, point: Point, effects: Effects, lams: list[float]) -> dict[float, float]:
     """Return quick estimates of ln(Ωh²/target) from the coupled Boltzmann equations, at the couplings `lams`.
 
-    An estimate is left out, and so computed accurately later, if it is too close to 0 for its sign to be certain. If
-    there may be no root, those nearest to 0 are left out too, since the point's status will quote one of them.
+    An estimate is left out, and so computed accurately later, if it is too close to 0 for its sign to be certain.
+    Unless the estimates clearly change sign, those nearest to 0 are left out too. There may then be no solution, and
+    the message that says so quotes the Ωh² that came closest to the target.
     """
     try:
         ((_, (task,)),) = bench.in_batches([point], lams[:1])

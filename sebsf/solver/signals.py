@@ -19,18 +19,20 @@ _Prepared = tuple[Callable[[float], tuple[dict[str, Any], str]], bool]  # See `L
 
 
 def indirect_cells(model: Model, point: Point) -> _Prepared:
-    """Return a function of the coupling λ that gives the present-day σv for indirect detection at this point's masses.
+    """Prepare today's σv for indirect detection at this point's masses, and return (a function of λ, a boolean).
 
-    The second item says whether the function is valid only for the point's own λ, because a width depends on it.
+    The function gives σv at a coupling λ. The boolean is true if a width depends on λ, so that the function is valid
+    only for the point's own λ.
     """
     sector = _sector(model, point)
     return SignalsToday(sector).at, sector.widths_depend_on_lam
 
 
 def lhc_cells(model: Model, point: Point) -> _Prepared:
-    """Return a function of the coupling λ that gives the LHC cross sections and signals at this point's masses.
+    """Prepare the LHC cross sections and signals at this point's masses, and return (a function of λ, a boolean).
 
-    The second item says whether the function is valid only for the point's own λ, because a width depends on it.
+    The function gives these results at a coupling λ. The boolean is true if a width depends on λ, so that the function
+    is valid only for the point's own λ.
     """
     assert point.lhc is not None
     sector = _sector(model, point)

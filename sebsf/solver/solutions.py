@@ -114,7 +114,10 @@ class Solution(NamedTuple):
 
 
 def cases_of(solutions: Sequence[Solution]) -> Cases:
-    """Return the mass-point indices and the couplings λ of these solutions, which must be from one batch."""
+    """Return, for each of these solutions, the index of its set of masses and its coupling λ.
+
+    The solutions must have been computed in one batch, since the indices count the sets of masses in that batch.
+    """
     return Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
 
 

@@ -38,9 +38,10 @@ def stores_of(
 ) -> Stores:
     """Return the rates per time step at which the long-lived bound states `towers` form, are ionized and decay.
 
-    They enter the coupled Boltzmann equations at the coupling `lam`, which has the index `case` in the towers' arrays.
-    log_shares[species, step] is ln of each species' fraction of its gauge multiplet. log_conversion[pair of multiplets,
-    step] is ln of the rate per step at which free particles convert.
+    The rates are for the coupled Boltzmann equations at the coupling `lam`. The arrays in `towers` cover several
+    couplings, of which this one has the index `case`. log_shares[species, step] is ln of each species' fraction of its
+    gauge multiplet. log_conversion[pair of multiplets, step] is ln of the rate per step at which free particles
+    convert.
     """
     (mass_point,), (timeline,), group_of = history.mass_points, history.timelines.each, group_numbers(groups)
     if not towers:

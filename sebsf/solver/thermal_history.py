@@ -78,7 +78,7 @@ class ThermalHistory:
 def sampling_for(effects: Effects) -> Sampling:
     """Choose the temperatures at which the bound-state rates are computed, to be interpolated in between.
 
-    In chemical equilibrium they can end once a heavy pair has become rare. Without it, such a pair may stay abundant,
-    and so they cover the whole range.
+    In chemical equilibrium, a heavy pair's rates are computed only until that pair has become rare. Without chemical
+    equilibrium the pair may stay abundant, and so its rates are computed over the whole range of temperatures.
     """
     return Sampling.COARSE if effects.is_coupled else Sampling.COARSE_UNTIL_RARE

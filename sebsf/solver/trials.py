@@ -102,7 +102,7 @@ def _moves_m_X(point: Point) -> bool:
 
 
 def _unknown_at(point: Point, masses: set[float]) -> list[float]:
-    """Return the sorted values that the point's unknown, m_X or the splitting δ, has at these dark-matter masses."""
+    """Convert dark-matter masses into sorted values of the quantity that is solved for, m_X or the splitting δ."""
     return sorted({getattr(masses_of(point._replace(m_X=mass)), str(point.unknown)) for mass in masses})
 
 

@@ -1,4 +1,4 @@
-"""The steps of a scan that run after Ωh² is solved, such as computing the cross sections for direct detection.
+"""The steps of a scan that run after Ωh² is solved: direct detection, indirect detection and the LHC.
 
 Each step stores its results in files of its own. So switching a step on for a finished scan does not recompute Ωh².
 Each Python function under `columns` in a scan file is such a step too, with a name that starts with "column".
@@ -19,7 +19,8 @@ if TYPE_CHECKING:  # A job takes its columns from here, and must not depend on h
 class Step(NamedTuple):
     """A calculation that is done after Ωh² is solved, such as direct detection, with the columns that it fills.
 
-    Its stored rows also have the `status` of the solved point, and `flags`, which the final table adds to that point's.
+    For each point it also stores the `status` of the relic-density result, and warning flags of its own. The final
+    table lists these flags together with those of the relic density.
     """
 
     setting: str  # The step is taken for the points at which this is not 0.
@@ -49,12 +50,19 @@ DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
 def is_step(table: str) -> bool:
-    """Tell whether `table` names a calculation that is done after Ωh² is solved, such as direct detection."""
+    """Tell whether a name, such as "detection" or "relic", is that of a calculation done after Ωh² is solved.
+
+    Those are direct detection, indirect detection, the LHC, and the user's Python functions that define extra columns.
+    """
     return table in DERIVED or calls_a_function(table)
 
 
 def calls_a_function(table: str) -> bool:
-    """Tell whether `table` names the stored values of a user's Python function under `columns` in a scan file."""
+    """Tell whether the calculation with this name calls a user's Python function to fill an extra column.
+
+    A scan file lists such functions under `columns`. Their calculations are named "column_<hash>", whereas sebsf's own
+    have names such as "relic" or "detection".
+    """
     return table.startswith("column")
 
 
@@ -64,9 +72,10 @@ def solved_columns(step: str) -> Sequence[str]:
 
 
 def settings_without_effect(table: str) -> Sequence[str]:
-    """Return the switches for later calculations, such as `lhc`, that do not affect the rows stored as `table`.
+    """Return those of the settings `direct_detection`, `indirect_detection` and `lhc` that a calculation ignores.
 
-    Changing one of them therefore does not force those rows to be recomputed.
+    `table` is the name of the calculation, such as "relic" or "detection". Its stored results stay valid when one of
+    the returned settings changes.
     """
     if calls_a_function(table):
         return ()
@@ -74,7 +83,11 @@ def settings_without_effect(table: str) -> Sequence[str]:
 
 
 def steps_of(scan: "Scan") -> list[str]:
-    """List the calculations that a scan needs after Ωh² is solved: direct detection and the user's column functions."""
+    """List the names of the calculations that a scan needs after Ωh² is solved.
+
+    These are direct detection, indirect detection and the LHC, each if any point switches it on, and the user's Python
+    functions that define extra columns.
+    """
     ours = [name for name, step in DERIVED.items() if scan.grid.axis_of[step.setting].values(step.setting).any()]
     return [*ours, *scan.column_functions]
 

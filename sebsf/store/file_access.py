@@ -57,7 +57,7 @@ def absolute(path: Path) -> Path:
 def is_users(path: Path, home: Path) -> bool:
     """Tell whether a file is the user's own, and not part of the system, an installed package or a cache.
 
-    `home` is a folder known to be the user's. A system folder that contains it is not excluded.
+    `home` is a folder known to be the user's. If it lies inside a system folder, that folder is not treated as one.
     """
     if path.suffix in (".nbi", ".nbc"):  # These are numba's cache.
         return False

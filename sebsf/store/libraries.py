@@ -13,7 +13,10 @@ _NAMES = ("sebsf", "numpy", "scipy", "numba", "rundec", "pandas", "pyarrow", "ma
 
 @cache
 def installed() -> Libraries:
-    """Return the installed versions of Python, sebsf and its main libraries, each as a list of at most one."""
+    """Return the installed versions of Python, sebsf and its main libraries, by name.
+
+    Each value is a list with the one version, or an empty list if that library is not installed.
+    """
     libraries = {"python": [platform.python_version()]}
     for name in _NAMES:
         try:

@@ -136,7 +136,11 @@ class StoredPoints:
 
 
 def row_states(rows: pa.Table) -> np.ndarray:
-    """Classify each stored row by its status: answered, without an answer, failed, or failed in a user's column."""
+    """Return the `State` of each stored row of results, as read from its status.
+
+    A row has a result, or has none for a lasting reason such as overabundance, or its calculation raised an error. An
+    error in a user's function for an extra column is a fourth state.
+    """
     is_answered = pc.equal(rows["status"], OK).to_numpy()
     has_failed = pc.starts_with(rows["status"], f"{StatusKind.FAILED}:").to_numpy()
     states = np.select([is_answered, has_failed], [State.ANSWERED, State.FAILED], State.UNANSWERED).astype(np.uint8)

@@ -47,10 +47,10 @@ def keys_in(rows: pa.Table) -> list[str]:
 
 
 def keys_named_in(name: str, words: Collection[str]) -> list[str]:
-    """Guess the keys that a user's column function `name` will return, from the names (`words`) in expressions.
+    """Guess the keys of the mapping that the user's function for the column `name` will return, before it has run.
 
-    If an expression uses `r_max`, the function `r` should return the key "max". This is needed while the function has
-    no stored values. The key "" stands for a plain number.
+    `words` are the names that the expressions of other columns use. If one of them is `r_max`, the function for the
+    column `r` should return the key "max". The key "" stands for a function that returns a plain number.
     """
     keys = [word.removeprefix(f"{name}_") for word in sorted(words) if word.startswith(f"{name}_")]
     keys = [key for key in keys if f"_{key}" != STATUS]

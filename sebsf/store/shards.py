@@ -76,6 +76,6 @@ def _regrouped(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _matches_its_name(file: BufferedReader) -> bool:
-    """Tell whether a file of stored points matches the checksum in its name, where formats 1 and 2 kept it."""
+    """Tell whether a file of stored points matches the checksum in its name, where older sebsf versions put it."""
     file.seek(0)
     return Path(file.name).stem.endswith(hashlib.file_digest(file, "sha256").hexdigest()[:16])

@@ -35,11 +35,14 @@ class ScanSource:
     job_seconds: float | None
 
     def is_the_copy_in(self, folder: Path) -> bool:
-        """Tell whether this scan file is the scan.yaml of a results `folder`, which must then be left alone."""
+        """Tell whether this scan file is itself the scan.yaml in a results `folder`, so must not be replaced."""
         return self.path.resolve() == (folder / SCAN_FILE_COPY).resolve()
 
     def function_inputs(self) -> set[Path]:
-        """Return the data files that the user's functions name in their code, or read for the current tables."""
+        """Return the data files that the user's functions name in their code, or have read to compute existing results.
+
+        Only result tables that are still up to date are consulted.
+        """
         paths = set()
         for scan in self.scans:
             files = InputFiles(scan.user_code)
@@ -125,7 +128,10 @@ class SourceCopy:
             (inputs.folder / folder.relative_to(root)).mkdir(parents=True, exist_ok=True)
 
     def _by_real_folder(self, file: Path) -> Path:
-        """Return the path of a file in the scan file's folder with any symbolic link to that folder resolved."""
+        """Return a file's path with the symbolic links in the path of the scan file's folder resolved.
+
+        The path of a file outside that folder is returned unchanged.
+        """
         if file.is_relative_to(self._source.folder):
             return self._scan_folder / file.relative_to(self._source.folder)
         return file

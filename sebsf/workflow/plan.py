@@ -58,8 +58,8 @@ class Plan:
     def _shard(self, number: int, block: Block) -> Path:
         """Return the path of the result file (shard) that the job for this block of points writes.
 
-        If the job reads the results of other jobs, their numbers are part of the name. On a cluster node, that name is
-        all from which the Snakefile can tell the job's inputs.
+        If the job reads the results of other jobs, their numbers are part of the file's name. On a cluster node, the
+        Snakefile has only that name from which to work out the job's inputs.
         """
         name = f"{self.name}-{number}"
         if is_step(block.missing.table):
@@ -70,9 +70,10 @@ class Plan:
 
 
 def _name_and_sizing(scan: Scan, sizing: Sizing, is_finished: bool) -> tuple[str, Sizing]:
-    """Return the name of a scan's plan (its list of jobs), and the job size with which the plan is made.
+    """Return the name of a scan's plan (its list of jobs), and the settings that divide the scan into those jobs.
 
-    A stored plan keeps its name while it is valid. A finished scan also keeps its job size, whatever `sizing` asks for.
+    A plan on disk is reused, with its name, while it is valid. The settings are `sizing`, except that a finished scan
+    keeps those with which its plan was made.
     """
     counts = _whether_shards_count(scan)
     for path in () if sizing.retry_failed else scan_folder(scan).glob("plans/*.zip"):

@@ -21,11 +21,11 @@ from sebsf.store.files import schema
 
 
 def computed_columns(table: str, model: Model, points: list[Point], known: Columns, extensions: Extensions) -> Columns:
-    """Compute the columns of the output `table` at these points.
+    """Compute the results at these points for one kind of output, and return them by column.
 
-    `table` is a table of the scan, such as "relic" or "yields", or a step that follows the relic density, such as
-    "detection". `known` has the further input: the values of x = m_X/T for the table "effective_cross_section", and the
-    results of the relic-density calculation for a later step.
+    `table` is the name of that output: a table of the scan, such as "relic" or "yields", or a step that follows the
+    relic density, such as "detection". `known` has the further input: the values of x = m_X/T for the table
+    "effective_cross_section", and the results of the relic-density calculation for a later step.
     """
     if table == "relic":
         return _evaluated(model, points, extensions)
@@ -89,9 +89,10 @@ def failed_columns(table: str, model: Model, point: Point, known: Columns, statu
 
 
 def as_table(table: str, columns: Columns) -> pa.Table:
-    """Convert the solver's columns into an Arrow table with the fixed column types of the output `table`.
+    """Convert the solver's columns into an Arrow table, with the fixed column types of one kind of output.
 
-    A column that has only nulls thus gets the same type as in the files of the other jobs.
+    `table` is the name of that output, such as "relic". A column that has only nulls thus gets the same type as in the
+    files of the other jobs.
     """
     return pa.table(joined([columns], schema(table).names), schema(table))
 

@@ -58,9 +58,10 @@ def tables(request: Path, *paths: Path) -> list[str]:
 
 
 def figures(request: Path, their_list: Path) -> list[str]:
-    """Draw a scan's figures, and write their index to the file `their_list`. Return messages for the user.
+    """Draw a scan's figures, write their index to the file `their_list`, and return messages for the user.
 
-    If only the figures have changed in the scan file, its copy in the results folder is updated here too.
+    If the user has changed only the figures in the scan file, the copy of the scan file in the results folder is
+    updated here too.
     """
     from sebsf.store.layout import scan_folder
     from sebsf.store.sources import SourceCopy
