@@ -72,7 +72,10 @@ def _tensor(flow: Flow) -> Complexes:
 
 
 def _gram_schmidt(tensors: Complexes) -> list[tuple[complex, ...]]:
-    """Orthonormalise the tensors by Gram–Schmidt, and return for each basis tensor its coefficient in each of them."""
+    """Build an orthonormal basis from the colour tensors by Gram–Schmidt, and return their expansion in that basis.
+
+    The entry [k][f] of the result is the coefficient of the basis tensor k in tensors[f].
+    """
     remainders = tensors.reshape(len(tensors), -1).copy()
     found = []
     for i in range(len(remainders)):

@@ -76,7 +76,8 @@ def _decays(
 ) -> Iterator[tuple[int, Decay]]:
     """Compute the partial widths of the two-body decays `processes` of one particle, at several parameter points.
 
-    Yield pairs of a point's index, taken from `mass_points`, and one term of a partial width at that point.
+    `mass_points` has the indices of the points. Each item yielded is such an index and a `Decay`, which holds the part
+    of one partial width that has a given order in the couplings.
     """
     listed, tables = _families(rules, processes)
     if tables is None:

@@ -201,7 +201,11 @@ class _SumTables:
         self._components: list[tuple[int, int, int]] = []
 
     def add(self, place: int, channel: _ChannelKey, flows: tuple[Flow, ...], component: Component) -> None:
-        """Add the diagrams of the process number `place`, with their coefficients for one colour basis tensor."""
+        """Add one process's diagrams to the tables for Σ |M|², projected on one tensor of the colour basis.
+
+        `place` is the index of the process, and `component` has the coefficient of that tensor in each diagram's
+        colours.
+        """
         symmetry_factor = math.sqrt(0.5) if channel.has_identical_products else 1.0
         orders: dict[tuple[int, int], int] = {}
         for diagram in channel.diagrams:

@@ -213,11 +213,12 @@ def _add(
 def _multiply(
     result: Floats, row: int, amplitudes: Floats, is_set: Ints, first: int, second: int, numerators: Numerators
 ) -> None:
-    """Multiply two amplitudes, sum over spins, and add the product to the term `row` of Σ |M|² in `result`.
+    """Multiply two amplitudes, sum over spins, and add the result to Σ |M|² at each phase-space point.
 
-    The amplitudes begin at the rows `first` and `second` of `amplitudes`. If they differ, the product is an
-    interference term, and counts twice. The products that separate partial waves and total spins (see `spins.py`) are
-    added in the same way.
+    Σ |M|² is kept in parts, one for each process, colour channel and order in the couplings, and `row` is the index of
+    the part in `result`. The two amplitudes begin at the indices `first` and `second` of `amplitudes`. If they differ,
+    their product is an interference term, and counts twice. The spin sums that separate partial waves and total spins
+    (see `spins.py`) are added in the same way.
     """
     forms, _, points = result.shape
     count = 1.0 if first == second else 2.0

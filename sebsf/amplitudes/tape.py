@@ -22,7 +22,7 @@ TARGET, _FIRST_FACTOR, _SECOND_FACTOR = range(3)  # These are the columns of a p
 
 
 def constant(number: float) -> Value:
-    """Return a constant as a symbolic `Value`, which is a pair (factor, index of a variable), with the variable 1."""
+    """Return a number as a symbolic `Value`: the factor `number` times the variable that always equals 1."""
     return number, UNIT_NODE
 
 

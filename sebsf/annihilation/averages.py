@@ -157,7 +157,11 @@ class Annihilation:
 
     @remembered
     def _averages(self, sommerfeld_scale: float | None) -> list[Floats]:
-        """Return the terms of each opening as [mass point, term, T], still without their powers of α_s."""
+        """Return the thermal averages ⟨σv⟩, without their powers of α_s, as a list of arrays [mass point, term, T].
+
+        There is one array for each set of processes with the same initial state and threshold in √s. A term is the
+        contribution of one pair of species at one order in the couplings.
+        """
         weights = self._weights(sommerfeld_scale)
         return [opening.energies.average(each.by_term) for opening, each in zip(self._openings, weights, strict=True)]
 

@@ -139,9 +139,10 @@ class InitialState:
         return (MIRROR if self.has_potential else DIRECT) + 1
 
     def _binding_states(self, family: Family) -> Iterator[tuple[int, BindingState]]:
-        """For each term of |M|² in an attractive colour channel, yield its index and the bound state it lets decay.
+        """Yield the parts of |M|² that contribute to a bound state's decay width, as (index in `family.rows`, state).
 
-        A term that stands for several processes with equal amplitudes is yielded once for each of them.
+        They are the parts whose initial pair is in an attractive colour channel. One that stands for several processes
+        with equal amplitudes is yielded once for each of them.
         """
         if can_bind(*self._colours(family.legs)):
             for place, row in enumerate(family.rows):
@@ -196,10 +197,11 @@ def _s_wave_weights(rules: Rules, process: Process, treatment: Treatment) -> Wei
 
 
 def _shares(family: Family, named_channels: list[NamedChannel]) -> list[dict[Term, float]]:
-    """Return, for each term of a set of processes' |M|², the factors with which it enters the terms of ⟨σ_ij v⟩.
+    """Return the weights with which the squared amplitudes of a set of processes enter the cross sections ⟨σ_ij v⟩.
 
-    The factors average over the initial spins and colours, and over the particles and antiparticles of the species i
-    and j.
+    There is one dictionary for each part of |M|² in `family.rows`, which has one process, colour channel and order in
+    the couplings. It maps a `Term` (the species i and j, and that order) to the weight. The weights average over the
+    initial spins and colours, and over the particles and antiparticles of i and j.
     """
     by_row: list[dict[Term, float]] = [{} for _ in family.rows]
     for row, shares in zip(family.rows, by_row, strict=True):

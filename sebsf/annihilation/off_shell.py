@@ -232,9 +232,9 @@ def _momentum(root_s: Floats, first: Floats | float, second: float) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _with_free_mass(family: Family, leg: int, place: int) -> Packed:
-    """Return the tables for |M|² of a set of channels, changed so that the particle `leg` can have an off-shell mass.
+    """Return the tables for |M|² of a set of processes, changed so that the external particle `leg` can be off shell.
 
-    It then reads its mass from the index `place` of the array of masses.
+    That particle's mass is then read from the index `place` of the array of masses, instead of from its usual entry.
     """
     legs = family.sums.legs.copy()
     legs[leg] = place

@@ -234,7 +234,10 @@ def quark_couplings(
 
 
 def summed(terms: Iterable[tuple[int, complex]], factor: float) -> Polynomial:
-    """Collect terms (power of λ, coefficient) into a polynomial in the coupling λ, with real parts times `factor`."""
+    """Sum terms (power of λ, coefficient) into a polynomial in the coupling λ.
+
+    The real part of each coefficient is taken, and multiplied by `factor`.
+    """
     polynomial: Polynomial = {}
     for power, value in terms:
         polynomial[power] = polynomial.get(power, 0.0) + factor * value.real

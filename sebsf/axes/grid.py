@@ -28,7 +28,10 @@ class Axis:
 
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> "Axis":
-        """Return a scan axis with these values by column, in the order given and with repeated rows dropped."""
+        """Build a scan axis from `columns`, which maps the names of settings or model parameters to their values.
+
+        The points keep their order, and a point that is repeated is kept only once.
+        """
         parts = cls.parts(columns)
         _, first_rows = np.unique(_row_keys(parts.values()), return_index=True)
         first_rows.sort()
@@ -60,7 +63,10 @@ class Axis:
         return self.columns[name] + 1j * imaginary
 
     def places(self, columns: AxisValues) -> Ints:
-        """Return the index on this axis of each row of `columns`, or −1 (`ABSENT`) for a row that is not on it."""
+        """Return the index of each given point along this scan axis, or −1 (`ABSENT`) if the axis lacks its values.
+
+        `columns` maps the name of each setting or model parameter to its values at the points.
+        """
         keys, places = self._sorted_keys_and_places
         wanted = _row_keys(columns[name] for name in self.columns)
         nearest = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
@@ -82,7 +88,7 @@ class Grid:
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
     def columns(self, indices: Ints) -> AxisValues:
-        """Return the settings and parameters of the grid points with these numbers, as one array per column."""
+        """Return the settings and model parameters, by name, at the grid points with the running numbers `indices`."""
         columns: AxisValues = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
@@ -93,15 +99,19 @@ class Grid:
         return columns
 
     def places_on(self, column: str, indices: Ints) -> Ints:
-        """Return, for each grid point with one of these numbers, its index along the axis that has `column`."""
+        """Return each point's index along the scan axis that varies the setting or model parameter `column`.
+
+        The points are given by their running numbers on the grid, `indices`.
+        """
         own = next(place for place, axis in enumerate(self.axes) if column in axis.columns)
         return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
     def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
         """Return the running number on this grid of each point computed earlier, or −1 if it is not on the grid.
 
-        `stored` has the points' settings and parameters by column. One that only the grid or only `stored` has is taken
-        at its default in the other. `defaults` are those of the model's parameters.
+        `stored` maps each setting and model parameter to its values at those points. A setting or parameter that is
+        missing from either the grid or `stored` is taken to have its default value there. `defaults` has the defaults
+        of the model's parameters.
         """
         count = len(next(iter(stored.values())))
         scanned = {name for axis in self.axes for name in axis.columns}
@@ -127,7 +137,10 @@ class Grid:
 
 
 def _rank(column: str) -> tuple[int, str]:
-    """Return the key that sorts a scan's axes, slowest first: model parameters by name, and then the settings."""
+    """Return the sort key for a scan's axes: model parameters first, by name, and then the settings in `AXIS_ORDER`.
+
+    The first axis varies most slowly from one grid point to the next.
+    """
     return AXIS_ORDER.index(column) if column in AXIS_ORDER else -1, column
 
 
@@ -143,7 +156,10 @@ def _default(column: str, parameters: Mapping[str, complex]) -> float:
 
 
 def _row_keys(columns: Iterable[Floats]) -> np.ndarray:
-    """Return one sortable key for each row of these columns: its value for one column, or its bytes for several."""
+    """Return a sortable key for each row of a table, given as a list of columns, so that equal rows can be found.
+
+    The key is the row's value if there is one column, and otherwise the bytes of all its values.
+    """
     arrays = list(columns)
     if len(arrays) == 1:
         return arrays[0]

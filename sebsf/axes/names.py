@@ -38,11 +38,13 @@ def column_named(
     preferred: Collection[str] = (),
     hint: str = "",
 ) -> str:
-    """Return the column of the setting or model parameter that the user means by `word`, or raise `InputError`.
+    """Return the internal name of the setting or model parameter that the user means by `word`.
 
-    The error calls the word a `what`. `parameters.<name>` is always the parameter. A name that a setting and a
-    parameter share means the setting. The exception is a setting that was added after the first release and is not
-    among the `preferred`: its name stays the parameter's, so that no older file changes its meaning.
+    `InputError` is raised if there is none, and `what` is the noun by which its message refers to the word.
+
+    `parameters.<name>` always means the model parameter. A name that a setting and a parameter share means the setting,
+    unless the setting was added after the first release and is not in `preferred`. Older scan files thus keep their
+    meaning.
     """
     columns = {PARAMETER + name: PARAMETER + name for name in parameters}
     columns |= {name: PARAMETER + name for name in parameters}

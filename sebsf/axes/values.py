@@ -132,9 +132,10 @@ def count_values(column: str, given: Any) -> int:
 
 
 def search_columns(column: str, given: Any, values: Floats) -> dict[str, Floats]:
-    """Return two extra columns with the range in which a model parameter is solved for, from its {relic: [low, high]}.
+    """Return the lower and upper ends of the range in which a model parameter is varied to reach the target Ωh².
 
-    They have an entry for each of the axis' `values`, which is 0 where that value is fixed. The result is empty if the
+    A scan file gives that range as {relic: [low, high]}. Each end becomes a column with one entry for each of the
+    parameter's `values`, and the entry is 0 where the value is fixed instead of solved for. The result is empty if the
     parameter is never solved for.
     """
     ranges = set()

@@ -1,1 +1,1 @@
-"""Bound states of coloured pairs: their levels, dipole integrals, rates, widths and the four schemes."""
+"""Bound states of coloured pairs: their levels, dipole integrals, rates, widths and effect on annihilation."""

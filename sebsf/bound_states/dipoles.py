@@ -149,12 +149,13 @@ def transition_strengths(kappa: Floats) -> Floats:
 
 
 def strengths_at_a_common_coupling(kappa: Floats) -> Floats:
-    """Return the squared dipole integrals (ℓ+1) I² between bound levels, taking both at the deeper one's coupling α_n.
+    """Return the squared dipole integrals (ℓ+1) I² between bound levels, with the deeper level's coupling for both.
 
         I(n ℓ, n' L) = Î(n ℓ, n' L)/(μ α_n)        for n < n'
 
-    Î is the integral of hydrogen, in Bohr radii. Levels with their own α_n are no states of one Hamiltonian, and
-    distant ones hardly overlap. This choice, made for this project, meets the rate in a single running potential to 4%.
+    Î is the integral of hydrogen in Bohr radii, μ is the reduced mass, and α_n is the coupling of the level n. If each
+    level had its own coupling, they would not be eigenstates of one Hamiltonian, and distant levels would hardly
+    overlap. The common coupling, chosen for this project, reproduces the rate in a single running potential to 4%.
     """
     n_max = kappa.shape[1]
     shells = np.arange(n_max)
@@ -186,12 +187,13 @@ def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floa
 
 @compiled
 def _fill_transitions(kappa: Floats, other_kappa: Floats, to_higher_ell: Floats, to_lower_ell: Floats) -> None:
-    """Compute the squared dipole integrals from each level (n, ℓ) to the levels (n' ≥ n, ℓ ± 1).
+    """Compute the squared dipole integrals from each bound level (n, ℓ) to the levels (n' ≥ n, L = ℓ ± 1).
 
-    They are written into the last two arrays. The first level has the Bohr momenta `kappa`, the second `other_kappa`.
+    They are written into `to_higher_ell` for L = ℓ + 1, and `to_lower_ell` for L = ℓ − 1. The level n takes its Bohr
+    momentum κ from `kappa`, and the level n' takes κ' from `other_kappa`.
 
-    The recursion is stable only if it expands in the level of lower n, even where the other one is
-    deeper. With k' = n' − L − 1, it starts from
+    The recursion in the module's docstring is stable only if it expands in the level of lower n, even where the other
+    one is deeper. With k' = n' − L − 1 and the normalisation N_n'L of the wave function, it starts from
 
         b₀ = N_n'L (4κκ')^L (k'+2L+1)!/k'! · |κ−κ'|^k' / (κ+κ')^(k'+2L+2)
     """

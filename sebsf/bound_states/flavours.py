@@ -1,14 +1,14 @@
 """Bound states of N mediator flavours with equal spins, gauge charges and masses, in the limit of full mixing.
 
-By default the pairs Y_i Ȳ_i are N towers that know nothing of each other. But if their masses agree
-to within the ground state's width, annihilation through gauge bosons mixes them. Only the flavour
-singlet Σ_i Y_i Ȳ_i/√N then decays that way, N times as fast, and it takes 1/N of the capture:
+By default the N pairs Y_i Ȳ_i form bound states independently of each other. But if their masses agree to within the
+ground state's width, annihilation through gauge bosons mixes them. Only the flavour singlet Σ_i Y_i Ȳ_i/√N then decays
+that way, N times as fast, and it takes 1/N of the capture:
 
     ⟨σv⟩_eff = (1/N) ⟨σv⟩_eff[N Γ_gauge + Γ_λ] + (1 − 1/N) ⟨σv⟩_eff[Γ_λ]
 
-Γ_λ is the order λ⁴, the exchange of X, which tells the flavours apart. Γ_gauge is all the rest, its
-interference with that exchange included. In ionization equilibrium ⟨σv⟩_eff is linear in the width,
-and the two treatments agree.
+⟨σv⟩_eff[Γ] is the effective cross section for bound states of the width Γ. Γ_λ is the part of the width of order λ⁴,
+from the exchange of dark matter X, which tells the flavours apart. Γ_gauge is all the rest, including the interference
+with that exchange. In ionization equilibrium ⟨σv⟩_eff is linear in the width, and the two treatments agree.
 """
 
 from collections.abc import Hashable, Iterator

@@ -37,7 +37,10 @@ _CENTRAL_SCALES = CENTRAL.binding, CENTRAL.sommerfeld, CENTRAL.emission
 
 
 class _TowerRate(NamedTuple):
-    """ln ⟨σv⟩_eff for annihilation through the bound levels of one total spin, not yet weighted by its share."""
+    """The logarithm of ⟨σv⟩_eff for annihilation through a pair's bound levels of one total spin.
+
+    It is not yet weighted by the fraction of the pair's spin states that have this total spin.
+    """
 
     tower: int
     logarithms: Floats  # [case, T]: ln ⟨σv⟩_eff
@@ -86,9 +89,10 @@ class BoundStates:
         ]
 
     def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
-        """Tell whether a bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation.
+        """Tell whether a bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation of its own.
 
-        Capture into such a state is counted as annihilation, which overestimates it. The batch must be one mass point.
+        Capture into such a state is counted as annihilation, so the annihilation rate is overestimated. This object
+        must have been built for a single mass point.
         """
         case, anti = Cases.of_one_mass_point([lam]), self._batch.rules.anti
         # A particle and its own antiparticle annihilate into gluons, which is never that slow.
@@ -105,10 +109,10 @@ class BoundStates:
         return bool(self._abundant_when_bound())
 
     def lasts_while_abundant(self, cases: Cases) -> NDArray[np.bool_]:
-        """Tell for each (mass point, λ) whether a long-lived bound state forms while its constituents abound.
+        """Tell for each (mass point, λ) whether a long-lived bound state forms while its constituents are abundant.
 
-        In chemical equilibrium they are taken to be so if their splittings from X add up to under 1/4 of the binding
-        energy.
+        Assuming chemical equilibrium, they count as abundant if their mass splittings from X add up to less than 1/4 of
+        the binding energy.
         """
         found = np.zeros(len(cases.lams), dtype=bool)
         for pair, is_abundant in self._abundant_when_bound():
@@ -125,9 +129,9 @@ class BoundStates:
 
     @remembered
     def endless_annihilation(self, binding_scale: float) -> dict[int, NoAnswerError]:
-        """Return an error for each mass point at which annihilation never ends in ionization equilibrium.
+        """Return an error for each mass point at which annihilation would never end if ionization equilibrium held.
 
-        They have a bound state that decays and is lighter than two X, so that it is never Boltzmann suppressed.
+        Such a point has a bound state that decays and is lighter than 2m_X, so that it is never Boltzmann suppressed.
         """
         reasons: dict[int, NoAnswerError] = {}
         for pair in reversed(self._pairs):  # Of several pairs, the first is named.
@@ -147,9 +151,11 @@ class BoundStates:
     ) -> Floats:
         """Return ln ⟨σ_BSF,ij v⟩_eff, for annihilation through the bound levels up to n, with σv in GeV⁻².
 
-        It is indexed as [total spin 0 or higher, (mass point, λ) in `cases`, place in `species_pairs`, T]. `stored`
-        lists the ground states with a Boltzmann equation of their own. Once that has started, capture into them is left
-        out here.
+        The axes are [spin, case, pair of species, T]. The first has two entries, for total spin 0 and for all higher
+        spins together. A case is one mass point with one value of λ, and the pairs are those of `species_pairs`.
+
+        `stored` lists the long-lived ground states that have a Boltzmann equation of their own. From the temperature at
+        which that equation starts, capture into such a state is left out of the result.
         """
         total = np.full((TOWERS, len(cases.lams), len(self.species_pairs), self._T.shape[1]), -np.inf)
         computed: dict[Hashable, list[_TowerRate]] = {}
@@ -172,10 +178,10 @@ class BoundStates:
 
     @remembered
     def _abundant_when_bound(self) -> list[tuple[BindingPair, NDArray[np.bool_]]]:
-        """List the pairs that may form long-lived bound states, with a mask of where Δm_a + Δm_b < E₁/4.
+        """List the pairs that may form long-lived bound states while their constituents are still abundant.
 
-        Δm are the pair's mass splittings from X, and E₁ is its binding energy. Pairs with no such mass point are left
-        out.
+        The condition is Δm_a + Δm_b < E₁/4, where Δm_a and Δm_b are the constituents' mass splittings from X, and E₁ is
+        the binding energy. Each pair comes with a mask of the mass points at which this holds.
         """
         found = []
         for pair in [pair for pair in self._pairs if pair.may_last]:
@@ -211,14 +217,14 @@ class BoundStates:
             yield _TowerRate(tower, temperatures.at_wanted(logarithms, cases.mass_points), counts)
 
     def _pooled(self, pair: BindingPair, n: int, cases: Cases, variation: Variation) -> Iterator[_TowerRate]:
-        """Yield ln ⟨σv⟩_eff for each total spin S (a tower of levels), in the limit of fast transitions.
+        """Yield ln ⟨σv⟩_eff for each total spin S of the pair, in the limit of fast transitions between bound levels.
 
-        With the sums over towers of the capture σ_cap and of the rate in ionization equilibrium σ_eq,
+        Let σ_cap be the capture cross section, and σ_eq be ⟨σv⟩_eff in ionization equilibrium, both summed over S. Then
 
             ⟨σv⟩_eff = σ_cap/(1 + σ_cap/σ_eq) = σ_eq/(1 + σ_eq/σ_cap)
 
-        Only this total has a meaning, since S is not conserved. Two triplets credit it to the tower
-        that captures, and other pairs to the tower that decays.
+        Only this total has a meaning, since S is not conserved. It is divided among the spins in proportion to their
+        parts of σ_cap for two colour triplets, and of σ_eq for other pairs.
         """
         mass_points, log_shares = cases.mass_points, np.log(pair.towers.shares)[:, None, None]
         ladder, temperatures = self._ladder(pair, self._sampling, variation)
@@ -243,7 +249,7 @@ class BoundStates:
         return rates
 
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
-        """Return the cached `Ladder` with a pair's bound levels and their rates, and its temperatures."""
+        """Return a pair's bound levels with their rates, as a cached `Ladder`, and the temperatures of those rates."""
         scales = variation.binding, variation.sommerfeld, variation.emission
         if scales not in self._ladders:  # Ladders are large, so of the variations only the latest is kept.
             self._ladders = {_CENTRAL_SCALES: self._ladders[_CENTRAL_SCALES], scales: {}}
@@ -272,8 +278,8 @@ class BoundStates:
 def _can_be_stored(pair: BindingPair, scenario: str) -> bool:
     """Tell whether a pair's long-lived ground state can be given a Boltzmann equation of its own.
 
-    That needs the scenario "full" and a pair that can emit photons, since only then do excited levels cascade down to
-    it.
+    This requires the scenario "full", which includes transitions between levels, and a pair that can emit photons. Only
+    then do the excited levels cascade down to the ground state.
     """
     return pair.may_last and scenario == "full" and all(pair.photon_couplings)
 
@@ -282,7 +288,11 @@ def _can_be_stored(pair: BindingPair, scenario: str) -> bool:
 def _add_logarithms(
     total: Floats, pair: int, logarithms: Floats, mass_points: Ints, shares: Floats, counts: Ints
 ) -> None:
-    """Add the rates shares[mass point] × e^logarithms[case, T] to the rates e^total[case, pair, T]."""
+    """Add one contribution to the cross sections ⟨σv⟩ of a pair of species, which `total` stores as logarithms.
+
+    e^total[case, pair, T] grows by shares[mass point] × e^logarithms[case, T]. A case is one mass point with one value
+    of λ. Only the first counts[mass point] temperatures are changed.
+    """
     for case in range(len(logarithms)):
         i = mass_points[case]
         log_share = math.log(shares[i])

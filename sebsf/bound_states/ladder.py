@@ -156,7 +156,7 @@ class Ladder:
         return np.logaddexp.reduce(terms)
 
     def total_capture(self, n: int, two_S: int) -> Floats:
-        """Return ln of the capture cross section ⟨σv⟩, summed over the levels up to n of spin S, as [mass point, T]."""
+        """Return ln Σ ⟨σv⟩ for capture into the bound levels up to n with the total spin S, as [mass point, T]."""
         capture, _ = self.capture_and_ionization
         ell = np.array([ell for principal in range(1, n + 1) for ell in range(principal)])
         in_tower = self._colours.exists[self._pair.level_pattern(two_S)][ell % 2].T

@@ -74,9 +74,10 @@ def large_s_level_network(
 def _highest_ell(
     n_max: int, exists: NDArray[np.bool_], from_higher_ell: Floats, emission: Floats, ionization: Floats
 ) -> int:
-    """Return the highest ℓ to keep: the first from which a pair reaches an s level with a probability below 10⁻⁸.
+    """Return the highest orbital momentum ℓ that must be kept among the bound levels.
 
-    Pairs in levels of higher ℓ are nearly always ionized before they can decay.
+    It is the lowest ℓ from which a pair cascades down to an s level with a probability below 10⁻⁸. Pairs in levels of
+    higher ℓ are nearly always ionized before they can decay.
     """
     channels, bound = len(ionization), 1.0
     for ell in range(1, n_max):
@@ -149,7 +150,8 @@ def _fill_block(
 ) -> None:
     """Write the transition rates from the bound levels `sources` to the levels `targets` into the rate matrix `links`.
 
-    The block starts at `row` and `column`, and each rate is share × strengths × emission.
+    They fill a block that starts at links[row, column]. Each rate is the product of the squared dipole integral in
+    `strengths`, the factor (4/3) α ω³ × (Bose factor) in `emission`, and the ℓ-dependent weight `share`.
     """
     for i in range(len(sources)):
         source = sources[i]
@@ -160,9 +162,10 @@ def _fill_block(
 
 @compiled
 def _carry_over(earlier: Floats, removed: int, count: int, links: Floats, free: int) -> None:
-    """Copy the rates of the `count` levels that survived an elimination from the rate matrix `earlier` into `links`.
+    """Copy the rates of the `count` bound levels that remain after an elimination into the new rate matrix `links`.
 
-    They follow the `removed` levels in `earlier`. Their rates to and from the free pair go to the index `free`.
+    In the old matrix `earlier` these levels start at the index `removed`, and in `links` they start at 0. Their capture
+    and ionization rates are copied too, into the row and column `free`, which stand for the unbound pair.
     """
     earlier_free = len(earlier) - _LANES
     for i in range(count):
@@ -238,7 +241,11 @@ def _find_stays(links: Floats, first: int, is_symmetric: bool, stays: Floats) ->
 def _add_products(
     totals: Floats, start: int, end: int, weights: Floats, rows: Floats, first_column: int, is_triangle: bool
 ) -> None:
-    """Add Σ_k weights[k, i] rows[k, j] to totals[i, j], for two rows i at a time from `start` to `end`."""
+    """Add Σ_k weights[k, i] rows[k, j] to totals[i, j], for start ≤ i < end, where k takes eight values.
+
+    This matrix product is the inner loop of the elimination of bound levels. j starts at `first_column`, or near the
+    diagonal if `is_triangle` is set.
+    """
     for i in range(start, end, 2):
         a0, a1, a2, a3 = weights[0, i], weights[1, i], weights[2, i], weights[3, i]
         a4, a5, a6, a7 = weights[4, i], weights[5, i], weights[6, i], weights[7, i]

@@ -74,8 +74,8 @@ def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variatio
     """Tell which of a pair's ground states are long-lived, as [total spin, (mass point, λ)].
 
     Long-lived means Γ_dec < 1000 H at T = E₁/50, where ionization ends. E₁ is the binding energy, and H the Hubble
-    rate. Only triplets of two different gauge multiplets, or flavour states that cannot decay into gauge bosons, can be
-    so.
+    rate. The only candidates are pairs of colour triplets from two different gauge multiplets, and combinations of
+    degenerate flavours that cannot decay into gauge bosons.
     """
     widths, hubble = _widths_and_expansion(batch, pair, cases, variation)
     return (widths < _STEADY * hubble) & pair.may_last
@@ -146,12 +146,13 @@ def stored_towers(
 
 
 def _ground_state_links(ladder: Ladder, pair: BindingPair, n: int, annihilation: Floats) -> Floats:
-    """Return three effective rates of the ground state 1s, with all excited levels eliminated, as [rate, λ, T].
+    """Return the effective capture and annihilation rates of a pair, with all its excited bound levels eliminated.
 
-    They are the capture that reaches 1s, the capture that annihilates without reaching it, and the rate at which 1s
-    annihilates by any route. `annihilation` is Γ_dec/|ψ(0)|².
+    The axes are [rate, λ, T]. The three rates are ⟨σv⟩ for capture that reaches the ground state 1s, ⟨σv⟩ for capture
+    that ends in annihilation without reaching 1s, and the rate at which 1s annihilates by any route. `annihilation` is
+    Γ_dec/|ψ(0)|².
 
-    The level 2s has no dipole to 1s, and so its decay into two photons counts:
+    The level 2s has no dipole transition to 1s, so the two-photon transition is included:
 
         Γ(2s → 1s) = 1.32×10⁻³ (α Q²)² α₁⁶ μ,        Γ(1s → 2s) = Γ(2s → 1s) e^(−(E₁ − E₂)/T)
     """

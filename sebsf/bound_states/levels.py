@@ -26,7 +26,10 @@ _DEGENERATE = 1e-9  # Levels whose κ differ by less than this share have the sa
 
 
 class StrongCouplings(NamedTuple):
-    """These are the tables of α_s for its three roles in bound states, so that each can be varied."""
+    """Three tables of α_s(Q): for the binding, for the free pair's potential, and for gluon emission.
+
+    They are kept apart so that the scale of each can be varied by itself.
+    """
 
     binding: Floats  # It is read at the Bohr momentum κ, for α_n.
     scattering: Floats  # It is read at the momentum μv, for the potential of the free pair.
@@ -34,7 +37,7 @@ class StrongCouplings(NamedTuple):
 
     @classmethod
     def all_from(cls, running: Floats) -> "StrongCouplings":
-        """Return couplings with one table of α_s(Q) for binding, the free pair's potential and gluon emission."""
+        """Use the same table of α_s(Q) for the binding, for the free pair's potential and for gluon emission."""
         return cls(binding=running, scattering=running, emission=running)
 
 
@@ -69,9 +72,10 @@ class ColouredPair(NamedTuple):
         return not self.is_identical or channel.exchange_sign == (-1) ** (ell + two_S // 2)
 
     def level_pattern(self, two_S: int) -> int:
-        """Return 1 for identical particles of odd total spin S, and else 0.
+        """Return a label for the set of bound levels that exchange symmetry allows at the total spin S = `two_S`/2.
 
-        Spins with the same number have the same set of bound levels, since exchange symmetry forbids the same ones.
+        It is 1 for identical particles with odd S, and otherwise 0. Total spins with the same label have the same
+        levels.
         """
         return two_S // 2 % 2 if self.is_identical else 0
 

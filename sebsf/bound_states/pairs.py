@@ -50,7 +50,7 @@ class BindingPair(NamedTuple):
 
     @property
     def levels_key(self) -> Hashable:
-        """Return a cache key that is equal for pairs with the same colours and masses, and so bound levels."""
+        """Return a cache key that is equal for pairs with the same colours and masses, which have the same levels."""
         m1, m2 = self.masses
         return self.coloured, m1.tobytes(), m2.tobytes()
 

@@ -29,7 +29,10 @@ class Sampling(Enum):
 
 
 class Temperatures(NamedTuple):
-    """The temperatures (nodes) at which bound-state rates are computed, and where the requested ones lie."""
+    """The temperatures at which bound-state rates are computed, called nodes, and how to interpolate between them.
+
+    `positions` locates each temperature at which a rate is needed among the nodes, as a fractional index.
+    """
 
     nodes: Floats  # [mass point, node]
     node_counts: Ints  # [mass point]: So many of the first nodes are used.
@@ -85,9 +88,11 @@ def _coarse_temperatures(T: Floats, m_X: Floats, rare_below: Floats, step: float
 def _interpolated(
     logarithms: Floats, mass_points: Ints, node_counts: Ints, positions: Floats, wanted_counts: Ints
 ) -> Floats:
-    """Interpolate logarithms[row, node] by cubics to the fractional node numbers positions[mass point, T].
+    """Interpolate the logarithms of rates by cubics, from the temperatures where they are known to those wanted.
 
-    Each result is capped just above the larger of its two neighbouring nodes, so that a kink causes no large overshoot.
+    The input is logarithms[row, known T]. positions[mass point, wanted T] locates each wanted temperature among the
+    known ones, as a fractional index. Each result is capped just above the larger of its two neighbouring known values,
+    so that a kink causes no large overshoot.
     """
     temperatures = positions.shape[1]
     wanted, weights = np.zeros((len(logarithms), temperatures)), np.empty((temperatures, 4))

@@ -112,7 +112,10 @@ def _spin_shares(first: int, second: int) -> tuple[tuple[int, ...], tuple[float,
 
 
 def check_widths_exist(batch: SectorBatch) -> None:
-    """Raise `InputError` if the prescription has no formula for the bound-state widths of a coloured particle."""
+    """Raise `InputError` if the chosen `prescription` has no formula for a particle's bound-state decay widths.
+
+    The prescriptions that imitate other codes, sebsf4dm and bsffast, cover only scalar and fermion colour triplets.
+    """
     if batch.prescription.widths == "amplitudes":
         return
     for particle in (batch.rules.particles[i] for i in batch.rules.dark):

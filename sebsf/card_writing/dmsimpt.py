@@ -39,7 +39,7 @@ class _Family(NamedTuple):
         return f"DM{self.name.upper()}"
 
     def codes(self, generation: int) -> dict[str, int]:
-        """Map the names of these mediators in one generation to their PDG codes, a doublet's upper one first."""
+        """Map the names of this type's mediators in one generation to their PDG codes, upper doublet member first."""
         return {f"{name}{generation}": code + 2 * (generation - 1) for name, code in self.members.items()}
 
 

@@ -1,4 +1,4 @@
-"""The dark states of a point, with their PDG codes and their decays."""
+"""Collects what a parameter card lists for each dark particle: its PDG code, mass, width and decays."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -17,7 +17,10 @@ _W_DECAYS = (((-11, 12), 1, 0.0), ((-13, 14), 1, 0.106), ((2, -1), 3, 0.14), ((-
 
 
 def every_code(table: Table, known: Mapping[str, int]) -> list[int]:
-    """Return a PDG code for each particle of a model. Those neither standard nor `known` are numbered from 9000001."""
+    """Return a PDG code for each particle of a model.
+
+    A particle that is neither in the Standard Model nor given a code by `known` gets an unused one, from 9000001 on.
+    """
     codes = {name: code for code, name in STANDARD_PDG_CODES.items()} | {k: code for k, code in known.items() if code}
     taken = set(map(abs, codes.values()))
     free = (code for code in count(_FIRST_FREE_CODE) if code not in taken)

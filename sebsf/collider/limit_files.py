@@ -89,7 +89,10 @@ def _energy(limit: Numbered, given: Any) -> float:
 
 
 def _sigmas(limit: Numbered, given: Any) -> Floats:
-    """Return a file's column of upper limits in pb, with NaN for a gap, 0 or infinity, which mean no limit."""
+    """Return the upper limits on the cross section from a column of a file, converted to pb.
+
+    An entry that is missing, 0 or infinite means that there is no limit, and becomes NaN.
+    """
     title, remarks = (_LUMINOSITY.sub("", text) for text in (limit.column.title, limit.block.remarks))
     unit = unit_of_column(title, remarks, given, "unit", AREA)
     is_an_area = unit.name.endswith(tuple(name for name, _ in AREA.units.values()))
@@ -105,7 +108,10 @@ def _sigmas(limit: Numbered, given: Any) -> Floats:
 
 
 def _masses(each: Numbered, given: Any) -> Floats:
-    """Return a file's column of masses in GeV, by the unit in `given`, in its title or in the file's comments."""
+    """Return the masses from a column of an LHC limit's file, converted to GeV.
+
+    Their unit is taken from the user's options `given`, from the column's title or from the file's comments.
+    """
     remarks = each.block.remarks
     for column in each.block.columns:
         remarks = remarks.replace(column.title, "") if column is not each.column and column.title else remarks

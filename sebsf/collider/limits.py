@@ -121,9 +121,10 @@ class LhcLimit:
         return limits
 
     def ratios(self, rows: Rows, qcd: bool = False) -> Floats:
-        """Return each row's LHC signal cross section divided by the upper limit, or NaN where it cannot be tested.
+        """Return the LHC signal divided by the upper limit, for each point in the results table `rows`.
 
-        With `qcd` it is the signal of QCD production alone. A point is excluded where both ratios exceed 1.
+        The ratio is NaN for a point that cannot be tested. With `qcd`, the signal is that of QCD production alone. A
+        point is excluded if the ratio exceeds 1 both with and without `qcd`.
         """
         self._check_energy(rows)
         columns = searches.SIGNALS[self.kind]
@@ -137,7 +138,11 @@ class LhcLimit:
         return list(map(_status, np.atleast_1d(np.asarray(rows["lhc_status"], dtype=object)), signals, limits))
 
     def check_applies(self, rows: Rows) -> None:
-        """Raise `InputError` if the rows are for another LHC energy, or none has the decay that this limit needs."""
+        """Raise `InputError` if this LHC limit does not apply to the results table `rows`.
+
+        That is so if the results are for another collider energy, or if no point has a mediator with the decay that the
+        search looks for.
+        """
         self._check_energy(rows)
         signals = _floats(rows, searches.SIGNALS[self.kind].full)
         statuses = set(self.statuses(rows))

@@ -81,9 +81,10 @@ def _at_the_defaults(model: Model, parameters: dict[str, Any]) -> list[str]:
 
 
 def _broken_when_heavy(model: Model, point: Point, dark: list[tuple[float, str]]) -> list[str]:
-    """Return lines on the channels that break gauge invariance with dark matter at 1 TeV and its partners 5% above.
+    """Test gauge invariance with dark matter at 1 TeV and its partners 5% heavier, and return the report's lines.
 
-    A model's light default masses can hide a missing vertex of a massive vector boson.
+    The lines name the annihilation channels that fail. The test is repeated at these masses because a model's light
+    default masses can hide a missing vertex of a massive vector boson.
     """
     m_X = dark[0][0]
     masses = {model.mass_name(name): _HEAVY * (1 if mass == m_X else _COMPRESSED) for mass, name in dark}

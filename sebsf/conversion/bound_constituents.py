@@ -1,9 +1,10 @@
-"""How fast a mediator turns into X while it is bound in a ground state of the binding energy E₁.
+"""The rate Γ'_a at which a mediator a decays into dark matter X and a quark q while it is part of a bound state.
 
     Γ'_a = Γ_{a→X} (1 − E₁/Δ_a)⁴    if Δ_a > E₁,    and otherwise Γ'_a = 0
 
-Δ_a = m_a − m_X − m_q is the energy that the decay of the free mediator sets free. The bound one lacks the energy
-E₁ + p²/2μ. The fourth power was fitted, for this project, to the mean of that decay over the ground state's momenta p.
+Γ_{a→X} is the width of the free mediator, whose decay releases the energy Δ_a = m_a − m_X − m_q. In a ground state with
+the binding energy E₁ and the reduced mass μ, a mediator of momentum p has E₁ + p²/2μ less to release. The fourth power
+was fitted, for this project, to the width averaged over the ground state's momenta.
 """
 
 from collections.abc import Collection

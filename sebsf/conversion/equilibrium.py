@@ -126,9 +126,10 @@ def _shortfalls(
 
 @inlined
 def _note(found: Floats, count: int, place: int, source: int, step: int, shortfall: float) -> int:
-    """Write a missing conversion rate and its indices into the row `count` of `found`, and return the new row count.
+    """Record in the row `count` of `found` that a multiplet decays too slowly for chemical equilibrium.
 
-    The row is kept only if `shortfall` is positive. Otherwise the next call overwrites it.
+    The row holds the indices of the parameter point, the multiplet and the temperature step, and the missing rate
+    `shortfall`. Return the new number of rows, which grows only if `shortfall` is positive.
     """
     found[count, 0], found[count, 1], found[count, 2], found[count, 3] = place, source, step, shortfall
     return count + (shortfall > 0)
