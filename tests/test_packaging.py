@@ -30,25 +30,18 @@ def check_the_oldest_typer(environment, pip):
     assert refused.returncode == 2 and "Missing argument" in refused.stderr
 
 
-def install_and_scan(environment, requirement, borrowed=None):
-    run(sys.executable, "-m", "venv", "--without-pip", environment)
-    if borrowed:
-        next(environment.glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(str(borrowed))
-    pip = (sys.executable, "-m", "pip", "--python", environment / "bin/python")
+def install_and_scan(environment, pip, requirement, empty):
     run(*pip, "install", "--no-compile", "--constraint", ROOT / "requirements.lock", requirement)
-    (empty := environment.with_suffix(".empty")).mkdir()
+    empty.mkdir()
     for arguments in (("init",), ("run", "scan.yaml")):
         run(environment / "bin/sebsf", *arguments, cwd=empty, env=os.environ | {"PYTHONPATH": ""})
     assert set(pd.read_parquet(empty / "results/my-scan/relic.parquet")["status"]) == {"ok"}
     assert (empty / "results/my-scan/figures/omega_vs_m_X.pdf").exists()
     assert list(environment.glob("lib/*/site-packages/sebsf/py.typed"))
-    if borrowed:
-        check_the_oldest_typer(environment, pip)
-    run(*pip, "uninstall", "--yes", "sebsf")
 
 
 def test_a_wheel_and_a_git_url_each_run_a_scan_in_an_empty_folder(folder):
-    """The second environment borrows the dependencies that the first has fetched."""
+    """Both go into one environment in turn, so that the dependencies are fetched and the kernels compiled once."""
 
     def not_needed(parent, names):
         at_the_top = ("results", "build", "tests") if Path(parent) == ROOT else ()
@@ -59,9 +52,15 @@ def test_a_wheel_and_a_git_url_each_run_a_scan_in_an_empty_folder(folder):
     for arguments in (("init",), ("add", "."), (*identity, "commit", "--message", "Copy")):
         run("git", *arguments, cwd=copy)
     run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", cwd=copy)
-    install_and_scan(folder / "first", next(copy.glob("dist/*.whl")))
-    install_and_scan(folder / "second", f"git+{copy.as_uri()}", next(folder.glob("first/lib/*/site-packages")))
-    shutil.rmtree("first")
+    environment = folder / "environment"
+    run(sys.executable, "-m", "venv", "--without-pip", environment)
+    pip = (sys.executable, "-m", "pip", "--python", environment / "bin/python")
+    install_and_scan(environment, pip, next(copy.glob("dist/*.whl")), folder / "from the wheel")
+    run(*pip, "uninstall", "--yes", "sebsf")
+    assert not list(environment.glob("lib/*/site-packages/sebsf/**/*.py"))
+    install_and_scan(environment, pip, f"git+{copy.as_uri()}", folder / "from git")
+    check_the_oldest_typer(environment, pip)
+    shutil.rmtree(environment)
 
 
 def test_the_conda_environment_agrees_with_the_project():
