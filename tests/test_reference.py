@@ -5,6 +5,7 @@ import inspect
 import re
 import runpy
 import shutil
+from importlib.metadata import version
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -72,6 +73,8 @@ def test_each_reason_for_a_null_is_explained():
 
 def test_the_generated_pages_are_current():
     outdated = [path.name for path, text in reference["pages"]().items() if path.read_text() != text]
+    if f"typer=={version('typer')}" not in (ROOT / "requirements.lock").read_text().split():
+        outdated = [name for name in outdated if name != "commands.md"]  # typer lays it out, and releases differ.
     assert outdated == [], "Run `make reference`."
 
 

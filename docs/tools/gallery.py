@@ -31,23 +31,25 @@ GALLERY = (
         "config/config.yaml",
         "all-constraints",
         {"plane": "all-constraints"},
-        "At each point of this plane, λ has the value that gives the observed relic density. One scan computes the"
-        " signals of all three kinds of experiment, and compares them with limits from files. All limits are made up.",
+        "At each point of this plane of the masses, the coupling λ has the value that gives the observed relic"
+        " density. One scan computes the signals for direct detection, indirect detection and the LHC, and compares"
+        " them with limits from files. All limits are made up.",
     ),
     Exhibit(
         "A projection, and regions of your own",
         "config/examples/constraints.yaml",
         "constraints",
         {"plane": "constraints"},
-        "The tinted parts of this plane are excluded by limits from files. The hatched parts meet conditions on the"
-        " table's columns, one of which another program computes. All limits and the recast are made up.",
+        "In this plane of the masses, the tinted parts are excluded by limits that are read from files. Two further"
+        " regions are hatched. In one the mediator's width is above 10% of its mass. The other is marked by an external"
+        " program, which stands in for your own recast of an LHC search. That program and all limits are made up.",
     ),
     Exhibit(
         "One scan in two planes",
         "config/examples/paper.yaml",
         "paper",
         {"splitting": "paper-splitting", "masses": "paper-masses"},
-        "The same points are drawn against the mass splitting and against the mediator's mass. The three boundaries"
+        "These two figures show one scan, against the mass splitting and against the mediator's mass. The black lines"
         " show how the Sommerfeld effect and bound states enlarge the region with too little dark matter. Both limits"
         " are made up.",
     ),
