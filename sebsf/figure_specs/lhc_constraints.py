@@ -43,23 +43,30 @@ class SearchLimit(Limit):
 
     @property
     def places(self) -> list[str]:
-        """Return the names of the mass columns that the limit depends on: one for Y and, if Y decays, m_X."""
+        """Return the names of the result columns with the masses on which this LHC limit depends.
+
+        They hold the mediator's mass and, if the search is for a mediator that decays, the dark-matter mass m_X.
+        """
         return [self.against, "m_X"] if self.m_X else [self.against]
 
     @property
     def columns(self) -> list[str]:
-        """Return the names of the numeric columns that a table needs in order to be drawn with this limit."""
+        """Return the names of the numeric columns that a table of results needs to be compared with this LHC limit."""
         return [*searches.SIGNALS[self.search], *self.places, *["width_ratio"] * (self.search != searches.STABLE)]
 
     @property
     def ratio_columns(self) -> list[str]:
-        """Return the names of the two CSV columns of signal/limit: for all production, and for QCD production alone."""
+        """Return the names of the two CSV columns that hold the ratio of the predicted LHC signal to this limit.
+
+        The first counts all production of mediator pairs, and the second QCD production alone.
+        """
         return [self.ratio_column, f"{self.ratio_column}_qcd"]
 
     def signals(self, values: Values) -> Signals:
-        """Return each row's signal cross sections in pb: `possible` from all production, and `certain` from QCD alone.
+        """Return each point's LHC signal cross sections in pb, which are to be compared with this search's limit.
 
-        `certain` is never above `possible`. A signal of 0 means that the search does not apply, and becomes NaN.
+        The result's field `possible` counts all production of mediator pairs. Its field `certain` counts QCD production
+        alone, and is never above `possible`. A signal of 0 means that the search does not apply, and becomes NaN.
         """
         full, qcd = (values[name] for name in searches.SIGNALS[self.search])
         full = np.where(full > 0, full, np.nan)
@@ -69,18 +76,24 @@ class SearchLimit(Limit):
         return Signals(np.minimum(full, qcd), full, "if acceptance as for QCD", doubt)
 
     def margin(self, places: Values) -> Floats:
-        """Return each point's distance in GeV from the edge of the masses that the limit covers, negative outside."""
+        """Return each point's distance in GeV from the edge of the range of masses that this LHC search covers.
+
+        It is negative for a point outside that range.
+        """
         return self._map.margin(*self._masses(places))
 
     def bound(self, places: Values) -> Floats:
-        """Return the upper limit in pb at these masses, or at the nearest covered ones if the limit has none there."""
+        """Return the LHC search's upper limit on the cross section, in pb, at the masses in `places`.
+
+        Outside the masses that the search covers, the limit at the nearest covered ones is returned.
+        """
         return self._map.continued(*self._masses(places))
 
     def ratios(self, rows: Any) -> list[Floats]:
-        """Return signal/limit for each row of a DataFrame, first for all production and then for QCD production alone.
+        """Return the ratio of the predicted signal to this LHC search's limit, for each row of a DataFrame of results.
 
-        `InputError` is raised if the rows are for another collider energy, or if no mediator has the decay that the
-        search looks for.
+        The first array counts all production of mediator pairs, and the second QCD production alone. `InputError` is
+        raised if the rows are for another collider energy, or if no mediator has the decay that the search looks for.
         """
         columns = self._read(rows)
         self._map.check_applies(columns)

@@ -208,10 +208,11 @@ def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered])
 
 
 def _could_be_masses(column: Column, first: Column, limit: Column) -> bool:
-    """Tell from its numbers whether `column` of a limit's file may hold the masses, in place of the column `first`.
+    """Tell from its numbers whether `column` of an experimental limit's file may hold the dark-matter masses.
 
-    Its values must rise or fall throughout. In addition, either they differ in sign or greatly in size from the cross
-    sections in the column `limit`, or `first` holds mere row numbers.
+    `first` is the column that would otherwise be taken for them. The values must rise or fall throughout. In addition,
+    either they differ in sign or greatly in size from the cross sections in the column `limit`, or `first` holds mere
+    row numbers.
     """
     steps = np.diff(column.values[np.isfinite(column.values)])
     is_sorted = (steps >= 0).all() or (steps <= 0).all()

@@ -46,10 +46,11 @@ def masses_in(curve: Curve, given: Any) -> Floats:
 
 
 def sigmas_in(curve: Curve, masses: Floats, given: Any, scale: Scale) -> Floats:
-    """Return the upper limits of a curve in cm² or cm³/s. `given` is the user's `unit`, or None if that is not set.
+    """Return the cross sections of an experimental limit's curve, converted to cm², or to cm³/s for σv.
 
-    Some files mark the masses without a limit by a dummy value, such as 1 or 1e10. At either end of the curve, such
-    values become NaN. Any other implausible value raises `InputError`.
+    `given` is the unit that the user states for the file, or None. Some files mark the masses without a limit by a
+    dummy value, such as 1 or 1e10. At either end of the curve, such values become NaN. Any other implausible value
+    raises `InputError`.
     """
     unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", scale.quantity)
     sigmas = unit.applied(curve.y)
@@ -99,7 +100,7 @@ def _is_placeholder(
 
 
 def rising(curve: Curve, masses: Floats, sigmas: Floats, place: str) -> tuple[Floats, Floats]:
-    """Return a limit's masses and bounds in order of increasing mass, without NaNs and repeated points.
+    """Return an experimental limit's masses and bounds in order of increasing mass, without NaNs and repeated points.
 
     `InputError` is raised if the curve doubles back in mass by more than 2%, as a closed contour does, since sorting
     would mix its two branches. `place` is the word for the horizontal quantity in that message.

@@ -1,4 +1,8 @@
-"""Reads a limit from a user's file or DataFrame: one of a known `kind`, or one on any column against any other."""
+"""Reads an experimental limit from a user's file or DataFrame.
+
+Its option `kind` names a standard type, such as "SI" for spin-independent scattering. Without it, the limit may bound
+any column of the results as a function of any other.
+"""
 
 import os
 from collections.abc import Callable, Mapping
@@ -79,9 +83,10 @@ def load_limit(file: Any, kind: str | None = None, **keys: Any) -> Limit:
 
 
 def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Limit:
-    """Read one entry of a figure's `limits` and the file that it names, and return the experimental limit.
+    """Read one item of a figure's option `limits` and the file that it names, and return the experimental limit.
 
-    `named` turns the user's word for a column into that column's name. Without it, any name is accepted.
+    `named` turns the user's word for a quantity into the name of its column in the results. Without it, any name is
+    accepted.
     """
     if isinstance(entry, Limit):
         return entry
@@ -128,9 +133,10 @@ def read_limit(entry: Any, folder: Path, named: ColumnNamer | None = None) -> Li
 
 
 def _what_is_bounded(given: Mapping[str, Any], named: ColumnNamer) -> tuple[str | None, str, str]:
-    """Return a limit's kind, the result column that it bounds, and the column that it is a function of.
+    """Return an experimental limit's type, the column of the results that it bounds, and the column it depends on.
 
-    An example is ("SI", "sigma_si_xe", "m_X"). The kind is None if the user gives `of` and `against` instead.
+    An example is ("SI", "sigma_si_xe", "m_X"), for spin-independent scattering. The type is None if the user names the
+    two columns directly, with the keys `of` and `against`.
     """
     if "of" in given and "kind" not in given:
         if missing := [key for key in ("against", "excludes") if key not in given]:
@@ -181,9 +187,10 @@ def _columns_of_table(table: Any) -> list[Numbered]:
 
 
 def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[str, str], named: ColumnNamer) -> Curve:
-    """Pick the x and y of a limit from a file's columns. `names` are the two quantities, such as ("m_Y", "c_tau").
+    """Pick the x and y of an experimental limit from the columns of its file, and return them as a curve.
 
-    The user's `mass_column` and `column` decide, or else the columns' titles, or else their order.
+    `names` are the two quantities, such as ("m_Y", "c_tau"). The user's options `mass_column` (for x) and `column` (for
+    y) decide, or else the columns' titles, or else their order.
     """
 
     def titled(each: Numbered) -> str | None:
@@ -217,7 +224,10 @@ def _curve_of(columns: list[Numbered], given: Mapping[str, Any], names: tuple[st
 
 
 def _bounds(curve: Curve, x: Floats, column: str, unit: Any) -> Floats:
-    """Return the y values of a limit's curve, converted from the file's `unit` to that of the result `column`."""
+    """Return the bounds in an experimental limit's file, converted to the unit of the quantity that they constrain.
+
+    `column` names that quantity in sebsf's results. `unit` is the file's unit, if the user has stated it.
+    """
     if column in COLUMNS and COLUMNS[column].unit in _SCALES:
         return sigmas_in(curve, x, unit, _SCALES[COLUMNS[column].unit])
     y = in_units(curve, 1, column, unit, "unit")

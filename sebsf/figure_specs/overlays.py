@@ -1,4 +1,4 @@
-"""A user's own curve or region from a file, brought into the coordinates of a figure."""
+"""Reads a curve or an outline from a user's file, and converts it to a figure's coordinates to be drawn on top."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -27,7 +27,7 @@ _LEAST_POINTS = 400  # A curve in other masses gets so many, since its straight 
 
 @dataclass(frozen=True)
 class Overlay:
-    """A curve from a user's file, in the coordinates of the figure, so that it can be redrawn without the file."""
+    """A curve from a user's file that is drawn on top of a figure, stored as points in the figure's coordinates."""
 
     label: str
     pieces: list[list[list[float]]]  # Each piece is a list of its x and a list of its y.
@@ -36,7 +36,11 @@ class Overlay:
 
 
 def read_overlay(entry: Any, folder: Path, drawn: tuple[str, str], column_named: Callable[[Any], str]) -> Overlay:
-    """Read one entry of a figure's `overlays`, and its file. `drawn` are the columns on the figure's axes."""
+    """Read a curve from a user's file, to be drawn on top of a figure, and return it in the figure's coordinates.
+
+    `entry` is one item of the figure's option `overlays`, and names the file. `drawn` has the names of the two
+    quantities on the figure's axes.
+    """
     entry = {"file": entry} if isinstance(entry, str) else entry
     given = keyed(as_mapping(entry, "an overlay", "{file: curve.csv, fill: inside}"), KEYS, COLOUR_ALIAS)
     fill = one_of(given.get("fill", "none"), FILLS, "fill", _FILL_ALIASES)
@@ -64,9 +68,10 @@ def _pair(given: Mapping[str, Any], key: str, example: str) -> list[Any]:
 def _columns(
     curve: Curve, given: Mapping[str, Any], drawn: tuple[str, str], column_named: Callable[[Any], str]
 ) -> list[str]:
-    """Return which quantities, such as m_Y and m_X, the two columns of an overlay's file hold.
+    """Return which quantities, such as m_Y and m_X, are in the two columns of a user's file of a curve to draw.
 
-    The user's key `axes` decides, or else the columns' titles. Without either, they are the figure's axes, `drawn`.
+    The user's option `axes` decides, or else the columns' titles. Without either, they are taken to be `drawn`, the
+    quantities on the figure's axes.
     """
     titled = [column_titled(title, column_named) for title in curve.titles]
     if "axes" in given:
@@ -107,9 +112,9 @@ def _pieces(points: Floats) -> list[Floats]:
 
 
 def _on_axes(piece: Floats, names: list[str], drawn: tuple[str, str], is_closed: bool) -> Floats:
-    """Convert a curve's points from the quantities `names` to those on the figure's axes, such as from m_Y to Δm.
+    """Convert a curve's points from the quantities `names` to those on a figure's axes, such as from m_Y to m_Y − m_X.
 
-    With `is_closed`, its last point is joined to its first.
+    `drawn` names the quantities on the axes. With `is_closed`, the curve's last point is joined to its first.
     """
     if is_closed and (piece[0] != piece[-1]).any():
         piece = np.vstack([piece, piece[0]])

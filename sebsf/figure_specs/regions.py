@@ -1,4 +1,4 @@
-"""Reads a figure's `regions`, each of which is a condition on the columns of the table."""
+"""Reads the regions that a user wants marked in a figure, each a condition on the results such as "lambda > 2"."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,9 +16,10 @@ KEYS = ("where", "label", "colour")
 
 
 def read_region(entry: Any, types: Mapping[str, pa.DataType]) -> Condition:
-    """Read and check one entry of a figure's `regions`: a condition such as "lambda > 2", with any label and colour.
+    """Read and check the user's description of a region to mark in a figure: a condition such as "lambda > 2".
 
-    `types` has the data type of each column that the condition may use.
+    `entry` is one item of the figure's option `regions`, and may also give a label and a colour. `types` has the data
+    type of each column of the results that the condition may use.
     """
     if isinstance(entry, Condition):
         return entry

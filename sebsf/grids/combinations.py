@@ -21,9 +21,9 @@ _LARGEST_GRID = 10**6
 
 
 def axis_value(name: str, value: Any) -> Any:
-    """Validate one value of the setting `name` in a grid, and return it in its standard form.
+    """Validate one of the values that `sebsf.grid` is given for the input `name`, and return it in its standard form.
 
-    For λ or a mass, the value may also be the word "relic", which asks to solve for the observed relic density.
+    For λ or a mass, the value may also be the word "relic", which asks to tune it to give the observed relic density.
     """
     return RELIC if name in SOLVABLE and _is_solved(value) else checked_or_none(name, value)
 
@@ -46,15 +46,18 @@ def listed_columns(points: Any) -> Columns:
 
 
 def rows_of(listed: Columns) -> list[Row]:
-    """Convert a table of points from a dictionary of columns to a list of rows. An empty table gives one empty row."""
+    """Convert the user's table of parameter points from a dictionary of columns to a list of one dictionary per row.
+
+    An empty table gives one empty row.
+    """
     return [dict(zip(listed, cells, strict=True)) for cells in zip(*listed.values(), strict=True)] or [{}]
 
 
 def listed_points(model: Model, rows: list[Row], parameters: Axes, axes: Axes) -> list[Point]:
-    """Return the points of a grid: each of the user's `rows`, combined with all values of the other arguments.
+    """Return the parameter points of `sebsf.grid`: each row of the user's table, combined with all other given values.
 
-    `axes` has the values of settings such as m_X, and `parameters` those of the model's own parameters. The rows vary
-    most slowly in the result.
+    `axes` has the lists of values of inputs such as m_X, and `parameters` those of the model's own parameters. The
+    `rows` vary most slowly in the result.
     """
     points, solves_some_rows = [], any(_is_a_search(cell) for row in rows for cell in row.values())
     for row in rows:
@@ -71,7 +74,11 @@ def _is_solved(value: Any) -> bool:
 
 
 def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axes, Axes]:
-    """Return the grid's value lists, `parameters` and `axes`, with each cell of `row` added as a list of one value."""
+    """Add one row of the user's table of points to the values that `sebsf.grid` is to combine.
+
+    `parameters` maps the model's own parameters to lists of values, and `axes` does so for inputs such as m_X. Copies
+    of both are returned, with each cell of `row` added to the appropriate one as a list of one value.
+    """
     parameters, axes = dict(parameters), dict(axes)
     for title, value in row.items():
         name = "lam" if title == "lambda" else title.removeprefix("parameters.")
@@ -89,10 +96,11 @@ def _with_row(model: Model, row: Row, parameters: Axes, axes: Axes) -> tuple[Axe
 
 
 def _grid_points(model: Model, parameters: Axes, axes: Axes, is_listed: bool) -> list[Point]:
-    """Return a point for every combination of the values in `parameters` and `axes`, after validating them.
+    """Return a parameter point for every combination of the values in `parameters` and `axes`, after validating them.
 
-    The model's `parameters` vary most slowly, and the settings in `axes`, such as m_X and λ, faster. `is_listed` says
-    that the values come from a row of the user's table of points, in which m_Y < m_X invalidates only that point.
+    Both map names to lists of values: `parameters` for the model's own parameters, which vary most slowly, and `axes`
+    for inputs such as m_X and λ. `is_listed` says that the values come from a row of a table of points that the user
+    gave. Then m_Y < m_X makes only that point invalid, instead of raising an error.
     """
     solved = [name for name, values in axes.items() if RELIC in values] + solved_parameters(parameters)
     if len(solved) > 1:
@@ -117,7 +125,10 @@ def _grid_points(model: Model, parameters: Axes, axes: Axes, is_listed: bool) ->
 
 
 def solved_parameters(parameters: Axes) -> list[str]:
-    """List the model parameters that a grid solves for: those with a value such as {"relic": (low, high)}."""
+    """List the model parameters that are to be tuned to give the observed relic density.
+
+    The user marks such a parameter with the value {"relic": (low, high)}, which gives the range to search.
+    """
     return [name for name, values in parameters.items() if any(map(_is_a_search, values))]
 
 
@@ -126,9 +137,10 @@ def _is_a_search(value: Any) -> bool:
 
 
 def _parameter_fields(values: Row, model: Model) -> Axes:
-    """Return the fields of a `Point` that describe the model's parameters, each as a list of one value.
+    """Return the attributes of a `Point` (the inputs of one calculation) that hold the model parameters' `values`.
 
-    If a parameter has the value {"relic": (low, high)}, they also say that it is solved for in that range.
+    Each is a list of one value, ready to be combined with the other lists of a grid. A parameter with the value
+    {"relic": (low, high)} is recorded as one to tune, within that range, to give the observed Ωh².
     """
     unknown = next((name for name, value in values.items() if _is_a_search(value)), None)
     if unknown is None:

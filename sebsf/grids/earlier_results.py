@@ -1,7 +1,7 @@
 """Recovers the input points from a table of results, so that `sebsf.grid(model, points=table)` can recompute them.
 
-If a row came from solving for the observed relic density, the value that was found, such as λ, becomes an input. If no
-solution was found, the row is solved for again.
+If a quantity such as λ was tuned in a row to give the observed relic density, the value that was found becomes an
+input. If no value of λ or of a mass was found, the search is repeated.
 """
 
 import math
@@ -45,9 +45,10 @@ def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]
 
 
 def _point(known: Row, model: Model) -> Row:
-    """Return the inputs that reproduce one row of results: its masses, coupling, settings and model parameters.
+    """Return the inputs that reproduce one row of results: its masses, coupling, options and model parameters.
 
-    If the row was to be solved for a quantity and has no value for it, that quantity is set to "relic".
+    If λ or a mass was to be tuned to give a target Ωh² and the row has no value for it, it is set to "relic". That
+    word, in place of a number, asks `sebsf.grid` to search for the value again.
     """
     point = {title: _number(cell) if title not in SETTINGS else cell for title, cell in known.items()}
     status = point.pop("status", OK)
@@ -81,9 +82,10 @@ def _number(cell: Any) -> Any:
 
 
 def _given_splitting(point: Row, names: list[str]) -> str:
-    """Return which of a result's columns delta, delta_m and m_Y to use as the input for the mass splitting.
+    """Choose which measure of the mass splitting to keep as the input when a row of earlier results is recomputed.
 
-    The one that reproduces the others exactly is preferred. `InputError` is raised if they disagree beyond rounding.
+    `names` lists those that the row has, among delta = m_Y/m_X − 1, delta_m = m_Y − m_X and m_Y. The one that
+    reproduces the others exactly is preferred. `InputError` is raised if they disagree beyond rounding.
     """
     if not all(isinstance(point.get(name), int | float) for name in ("m_X", *names)) or not point["m_X"] > 0:
         raise InputError(f"points: {' and '.join(names)} say the same thing. Keep two of the four masses.")

@@ -43,9 +43,10 @@ class _Piece(NamedTuple):
 
 
 def columns_of(work: Work, extensions: Extensions, workers: int) -> Columns:
-    """Compute the points of each model in `work` with `workers` processes, and return the columns of the results.
+    """Compute a grid's parameter points in `workers` processes, and return the table of results column by column.
 
-    The rows are in the order of `work`. `extensions` holds the user's own cross sections and colour weights.
+    `work` lists pairs (model, its points), and the rows are in that order. `extensions` holds the user's own cross
+    sections and colour weights.
     """
     if workers == 1:
         parts = [_computed(model, extensions, points) for model, points in work]
@@ -65,7 +66,7 @@ def columns_of(work: Work, extensions: Extensions, workers: int) -> Columns:
 
 
 def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
-    """Divide the points of all models into about `count` pieces for the worker processes.
+    """Divide the parameter points of all models into about `count` batches, to be computed by parallel processes.
 
     Points with the same masses are kept next to each other, because they share most of their calculation.
     """
@@ -80,10 +81,10 @@ def _pieces(work: Work, extensions: Extensions, count: int) -> Iterator[_Piece]:
 
 
 def _in_processes(pieces: list[_Piece], extensions: Extensions, others: int) -> list[Columns]:
-    """Compute the `pieces` of a grid in this process and in `others` workers, and return their results in order.
+    """Compute batches of parameter points (`pieces`) in parallel, and return their results in order.
 
-    The workers take pieces from the front of the list. This process takes them from the back, and begins while the
-    workers are still starting.
+    `others` worker processes take batches from the front of the list. This process takes them from the back, and begins
+    while the workers are still starting.
     """
     from loky import ProcessPoolExecutor
 

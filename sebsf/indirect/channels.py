@@ -1,7 +1,9 @@
 """Computes today's annihilation cross section σv of X X, or X X̄, for each final state, at the velocity v = 10⁻³.
 
-Into two bodies it is the tree level. A scalar or a Majorana X also has q q̄ g and g g. Their formulas and their notation
-are in `annihilation/radiative.py`. The rates with photons are the same sums with another weight for each term:
+Two-body final states are computed at tree level. A scalar or a Majorana X also annihilates into q q̄ g and g g. The
+docstring of `annihilation/radiative.py` gives those two rates, and defines the spin factor N, the couplings λ_aq of
+mediator a to quark q, the mass ratios r and z, and the functions β, F and L. The rates with photons are the same sums,
+weighted by the quark's electric charge Q_q:
 
     σv(q q̄ γ) = N α/(64π² m_X²) Σ_qq' 3Q_q² β⁷_qq' Σ_ab λ_aq λ*_aq' λ*_bq λ_bq' F_ab
     σv(γ γ)   = N α²/(256π³ m_X²) |Σ_aq 3Q_q² |λ_aq|² L(r_a, z_q)|²
@@ -56,8 +58,8 @@ class Channel(NamedTuple):
 class AnnihilationToday:
     """Today's annihilation cross sections σv of dark matter into every final state, at one set of masses.
 
-    They are polynomials in the coupling λ. If a width in a propagator depends on λ, they hold only at the sector's own
-    λ.
+    They are polynomials in the dark matter's Yukawa coupling λ. If a width in a propagator depends on λ, they hold only
+    at the λ for which `sector`, the model's dark particles at one parameter point, was built.
     """
 
     def __init__(self, sector: DarkSector) -> None:
@@ -94,9 +96,10 @@ class AnnihilationToday:
         return summed(terms, self._norm * ALPHA / (64 * math.pi**2))
 
     def missing_hadrons(self, lam: float) -> float:
-        """Estimate today's σv(q q̄ g) + σv(g g), in GeV⁻², from the couplings that the radiative formulas do not cover.
+        """Estimate the part of today's σv(X X → q q̄ g) + σv(X X → g g), in GeV⁻², that sebsf's formulas leave out.
 
-        An example is a coupling of dark matter to both chiralities of a quark.
+        It comes from couplings that those formulas do not cover, such as one of dark matter to both chiralities of a
+        quark.
         """
         if not self._other_couplings:
             return 0.0

@@ -59,7 +59,10 @@ class Extensions:
             raise InputError("extra_sigma_v must be a function of (T, point).")
 
     def weights_by_process(self, table: Table) -> dict[Process, tuple[float, ...]]:
-        """Return the user's colour weights for each process, after checking them against the model's particles."""
+        """Return the user's weights of the colour channels for each process, checked against the model's particles.
+
+        They weight the Sommerfeld factors of the colour representations of the initial pair.
+        """
         weights = {}
         for process, name in _processes("colour_weights", self.colour_weights, table).items():
             first, second = (table.particles[leg].colour for leg in process[:2])
@@ -67,17 +70,23 @@ class Extensions:
         return weights
 
     def replaced_processes(self, table: Table) -> dict[Process, str]:
-        """Return the processes whose cross section the user supplies, each with its key in the argument `sigma`."""
+        """Map each process whose cross section the user supplies to the user's name for it, such as "Yu Yu~ -> g g".
+
+        A process is given by the indices of its four particles in `table`, the model's particles and vertices.
+        """
         return _processes("sigma", self.sigma, table)
 
     def check(self, table: Table) -> None:
-        """Raise `InputError` unless each channel that the user names is valid in the model, and is named only once."""
+        """Raise `InputError` unless each process with a user's own cross section or colour weights is in the model.
+
+        A process may be named only once, and so cannot have both.
+        """
         if both := self.weights_by_process(table).keys() & self.replaced_processes(table).keys():
             name = self.replaced_processes(table)[both.pop()]
             raise InputError(f"'{name}' is under both sigma and colour_weights. sigma replaces all of it: keep one.")
 
     def may_count_twice(self, table: Table) -> bool:
-        """Tell whether a term that the user supplies could be X X → q q̄ g or g g, which sebsf includes by itself."""
+        """Tell whether a rate that the user supplies could contain X X → q q̄ g or g g, which sebsf already includes."""
         candidates = {i for i, particle in enumerate(table.particles) if has_radiative_terms(particle)}
         ours = {(NOTHING, NOTHING), (table.index.get("g"), table.index.get("g"))}
         others = [each for each in self.replaced_processes(table) if {*each[:2]} <= candidates and each[2:] not in ours]
@@ -122,8 +131,9 @@ def _processes(key: str, channels: Mapping[str, Any], table: Table) -> dict[Proc
 def _process(key: str, channel: str, table: Table) -> Process:
     """Parse a channel's name, such as "Yu Yu~ -> g g", into the indices of its four particles in the model.
 
-    For the only three-body final state, "q q~ g", the last two indices are NOTHING. `InputError` is raised, naming the
-    option `key`, if a particle is unknown or the process is forbidden.
+    For the only three-body final state, "q q~ g", the last two indices are the placeholder `NOTHING`. If a particle is
+    unknown or the process is forbidden, `InputError` is raised. Its message names `key`, the option in which the user
+    wrote the channel.
     """
     sides = [side.split() for side in _ARROW.split(str(channel))]
     is_three_body = key == "sigma" and len(sides) == 2 and sorted(sides[1]) == sorted(THREE_BODY.split())
@@ -155,9 +165,10 @@ def _is_conserved(initial: list[Particle], final: list[Particle]) -> bool:
 
 
 def doubts(extensions: Extensions, models: Iterable[Model], axes: Mapping[str, Collection[Any]]) -> list[str]:
-    """Return a warning if the user's own rates might double-count X X → q q̄ g and g g, or else an empty list.
+    """Return a list with a warning if the user's own rates might double-count X X → q q̄ g and g g, or an empty list.
 
-    `axes` has the values of each setting. There is no warning if the user has set `radiative` explicitly.
+    sebsf can add these two processes itself, which the option `radiative` switches on or off. There is no warning if
+    the user has set that option explicitly. `axes` maps each option's name to the values that it takes in the run.
     """
     prescriptions = axes.get("prescription", [DEFAULTS["prescription"]])
     is_default = None in axes.get("radiative", [None]) and any(PRESCRIPTIONS[name].radiative for name in prescriptions)

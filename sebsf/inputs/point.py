@@ -153,7 +153,7 @@ def reheating_temperature(point: Point, m_Y: float) -> float:
 
 
 def filled(point: Point, value: float) -> Point:
-    """Return a copy of the point in which the quantity that is solved for, such as λ, is set to `value`."""
+    """Return a copy of the point in which the quantity tuned to the observed Ωh², such as λ, is set to `value`."""
     if point.unknown_is_a_parameter:
         return point._replace(parameters=tuple(sorted((dict(point.parameters) | {str(point.unknown): value}).items())))
     return point._replace(**{str(point.unknown): value})  # type: ignore[arg-type]
@@ -187,19 +187,21 @@ def checked_point(given: Mapping[str, Any], model: Model) -> Point:
 
 
 def given_coordinates(settings: Collection[str]) -> set[str]:
-    """Return which of "m_X", "delta" and "lam" are determined when the settings with these names are given.
+    """Return which of "m_X", "delta" and "lam" are fixed once the user has given the inputs named in `settings`.
 
-    Any two of m_X, delta, delta_m and m_Y determine both m_X and delta.
+    These are the dark-matter mass, the relative splitting m_Y/m_X − 1 and the coupling λ. Any two of m_X, delta,
+    delta_m = m_Y − m_X and the mediator's mass m_Y fix both m_X and delta.
     """
     fixed = {SETTINGS[name].solves_for for name in SOLVABLE if name in settings}
     return fixed | {"m_X"} if sum(name in settings for name in SPLITTINGS) > 1 else fixed
 
 
 def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
-    """Raise `InputError` if the settings of a grid are incomplete, contradict each other, or do not suit the model.
+    """Raise `InputError` if the inputs of a grid are incomplete, contradict each other, or do not suit the model.
 
-    `axes` has the values of each setting, which have been validated one by one, and may include the word "relic". For a
-    long list of numbers, it is enough to pass the smallest and the largest.
+    `axes` maps each input, such as m_X, to its values, which have been validated one by one. They may include the word
+    "relic", which asks to tune that input to give the observed Ωh². For a long list of numbers, it is enough to pass
+    the smallest and the largest.
     """
     masses = [name for name in Masses._fields if name in axes]
     if len(masses) > 2:
@@ -239,8 +241,9 @@ def check_axes(axes: Mapping[str, Collection[Any]], model: Model) -> None:
 def _check_mass_axes(axes: Mapping[str, list[float]], may_be_empty: bool) -> None:
     """Raise `InputError` if the smallest dark-matter mass or the largest mass splitting of a grid is out of range.
 
-    If the grid has m_Y as an axis, or lacks m_X as one, only some of its points need to be valid. `may_be_empty` allows
-    the wider ranges of freeze-in.
+    `axes` has the values that the grid takes for m_X, m_Y and the splittings. If it has values of m_Y, or none of m_X,
+    only some of its points need to be valid. `may_be_empty` says that the dark sector may start unpopulated, as in
+    freeze-in, for which the ranges are wider.
     """
     lightest, heaviest = min(axes["m_X"], default=None), max(axes["m_Y"], default=None)
     widest = max(axes["delta_m"], default=None) if lightest else None
@@ -251,10 +254,11 @@ def _check_mass_axes(axes: Mapping[str, list[float]], may_be_empty: bool) -> Non
 
 
 def _check_masses(masses: Masses, may_be_empty: bool, is_searched: bool = False) -> None:
-    """Raise `InputError` if the mediator is lighter than dark matter, or a mass or the splitting δ is out of range.
+    """Raise `InputError` if the mediator is lighter than dark matter, or a mass or δ = m_Y/m_X − 1 is out of range.
 
-    Freeze-in (`may_be_empty`) allows lighter dark matter and a larger δ. The trial values of root finding
-    (`is_searched`) may also exceed the usual limit on δ.
+    `may_be_empty` says that the dark sector may start unpopulated, as in freeze-in, which allows lighter dark matter
+    and a larger δ. `is_searched` marks trial masses in a search for the observed Ωh², which may also exceed the usual
+    limit on δ.
     """
     m_X, delta, delta_m, m_Y = masses
     if m_X is None and delta_m is not None and m_Y is not None:
@@ -279,9 +283,10 @@ def checked(name: str, value: Any) -> Any:
 
 
 def checked_or_none(name: str, value: Any) -> Any:
-    """Validate the value of the setting `name` and return it in its standard form. None, for the default, is kept.
+    """Validate the user's value for the option `name`, and return it in its standard form.
 
-    None is refused for a setting such as `scenario`, where it could be mistaken for the choice "none".
+    None asks for the default and is returned unchanged. It is refused for an option that also allows the word "none",
+    such as `scenario`, since the two could be confused.
     """
     if value is not None:
         return checked(name, value)

@@ -38,9 +38,9 @@ class Setting:
 class Point(NamedTuple):
     """One parameter point: the masses, the coupling and all settings that, together with a model, determine a result.
 
-    Two of `m_X`, `delta`, `delta_m` and `m_Y` are given, and the others are None. The quantity that is solved for,
-    which `unknown` names, is None too, and so is any of m_X, δ and λ that the model does not take as an input. The
-    order of the fields is the order of a grid's axes, with the first varying most slowly.
+    Two of `m_X`, `delta`, `delta_m` and `m_Y` are given, and the others are None. If a quantity is to be tuned to give
+    the observed Ωh², `unknown` names it and its own field is None. So is any of m_X, δ and λ that the model does not
+    take as an input. In a grid of points, the first field varies most slowly and the last fastest.
     """
 
     parameters: tuple[tuple[str, float | complex], ...] = ()  # The model's other parameters, sorted by name.
@@ -182,12 +182,19 @@ class Point(NamedTuple):
 
     @property
     def is_radiative(self) -> bool:
-        """Tell whether X X → q q̄ g and g g are included, by the setting `radiative` or else by the prescription."""
+        """Tell whether the annihilations X X → q q̄ g and X X → g g are included at this point.
+
+        The option `radiative` decides. If it is not set, `prescription` does, which names a set of default physics
+        choices.
+        """
         return PRESCRIPTIONS[self.prescription].radiative if self.radiative is None else self.radiative
 
     @property
     def solves_for_lam(self) -> bool:
-        """Tell whether the quantity to solve for is the coupling λ, and not a model parameter also named lam."""
+        """Tell whether the quantity that is tuned to give the observed Ωh² is the Yukawa coupling λ.
+
+        A model's own parameter that happens to be named "lam" does not count.
+        """
         return self.unknown == "lam" and not self.unknown_is_a_parameter
 
     @property

@@ -1,6 +1,6 @@
-"""Validates a request to solve for the relic density: which quantity is the unknown, and in which range it lies.
+"""Validates which quantity the user wants tuned to give the observed relic density, and the range to search.
 
-The unknown is the coupling λ, a mass or mass splitting, or one of the model's own parameters.
+That quantity, called the unknown, is the coupling λ, a mass or mass splitting, or one of the model's own parameters.
 """
 
 import numbers
@@ -20,7 +20,7 @@ _SPELLINGS = {
 
 
 def solved_setting(spelling: Any) -> str:
-    """Return the standard name of the setting that a user asks to solve for, such as "lam" for "lambda" or "λ".
+    """Return the standard name of the input that a user wants tuned to the observed Ωh², such as "lam" for "lambda".
 
     It is one of lam, m_X, delta, delta_m and m_Y. Any other name raises `InputError`.
     """
@@ -30,10 +30,10 @@ def solved_setting(spelling: Any) -> str:
 
 
 def unknown_for(setting: str, given: Collection[str]) -> str:
-    """Return which of "lam", "delta" and "m_X" the root finding varies in order to solve for `setting`.
+    """Return which of "lam", "delta" and "m_X" is varied when the input `setting` is tuned to give the observed Ωh².
 
-    `given` names the settings that have values. For example, m_Y is found by varying δ = m_Y/m_X − 1 if m_X is given,
-    and by varying m_X if the splitting is given.
+    `given` names the inputs that have values. For example, m_Y is found by varying δ = m_Y/m_X − 1 if m_X is given, and
+    by varying m_X if the splitting is given.
     """
     others = set(given) - {setting}
     if setting in ("m_Y", "delta_m") and others & {"delta", "delta_m"}:
@@ -42,9 +42,9 @@ def unknown_for(setting: str, given: Collection[str]) -> str:
 
 
 def means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
-    """Tell whether the name `unknown`, which is to be solved for, means a model's own parameter, and not λ or a mass.
+    """Tell whether `unknown`, the quantity to tune to the observed Ωh², is a model's own parameter, not λ or a mass.
 
-    If the name could mean both, it means the model's parameter only if the range `between` is given.
+    If the name could mean both, it means the model's parameter only if the range to search, `between`, is given.
     """
     is_ours = isinstance(unknown, str) and unknown in _SPELLINGS
     is_the_models = isinstance(unknown, str) and unknown in model.parameters
@@ -54,9 +54,10 @@ def means_a_parameter(unknown: Any, between: Any, model: Model) -> bool:
 
 
 def searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model) -> Point:
-    """Return a copy of `point` that asks to solve for the model parameter `unknown` in the range `between`.
+    """Return a copy of `point` in which the model parameter `unknown` is marked to be tuned to give the observed Ωh².
 
-    `InputError` is raised if the model has no such parameter, if the point already sets it, or if the range is invalid.
+    `between` is the range to search. `InputError` is raised if the model has no such parameter, if the point already
+    sets it, or if the range is invalid.
     """
     if not isinstance(unknown, str) or unknown not in model.parameters:
         raise InputError(
@@ -69,7 +70,7 @@ def searching_a_parameter(point: Point, unknown: Any, between: Any, model: Model
 
 
 def range_of_a_setting(setting: str, between: Any) -> tuple[float, float]:
-    """Validate the range `between` in which to solve for λ, δ or m_X, and return it as (low, high)."""
+    """Validate the range `between` in which λ, δ or m_X is varied to find the observed Ωh², and return (low, high)."""
     if setting not in _UNKNOWNS.choices:
         raise InputError(f"between cannot be a range of {setting}. Write unknown='delta', and a range of m_Y/m_X − 1.")
     low, high = (SETTINGS[setting].kind.checked(f"between: {setting}", end) for end in _between(setting, between))
@@ -77,9 +78,10 @@ def range_of_a_setting(setting: str, between: Any) -> tuple[float, float]:
 
 
 def range_on_an_axis(parameter: str, given: Any) -> tuple[float, float]:
-    """Return (low, high) from the value {"relic": (low, high)}, which asks a scan to solve for a model's parameter.
+    """Return (low, high) from {"relic": (low, high)}, the value with which a user asks to tune a model parameter.
 
-    `InputError` is raised if the value has another form.
+    The parameter is then varied in that range until it gives the observed relic density. `InputError` is raised if the
+    value has another form.
     """
     ends = _ends(given[RELIC]) if isinstance(given, Mapping) and list(given) == [RELIC] else None
     if ends is None:

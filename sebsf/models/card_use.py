@@ -51,7 +51,11 @@ class CardUse(NamedTuple):
 
     @property
     def m_X(self) -> float:
-        """Return the mass of the lightest dark particle, or infinity if the masses depend on a scan's m_X or δ."""
+        """Return the mass of the lightest dark particle after the model has read its parameter card.
+
+        It is infinite if no such mass is known, as when the masses are expressions in the inputs m_X or δ, which change
+        from point to point.
+        """
         dark = [mass.value for mass in self.masses.values() if mass.is_dark and math.isfinite(mass.value)]
         return math.inf if self.has_ties else min(dark, default=math.inf)
 

@@ -191,9 +191,10 @@ def parse_card(text: str, name: str) -> Card:
 
 
 def _as_restriction(card: Card) -> Card:
-    """Return a card marked as a MadGraph restriction, in which equal values in a block become one parameter.
+    """Return a copy of a parameter card that is marked as a MadGraph restriction card.
 
-    As in MadGraph, widths and the values 0 and 1 are not merged.
+    In such a card, entries of one SLHA block that have equal values become a single parameter. As in MadGraph, widths
+    and the values 0 and 1 are not merged.
     """
     entries, groups = {}, defaultdict(list)
     for address, by_scale in card.entries.items():

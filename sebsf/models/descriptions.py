@@ -150,9 +150,9 @@ class _DescriptionReader:
         )
 
     def _gluino_couplings(self, given: Any, mediator: MediatorDescription) -> QuarkCouplings:
-        """Read the strengths c of a gluino's vertices c √2 g_s with one mediator, as pairs (quark, c).
+        """Read from a model file the factors c in the gluino–quark–mediator couplings c √2 g_s, as pairs (quark, c).
 
-        `given` is a mapping such as {t: 1}. If the mediator couples to only one quark, it may be a single number.
+        `given` is a mapping such as {t: 1}. If the `mediator` couples to only one quark, it may be a single number.
         """
         quarks = [quark for quark, _ in mediator.couplings]
         if isinstance(given, dict) and given:

@@ -145,10 +145,10 @@ class _Member(NamedTuple):
 
 
 def _without_dark_masses(content: FieldContent) -> tuple[Theory, tuple[float, ...]]:
-    """Build the part of a simplified model that does not depend on m_X and δ.
+    """Build the part of a simplified model that does not depend on the dark-matter mass m_X and the splitting δ.
 
-    The first result has all particles, vertices and couplings, but only the Standard Model's masses. The second has,
-    for each dark particle, the factor s in its mass m_X (1 + s δ).
+    A pair is returned. Its first item has all particles, vertices and couplings, but only the Standard Model's masses.
+    The second has, for each dark particle, the factor s in its mass m_X (1 + s δ).
     """
     sm = content.standard_model
     x = DARK_MATTER[content.dark_matter].particle("X")
@@ -189,7 +189,7 @@ def _without_dark_masses(content: FieldContent) -> tuple[Theory, tuple[float, ..
 
 @lru_cache(maxsize=256)
 def _shared(table: Table) -> Table:
-    """Return one shared object for all equal tables of particles and vertices.
+    """Return one shared object for all equal values of `table`, which holds a model's particles and vertices.
 
     Caches are keyed by such tables, and find the same object far faster than one that is merely equal.
     """

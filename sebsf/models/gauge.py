@@ -54,7 +54,7 @@ def electroweak_rules(members: Sequence[Particle], isospins: Sequence[float], sm
     }
 
     def lines(matrix: Floats) -> Iterator[tuple[tuple[str, str], float]]:
-        """Yield the particle names (Ȳ_i, Y_j) and the value of each nonzero element of a gauge generator."""
+        """Yield each nonzero element (i, j) of a gauge generator, with the names of its particles Ȳ_i and Y_j."""
         for i, j in product(range(len(members)), repeat=2):
             if matrix[i, j]:
                 yield (members[i].antiname, members[j].name), float(matrix[i, j])

@@ -60,8 +60,8 @@ def load_model(model: ModelLike, card: CardLike = None) -> Model:
 def model_from(model: ModelLike, folder: Path, card: CardLike = None) -> Model:
     """Load a model by its name or its path, and apply its parameter cards. Relative paths start at `folder`.
 
-    If a card exists but cannot be used with a CalcHEP or UFO model, the result is a `RefusedModel`. In a scan, its
-    points then become rows that give the reason, and the other cards go on.
+    If a card exists but cannot be used with a CalcHEP or UFO model, a placeholder (`RefusedModel`) is returned. A scan
+    over many cards can then go on, and its results give the reason in the rows of that card.
     """
     paths, without_card = card_paths(card, folder), _loaded(model, folder)
     if not paths:

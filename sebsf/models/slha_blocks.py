@@ -1,7 +1,7 @@
-"""Reads the blocks and the widths of a card in the format of the SUSY Les Houches Accord (arXiv:hep-ph/0311123).
+"""Reads the blocks and widths of a parameter card in the SUSY Les Houches Accord's format (arXiv:hep-ph/0311123).
 
-Programs add blocks of text and of their own layouts. So a row that cannot be read is only noted here, and is refused
-when a model asks for its entry.
+Spectrum and decay programs often add blocks of free text or with a layout of their own. So a row that cannot be read is
+only recorded here. It causes an error later if a model needs the value in that row.
 """
 
 import re
@@ -32,7 +32,11 @@ class Address(NamedTuple):
 
 
 class Remark(NamedTuple):
-    """A warning about a parameter card. If it has an `address`, it is shown only if the model reads that entry."""
+    """A warning about a parameter card, such as an SLHA file.
+
+    If it concerns one entry, `address` has that entry's SLHA block and indices, and the warning is shown only if the
+    model reads the entry.
+    """
 
     text: str
     address: Address | None = None
@@ -88,7 +92,7 @@ class BlockReader:
             self.remarks.append(Remark(f"{self._where}: {problem}."))
 
     def _unit_warning(self, line: str) -> str:
-        """Return a warning if a line names a unit of energy other than GeV."""
+        """Return a warning if a line of an SLHA file names a unit of energy other than GeV, and otherwise ""."""
         unit = units_in_prose(line).get("energy") if "ev" in line.lower() else None
         return f"{self._where} names the unit {unit}, but every value is taken to be in GeV." if unit else ""
 

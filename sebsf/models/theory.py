@@ -250,7 +250,10 @@ class Model(ABC):
         return None
 
     def doubts(self, given: Collection[str] = ()) -> list[str]:
-        """List the warnings about the model's card, for a point at which the user sets the parameters `given`."""
+        """List warnings that the model may differ from what its parameter card describes, or none if it has no card.
+
+        `given` names the parameters that the user sets explicitly. There is no warning about those.
+        """
         use = self.card_use()
         return use.doubts(given) if use else []
 

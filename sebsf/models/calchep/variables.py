@@ -85,7 +85,10 @@ class Variables:
         return name in self._known
 
     def qcd_value(self, function: str, *arguments: Term) -> Term:
-        """Return the formula for a call of a micrOMEGAs function such as alphaQCD, with the model's QCD inputs."""
+        """Return the unevaluated expression for a CalcHEP model's call of a micrOMEGAs QCD function, such as alphaQCD.
+
+        The model's QCD input parameters are passed to the function before its own `arguments`.
+        """
         return self.algebra.arithmetic.apply(f"{function} ", *self._qcd_inputs, *arguments)
 
     def _unknown_functions(self, text: str) -> list[str]:
@@ -134,9 +137,11 @@ class Variables:
         return sorted(needed, key=self._order.__getitem__)
 
     def _call(self, name: str, text: str, arguments: list[Term]) -> Polynomial | None:
-        """Return the parsed value of a call of a micrOMEGAs function, or None if `name` is no such function.
+        """Handle a function call in a CalcHEP formula, and return its value as a polynomial in the couplings.
 
-        `text` is the call's string argument. A square root such as sqrt(4*Pi*alphaQCD(Q)) is also recognised, as g_s.
+        This covers the functions that micrOMEGAs supplies, and a root such as sqrt(4*Pi*alphaQCD(Q)), which is
+        recognised as g_s. Any other call gives None. `text` is the call's string argument, such as "MASS" in
+        slhaVal("MASS", …).
         """
         arithmetic = self.algebra.arithmetic
         if name == "sqrt" or (name == "pow" and arguments[1] == Term(0.5)):

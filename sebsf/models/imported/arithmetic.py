@@ -20,9 +20,10 @@ _ROUNDING = 1e-14  # A sum this far below its terms is a 0 that was meant, as in
 
 
 class Term(NamedTuple):
-    """A number in an imported model: a constant `weight` times the result of one step (`node`) of its formulas.
+    """An expression in a CalcHEP or UFO model's parameters: a constant `weight` times one intermediate result.
 
-    The default node has the value 1, so Term(2.5) is just the constant 2.5.
+    The model's formulas are stored as a list of elementary operations, and `node` is the index of the one that gives
+    this result. The default node has the value 1, so Term(2.5) is just the constant 2.5.
     """
 
     weight: float
@@ -30,7 +31,7 @@ class Term(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        """Tell whether this term is a real constant, which depends on none of the model's parameters."""
+        """Tell whether this expression of a CalcHEP or UFO model is a real constant, free of its parameters."""
         return self.node == _UNIT_NODE
 
     def scaled(self, factor: float) -> "Term":
@@ -104,7 +105,7 @@ class Arithmetic:
         self._library: Callable[..., Any] = lambda *_: math.nan
 
     def input(self, name: str, default: complex) -> Term:
-        """Return the term that stands for an input parameter in a model's formulas.
+        """Return the expression that stands for the parameter `name` in the formulas of a CalcHEP or UFO model.
 
         A new name is registered with its `default`.
         """
@@ -115,9 +116,10 @@ class Arithmetic:
         return Term(1.0, self.inputs[name])
 
     def apply(self, operation: str, *arguments: Term) -> Term:
-        """Record an operation, such as "sqrt" or "+", on the arguments, and return the term that stands for its result.
+        """Return an expression for an operation, such as "sqrt" or "+", on expressions in a model's parameters.
 
-        If all arguments are constants and the result is real, it is computed at once.
+        The operation is stored, to be evaluated at each parameter point. If it is built in, all arguments are constants
+        and the result is real, it is computed at once instead.
         """
         if operation in _OPERATIONS and all(argument.is_plain for argument in arguments):
             value = self._value(operation, arguments, self._defaults)
@@ -133,7 +135,7 @@ class Arithmetic:
         return Term(1.0, self._places[node])
 
     def times(self, a: Term, b: Term) -> Term:
-        """Record the product a × b in the model's formulas, and return the `Term` that stands for it.
+        """Multiply two expressions in a CalcHEP or UFO model's parameters, and return an expression to evaluate later.
 
         Constant factors are kept apart, so that 2xy and 3xy share one stored multiplication x × y.
         """
@@ -143,7 +145,7 @@ class Arithmetic:
         return self.apply("*", Term(1.0, earlier), Term(1.0, later)).scaled(a.weight * b.weight)
 
     def total(self, terms: Iterable[Term]) -> Term:
-        """Record the sum of `terms` in the model's formulas, and return the `Term` that stands for it.
+        """Add expressions in a CalcHEP or UFO model's parameters, and return the sum, to be evaluated later.
 
         The coefficient of the first summand is factored out, so that x + 2y and 3x + 6y share one stored addition.
         """
@@ -171,10 +173,10 @@ class Arithmetic:
         return None
 
     def bound(self, defaults: Mapping[str, complex], library: Callable[..., Any]) -> "Arithmetic":
-        """Return a copy of a model's formulas with new default parameters and a library of external functions.
+        """Return a copy of a model's formulas with new default parameters and a way to evaluate external functions.
 
-        An operation that is not built in, such as `slhaVal`, is evaluated as library(operation, *numbers). No formula
-        may be added to the copy.
+        An operation that is not built in, such as micrOMEGAs' `slhaVal`, is evaluated as library(operation, *numbers).
+        No formula may be added to the copy.
         """
         result = copy.copy(self)
         result._library, result._defaults = library, self._defaults.copy()
@@ -185,9 +187,10 @@ class Arithmetic:
         return result
 
     def values(self, inputs: Mapping[str, complex]) -> list[Any]:
-        """Evaluate a model's formulas with these parameters (`inputs`), and list the result of each step.
+        """Evaluate a CalcHEP or UFO model's formulas at the parameters `inputs`, and list all intermediate results.
 
-        Parameters that are not given keep their defaults.
+        The formulas are stored as a numbered list of parameters and elementary operations, and the result has one value
+        for each. Parameters that are not given keep their defaults.
         """
         values = self._defaults.copy()
         names = frozenset(inputs.keys() & self.inputs.keys())
@@ -198,9 +201,10 @@ class Arithmetic:
         return values
 
     def sources(self, terms: Iterable[Term], is_followed: Callable[[int], bool] = lambda _: True) -> set[int]:
-        """Return the numbers of all the steps and inputs of a model's formulas on which the `terms` depend.
+        """Return the indices of all parameters and intermediate operations on which the expressions `terms` depend.
 
-        A step for which `is_followed` is false is left out, and its arguments are not traced.
+        The indices refer to the list in which a CalcHEP or UFO model's formulas are stored. An item for which
+        `is_followed` is false is left out, and its arguments are not traced.
         """
         found: set[int] = set()
         pending = [term.node for term in terms]
@@ -212,15 +216,16 @@ class Arithmetic:
         return found
 
     def operation_at(self, node: int, values: list[Any]) -> tuple[str, list[Any]]:
-        """Return the name of the operation in step `node` of a model's formulas, and the values of its arguments.
+        """Return the name of one elementary operation in a model's formulas, such as "sqrt", and its arguments' values.
 
-        `values` has the results of all steps. For an input parameter the name is empty.
+        `node` is its index in the list of stored operations, and `values` has the results of all of them. For an input
+        parameter the name is empty.
         """
         operation, arguments = self._nodes[node]
         return operation, [term.weight * values[term.node] for term in arguments]
 
     def _depending_on(self, names: frozenset[str]) -> list[int]:
-        """List the steps of a model's formulas that must be recomputed, in order, when the named parameters change."""
+        """List, in order, the operations in a model's formulas to recompute when the named parameters change."""
         if names not in self._dependents:
             changed, dependents = {self.inputs[name] for name in names}, []
             for node, (_, arguments) in enumerate(self._nodes):

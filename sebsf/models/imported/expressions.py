@@ -71,7 +71,7 @@ class Parser:
         self._library, self._depth = library, 0
 
     def parse(self) -> Polynomial:
-        """Parse the whole formula, and return it as a polynomial in λ, g_s and Lorentz factors."""
+        """Parse a whole CalcHEP formula into a polynomial in the couplings λ and g_s and in Lorentz factors."""
         result = self._sum()
         self._expect(_END)
         if any(powers.vector for powers in result):

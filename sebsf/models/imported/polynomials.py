@@ -39,12 +39,12 @@ Polynomial = dict[Powers, Term]
 
 
 def constant(term: Term) -> Polynomial:
-    """Return the constant polynomial whose value is `term`."""
+    """Wrap `term`, an expression in a model's parameters, as a polynomial free of λ, g_s and Lorentz factors."""
     return {Powers(): term} if term.weight else {}
 
 
 def symbol(powers: Powers) -> Polynomial:
-    """Return the polynomial that has one term, with these symbolic factors and the coefficient 1."""
+    """Return a product of powers of the couplings λ and g_s and of Lorentz factors as a polynomial of one term."""
     return {powers: ONE}
 
 
@@ -54,10 +54,10 @@ def negative(polynomial: Polynomial) -> Polynomial:
 
 
 def as_number(polynomial: Polynomial, role: str) -> Term:
-    """Return the value of a polynomial that must be constant, such as a mass or an exponent.
+    """Return the constant term of a parsed model formula that must be a plain number, such as a mass or an exponent.
 
-    If it has g_s or a Lorentz factor, `InputError` is raised, with `role` as the name of the quantity. If it has λ,
-    `NotPolynomialError` is raised.
+    The formula is a polynomial in the couplings λ and g_s and in Lorentz factors. If it has g_s or a Lorentz factor,
+    `InputError` is raised, with `role` as the name of the quantity. If it has λ, `NotPolynomialError` is raised.
     """
     if any(powers != Powers(lam=powers.lam) for powers in polynomial):
         raise InputError(f"{role} must be a number, free of GG, momenta and γ matrices.")
@@ -74,7 +74,10 @@ class Algebra:
         self._additions = 0
 
     def total(self, terms: Iterable[tuple[Powers, Term]]) -> Polynomial:
-        """Add terms into one polynomial, combining like terms and dropping any that cancel."""
+        """Sum terms of a Feynman rule into one polynomial, combining like terms and dropping any that cancel.
+
+        Each term is a pair: its powers of the couplings λ and g_s with its Lorentz factors, and its coefficient.
+        """
         collected: dict[Powers, list[Term]] = {}
         for powers, term in terms:
             collected.setdefault(powers, []).append(term)
@@ -88,11 +91,17 @@ class Algebra:
         return {powers: term for powers, term in totals.items() if term.weight}
 
     def product(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        """Multiply two polynomials, and keep the order of their γ matrices."""
+        """Multiply two parts of a Feynman rule, given as polynomials in couplings and Lorentz factors.
+
+        The order of their γ matrices is kept.
+        """
         return self.total(self._term_product(*a, *b) for a in left.items() for b in right.items())
 
     def power(self, base: Polynomial, exponent: Polynomial) -> Polynomial:
-        """Return base^exponent. A constant base may have any exponent, and any other only an integer from 0 to 8."""
+        """Return base^exponent for two parsed model formulas, which are polynomials in λ, g_s and Lorentz factors.
+
+        A base that is free of these symbols may have any exponent, and any other base only an integer from 0 to 8.
+        """
         number = as_number(exponent, "an exponent")
         is_small_integer = number.is_plain and number.weight in range(_HIGHEST_POWER + 1)
         if base.keys() <= {Powers()} or not is_small_integer:

@@ -21,7 +21,10 @@ def _spelt_out(text: str) -> str:
 
 
 def tied_to(text: str) -> set[str]:
-    """Return the internal keys of those of m_X, m_Y, δ and λ that appear in an expression such as "0.5*lambda"."""
+    """Return which of the inputs m_X, m_Y, δ and λ appear in a model file's expression, such as "0.5*lambda".
+
+    Each is returned as the key under which a model is given its value at a parameter point.
+    """
     return {_TIES[name] for name in names_in(_spelt_out(text)) if name in _TIES}
 
 
