@@ -22,10 +22,11 @@ def is_partly_born_among_hadrons(solution: Solution) -> bool:
 
 
 def rests_on_lasting_levels(effects: Effects, task: Task, solution: Solution) -> bool:
-    """Tell whether Ωh² from the coupled Boltzmann equations depends by over 1% on bound states of uncertain fate.
+    """Tell whether over 1% of Ωh² from the coupled Boltzmann equations hinges on the fate of long-lived bound states.
 
-    These are long-lived states whose constituents cannot decay, and states that decay more slowly than the Hubble rate
-    but are counted as annihilating at once.
+    Two kinds are tested. The first are states that survive to the final temperature and whose constituents cannot
+    decay. The second are states whose width is below the Hubble rate, but which the calculation treats as annihilating
+    at once.
     """
     bound_states = solution.evolution.bound_states
     if solution.evolution.trapped_share > _NOTICEABLE:

@@ -33,9 +33,10 @@ class LaterStep(NamedTuple):
     prepared: Callable[[Model, Point], tuple[CellsAt, bool]]
 
     def add(self, model: Model, points: Sequence[Point], columns: Columns) -> None:
-        """Write this calculation's results into `columns`, for each point that has its setting switched on.
+        """Add one kind of further result, such as direct detection, to the relic-density results in `columns`.
 
-        Consecutive points with the same masses share most of the work.
+        Points that do not switch this calculation on are skipped. Consecutive points with the same masses share most of
+        the work.
         """
         latest: Hashable = None
         cells_at, only_lam = None, None
@@ -71,9 +72,11 @@ def add_later_steps(model: Model, points: Sequence[Point], columns: Columns) -> 
 
 
 def _solved(point: Point, columns: Columns, row: int) -> Point:
-    """Return the point with its unknown, such as λ, set to the solution in the row `row` of the results `columns`.
+    """Return the point with the quantity that was tuned to a target Ωh², such as λ, set to the value that was found.
 
-    `NoAnswerError` is raised if the point is invalid or has failed, or if no value gives the target Ωh².
+    That value is read from row number `row` of the relic-density results `columns`. A point with nothing to tune is
+    returned unchanged. `NoAnswerError` is raised if the point is invalid or has failed, or if no value gives the
+    target.
     """
     if kind_of(columns["status"][row]) in (StatusKind.INVALID, StatusKind.FAILED):
         raise NoAnswerError("no_point", "the point is invalid or has failed; see `status`")

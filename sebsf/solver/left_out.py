@@ -68,9 +68,10 @@ def _force_ratios(solutions: Sequence[Solution]) -> list[float]:
 
 
 def _shift(ratio: float, share: float) -> float:
-    """Return the estimated relative change of Ωh² from the forces of γ, Z, W and h, e^(−2 × share × ratio) − 1.
+    """Estimate the relative change of Ωh² if the mediators' attraction by γ, Z, W and h exchange were included.
 
-    `ratio` is their strength relative to the gluon's, and `share` the fraction of ⟨σ_eff v⟩ that they enhance.
+    The estimate is e^(−2 × share × ratio) − 1, where `ratio` is the strength of these forces relative to the gluon's,
+    and `share` is the fraction of ⟨σ_eff v⟩ that they enhance.
     """
     return math.expm1(-2 * share * ratio)
 
@@ -135,10 +136,10 @@ def shifts_by_off_shell_states(solutions: Sequence[Solution]) -> Floats:
 
 
 def _off_shell_at_one_mass_point(solutions: Sequence[Solution]) -> Floats | float:
-    """Return the relative change of Ωh² from off-shell final states, for solutions that differ only in the coupling λ.
+    """Estimate the relative change of Ωh² if annihilation into off-shell particles were included, for each solution.
 
-    The changes of the rates are polynomials in λ, and are computed once. The result is 0 if no channel is near a
-    threshold.
+    These solutions of the Boltzmann equations must differ only in the coupling λ, so that the changes of the rates are
+    computed once, as polynomials in λ. The result is 0 if no annihilation channel is near its threshold.
     """
     first = solutions[0]
     sector, timeline, steps = first.mass_point.sector, first.timeline, slice(None, None, _STRIDE)

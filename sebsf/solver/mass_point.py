@@ -24,11 +24,13 @@ from sebsf.numerics.remembered import remembered
 
 
 def reaches(model: Model, extensions: Extensions, is_coupled: bool) -> tuple[float, ...]:
-    """Return the cutoffs R to try in turn, where only dark pairs with m_a + m_b ≤ (2 + R) m_X coannihilate.
+    """Return the cutoffs R on coannihilation that the solver tries in turn, from the smallest to the largest.
 
-    A cutoff saves time for the large dark sectors of imported models (see `dark_sector/reach.py`). There is none
-    without chemical equilibrium (`is_coupled`), since a heavy particle need not be rare then. There is also none if the
-    user supplies a cross section, since that need not obey the unitarity bound that justifies the cutoff.
+    With a cutoff R, only pairs of dark particles with m_a + m_b ≤ (2 + R) m_X coannihilate. This saves time for the
+    large dark sectors of models imported from files (see `dark_sector/reach.py`), and other models get no cutoff. Nor
+    is there one if `is_coupled`, which means that chemical equilibrium is not assumed, since a heavy particle need not
+    be rare then. There is also none if the user supplies a cross section, since that need not obey the unitarity bound
+    that justifies the cutoff.
     """
     is_bounded = model.is_imported and not is_coupled and not extensions.sigma
     return REACHES if is_bounded else (EVERYTHING,)
@@ -62,17 +64,18 @@ class MassPoint:
 
     @property
     def treatment(self) -> Treatment:
-        """Return a record of the annihilation processes that are treated specially.
+        """Return a record of how the model's annihilation processes depart from the default calculation.
 
-        These either get the s-wave Sommerfeld factor with fixed colour weights, or are omitted because the user
-        supplies their cross section.
+        It says whether only the s-wave Sommerfeld factor is used, and which colour weights (the shares of the initial
+        pair's colour representations) the user has fixed. It also lists the processes that are not computed because the
+        user supplies their cross section.
         """
         weights = tuple(self._extensions.weights_by_process(self.sector.theory.table).items())
         return Treatment(self.sector.prescription.sommerfeld == "s_wave", weights, frozenset(self.replaced))
 
     @cached_property
     def masses(self) -> Masses:
-        """Return m_X, m_Y and their splitting, as the result reports them.
+        """Return the masses m_X of dark matter and m_Y of its partner, and their splitting, for the table of results.
 
         If they are not inputs of the model, they are taken from its two lightest dark species.
         """
@@ -110,7 +113,10 @@ class MassPoint:
         return partial(user_values, f"sigma: '{name}'", self._extensions.sigma[name], point=self._user_point(lam))
 
     def extra_term(self, lam: float, T: Floats) -> Floats:
-        """Return the user's extra term of ⟨σ_eff v⟩ (`extra_sigma_v`) at each temperature, or else zeros."""
+        """Return the term that the user adds to ⟨σ_eff v⟩, at the coupling `lam` and each temperature in `T`.
+
+        It comes from the user's function `extra_sigma_v`. Without such a function, the result is all zeros.
+        """
         if (function := self._extensions.extra_sigma_v) is None:
             return np.zeros(len(T))
         return user_values("extra_sigma_v", function, [T], self._user_point(lam))

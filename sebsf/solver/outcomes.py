@@ -37,8 +37,9 @@ Place = tuple[ThermalHistory, int]  # This is a batch, and a mass point's place 
 def outcomes(tasks: Sequence[Task], effects: Effects, ceiling: float = math.inf) -> list[Outcome]:
     """Solve the Boltzmann equations at each point in `tasks`, and return its solution or the reason why it has none.
 
-    To save time, a solution whose Ωh² is above `ceiling` may be inaccurate. In a large dark sector, each point includes
-    only as many heavy coannihilating pairs as it needs itself, so that its result does not depend on the other points.
+    To save time, a solution whose Ωh² is above `ceiling` may be inaccurate. In a large dark sector, heavy pairs of
+    particles that hardly contribute to coannihilation are left out. This is decided for each point separately, so that
+    its result does not depend on the other points.
     """
     if effects.is_coupled:
         return _coupled(tasks, effects)
@@ -101,9 +102,11 @@ def _coupled(tasks: Sequence[Task], effects: Effects) -> list[Outcome]:
 def _in_equilibrium(tasks: Sequence[Task], effects: Effects, reach: float, ceiling: float) -> list[Outcome]:
     """Solve the Boltzmann equation of standard freeze-out for each point, and return its solution or why it has none.
 
-    The integration first starts at m_X/T = 8, which is quicker. It is repeated from m_X/T = 1 if annihilation is too
-    slow to erase the initial condition, unless Ωh² is above `ceiling`. Only pairs of dark particles with m_a + m_b ≤ (2
-    + reach) m_X coannihilate.
+    To save time, the integration first starts from equilibrium at m_X/T = 8. It is repeated from m_X/T = 1 if
+    annihilation is too slow to erase that initial condition, unless Ωh² is above `ceiling`, beyond which the caller
+    needs no accurate value.
+
+    `reach` is a cutoff on coannihilation, which includes only dark pairs with m_a + m_b ≤ (2 + reach) m_X.
     """
     found: list[Any] = [None] * len(tasks)
     ends_late = {
@@ -176,7 +179,8 @@ def _places(
 def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
     """Return the temperature grid of the Boltzmann equations, from m_X/T = `x_start`, or from reheating if it is None.
 
-    `NoAnswerError` is raised if the final temperature comes too early, or if a tree-level rate diverges.
+    `NoAnswerError` is raised if the final temperature T_end is too high for that start, or if a tree-level rate
+    diverges.
     """
     sector, point = mass_point.sector, mass_point.point
     if x_start is _REHEATING:
@@ -189,10 +193,11 @@ def _timeline(mass_point: MassPoint, x_start: float | None) -> Timeline:
 
 
 def _needs_a_wider_reach(outcome: Outcome) -> bool:
-    """Tell whether the heavy dark pairs that were omitted from coannihilation could change this result.
+    """Tell whether Ωh² must be computed again with more of the heavy dark pairs that were left out of coannihilation.
 
-    More pairs can only delay freeze-out. So if a point has no Ωh², they can help only if the reason is that dark matter
-    was never in equilibrium.
+    That is so if those pairs could change the `outcome`, which is a solution of the Boltzmann equation or an error.
+    More pairs can only delay freeze-out, so the only error that they can cure is that dark matter was never in
+    equilibrium.
     """
     if isinstance(outcome, NoAnswerError):
         return outcome.kind == StatusKind.NEVER_IN_EQUILIBRIUM
@@ -205,8 +210,8 @@ def _needs_a_wider_reach(outcome: Outcome) -> bool:
 def _judged(solution: Solution) -> Outcome:
     """Return a solution of the Boltzmann equations if it gives a valid relic density, and else a `NoAnswerError`.
 
-    It is invalid if the equilibrium that it starts from cannot be maintained, or if the dark particles are still in
-    equilibrium at the final temperature.
+    It is invalid if it starts from thermal equilibrium although annihilation is too slow to maintain that, or if the
+    dark particles are still in equilibrium at the final temperature.
     """
     if not math.isfinite(solution.omega_h2) or math.isnan(solution.x_f):
         raise ArithmeticError("the Boltzmann equation gave no finite yield")

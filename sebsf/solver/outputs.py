@@ -61,10 +61,11 @@ def outcome_cells(
     are_among_several: Sequence[bool],
     channels: bool,
 ) -> list[Cells]:
-    """Return the output columns, such as Ωh², the status and the flags, from the Boltzmann solutions of these points.
+    """Return the output columns, such as Ωh², the status and warning flags, from these points' Boltzmann solutions.
 
-    All the points must include the same physical effects. `are_among_several` marks the points that root finding gave
-    as one of several solutions. With `channels`, each annihilation channel's share of ⟨σ_eff v⟩ is computed too.
+    All the points must include the same physical effects, such as bound states. `are_among_several` marks the points at
+    which a quantity such as λ was tuned to give the target Ωh², and more than one value of it does so. With `channels`,
+    each annihilation channel's share of ⟨σ_eff v⟩ is computed too.
     """
     alike = [
         id(outcome.evolution) if isinstance(outcome, Solution) else task.work.mass_point().structure
@@ -84,9 +85,9 @@ def _reheating_temperature(point: Point, m_Y: float | None) -> float | None:
 
 
 def _evidence(point: Point, tasks: list[Task], outcomes: list[Outcome], are_among_several: list[bool]) -> Evidence:
-    """Collect the masses, mediator widths and solutions of several points, from which their flags are decided.
+    """Collect the masses, mediator widths and Boltzmann solutions that decide which warning flags these points get.
 
-    Either all of these points were solved together, or none of them has a solution.
+    The Boltzmann equations must have been solved for all the points in one batch, or have a solution for none of them.
     """
     model = tasks[0].work.model
     solutions = [outcome for outcome in outcomes if isinstance(outcome, Solution)]

@@ -83,10 +83,10 @@ class PairRates:
         return BoundStates(self.batch, self._annihilation.thresholds(), self.T, self._n_max, sampling)
 
     def bound(self, effects: Effects, cases: Cases, sampling: Sampling, with_stores: bool = False) -> BoundRates:
-        """Return the effective bound-state formation cross sections of each pair of species, at several points.
+        """Return the effective bound-state formation cross sections of each pair of dark species, at several points.
 
-        `cases` gives each point's set of masses and coupling λ. With `with_stores`, long-lived bound states are
-        returned separately, to get Boltzmann equations of their own.
+        `cases` gives each point's set of masses and coupling λ. If `with_stores` is true, the rates of long-lived bound
+        states are returned separately, so that their yields can be evolved by Boltzmann equations of their own.
         """
         if not effects.binds:
             return BoundRates(

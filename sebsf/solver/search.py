@@ -75,9 +75,10 @@ def search(bench: Workbench, points: Sequence[Point], effects: Effects) -> list[
 
 
 def _found(samples: Samples, root: float, is_among_several: bool) -> Found:
-    """Return a root of ln(Ωh²/target) together with whether Ωh² rises or falls there.
+    """Return the value `root` of a tuned quantity, such as λ, that gives the target Ωh², and whether Ωh² rises there.
 
-    The sign of the slope is read from the nearest value in `samples` that is clearly different from 0.
+    `samples` holds ln(Ωh²/target) at the values tried. The sign of the slope is read from the sample nearest to `root`
+    at which this logarithm is clearly different from 0.
     """
     off_target = [(argument - root, value) for argument, value in samples.values.items() if abs(value) > _OFF_TARGET]
     step, value = min(off_target, key=lambda sample: abs(sample[0]), default=(0.0, 0.0))
@@ -95,12 +96,15 @@ class _Mismatch:
         self._errors: list[dict[float, NoAnswerError | InputError]] = [{} for _ in points]
 
     def __call__(self, wanted: list[tuple[int, float]]) -> list[float]:
-        """Return ln(Ωh²/target) for each pair (index of a point, trial value of its unknown) in `wanted`."""
+        """Return ln(Ωh²/target) for each pair (index of a parameter point, trial value) in `wanted`.
+
+        The trial value is that of the quantity, such as λ or a mass, that is being tuned to give the target Ωh².
+        """
         # A model need not make sense over the whole range.
         return isolating_failures(self._values, wanted, (InputError,), self._without_value)
 
     def why_no_root(self, samples: Samples) -> NoAnswerError | InputError:
-        """Return the error that explains why none of the values tried for the unknown gives the target Ωh²."""
+        """Return the error that explains why no value tried for a tuned quantity, such as λ, gives the target Ωh²."""
         if valued := {argument: value for argument, value in samples.in_order() if not math.isnan(value)}:
             return _why_none(self._points[samples.number], valued)
         errors = [error for _, error in sorted(self._errors[samples.number].items())]
@@ -133,11 +137,12 @@ class _Mismatch:
 
 
 def _rough_values(bench: Workbench, point: Point, effects: Effects, lams: list[float]) -> dict[float, float]:
-    """Return quick estimates of ln(Ωh²/target) from the coupled Boltzmann equations, at the couplings `lams`.
+    """Return quick estimates of ln(Ωh²/target) at the couplings `lams`, for finding the λ that gives the target Ωh².
 
-    An estimate is left out, and so computed accurately later, if it is too close to 0 for its sign to be certain.
-    Unless the estimates clearly change sign, those nearest to 0 are left out too. There may then be no solution, and
-    the message that says so quotes the Ωh² that came closest to the target.
+    They come from the coupled Boltzmann equations, and the caller computes accurately any that are left out. An
+    estimate is left out if it is too close to 0 for its sign to be certain. Unless the estimates clearly change sign,
+    those nearest to 0 are left out too: possibly no λ gives the target, and the error message must then quote an
+    accurate value for the closest Ωh².
     """
     try:
         ((_, (task,)),) = bench.in_batches([point], lams[:1])
@@ -157,9 +162,9 @@ def _could_dip_to_a_root(samples: Samples, values: list[float], near_a_pole: flo
 
 
 def _why_none(point: Point, log_ratios: dict[float, float]) -> NoAnswerError:
-    """Return the error, such as "overabundant", for a point at which no value of the unknown gives the target Ωh².
+    """Return the error, such as "overabundant", for a point at which tuning λ or another input misses the target Ωh².
 
-    `log_ratios` maps each value that was tried to ln(Ωh²/target).
+    `log_ratios` maps each value of that input that was tried to ln(Ωh²/target).
     """
     symbol, unit = _SYMBOLS.get(str(point.unknown), point.unknown), " GeV" if point.unknown == "m_X" else ""
     span = f"for {symbol} from {min(log_ratios):.3g} to {max(log_ratios):.3g}{unit}"

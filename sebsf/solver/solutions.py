@@ -47,9 +47,10 @@ class Evolution(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """The solution of the Boltzmann equations at one parameter point: Ωh², the freeze-out time x_f, and the yields.
+    """The solution of the Boltzmann equations at one parameter point: Ωh², x_f = m_X/T at freeze-out, and the yields.
 
-    The yields are stored in `evolution`, together with those of other points, at the index `case`.
+    The attribute `evolution` holds the yields of all the points that were solved together, and `case` is the index of
+    this point among them.
     """
 
     evolution: Evolution
@@ -64,7 +65,10 @@ class Solution(NamedTuple):
 
     @property
     def history(self) -> ThermalHistory:
-        """Return the plasma and the rates against temperature, for the batch in which this point was solved."""
+        """Return the input of this point's Boltzmann equations: the state of the plasma and the rates at each T.
+
+        The returned object covers all the sets of masses whose rates were computed together with this point's.
+        """
         return self.evolution.history
 
     @property

@@ -36,12 +36,14 @@ def stores_of(
     log_shares: Floats,
     log_conversion: Floats,
 ) -> Stores:
-    """Return the rates per time step at which the long-lived bound states `towers` form, are ionized and decay.
+    """Return the rates per time step at which long-lived bound states form, are ionized, annihilate and decay into X.
 
-    The rates are for the coupled Boltzmann equations at the coupling `lam`. The arrays in `towers` cover several
-    couplings, of which this one has the index `case`. log_shares[species, step] is ln of each species' fraction of its
-    gauge multiplet. log_conversion[pair of multiplets, step] is ln of the rate per step at which free particles
-    convert.
+    The rates are for the coupled Boltzmann equations at the coupling `lam`, in which each such state has a yield of its
+    own. Each entry of `towers` describes the ground state of one pair of particles with one total spin. Its arrays
+    cover several couplings, and `case` is the index of `lam` among them.
+
+    log_shares[species, step] is ln of each species' fraction of its gauge multiplet. log_conversion[pair of multiplets,
+    step] is ln of the rate per step at which unbound particles of one multiplet convert into the other.
     """
     (mass_point,), (timeline,), group_of = history.mass_points, history.timelines.each, group_numbers(groups)
     if not towers:

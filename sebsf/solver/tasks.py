@@ -22,10 +22,11 @@ _ROOM_FOR_MASS_POINTS, _ROOM_FOR_TASKS = 2000, 16000
 
 
 def mass_points_at_once(model: Model, n_max: int, refine: int) -> int:
-    """Return how many sets of masses can be computed in one batch without using too much memory.
+    """Return for how many sets of masses the rates can be computed in one batch without using too much memory.
 
-    The memory grows with the number of dark pairs, with `refine`², and with the cube of `n_max`, the highest principal
-    quantum number of the bound states.
+    The memory grows with the number of pairs of dark particles, with the square of `refine`, the factor by which the
+    numerical grids are made finer, and with the cube of `n_max`, the highest principal quantum number of the bound
+    states.
     """
     size = _pairs(model) * (refine**2 + (n_max / 10) ** 3)
     return max(1, min(int(_ROOM_FOR_MASS_POINTS / size), _MOST_MASS_POINTS))
@@ -62,7 +63,7 @@ class SharedWork:
 
     @cached_property
     def serves_any_lam(self) -> bool:
-        """Tell whether the cached rates are valid for every coupling λ, and not only for that of the first point."""
+        """Tell whether the rates cached for these masses hold at every coupling λ, and not just at a single one."""
         return not self.mass_point().is_for_one_lam
 
 
@@ -87,9 +88,10 @@ class Workbench:
         self._works: OrderedDict[tuple[Hashable, float | None], SharedWork] = OrderedDict()
 
     def in_batches(self, points: Sequence[Point], lams: Sequence[float]) -> Iterator[tuple[slice, list[Task]]]:
-        """Pair each point's cached rates with its coupling in `lams`, and yield these tasks in batches that fit memory.
+        """Yield the parameter points in batches that fit into memory, ready for solving their Boltzmann equations.
 
-        Each batch comes with the slice of `points` that it covers. `InputError` is raised if the model rejects a point.
+        Each batch is a slice of `points` and a list with one `Task` per point, which holds the cache of rates for the
+        point's masses and its coupling λ from `lams`. `InputError` is raised if the model rejects a point.
         """
         start = 0
         tasks: list[Task] = []

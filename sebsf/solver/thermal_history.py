@@ -52,8 +52,8 @@ class ThermalHistory:
     def without_relic(self, effects: Effects) -> dict[int, NoAnswerError]:
         """Find the sets of masses at which annihilation through bound states never ends, and return an error for each.
 
-        This happens only in the scenario `ionization_equilibrium`, if a binding energy exceeds twice the mass
-        splitting.
+        There is no relic density at such masses. This happens only if the bound states are assumed to stay in
+        ionization equilibrium, and a binding energy exceeds twice the mass splitting m_Y − m_X.
         """
         if effects.scenario != "ionization_equilibrium":
             return {}

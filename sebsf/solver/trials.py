@@ -41,7 +41,10 @@ _CLEAR_OF_THRESHOLDS = 2.0  # The bound holds from this multiple of the heaviest
 
 
 class Trials(NamedTuple):
-    """The first values to try for an unknown, such as λ, in solving for the target Ωh², with bounds on Ωh²'s change."""
+    """The first values to try for a quantity, such as λ, that is being tuned to give a target Ωh².
+
+    Where they are known, it also holds upper bounds on the change of ln Ωh² between neighbouring values.
+    """
 
     values: list[float]  # They rise.
     largest_changes: list[float] | None  # of ln Ωh² between neighbours; None where nothing is known
@@ -49,9 +52,10 @@ class Trials(NamedTuple):
 
 
 def first_trials(model: Model, point: Point, has_extensions: bool) -> Trials:
-    """Return the first values to try for the point's unknown (λ, δ, m_X or a parameter) in solving for the target Ωh².
+    """Return the first values to try when λ, the mass splitting δ, m_X or a model parameter is tuned to a target Ωh².
 
-    `has_extensions` says whether the user supplies rates of their own, in which case no bound on Ωh²'s change is known.
+    Where one is known, the result also has a bound on the change of ln Ωh² between neighbouring values, which lets root
+    finding skip some of them. None is known if the user supplies rates of their own (`has_extensions`).
     """
     values = _values(point)
     theory = None if point.unknown_is_a_parameter or point.solves_for_lam else _typical_theory(model, point)
@@ -94,15 +98,19 @@ def _usual_values(point: Point) -> list[float]:
 
 
 def _moves_m_X(point: Point) -> bool:
-    """Tell whether the dark-matter mass m_X changes while the point's unknown is varied to find the target Ωh².
+    """Tell whether the dark-matter mass m_X changes while a quantity of this point is tuned to give the target Ωh².
 
-    It does if the unknown is m_X, and also if it is the splitting δ while m_Y or Δm = m_Y − m_X is held fixed.
+    It does if that quantity is m_X itself, and also if it is the splitting δ = m_Y/m_X − 1 while m_Y or Δm = m_Y − m_X
+    is held fixed.
     """
     return point.unknown == "m_X" or (point.m_X is None and (point.m_Y, point.delta_m) != (None, None))
 
 
 def _unknown_at(point: Point, masses: set[float]) -> list[float]:
-    """Convert dark-matter masses into sorted values of the quantity that is solved for, m_X or the splitting δ."""
+    """Return, sorted, the values of the quantity that is tuned to a target Ωh² at which m_X equals each of `masses`.
+
+    That quantity is either m_X itself or the splitting δ = m_Y/m_X − 1.
+    """
     return sorted({getattr(masses_of(point._replace(m_X=mass)), str(point.unknown)) for mass in masses})
 
 
@@ -119,10 +127,10 @@ def _typical_theory(model: Model, point: Point) -> Theory | None:
 
 
 def _near_poles(point: Point, visible_masses: set[float]) -> list[float]:
-    """Return further trial values of the unknown, at which Ωh² may have a narrow dip.
+    """Return extra values to try where Ωh² may have a narrow dip, when m_X or the splitting is tuned to a target Ωh².
 
-    For each heavy particle of mass M outside the dark sector, they put m_X near its resonance at M/2, and at its
-    threshold M.
+    For each heavy particle of mass M outside the dark sector, these values put m_X near the resonance at M/2, and at
+    the threshold M.
     """
     heavy = {mass for mass in visible_masses if mass > 4 * _MASSES[0]}
     masses = {*heavy, *(mass / 2 * factor for mass in heavy for factor in _AROUND_A_POLE)}

@@ -18,7 +18,11 @@ from sebsf.solver.tasks import Task
 
 
 def rows_by_variation(names_by_row: Sequence[Sequence[str]]) -> dict[str, list[int]]:
-    """Given the names of the uncertainty variations that each point needs, return the points' indices for each name."""
+    """Map each variation of the calculation, such as a doubled scale of α_s, to the indices of the points that need it.
+
+    Variations serve to estimate the theoretical uncertainty. `names_by_row` lists the names of those that each point
+    needs.
+    """
     needing = {name: [row for row, names in enumerate(names_by_row) if name in names] for name in VARIATIONS}
     return {name: rows for name, rows in needing.items() if rows}
 
@@ -42,10 +46,12 @@ def omega_h2_band(tasks: Sequence[Task], effects: Effects, centrals: Sequence[Ou
 
 
 def band_of_unknown(unknown: str, central: Found, varied: Mapping[str, float | NoAnswerError]) -> Columns:
-    """Return the uncertainty band of the λ, δ or m_X that gives the target Ωh², as the columns of one table row.
+    """Return the uncertainty band of the λ, mass splitting δ or m_X that gives the target Ωh², as one row's columns.
 
-    `varied` has, for each variation of the calculation, its solution or the error that says why there is none. In that
-    case, the end of the band on the side where the solution would lie is None. Both are, if that side is not known.
+    The band spans the `central` value and the values in `varied`, each of which was found with one change to the
+    calculation, such as a doubled scale of α_s. If no value gives the target after such a change, `varied` holds an
+    error instead. The band's end on the side where the value would lie is then None, and both ends are None if that
+    side is not known.
     """
     parts = {name: None if isinstance(found, NoAnswerError) else found for name, found in varied.items()}
     reasons = {found.kind for found in varied.values() if isinstance(found, NoAnswerError)}

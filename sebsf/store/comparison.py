@@ -45,10 +45,10 @@ class _Side:
         self.point_columns = [name for name in dict.fromkeys(names) if name in self.rows]
 
     def point(self, name: str) -> pd.Series:
-        """Return the values of the input column `name` in the form in which the rows of two tables are matched.
+        """Return the input column `name` of a results table, in the form used to match its rows with another table's.
 
-        Real numbers are rounded to 10 digits. A value that was solved for to give the target Ωh², or that follows from
-        such a value, is replaced by NaN, since it is a result and may differ between the tables.
+        Real numbers are rounded to 10 digits. A value that was tuned to give the target Ωh², or that follows from such
+        a value, is replaced by NaN, since it is a result and may differ between the tables.
         """
         values = self.rows[name]
         # A search for a mass or for a model's parameter moves the masses that were not given, and the default T_R.

@@ -27,7 +27,10 @@ def tally(scan: Scan) -> dict[str, Any]:
 
 
 def first_words(column: pa.Array | pa.ChunkedArray) -> Counter[str]:
-    """Count how often each status (the word before the colon) or each flag occurs in a column of results."""
+    """Count how often each kind of status, or each warning flag, occurs in a column of results.
+
+    A status such as "failed: <reason>" is counted under the word before its colon.
+    """
     texts = pc.list_flatten(column) if pa.types.is_list(column.type) else column
     counter: Counter[str] = Counter()
     for entry in pc.value_counts(texts.drop_null()).to_pylist():

@@ -57,7 +57,8 @@ def absolute(path: Path) -> Path:
 def is_users(path: Path, home: Path) -> bool:
     """Tell whether a file is the user's own, and not part of the system, an installed package or a cache.
 
-    `home` is a folder known to be the user's. If it lies inside a system folder, that folder is not treated as one.
+    `home` is a folder known to be the user's. If it lies inside a system folder, the files in that system folder are
+    not excluded.
     """
     if path.suffix in (".nbi", ".nbc"):  # These are numba's cache.
         return False

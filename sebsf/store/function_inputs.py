@@ -40,7 +40,11 @@ class InputFiles:
         self._digests: Inputs = {}
 
     def path(self, name: str) -> Path:
-        """Return the absolute path of a data file, given the relative name under which stored results record it."""
+        """Return the absolute path of a data file that a user's function read, from its `name` in the stored results.
+
+        A name that begins with "<scan folder>/" is relative to the scan file's folder. Any other relative name starts
+        at the function's working directory.
+        """
         folder = self.scan_folder if name.startswith(_FROM_SCAN_FILE) else self.work_folder
         return absolute(folder / name.removeprefix(_FROM_SCAN_FILE))
 
@@ -135,7 +139,10 @@ class InputRecorder:
         return dict(sorted((name, self._digests[path]) for path in paths for name in self._names[path]))
 
     def adopt(self, inputs: Inputs) -> None:
-        """Add the data files that an earlier attempt of this job read, or raise `InputError` if one has changed."""
+        """Take over the record of the data files that the user's functions read in an earlier attempt at this job.
+
+        `inputs` maps the files' names to their hashes at that time. `InputError` is raised if a file has changed since.
+        """
         if changed := self._files.changed({"inputs": inputs}):
             raise _changed_under_the_job(changed[0])
         for name in inputs:
@@ -143,9 +150,9 @@ class InputRecorder:
 
     @contextmanager
     def _in_work_folder(self) -> Iterator[None]:
-        """Run the `with` block in the working directory of the user's functions, and then restore the job's own.
+        """Run the `with` block in the working directory of the user's Python functions, and then change back.
 
-        If a function changes its directory, the next call starts there.
+        If such a function changes the working directory, the next call of one starts in the new directory.
         """
         with chdir(self._functions_folder):
             try:
@@ -195,9 +202,10 @@ class InputRecorder:
         self._names.setdefault(path, set()).update(names)
 
     def _recorded_names(self, spelled: Path) -> set[str]:
-        """Return the names under which to record a data file that a user's function opened by the path `spelled`.
+        """Return the paths under which stored results record a data file that a user's function opened as `spelled`.
 
-        The names are relative wherever possible, so that they still point to the right file after the project is moved.
+        They serve to check later whether the file has changed. Wherever possible they are relative, to the working
+        directory or to the scan file's folder, so that they still point to the right file after the project is moved.
         """
         path = absolute(spelled)
         if str(spelled).startswith(self._fixed_prefixes):

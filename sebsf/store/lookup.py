@@ -29,7 +29,10 @@ POINTS_AT_ONCE = 250_000  # A grid is read in stretches of this many points.
 
 
 class State(IntEnum):
-    """Whether a point of a scan is missing, has failed or is done. Of several stored rows, the highest state wins."""
+    """Whether a parameter point of a scan is not yet computed, has failed, has no answer, or has a result.
+
+    If a point was stored several times, as after a retry, the row whose state has the highest value is used.
+    """
 
     MISSING = 0
     FAILED = 1  # A user's function or the solver raised an error.
@@ -62,11 +65,11 @@ def found_in(shard: pq.ParquetFile, group: int, grid: Grid, model: ScanModel, co
 
 
 class StoredPoints:
-    """The points of a scan that are already stored for one table and model, and that are still valid.
+    """The parameter points of a scan whose results, for one table and model, are already on disk and still valid.
 
-    A point is valid if the solver, the model, the user's functions and their data files are unchanged. `also_in` is a
-    second results folder to search, which a Snakemake storage plugin has filled with copies. Files whose names start
-    with `but_plan`, which identifies one run's set of jobs, are ignored.
+    A result is valid if the solver, the model, the user's functions and their data files are unchanged. `also_in` is a
+    second results folder to search, which a Snakemake storage plugin has filled with copies. `but_plan` leaves out the
+    results of one run: it is the name of that run's list of jobs, with which the names of their files begin.
     """
 
     def __init__(
@@ -136,10 +139,10 @@ class StoredPoints:
 
 
 def row_states(rows: pa.Table) -> np.ndarray:
-    """Return the `State` of each stored row of results, as read from its status.
+    """Classify each stored row of a scan's results by its status, and return the classes as values of the enum `State`.
 
-    A row has a result, or has none for a lasting reason such as overabundance, or its calculation raised an error. An
-    error in a user's function for an extra column is a fourth state.
+    A row has a result, or has none for a physical reason such as overabundance, or its calculation raised an error. The
+    fourth class is for an error in a Python function with which the user adds a column to the results.
     """
     is_answered = pc.equal(rows["status"], OK).to_numpy()
     has_failed = pc.starts_with(rows["status"], f"{StatusKind.FAILED}:").to_numpy()

@@ -1,6 +1,7 @@
 """Read and write origin.json, which records the scan file that a results folder was last run from.
 
-The file also says where, among the copies in the folder's inputs/, relative paths start.
+The folder keeps copies of the scan's input files in inputs/. origin.json also says which subfolders there stand for the
+scan file's folder and for the working directory, so that relative paths still lead to the right copies.
 """
 
 import json
@@ -37,7 +38,8 @@ def read_origin(folder: Path) -> Origin | None:
 def paths_start_at(scan_file: Path) -> Path:
     """Return the folder at which the relative paths in a scan file start, which is normally the file's own.
 
-    For the copy of a scan file in a results folder, it is the matching folder among the copied files in inputs/.
+    A results folder keeps a copy of the scan file, and copies of its input files in inputs/. For that copy of the scan
+    file, the result is the folder in inputs/ that stands for the original's folder.
     """
     if scan_file.name == SCAN_FILE_COPY and (origin := read_origin(scan_file.parent)):
         copies = scan_file.parent / INPUT_COPIES / origin.scan_folder
@@ -53,9 +55,10 @@ def folder_of_copies(scan_folder: Path) -> Path | None:
 
 
 def work_folder(scan_folder: Path) -> Path:
-    """Return the working directory for a scan's user functions, which is normally the current one.
+    """Return the directory in which the user's Python functions in a scan file run, normally the current one.
 
-    If the scan is rerun from a results folder, it is the copy of the original working directory in inputs/.
+    A results folder keeps copies of the scan file and, in inputs/, of the files that it uses. If the scan is rerun from
+    those copies, the result is the folder in inputs/ that corresponds to the original working directory.
     """
     if (copies := folder_of_copies(scan_folder)) and (origin := read_origin(copies.parent)):
         return (copies / origin.work_folder).resolve()

@@ -78,9 +78,9 @@ def _reason(provenance: dict[str, Any], model: ScanModel, input_files: InputFile
 
 
 def owner_of_table(scan: Scan) -> str | None:
-    """Return the scan file that made the existing relic.parquet, if that table does not match this scan.
+    """Return the path of the scan file that made the relic.parquet in this scan's results folder, if it is outdated.
 
-    The result is None if the table is up to date, or does not exist.
+    The result is None if that table of relic densities is up to date with this scan, or does not exist.
     """
     if not table_path(scan, "relic").exists() or is_current(scan, "relic"):
         return None

@@ -14,9 +14,9 @@ KEYS, VALUES, REASON = "keys", "values", "column_status"
 
 
 def expression_columns(name: str, expression: Expression, table: pa.Table) -> dict[str, pa.Array]:
-    """Evaluate a user's expression on a table, and return the columns `name` and `name_status`.
+    """Evaluate the formula by which a user defines the extra column `name`, in each row of a table of results.
 
-    The status is "ok", or says why the value is null.
+    Return that column and the column `<name>_status`, which is "ok" or says why the value is null.
     """
     values = expression.values(table)
     reasons = pa.repeat("undefined: it is not a finite number", len(table))
@@ -26,10 +26,10 @@ def expression_columns(name: str, expression: Expression, table: pa.Table) -> di
 
 
 def function_columns(name: str, rows: pa.Table, keys: Sequence[str]) -> dict[str, pa.Array]:
-    """Turn the stored return values of a user's column function into table columns, with `name_status`.
+    """Build table columns from the stored values of a Python function with which the user adds `name` to the results.
 
-    Each key of a returned mapping gives a column `name_key`. A plain number has the key "", and gives the column
-    `name`.
+    If the function returned mappings, each of `keys` gives a column `<name>_<key>`. A plain number is stored under the
+    key "", and gives the column `<name>`. The column `<name>_status` says why a row has no values, if it has none.
     """
     lists_of_keys, lists_of_values = rows[KEYS].combine_chunks(), rows[VALUES].combine_chunks()
     row_of_entry, row_numbers = pc.list_parent_indices(lists_of_keys), pa.array(range(len(rows)), pa.int64())
@@ -42,15 +42,19 @@ def function_columns(name: str, rows: pa.Table, keys: Sequence[str]) -> dict[str
 
 
 def keys_in(rows: pa.Table) -> list[str]:
-    """List the keys of the mappings that a user's column function returned in these rows, in order of appearance."""
+    """List the keys of the mappings returned by a user's Python function that adds columns to a scan's results.
+
+    `rows` holds the function's stored return values, one per point. Each key is listed once, in order of appearance.
+    """
     return pc.unique(pc.list_flatten(rows[KEYS])).to_pylist()
 
 
 def keys_named_in(name: str, words: Collection[str]) -> list[str]:
-    """Guess the keys of the mapping that the user's function for the column `name` will return, before it has run.
+    """Guess the keys of the mapping that a user's Python function will return for the extra results column `name`.
 
-    `words` are the names that the expressions of other columns use. If one of them is `r_max`, the function for the
-    column `r` should return the key "max". The key "" stands for a function that returns a plain number.
+    Each key gives a column `<name>_<key>`, which the user's formulas for other columns may refer to. `words` are the
+    names in those formulas. So if one of them is `r_max` and `name` is "r", the key "max" is expected. The key ""
+    stands for a function that returns a plain number.
     """
     keys = [word.removeprefix(f"{name}_") for word in sorted(words) if word.startswith(f"{name}_")]
     keys = [key for key in keys if f"_{key}" != STATUS]

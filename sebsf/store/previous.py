@@ -14,10 +14,11 @@ from sebsf.store.own_files import LEDGER, OwnFiles, remove_if_empty
 
 
 def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str], keeps_scan_file: bool) -> list[str]:
-    """Move outdated tables, with their exports and figures, into previous/, and return messages for the user.
+    """Move a scan's outdated tables, exported copies and figures into previous/, and return messages for the user.
 
-    `figures` names the files that sebsf wrote in figures/. If `keeps_scan_file`, the current run is reading the
-    scan.yaml and inputs/ of this folder, so those are copied instead of moved.
+    `folder` is the scan's results folder, and `figures` names the files that sebsf wrote in its figures/. The folder
+    also holds copies of the scan file and its input files, scan.yaml and inputs/. If the current run is reading those
+    (`keeps_scan_file`), they are copied instead of moved.
     """
     moved = [f"{table}.parquet" for table in tables if (folder / f"{table}.parquet").exists()]
     exports = [name for name in OwnFiles(folder).names if name not in (SCAN_FILE_COPY, ORIGIN, VERSIONS)]

@@ -60,7 +60,10 @@ def provenance_in(shard: pq.ParquetFile) -> dict[str, Any]:
 
 
 def given_columns(rows: pa.Table) -> AxisValues:
-    """Return the input values of stored points, from the columns "given.…", as arrays named without that prefix."""
+    """Return the inputs (masses, coupling, settings) of the parameter points in `rows`, as a dictionary of arrays.
+
+    They are read from the columns whose names start with "given.". The dictionary's keys lack that prefix.
+    """
     return {name.removeprefix(GIVEN): rows[name].to_numpy() for name in rows.column_names if name.startswith(GIVEN)}
 
 

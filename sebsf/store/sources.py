@@ -39,9 +39,10 @@ class ScanSource:
         return self.path.resolve() == (folder / SCAN_FILE_COPY).resolve()
 
     def function_inputs(self) -> set[Path]:
-        """Return the data files that the user's functions name in their code, or have read to compute existing results.
+        """Return the paths of the data files that the user's Python functions in this scan file depend on.
 
-        Only result tables that are still up to date are consulted.
+        These are the files that the functions name in their code, and those that they read while computing any table of
+        results that is still up to date.
         """
         paths = set()
         for scan in self.scans:
@@ -54,7 +55,7 @@ class ScanSource:
 
 
 def read_source(path: Path, folder: Path | None = None, name: str = "") -> ScanSource:
-    """Read a scan file, and return its scans with the user's files that it names, such as models and cards."""
+    """Read a scan file, and return its scans and the paths of the user's files in it, such as parameter cards."""
     start = folder or paths_start_at(path)
     scan_file = read_scan_file(path, start)
     start = absolute(start)
@@ -91,9 +92,10 @@ class SourceCopy:
         return self._write(added | set(map(Path, origin.not_copied)), copies) if added else []
 
     def _write(self, files: Iterable[Path], copies: dict[Path, Path]) -> list[str]:
-        """Copy `files` into the results folder's inputs/, write scan.yaml and origin.json, and return any messages.
+        """Copy a scan file and the input `files` that it uses to its results folder, and return messages for the user.
 
-        `copies` maps original paths to existing copies that are to be kept.
+        The scan file becomes scan.yaml, the `files` go into inputs/, and origin.json records which scan file was
+        copied. `copies` maps original paths to existing copies that are to be kept.
         """
         if self._source.is_the_copy_in(self._folder):
             return []

@@ -80,7 +80,7 @@ def write_table(scan: Scan, table: str, path: Path, partial: bool = False) -> in
 
 
 class _ModelRows:
-    """The stored rows of one model of a scan, from which its part of a final table in `folder` is assembled."""
+    """Reads the results that a scan's jobs have stored for one model, and turns them into rows of a final table."""
 
     def __init__(self, scan: Scan, table: str, model: ScanModel, folder: Path) -> None:
         self._model, self._grid, self._kept = model, scan.grids[table], scan.kept
@@ -183,10 +183,11 @@ def _joined_lists(first: pa.ChunkedArray, second: pa.ChunkedArray) -> pa.Chunked
 
 
 def _parameter_columns(grid: Grid, indices: Ints, solutions: Floats) -> dict[str, pa.Array]:
-    """Return a table column for each model parameter that a scan sets, at the grid points `indices`.
+    """Return a table column for each model parameter that a scan sets, at the grid points numbered `indices`.
 
-    `solutions` has, for each point, the value of the parameter that was solved for, or NaN if there is none. A
-    parameter that is complex at any point is stored as text, since Parquet has no complex type.
+    Where a parameter was tuned to give the target Ωh², its value comes from `solutions`, which has one entry per point
+    and is NaN if no value was found. A parameter that is complex at any point is stored as text, since Parquet has no
+    complex type.
     """
     names = sorted(name for name in grid.axis_of if name.startswith(PARAMETER))
     given = grid.columns(indices) if names else {}

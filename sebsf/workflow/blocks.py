@@ -78,8 +78,9 @@ class Block(NamedTuple):
 def cut_into_blocks(scan: Scan, sizing: Sizing, but_plan: str) -> list[Block]:
     """Divide the points of a scan that have no stored result into blocks, each of which is the work of one job.
 
-    `but_plan` is the name of this run's list of jobs. Points that those jobs have stored already still count as
-    missing, so that a resumed run gets the same blocks as it had at first.
+    `but_plan` is the name of the list of jobs that is being made, with which the names of their result files begin. The
+    points in those files count as not yet computed, so that a run that is interrupted and resumed gets the same blocks
+    as it had at first.
     """
     parts = [part for part in _missing_points(scan, sizing.retry_failed, but_plan) if part.is_missing.any()]
     total_seconds = sum(part.seconds for part in parts)

@@ -36,10 +36,11 @@ class Computed(NamedTuple):
 
 
 class Calculator:
-    """Computes the result rows for a job's points, in the current process.
+    """Computes the result rows for the parameter points of one job of a scan, in the current process.
 
-    `order` names the model, the table to fill and the user's functions. `inputs` records the data files that those
-    functions read for the job's earlier rows, so that a change in one of these files is noticed.
+    `order` holds the job's instructions: the model, the table to fill and the user's Python functions. `inputs` has the
+    hashes of the data files that those functions read for the job's earlier rows, so that a change in one of these
+    files is noticed.
     """
 
     def __init__(self, order: Order, inputs: Inputs, meanwhile: Callable[[], None] | None = None) -> None:
@@ -89,7 +90,11 @@ class Calculator:
             return Computed(table, error)
 
     def close(self) -> None:
-        """Do nothing. The method exists so that this class can be used like `IsolatedCalculator`."""
+        """Do nothing, since the points are computed in this process and there is no child process to end.
+
+        The method exists so that this class can be used like `IsolatedCalculator`, which computes them in a child
+        process.
+        """
 
 
 class _CrashError(Exception):

@@ -46,9 +46,10 @@ class StoredResult(Result):
         raise AttributeError(f"a result has no '{name}', and no column above has that name")
 
     def write_card(self, path: str | os.PathLike[str] | None = None, format: str = "dmsimpt") -> Path:  # type: ignore[override]
-        """Write the parameters of this point as a parameter card, and return the path of the file.
+        """Write this result's masses, coupling and model parameters as a parameter card, and return the file's path.
 
-        Without `path`, the card is a temporary file, which is removed when the user's function returns.
+        The user's Python function that computes an extra column of a scan can call this. Without `path`, the card is a
+        temporary file, which is removed when that function returns.
         """
         path = Path(path or Path(self.scratch, f"{format}.dat"))
         path.write_text(card_of(self.loaded_model, vars(self), format), encoding="utf-8")
@@ -56,9 +57,11 @@ class StoredResult(Result):
 
 
 class ColumnFunction:
-    """A user's Python function that defines an extra column of a scan, with the earlier such columns that it reads.
+    """A Python function that the user gives in a scan file to add a column to the results.
 
-    Every function of the user's is first passed through the decorator `wrapped`, which records the files that it opens.
+    The function may read other columns that the user has defined above it in that file, so their definitions are held
+    here too. Each of these functions is first passed through the decorator `wrapped`, which records the files that it
+    opens.
     """
 
     def __init__(self, code: UserCode, model: Model, wrapped: Callable[[Function], Function]) -> None:
@@ -70,9 +73,10 @@ class ColumnFunction:
         }
 
     def columns(self, points: list[Point], solved: Columns) -> Columns:
-        """Call the user's function at each point, and return its values, with a reason wherever it gave none.
+        """Call the Python function with which the user adds a column to a scan's results, at each parameter point.
 
-        `solved` holds the results at these points: every column of the table of relic densities.
+        Return the values that it gives, with a reason wherever it gives none. `solved` holds the function's input,
+        which is every column of the table of relic densities at these points.
         """
         above: dict[str, pa.Array] = {}
         words = {word for entry in self._above.values() if isinstance(entry, Expression) for word in entry.names}
@@ -121,7 +125,7 @@ class ColumnFunction:
 
 
 def _numbers(returned: Any) -> dict[str, float | None]:
-    """Convert what a user's column function returned into a dictionary of floats.
+    """Convert the return value of a user's Python function, which fills extra columns of a scan, into a dict of floats.
 
     A mapping keeps its keys, a single number gets the key "", and None gives an empty dictionary. A value that is not
     finite becomes None.

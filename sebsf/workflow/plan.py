@@ -70,10 +70,10 @@ class Plan:
 
 
 def _name_and_sizing(scan: Scan, sizing: Sizing, is_finished: bool) -> tuple[str, Sizing]:
-    """Return the name of a scan's plan (its list of jobs), and the settings that divide the scan into those jobs.
+    """Return the name of a scan's plan (its list of jobs), and the settings, such as time per job, that size its jobs.
 
-    A plan on disk is reused, with its name, while it is valid. The settings are `sizing`, except that a finished scan
-    keeps those with which its plan was made.
+    If an earlier run has left a plan on disk that is still valid, its name is returned. The settings returned are those
+    given as `sizing`, except that a finished scan keeps those with which its plan was made.
     """
     counts = _whether_shards_count(scan)
     for path in () if sizing.retry_failed else scan_folder(scan).glob("plans/*.zip"):

@@ -40,7 +40,7 @@ class Header(NamedTuple):
 
 
 class Order(NamedTuple):
-    """The instructions for one job of a scan: which table to fill, with which model, cards and functions of the user's.
+    """The instructions for one job of a scan: the table to fill, and the model, parameter cards and user code to use.
 
     The paths of the user's files are relative to `user_code.folder`.
     """
@@ -71,7 +71,10 @@ def read_member(plan: Path, name: str) -> pq.ParquetFile:
 
 
 def order_in(block: pq.ParquetFile) -> Order:
-    """Read a job's instructions (its model, table and user functions) from the metadata of its file of points."""
+    """Read the instructions for one job of a scan from the metadata of the Parquet file that lists the job's points.
+
+    They say which table of results to fill, and with which model and Python functions of the user's.
+    """
     order = Order(*json.loads(block.schema_arrow.metadata[b"order"]))
     return order._replace(user_code=UserCode(*order.user_code))
 
@@ -97,7 +100,10 @@ def with_its_files(order: Order, plan: Path) -> Iterator[Order]:
 
 
 def is_superseded(plan: Path) -> bool:
-    """Tell whether a later run has replaced or removed this job's plan file, and so has taken over the job's points."""
+    """Tell whether a later run of the scan has taken over the parameter points that this job is computing.
+
+    It has if it has replaced or removed `plan`, the zip file that assigns the points to the jobs.
+    """
     header, began = read_header(plan), float(os.environ.get(RUN_BEGAN_VARIABLE, "inf"))
     return header.run_began > began if header else not plan.exists()
 

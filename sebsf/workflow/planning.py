@@ -39,8 +39,8 @@ _OF_A_PLAN = re.compile(r"(.+-)?[0-9a-f]{16}(-\d.*)?\.(zip|log)|[0-9a-f]{10}-\d+
 def make_room(plan: Plan, source: ScanSource) -> list[str]:
     """Prepare a scan's results folder for a new run, and return the messages for the user.
 
-    Outdated tables and figures move to previous/, and the plans and logs of earlier runs are deleted. The scan file and
-    the files that it names are copied into the folder.
+    Outdated tables and figures move to the subfolder previous/, and the job lists and logs of earlier runs are deleted.
+    The scan file and the files that it names are copied into the folder.
     """
     scan = plan.scan
     folder, figures = scan_folder(scan), figures_folder(scan)
@@ -56,9 +56,11 @@ def make_room(plan: Plan, source: ScanSource) -> list[str]:
 
 
 def write_plan(plan: Plan, path: Path) -> None:
-    """Write the zip file from which each job of a scan reads its points, its instructions and the user's files.
+    """Write the zip file from which each job of a scan reads its parameter points, instructions and the user's files.
 
-    `plan_file.py` describes the contents. `make_room` must have copied the user's files into the results folder first.
+    `plan` is the division of the scan into jobs, and `plan_file.py` describes the zip file's contents. The user's
+    files, such as models, are taken from their copies in the results folder, so the function `make_room` must have made
+    those copies first.
     """
     models = {model.digest: model for model in plan.scan.models}
     solved_before = lru_cache(1)(lambda digest: StoredPoints(plan.scan, "relic", models[digest], but_plan=plan.name))
@@ -79,7 +81,10 @@ def write_plan(plan: Plan, path: Path) -> None:
 
 
 def _pack_files(plan: Plan, archive: ZipFile) -> list[str]:
-    """Add copies of the user's model files, cards and code to the zip archive, and return the originals' paths."""
+    """Add the user's model files, parameter cards and code to the zip archive that a scan's jobs read.
+
+    The files are taken from their copies in the results folder. The paths of the originals are returned.
+    """
     folder = scan_folder(plan.scan)
     copies, origin = OwnFiles(folder / INPUT_COPIES), read_origin(folder)
     files = [path for name in copies.names if (path := copies.folder / name).exists()]
@@ -130,10 +135,11 @@ def _order(plan: Plan, block: Block) -> Order:
 
 
 def _write_block(archive: ZipFile, name: str, block: Block, order: Order) -> None:
-    """Write the points of one job to the zip archive as the Parquet file `name`, with `order` in its metadata.
+    """Write the parameter points of one job of a scan into a zip archive, as the Parquet file `name`.
 
-    Settings that do not affect the job's results are left out, such as `direct_detection` for a job that computes Ωh².
-    Its results then stay valid when those settings change.
+    The job's instructions, `order`, go into that file's metadata. Settings that do not affect the job's results are
+    left out, such as `direct_detection` for a job that computes Ωh². Its results then stay valid when those settings
+    change.
     """
     left_out = settings_without_effect(order.table)
     tables = (

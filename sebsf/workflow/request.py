@@ -26,7 +26,10 @@ class Request(NamedTuple):
     plan: Plan
 
     def write(self) -> Path:
-        """Pickle this object into a file under .snakemake/, for the workflow's rules to read, and return the path."""
+        """Pickle this parsed scan file and its list of jobs for the Snakemake rules, and return the file's path.
+
+        The file is under .snakemake/.
+        """
         path = Path(".snakemake", "sebsf", "requests", self.plan.scan.name, f"{self.plan.name}.pickle")
         with replacing(path) as temporary, temporary.open("wb") as file:
             pickle.dump((self, time.time()), file)  # Snakemake would take a file with the same bytes for unchanged.

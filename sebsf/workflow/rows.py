@@ -46,9 +46,10 @@ def computed_columns(table: str, model: Model, points: list[Point], known: Colum
 
 
 def _evaluated(model: Model, points: list[Point], extensions: Extensions, channels: bool = False) -> Columns:
-    """Compute the relic density at these points, and return the solver's columns with one more, `SOLVED_PARAMETER`.
+    """Compute the relic density at these points, and return the columns of results.
 
-    Where a model's own parameter was solved for, that column has the value found, so that it is stored with the result.
+    An added column, named by the constant `SOLVED_PARAMETER`, has the value found wherever a parameter of the model was
+    tuned to give the target Ωh². It is None at the other points.
     """
     columns = evaluate(model, points, extensions, channels=channels, strict=False)
     solutions = [
@@ -59,9 +60,9 @@ def _evaluated(model: Model, points: list[Point], extensions: Extensions, channe
 
 
 def with_parameters(points: list[Point], solved: Columns) -> Columns:
-    """Return the stored results `solved` with a column `parameters`, of the model's parameters at each point.
+    """Return the relic-density results `solved` with an added column `parameters`, of each point's model parameters.
 
-    If one of them was solved for, it has the value that was found.
+    A parameter that was tuned to give the target Ωh² has the value that was found.
     """
     parameters = [
         dict((point if solution is None else filled(point, solution)).parameters)
@@ -98,7 +99,10 @@ def as_table(table: str, columns: Columns) -> pa.Table:
 
 
 def _yields(model: Model, point: Point, extensions: Extensions) -> Columns:
-    """Return one table row with the yields Y(x) of a point. Each of its results is a list over x = m_X/T."""
+    """Return one table row with the yields Y = n/s of a parameter point as the universe cools.
+
+    The cell for x = m_X/T holds a list of values, and the cell of each yield holds a list with its value at each x.
+    """
     row, columns = _computed(model, point, extensions, lambda solved: yield_columns(model, solved, extensions))
     lists = {name: [_nulled(columns.get(name, [math.nan]))] for name in ("x", *YIELD_COLUMNS)}
     return row | lists | {"status": columns.get("status", row["status"])[:1]}
@@ -115,10 +119,10 @@ def _rates(model: Model, point: Point, x: list[float], extensions: Extensions) -
 def _computed(
     model: Model, point: Point, extensions: Extensions, compute: Callable[[Point], Columns]
 ) -> tuple[Columns, Columns]:
-    """Return the settings and status of a point as a table row, and the columns that `compute` gives at that point.
+    """Call `compute` at a parameter point, and return (a row with its settings and status, the computed columns).
 
-    If the point has an unknown, such as the λ that gives the observed Ωh², that is solved for first. If either step
-    fails, the status says why, and the second result is empty.
+    If the point asks for a quantity such as λ to be tuned to give a target Ωh², that is done first. If the tuning or
+    `compute` fails, the status says why, and there are no computed columns.
     """
     if point.unknown:
         columns = _evaluated(model, [point], extensions)

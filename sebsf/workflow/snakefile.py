@@ -106,7 +106,10 @@ class Scans:
         return [f"results/{name}/{path}" for path in (plan.path, *plan.shards)]
 
     def solved_shards(self, wildcards: Any) -> list[str]:
-        """List the files of relic densities that a job of the rule `derive` reads, to compute further columns from."""
+        """List the files of relic densities that one job of the Snakemake rule `derive` needs as its input.
+
+        That rule adds further results, such as those for direct detection, to points whose Ωh² is already computed.
+        """
         folder = f"results/{wildcards.scan}/shards/relic-{wildcards.physics}"
         blocks = range(int(wildcards.start), int(wildcards.stop))
         return [f"{folder}/{wildcards.plan}-{block}.parquet" for block in blocks]
@@ -124,10 +127,10 @@ class Scans:
         return f"results/{scan.name}/figures/{manifest.NAME}"
 
     def request_for_tables(self, name: str) -> Any:
-        """Return the input file of the Snakemake rules that plan the scan `name` and write its tables.
+        """Return the input file of the Snakemake rules that prepare the jobs of the scan `name` and write its tables.
 
-        If the tables are outdated, the file is newer than they are, so that the rules run. Otherwise it is marked
-        `ancient`, and Snakemake ignores its date.
+        The file holds the parsed scan file and the list of jobs. If the tables are outdated, it is newer than they are,
+        so that the rules run. Otherwise it is marked `ancient`, which makes Snakemake ignore its date.
         """
         plan = self._plan(name)
         outputs = [*self.tables(plan.scan), f"results/{name}/{plan.path}"]
@@ -136,8 +139,8 @@ class Scans:
     def request_for_figures(self, name: str) -> Any:
         """Return the input file of the Snakemake rule that draws the figures of the scan `name`.
 
-        If the figures are outdated, the file is newer than they are, so that the rule runs. Otherwise it is marked
-        `ancient`, and Snakemake ignores its date.
+        The file holds the parsed scan file and the list of jobs. If the figures are outdated, it is newer than they
+        are, so that the rule runs. Otherwise it is marked `ancient`, which makes Snakemake ignore its date.
         """
         scan = self._scans[name]
         outputs = [self.list_of_figures(scan), *self.figures(scan, "png", "pdf", "csv", "curves.csv")]

@@ -58,10 +58,10 @@ def tables(request: Path, *paths: Path) -> list[str]:
 
 
 def figures(request: Path, their_list: Path) -> list[str]:
-    """Draw a scan's figures, write their index to the file `their_list`, and return messages for the user.
+    """Draw a scan's figures, write the list of them to the file `their_list`, and return messages for the user.
 
-    If the user has changed only the figures in the scan file, the copy of the scan file in the results folder is
-    updated here too.
+    The results folder keeps a copy of the scan file. If the scan's tables were already up to date, as when the user has
+    edited only the definitions of the figures, that copy is updated here too.
     """
     from sebsf.store.layout import scan_folder
     from sebsf.store.sources import SourceCopy
