@@ -410,7 +410,10 @@ def _prepared(model: ModelLike, settings: dict[str, Any], **search: Any) -> tupl
 
 
 def _extensions(settings: dict[str, Any]) -> Extensions:
-    """Remove the keywords `colour_weights`, `sigma` and `extra_sigma_v` from `settings`, and return their values."""
+    """Remove from `settings` the keywords with which a user changes the annihilation rates, and return their values.
+
+    These are `colour_weights`, `sigma` and `extra_sigma_v`, which `relic_density` describes.
+    """
     given = {key: value for key in _EXTENSIONS if (value := settings.pop(key, None)) is not None}
     return Extensions(**given) if given else _NO_EXTENSIONS
 

@@ -1,4 +1,7 @@
-"""Finds the areas of a map that a limit excludes or in which a condition holds, and those that cannot be tested."""
+"""Finds the areas of a plotted parameter plane that an experimental limit excludes, or in which a condition holds.
+
+It also finds the areas in which the limit or the condition, such as "lambda > 2", cannot be tested.
+"""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +25,10 @@ _OFFSETS = np.column_stack([np.arange(89) + 0.5, np.arange(89) * 55 % 89 + 0.5])
 
 
 class Verdict(NamedTuple):
-    """The area of a map that one limit excludes or in which one condition holds, its edge, and the untested areas."""
+    """The area of a plotted parameter plane that one experimental limit excludes, or in which one condition holds.
+
+    It comes with the area's edge, and with the areas in which the limit or the condition cannot be tested.
+    """
 
     inside: Region  # A limit excludes these points, or a condition holds at them.
     edge: list[Floats]  # These are the pieces of the line on which the limit is met, or the condition changes.
@@ -33,10 +39,11 @@ class Verdict(NamedTuple):
 
 
 def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
-    """Return the area that an experimental limit excludes in one part (`regime`) of a map, as a `Verdict`.
+    """Return the area that an experimental limit excludes in a plot of a parameter plane, as a `Verdict`.
 
-    That also holds the area's edge, and the areas that the limit cannot test. The predicted signal is interpolated
-    first and then compared with the limit, so that the limit keeps its own shape between the scanned points.
+    That also holds the area's edge, and the areas that the limit cannot test. Only `regime` is considered, a part of
+    the plane in which the results vary smoothly. The predicted signal is interpolated first and then compared with the
+    limit, so that the limit keeps its own shape between the scanned points.
     """
     at_nodes = {name: regime.nodes(name) for name in limit.places}
     places = {name: _smoothed(sheet, regime, name) for name in limit.places}
@@ -66,10 +73,11 @@ def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
 
 
 def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> Verdict:
-    """Return the area in which a user's condition, such as "lambda > 2", holds within one part (`regime`) of a map.
+    """Return the area of a plotted parameter plane in which a user's condition, such as "lambda > 2", holds.
 
-    The edge is found from the interpolated columns. Text, flags and tests of equality cannot be interpolated, so their
-    edge runs about halfway between the scanned points.
+    Only `regime` is considered, a part of the plane in which the results vary smoothly. The area's edge is found by
+    interpolating the results. Text, warning flags and tests of equality cannot be interpolated, so their edge runs
+    about halfway between the scanned points.
     """
     truth = regime.nodes(condition.truth_column)
     known = sheet.part(regime.region, ~np.isnan(truth))
@@ -85,10 +93,11 @@ def verdict_of_condition(sheet: Sheet, regime: Regime, condition: Condition) -> 
 
 
 def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None = None) -> Smoothed:
-    """Interpolate a result column onto the fine plotting grid in one part (`regime`) of a map.
+    """Interpolate a result column from the scanned points onto the fine grid on which a parameter plane is plotted.
 
-    If `of_rows` is given, its values, one per row, are used instead of the column's. Masses and scanned quantities are
-    not interpolated, but computed exactly on the fine grid.
+    Only `regime` is covered, a part of the plane in which the results vary smoothly. If `of_rows` is given, its values,
+    one per scanned point, are used instead of the column's. Masses and scanned quantities are not interpolated, but
+    computed exactly on the fine grid.
     """
     of_rows = regime.rows[column].to_numpy(dtype=float) if of_rows is None else of_rows
     if column in sheet.fine_columns and np.array_equal(of_rows, regime.rows[column], equal_nan=True):
@@ -106,19 +115,20 @@ def _smoothed(sheet: Sheet, regime: Regime, column: str, of_rows: Floats | None 
 
 
 def _with_nulls(smoothed: Smoothed, regime: Regime) -> Floats:
-    """Return a column's interpolated values in one part (`regime`) of a map, with NaN around the points that are null.
+    """Return a result interpolated over a plot's parameter plane, with NaN around the scanned points that lack it.
 
-    Values that were extrapolated beyond the outer edge of that part are kept, so that contours can reach the edge.
+    `regime` is the part of the plane that was interpolated, in which the results vary smoothly. Values that were
+    extrapolated beyond its outer edge are kept, so that contours can reach the edge.
     """
     side = smoothed.region.side
     return np.where((side < -FAR / 2) & (side < regime.region.side), np.nan, smoothed.values)
 
 
 def _side_of(expression: Expression, columns: dict[str, Floats]) -> Floats:
-    """Evaluate a condition on a map's fine grid, and return a field that is positive just where it holds.
+    """Evaluate a condition, such as "lambda > 2", on a plot's grid, as an array that is positive where it holds.
 
-    Near the edge the field is 2f − 1, where f is the fraction of a point's surroundings in which the condition holds.
-    That makes the edge smooth.
+    Near the edge of that area the value is 2f − 1, where f is the fraction of a grid point's surroundings in which the
+    condition holds. That makes the edge, drawn as the contour at zero, smooth.
     """
 
     def holds(values: dict[str, Floats]) -> np.ndarray:

@@ -34,8 +34,8 @@ _LOWEST_SCALE = math.exp(_STEP * _FIRST_NODE)
 def running_table(alpha_s_mz: float, scale_factor: float = 1.0) -> Floats:
     """Return a table of 1/α_s against ln Q for the given α_s(M_Z), which the function `alpha_s` interpolates.
 
-    For a variation of the scale, the entry at Q holds 1/α_s(scale_factor × Q), with a factor of at most 2. The array is
-    cached and shared, so it must not be modified.
+    The entry at Q holds 1/α_s(scale_factor × Q). That factor, at most 2, serves to estimate the scale uncertainty. The
+    array is cached and shared, so it must not be modified.
     """
     crd = rundec.CRunDec()
 

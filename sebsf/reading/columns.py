@@ -31,7 +31,7 @@ _HEPDATA_ERROR_OR_EDGE = re.compile(r".* (?:[+-]|LOW|HIGH)")
 
 
 class Column(NamedTuple):
-    """One column of a curve's file: its title, and its numbers without any conversion of units. A gap is NaN."""
+    """One column in the data file of a published curve: its title, and its numbers as written, with NaN if missing."""
 
     title: str  # It is empty if the file has none.
     values: np.ndarray
@@ -39,12 +39,12 @@ class Column(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Return the column's title, followed by any qualifiers such as "Observed"."""
+        """Return the column's title, followed by any labels that HEPData attaches to the column, such as "Observed"."""
         return f"{self.title} {self.qualifiers}".strip()
 
 
 class Block(NamedTuple):
-    """A group of columns in a curve's file that have the same rows, with the file's comments and line numbers."""
+    """One table within the data file of a published curve: its columns, line numbers, and the file's comments."""
 
     columns: list[Column]
     places: list[str]  # These give the place of each row, such as "line 7", for error messages.
@@ -65,9 +65,9 @@ def number_or_gap(cell: str, where: str) -> float:
 
 
 def text_blocks(text: str) -> Iterator[Block]:
-    """Parse the text of a curve's file, and yield each block of rows as columns of numbers.
+    """Parse the text of a published curve's data file, and yield each table in it as columns of numbers.
 
-    Most files are one block. HEPData's CSV has one for each dependent variable.
+    Most files have one table. HEPData's CSV has one for each dependent variable.
     """
     lines, numbers = numbered_lines(text)
     lines = [line[:_LONGEST_LINE] for line in lines]
@@ -209,7 +209,10 @@ def _hepdata_qualifiers(heading: list[str], delimiter: str, places: list[int]) -
 
 
 def _datasets(heading: list[str], delimiter: str) -> dict[int, str]:
-    """Return the name of each Y column's dataset, which WebPlotDigitizer writes above the titles X,Y,X,Y."""
+    """Return the name of each dataset in a WebPlotDigitizer CSV file, keyed by the index of its column of y values.
+
+    That program writes the names in the line above the column titles X,Y,X,Y.
+    """
     if len(heading) < 2 or set(split(heading[-1], delimiter)) != {"X", "Y"}:
         return {}
     return {place + 1: name for place, name in enumerate(split(heading[-2], delimiter)) if name}
@@ -234,7 +237,7 @@ def _titles(heading: list[str], delimiter: str, places: Sequence[int]) -> tuple[
 
 
 def _as_titles(line: str, delimiter: str, places: Sequence[int]) -> list[str] | None:
-    """Split a line into one title for each column in `places`, or return None if it cannot be split so.
+    """Split a table's header line into one title for each column index in `places`, or return None if that fails.
 
     Other separators than the rows' `delimiter` are tried too, since numpy.savetxt writes the header as it was typed.
     """

@@ -40,7 +40,10 @@ class Curve(NamedTuple):
 
 
 class Numbered(NamedTuple):
-    """A column of a curve's file, with the number by which a user can choose it and the block of rows it is in."""
+    """A column in the data file of a published curve, such as an exclusion limit, with a number to choose it by.
+
+    `block` is the table within the file that holds the column. A CSV file from HEPData can have several.
+    """
 
     number: int
     column: Column
@@ -54,9 +57,10 @@ class Numbered(NamedTuple):
 
 
 def read_columns(path: Path, independent: int = 1) -> list[Numbered]:
-    """Read every column of numbers in a curve's file, which may be plain text, CSV or HEPData's YAML.
+    """Read every column of numbers in a file of published data, such as a limit, in plain text, CSV or HEPData's YAML.
 
-    A YAML table must have `independent` independent variables: one for a curve, and two for a map over two masses.
+    A YAML table must have `independent` independent variables: one for a curve, and two for values over a plane of two
+    masses.
     """
     text = read_text(path, _LARGEST_FILE)
     document = read_yaml(path) if _HEPDATA_YAML.search(text) else None
@@ -93,7 +97,7 @@ def read_curve(path: Path, column: Any = None) -> Curve:
 
 
 def starts_a_curve(each: Numbered) -> bool:
-    """Tell whether a column of a curve's file holds x values.
+    """Tell whether a column in the data file of one or several published curves holds x values.
 
     It does if it is the first column, or repeats the first one's title, as in X,Y,X,Y or x1,y1,x2,y2.
     """
@@ -107,14 +111,15 @@ def is_varied(column: Column) -> bool:
 
 
 def is_the_limit(column: Column) -> bool:
-    """Tell whether a column is called just "limit" or "upper limit", with any unit."""
+    """Tell whether a column in a published data file is titled just "limit" or "upper limit", with any unit."""
     return bool(_THE_LIMIT.fullmatch(folded(without_units(column.name, AREA))))
 
 
 def main_curve(choices: list[Numbered]) -> Numbered:
-    """Choose the column with the limit itself: the only one, or else the observed one, or else one titled "limit".
+    """Choose the column of a published data file that holds the experimental limit itself.
 
-    If that singles out no column, an `InputError` asks the user to choose.
+    That is the only candidate, or else the one titled as observed, or else the one titled "limit". If that singles out
+    no column, an `InputError` asks the user to choose.
     """
     observed = [each for each in choices if _OBSERVED.search(each.column.name) and not is_varied(each.column)]
     for found in (choices, observed, [each for each in choices if is_the_limit(each.column)]):
@@ -124,9 +129,10 @@ def main_curve(choices: list[Numbered]) -> Numbered:
 
 
 def named(word: Any, key: str, choices: list[Numbered]) -> Numbered:
-    """Return the column among `choices` that the user means by `word`: its title, its number, or part of its title.
+    """Return the column of a data file that the user means by `word`: its title, its number, or part of its title.
 
-    `key` is the scan-file key that holds the word, for the error if no single column matches.
+    `choices` are the file's columns. `key` is the key under which the user wrote the word in the YAML scan file, and is
+    named in the error if no single column matches.
     """
     if not isinstance(word, str):
         raise InputError(f"{key} must be a title or a number, not {kind_of(word)}.")
@@ -142,6 +148,9 @@ def named(word: Any, key: str, choices: list[Numbered]) -> Numbered:
 
 
 def undecided(problem: str, key: str, choices: list[Numbered]) -> InputError:
-    """Return an `InputError` that states the `problem`, lists the columns, and asks the user to pick one with `key`."""
+    """Return an `InputError` that asks the user to choose one of a data file's columns, which it lists.
+
+    The message starts with the `problem`, and names the `key` of the YAML scan file in which to give the choice.
+    """
     names = ", ".join(f"{each.number} '{each.column.name[:60]}'".removesuffix(" ''") for each in choices)
     return InputError(f"{problem}. Give `{key}` the title or the number of one: {names[:600]}.")

@@ -131,7 +131,7 @@ def units_in_prose(text: str) -> dict[str, str]:
 
 
 def _power_of_factor(text: str) -> int | None:
-    """Return n if the text of a factor in a column's title is exactly 10ⁿ, and otherwise None.
+    """Return n if the number in a column title's unit, such as 100 in "m_X [100 GeV]", is exactly 10ⁿ, or else None.
 
     Any other number in a title's brackets is more likely a footnote or a default value than a factor.
     """

@@ -1,6 +1,7 @@
-"""Finds the unit of a column in a published curve's file, from its title, the file's comments or the user's setting.
+"""Finds the unit of a column in the data file of a published curve, such as an exclusion limit.
 
-Such column titles are free text, often LaTeX, so the whole title is searched for a unit.
+The unit comes from the column's title, the file's comments or the user's setting. Such titles are free text, often
+LaTeX, so the whole title is searched for a unit.
 """
 
 import re
@@ -18,9 +19,9 @@ _BARN_PREFIXES = {"milli": -3, "micro": -6, "nano": -9, "pico": -12, "femto": -1
 
 
 class Quantity(NamedTuple):
-    """A kind of physical quantity, such as a cross section, with the units in which a curve's column may give it.
+    """A physical quantity, such as a cross section, with the units in which a published data file may give it.
 
-    `units` maps a regular expression for each unit to its name and its size in the `base` unit.
+    `units` maps a regular expression for each unit to its name and its size in the unit `base`, such as cm².
     """
 
     base: str
@@ -79,23 +80,26 @@ _NO_UNIT = re.compile(r"(?i)[-1 ]*|.*(?:C\.?L|obs|exp).*|dimensionless")
 
 
 class Unit(NamedTuple):
-    """The unit of a curve's column: its name, its size in the base unit (such as cm²), and whether values are log10."""
+    """The unit of a column in a published data file: its name, its size, and whether the values are log10.
+
+    The size is relative to the unit that sebsf works in, such as cm² or GeV.
+    """
 
     name: str = ""  # It is empty if no unit is stated.
     size: float = 1.0
     is_logarithm: bool = False
 
     def applied(self, numbers: np.ndarray) -> np.ndarray:
-        """Convert a column's numbers from this unit to the base unit, such as cm² or GeV, undoing any logarithm."""
+        """Convert numbers from this unit to the one that sebsf works in, such as cm² or GeV, undoing any logarithm."""
         with np.errstate(over="ignore"):
             return (10.0**numbers if self.is_logarithm else numbers) * self.size
 
 
 def unit_of_column(title: str, remarks: str, given: Any, key: str, quantity: Quantity) -> Unit:
-    """Determine the unit of a curve's column from its title, from the file's comments, or from the user's setting.
+    """Find the unit of a column in a published data file, from its title, the file's comments or the user's setting.
 
-    `given` is the value of the scan-file key `key`, such as `unit`, or None. If both it and the title state a unit,
-    they must agree. The comments (`remarks`) are used only if neither does.
+    `given` is the unit that the user wrote under `key` in the YAML scan file, or None. If both it and the title state a
+    unit, they must agree. The comments (`remarks`) are used only if neither does.
     """
     in_title = _stated(title, quantity, f"the title '{title[:80]}'", key, is_overruled=given is not None)
     if given is None:
@@ -171,7 +175,7 @@ def _stated(text: str, quantity: Quantity, where: str, key: str, is_overruled: b
 
 
 def _in_remarks(remarks: str, quantity: Quantity, key: str, in_title: Unit) -> Unit:
-    """Return the unit that the comments in a curve's file state for a `quantity`, as in "masses in TeV".
+    """Return the unit that the comments in a published data file state for a `quantity`, as in "masses in TeV".
 
     A unit after a number, as in "13 TeV", belongs to that number and is ignored.
     """

@@ -94,7 +94,8 @@ def _may_radiate(row: Row, *other_kinds: str) -> bool:
     """Tell whether a result may include X X → q q̄ g and g g, so that the papers on these should be cited.
 
     That needs the setting `radiative` or `indirect_detection`, and a model that is not known to lack these channels.
-    Built-in models whose names start with one of `other_kinds` are excluded too, because another paper covers them.
+    `other_kinds` are prefixes of the names of built-in models, such as "S3M" for "S3MuR". Those models are excluded
+    too, because another paper covers them.
     """
     is_ruled_out = row["model"] in QCD_ONLY or (
         row["model"] in NAMED and row["model"].startswith(("S3D", "F3V", "F3W", *other_kinds))
@@ -109,7 +110,8 @@ def _is_produced(row: Row) -> bool:
 def _scatters(row: Row, *kinds: str) -> bool:
     """Tell whether a result may include cross sections on nucleons, so that the papers on these should be cited.
 
-    If `kinds` are given, such as "S3M", a built-in model counts only if its name starts with one of them.
+    `kinds` are prefixes of the names of sebsf's built-in models, such as "S3M" for "S3MuR". If any are given, a
+    built-in model counts only if its name starts with one of them.
     """
     is_ruled_out = row["model"] in QCD_ONLY or (row["model"] in NAMED and not row["model"].startswith(kinds or ""))
     return bool(row.get("direct_detection")) and not is_ruled_out

@@ -234,7 +234,7 @@ class Result(_PointFields):
 
     @classmethod
     def of_row(cls, columns: Columns, row: int) -> "Result":
-        """Build the `Result` of one point from the row with the index `row` in the solver's columns."""
+        """Build the `Result` of one point from the row `row` of a table of results, given as its `columns`."""
         result = object.__new__(cls)  # A frozen class's own `__init__` is slow for so many fields.
         result.__dict__.update({name: columns[name][row] for name in FIELDS})
         return result
@@ -295,7 +295,10 @@ POINT_COLUMNS = {name: column for name, column in COLUMNS.items() if name == "mo
 
 
 def parameter_column(name: str) -> str:
-    """Return the name of a model parameter's column in a table: `name`, or "parameters.<name>" if `name` is taken."""
+    """Return the name of a model parameter's column in a table of results, which is normally the parameter's `name`.
+
+    It is "parameters.<name>" if one of sebsf's own columns has that name.
+    """
     is_taken = name in (*COLUMNS, *RATE_COLUMNS, *YIELD_COLUMNS, "x", "channel", "share", CARD)
     return f"parameters.{name}" if is_taken else name
 
@@ -325,10 +328,10 @@ class FlagList(list[str]):
 
 
 def result_table(columns: Columns, solved_parameters: Iterable[str] = ()) -> "pd.DataFrame":
-    """Convert the solver's columns into a pandas DataFrame, with a further column for each model parameter.
+    """Convert results, given as lists by column name, into a DataFrame, adding a column for each model parameter.
 
-    The `solved_parameters` get a column even if no point has a solution for them. A parameter with complex values
-    becomes a column of text, since Parquet cannot store complex numbers.
+    The `solved_parameters` are those that were tuned to give the target Ωh². They get a column even if no point has a
+    solution. A parameter with complex values becomes a column of text, since Parquet cannot store complex numbers.
     """
     import pandas as pd
 

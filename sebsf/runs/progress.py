@@ -35,7 +35,7 @@ class Standing(NamedTuple):
 
 @dataclass
 class _Task:
-    """The progress of one job of the run: its block of points, its result file, and how many points are done."""
+    """The progress of one job of a run: the points that it must compute, its result file, and how many are done."""
 
     block: Block
     shard: Path
@@ -66,7 +66,10 @@ class Progress:
         self._lock = threading.Lock()
 
     def add(self, plan: Plan) -> None:
-        """Add a scan's jobs, which `plan` lists, to the tracked work. Jobs whose result file exists are skipped."""
+        """Start to track the progress of the jobs in `plan`, the list of jobs that compute a scan's missing points.
+
+        Jobs whose result file exists are skipped.
+        """
         self.plans[plan.scan.name] = plan
         folder = scan_folder(plan.scan)
         saved = _saved_points({folder / shard.parent for shard in plan.shards})
@@ -134,9 +137,10 @@ class Progress:
 
 
 def _saved_points(folders: set[Path]) -> Counter[str]:
-    """Count the points that unfinished jobs have saved in these folders, by the name of each job's final result file.
+    """Count the parameter points whose results unfinished jobs have saved so far in these folders, job by job.
 
-    No file is opened, since the name of each file of saved rows contains their number.
+    Each count is keyed by the name of the file that the job will write when it ends. No file is opened, since each file
+    of partial results has its number of rows in its name.
     """
     saved: Counter[str] = Counter()
     for path in (path for folder in folders for path in folder.glob(f"*{SAVED}[0-9]*-*.parquet")):

@@ -41,8 +41,8 @@ def check_total(points: int) -> None:
 def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) -> None:
     """Raise `InputError` if a scan's settings are incomplete or contradict each other.
 
-    Examples are a missing mass, redundant ways of giving the masses, and two quantities to solve for. `columns` maps
-    each setting or parameter to its values.
+    Examples are a missing mass, redundant ways of giving the masses, and two quantities that are both to be tuned to
+    give the target Ωh². `columns` maps each setting or parameter to its values.
     """
     given = given_coordinates(columns)
     for name, example in _EXAMPLES.items():
@@ -63,15 +63,19 @@ def check_columns(columns: Mapping[str, np.ndarray], models: Collection[Model]) 
 
 
 def solved_columns(columns: Mapping[str, np.ndarray]) -> list[str]:
-    """List the settings and parameters that a scan solves for, which are those with `relic` among their values."""
+    """List the settings and parameters that a scan tunes to give the target Ωh².
+
+    A user asks for that by writing the word `relic` in place of a value.
+    """
     solvable = [*SOLVABLE, *(name for name in columns if name.startswith(PARAMETER))]
     return [name for name in solvable if name in columns and SOLVE in columns[name]]
 
 
 def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> None:
-    """Raise `InputError` if a model is invalid at all of up to 23 trial points of a scan, with each of its cards.
+    """Raise `InputError` if a model rejects its parameter values at all of up to 23 points spread over a scan's grid.
 
-    If any trial point is valid, the scan may run, and its invalid points become rows without a result.
+    `with_each_card` has the model once for each parameter card of the scan. If any of them accepts any of these points,
+    the scan may run, and its invalid points become rows without a result.
     """
     sample = np.unique(np.linspace(0, grid.size - 1, _POINTS_TRIED).astype(np.int64))
     refusals = []
@@ -89,9 +93,10 @@ def check_some_point_is_valid(with_each_card: Sequence[Model], grid: Grid) -> No
 
 
 def _with_trial_values(point: Point) -> list[Point]:
-    """Return copies of a point with trial values for the quantity to be solved for, to test if the model is valid.
+    """Return copies of a point with trial values for the quantity that is to be tuned to give the target Ωh².
 
-    A model's parameter gets 25 values across its range, since the model need not be valid at all of them.
+    They serve to test whether the model accepts the point at all. If the quantity is one of the model's own parameters,
+    it gets 25 values across its search range, since the model need not be valid at all of them.
     """
     if point.unknown is None:
         return [point]
@@ -107,10 +112,10 @@ def _with_trial_values(point: Point) -> list[Point]:
 
 
 def _ends(name: str, values: np.ndarray) -> list[object]:
-    """Return the smallest and the two largest values of a scan axis, which suffice to check its range.
+    """Return the smallest and the two largest of a setting's values in a scan, which suffice to check their range.
 
-    Two large ones are needed because the largest may be the special number that stands for `relic`, the request to
-    solve for this quantity.
+    Two large ones are needed because the largest may be no real value, but the special number that means "tune this
+    quantity to give the target Ωh²".
     """
     distinct = np.unique(values).tolist()
     return [decoded(name, value) for value in (distinct[0], *distinct[-2:])]

@@ -1,6 +1,7 @@
-"""Handle the columns in a file of points that sebsf does not name itself.
+"""Handle those columns in a user's table of parameter points whose titles are not sebsf's own names.
 
-These are the columns that a scan file lists under `keep` or `ignore`, and those that MadGraph titles as in mass#52.
+These are the columns that a scan file lists under `keep` (to copy them to the results) or `ignore` (to skip them), and
+those that MadGraph titles by their entry in the parameter card, as in mass#52.
 """
 
 import re
@@ -22,7 +23,10 @@ BLOCK_AND_CODE = re.compile(r"(?P<block>\w+)#(?P<indices>-?[0-9]+(?:_[0-9]+)*)")
 
 
 def titles_under(key: str, given: Mapping[str, Any]) -> list[str]:
-    """Return the column titles that a scan lists under `key`, which is "keep" or "ignore", for its file of points."""
+    """Return the titles that a scan file lists under `key`, which name columns of the user's table of input points.
+
+    `key` is "keep" for the columns to copy to the results, or "ignore" for those to skip.
+    """
     titles = as_list(given.get(key, []))
     for title in titles:
         if not (title and isinstance(title, str)):
@@ -33,7 +37,8 @@ def titles_under(key: str, given: Mapping[str, Any]) -> list[str]:
 def places_titled(name: str, table: TextTable, key: str) -> list[int]:
     """Return the indices of a table's columns with the title `name`, ignoring units and case if none matches exactly.
 
-    `key` is the scan-file key that names the column, "keep" or "ignore". If no column matches, `InputError` is raised.
+    `key` is where the user's scan file lists the name: under "keep", to copy that column of the input table to the
+    results, or under "ignore", to skip it. If no column matches, `InputError` is raised.
     """
     places = [place for place, title in enumerate(table.titles) if title.text == name]
     places = places or [place for place, title in enumerate(table.titles) if folded(title.name) == folded(name)]
@@ -46,9 +51,10 @@ def places_titled(name: str, table: TextTable, key: str) -> list[int]:
 
 
 def check_no_input_is_kept(titles: list[Title], models: Collection[Model], parameters: Collection[str]) -> None:
-    """Raise `InputError` if a column under a scan's `keep` is really a setting or a model parameter.
+    """Raise `InputError` if a setting or a model parameter is among the columns that a scan file lists under `keep`.
 
-    A kept column is only copied from the file of points to the results, so that input would silently keep its default.
+    Such columns of the user's table of points are only copied to the results, and not used in the calculation. So that
+    input would silently keep its default.
     """
     inputs = set(map(folded, (*AXIS_KEYS, *ALIASES, *parameters)))
     for title in titles:

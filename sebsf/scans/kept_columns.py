@@ -1,4 +1,7 @@
-"""Copy the columns that a scan lists under `keep`, such as a likelihood, from its file of points to its results."""
+"""Copy extra columns, such as a likelihood, from a user's table of parameter points to the results of a scan.
+
+The user lists these columns under the key `keep` of the YAML scan file.
+"""
 
 import hashlib
 import re
@@ -26,12 +29,13 @@ _LARGEST_WHOLE = 2**63 - 1
 
 
 class KeptColumns:
-    """Extra columns of a file of points, such as a name or a likelihood, that are copied unchanged to the results."""
+    """Columns of a user's table of input points, such as a likelihood, that are copied unchanged to the results."""
 
     def __init__(self, table: TextTable, places: Mapping[str, int], points: Mapping[str, np.ndarray]) -> None:
-        """Read the columns to be copied from a file of points, and keep one value for each distinct point.
+        """Read the columns, such as a likelihood, that are copied from a user's table of points to the results.
 
-        `places` maps each such column to its index in the `table`, and `points` has the columns that define the points.
+        One value is kept for each distinct parameter point, and rows of the same point must agree. `places` maps each
+        column to be copied to its index in the `table`, and `points` has the columns that define the points.
         """
         axis = Axis.of(points)
         self._on_the_axis = axis.names[0]
@@ -51,30 +55,40 @@ class KeptColumns:
 
     @property
     def numeric(self) -> list[str]:
-        """List those columns copied from the file of points that hold numbers, and so can be shown in a figure."""
+        """Name the columns that are copied from the user's table of input points to the results and that hold numbers.
+
+        Only such a column, for example a likelihood, can be shown in a figure.
+        """
         return [name for name, column in self._columns.items() if not pa.types.is_string(column.type)]
 
     @property
     def types(self) -> dict[str, pa.DataType]:
-        """Return the Arrow data type of each column that is copied from the file of points to the results."""
+        """Return the Arrow data type of each column copied from the user's table of input points to the results."""
         return {name: column.type for name, column in self._columns.items()}
 
     @cached_property
     def digest(self) -> str:
-        """Return a hash of the names and values of the columns that are copied from the file of points."""
+        """Return a hash of the columns that are copied from the user's table of input points to the results.
+
+        It covers their names and their values.
+        """
         content = [(name, column.to_pylist()) for name, column in self._columns.items()]
         return hashlib.sha256(ascii(content).encode()).hexdigest()
 
     def at(self, grid: Grid, indices: Ints) -> dict[str, pa.Array]:
-        """Return the values of the columns copied from the file of points, at the grid points numbered `indices`."""
+        """Return the user's extra data, such as a likelihood, for the points of a scan's `grid` numbered `indices`.
+
+        The data are columns of the user's table of input points, which are copied unchanged to the results.
+        """
         places = grid.places_on(self._on_the_axis, indices)
         return {name: column.take(places) for name, column in self._columns.items()}
 
 
 def check_kept_names(names: Collection[str], taken: Collection[str]) -> None:
-    """Raise `InputError` if a column under a scan's `keep` has the name of an existing column of the results.
+    """Raise `InputError` if a column to be copied from the user's table of points has the name of a result column.
 
-    Case is ignored, as it is by some programs that read the table.
+    `names` are the columns that the scan file lists under `keep`, to be copied to the results. Case is ignored, as it
+    is by some programs that read the results.
     """
     seen = {name.lower(): name for name in taken}
     for name in names:

@@ -21,10 +21,10 @@ _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
 
 
 def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
-    """Return the column titles that mean sebsf's standard columns, even if a model parameter has the same name.
+    """Return the titles in an input table that mean sebsf's own result columns, even if a model parameter is so named.
 
-    The set is empty unless the table is one of sebsf's own results. There, a parameter whose name clashes with a
-    standard column has the title `parameters.<name>`.
+    The set is empty unless the table is the output of an earlier sebsf scan. There, a parameter whose name clashes with
+    one of sebsf's columns has the title `parameters.<name>`.
     """
     titles = [title.text for title in table.titles]
     if "model" not in titles or "status" not in titles:
@@ -115,9 +115,9 @@ def as_points(
 ) -> dict[str, np.ndarray]:
     """Turn the input columns of a table of earlier results into the points of a new scan.
 
-    A row in which λ or a mass was solved for gives the point that was found. If none was found, it is solved for again.
-    `columns` has NaN for a null, `results` names the table's output columns, and `keys` are the axes that the scan file
-    gives itself.
+    If λ or a mass was tuned in a row to give the target Ωh², the new point has the value that was found. If none was
+    found, it is tuned again. `columns` has NaN for a missing value, `results` names the table's output columns, and
+    `keys` has the settings and parameters that the new scan's YAML file sets itself.
     """
     points = dict(columns)
     was_solved = ~np.isnan(points["target"]) if "target" in points else False
@@ -154,9 +154,9 @@ def as_points(
 
 
 def _follows_the_prescription(points: Mapping[str, np.ndarray]) -> bool:
-    """Tell whether the setting `radiative` (X X → q q̄ g and g g) has its default value in every row of a table.
+    """Tell whether the setting `radiative`, which adds X X → q q̄ g and g g, has its default in every row of a table.
 
-    The default depends on the row's setting `prescription`.
+    The default depends on the row's `prescription`, a named set of physics choices such as "standard".
     """
     if not {"radiative", "prescription"} <= points.keys():
         return False
@@ -165,10 +165,11 @@ def _follows_the_prescription(points: Mapping[str, np.ndarray]) -> bool:
 
 
 def check_naming(key: str, listed: list[str], columns: Mapping[str, np.ndarray], in_scan: Collection[str]) -> None:
-    """Raise `InputError` if the column `model` or `card` in a file of points disagrees with what the scan will do.
+    """Raise `InputError` if a user's table of points assigns models or parameter cards in a way the scan cannot follow.
 
-    A scan runs every point with each of its own models and cards (`in_scan`). So the column's cells (`listed`) may name
-    only those, and must have the same points for each.
+    `listed` has the cells of the table's column `key`, which is "model" or "card". A scan runs every point with each of
+    the models and parameter cards that its YAML file names (`in_scan`). So the cells may name only those, and the table
+    must have the same points for each one that it names.
     """
     scanned = set(map(_file_name, in_scan))
     advice = f"Remove the column to run every point in the scan's {key}s, or make a list and a scan for each {key}."
@@ -187,5 +188,8 @@ def check_naming(key: str, listed: list[str], columns: Mapping[str, np.ndarray],
 
 
 def _file_name(model: str) -> str:
-    """Return the last part of a model's path in lower case, to compare it with a table written in another folder."""
+    """Return the file name in the path of a model or a parameter card, in lower case and without the folders.
+
+    A model that an earlier table of results names is thus recognised even if that table was made in another folder.
+    """
     return PureWindowsPath(model.removeprefix("'")).name.lower()

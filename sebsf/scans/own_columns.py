@@ -1,4 +1,7 @@
-"""Read the key `columns` of a scan, which adds the user's own columns: expressions or Python functions."""
+"""Read the key `columns` of a YAML scan file, with which a user adds columns to the table of results.
+
+Each is defined by a formula, such as `m_Y - m_X`, or by a Python function of the user's.
+"""
 
 import re
 from collections.abc import Collection, Mapping
@@ -27,7 +30,7 @@ _MOST_COLUMNS = 100
 
 
 class OwnColumn(NamedTuple):
-    """A column that a user defines under `columns` in a scan file, by an expression or a Python function."""
+    """A column that a user adds to the results, by a formula or a Python function under `columns` in a scan file."""
 
     name: str
     definition: str  # This is the expression, or "file.py:name".
@@ -39,18 +42,19 @@ class OwnColumn(NamedTuple):
 
     @property
     def step(self) -> str:
-        """Return the name under which this column's values are stored, or "" if an expression defines the column.
+        """Return the name under which the values of this user-defined column of the results are stored on disk.
 
-        The name contains a hash of the user's function and of sebsf's version. The version matters because the function
-        can ask sebsf for a point's parameter card, which another version may write differently.
+        It is "" if the column is a formula and not a Python function. Otherwise it contains a hash of the user's
+        function and of sebsf's version. The version matters because the function can ask sebsf for a point's parameter
+        card, which another version may write differently.
         """
         return f"column_{joint_digest(self.digest, __version__)[:16]}" if self.code else ""
 
     def gives(self, name: str) -> bool:
-        """Tell whether a table column called `name` may come from this entry under a scan's `columns`.
+        """Tell whether the result column `name` may come from this definition of an extra column in a user's scan file.
 
-        An entry `r` gives `r` and `r_status`. If it is a function that returns a mapping, it gives `r_<key>` for each
-        key.
+        A definition called `r` gives the columns `r` and `r_status`. If it is a Python function that returns a mapping,
+        it gives `r_<key>` for each key.
         """
         return name in (self.name, self.name + STATUS) or (self.code is not None and name.startswith(f"{self.name}_"))
 
@@ -62,10 +66,11 @@ def read_own_columns(
     kept: Collection[str],
     taken: Collection[str],
 ) -> tuple[OwnColumn, ...]:
-    """Read and check the extra columns that a user defines under `columns` in a scan's entry (`given`) of a scan file.
+    """Read and check the columns that a user adds to a scan's results, each by a formula or a Python function.
 
-    `types` has the data types of the non-standard columns that the results already have. `kept` names those of them
-    that are copied from a file of points. `taken` names the model's parameters, whose names a new column may not reuse.
+    They are under the key `columns` of `given`, the scan's entry in the YAML scan file. `types` has the data types of
+    the non-standard columns that the results already have. `kept` names those of them that are copied from the user's
+    table of input points. `taken` names the model's parameters, whose names a new column may not reuse.
     """
     entries = as_mapping(given.get("columns", {}), "columns", "{gap: m_Y - m_X, r: mine.py:r_value}")
     if len(entries) > _MOST_COLUMNS:
@@ -93,17 +98,18 @@ def read_own_columns(
 
 
 def given_by(columns: Collection[OwnColumn], names: Collection[str]) -> list[str]:
-    """Return those of `names` that may refer to the values of the user's own `columns`, such as `r` or `r_max`.
+    """Return those of `names` that may refer to the values of the `columns` that a user adds to a scan's results.
 
-    Names of status columns, such as `r_status`, are left out.
+    A column defined as `r` gives `r`, and also names such as `r_max` if it is a Python function, which may return
+    several numbers. Names such as `r_status`, whose column says why a value is missing, are left out.
     """
     return [name for name in names if not name.endswith(STATUS) and any(each.gives(name) for each in columns)]
 
 
 def _check_name(name: str, taken: Collection[str]) -> None:
-    """Raise `InputError` if the name of a user's column is malformed or already `taken`.
+    """Raise `InputError` if the name of a column that a user adds to the results is malformed or already `taken`.
 
-    Case is ignored, as it is by some programs that read the table.
+    Case is ignored, as it is by some programs that read the results.
     """
     if not _NAME.fullmatch(name):
         raise InputError("a name starts with a letter, and has at most 60 letters, digits and underscores.")
@@ -138,10 +144,11 @@ def _needed(above: list[OwnColumn], words: Collection[str]) -> tuple[str, ...]:
 
 
 def _check_reads_no_kept_column(function: OwnColumn, above: list[OwnColumn], kept: Collection[str]) -> None:
-    """Raise `InputError` if a user's function for an extra column depends on a column copied from the file of points.
+    """Raise `InputError` if a user's Python function for a result column depends on more than the parameter point.
 
-    The function's value is stored and reused for the same parameter point. It would be wrong if another file of points
-    gave that point a different value in the copied column.
+    The check is for `kept` columns, such as a likelihood, which are copied to the results from the user's table of
+    input points. The function's value is stored and reused for the same point, so it would be wrong if another table
+    gave that point a different likelihood.
     """
     for column in (column for column in above if column.name in function.needs and not column.code):
         if used := [name for name in Expression(column.definition).names if name in kept]:

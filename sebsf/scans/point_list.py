@@ -58,10 +58,11 @@ _CellReader = Callable[[str, str, int], complex]  # It has the arguments of `val
 def read_point_list(
     path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray], given: Mapping[str, Any]
 ) -> tuple[dict[str, np.ndarray], KeptColumns | None]:
-    """Read a scan's points from a CSV or Parquet file, and return their values by column.
+    """Read a scan's parameter points from a CSV or Parquet file, and return their values by column.
 
-    The second result has the columns that the scan's key `keep` copies unchanged to the results, or is None. `given` is
-    the scan's whole entry in the scan file, and `keys` has the values of the settings and parameters that it sets.
+    The second result has the file's columns that the user lists under `keep`, to be copied unchanged to the results, or
+    is None. `given` is the scan's whole entry in the YAML scan file, and `keys` has the values of the settings and
+    parameters that this entry sets.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
     keep, ignore = (titles_under(key, given) for key in KEYS)
@@ -94,7 +95,10 @@ def _vocabulary(parameters: Collection[str], skipped: Collection[str] = ()) -> V
 
 
 class _PointList:
-    """A file of points, with its columns sorted into inputs (settings, parameters), old results, and labels to skip."""
+    """A user's table of parameter points to scan, with its columns sorted into inputs, old results and those to skip.
+
+    The inputs are settings and model parameters. Old results occur if the table is the output of an earlier scan.
+    """
 
     def __init__(self, table: TextTable, parameters: Collection[str], skipped: Collection[int]) -> None:
         self._table = table
@@ -127,7 +131,7 @@ class _PointList:
                 raise InputError(f"{where} is labelled '{cells[-1]}', as a spreadsheet's sum is. Remove or rename it.")
 
     def points(self, models: Collection[Model], keys: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-        """Return the values of each setting and model parameter in a file of points, as one array for each."""
+        """Return the inputs in a user's table of points, as one array for each setting and model parameter."""
         redundant = self._redundant_masses()
         columns = {column: self._values(column) for column in self._places if column not in redundant}
         if self._results:
@@ -147,9 +151,10 @@ class _PointList:
         return columns
 
     def _check_remarks(self) -> None:
-        """Raise `InputError` if a comment in a file of points names a unit, as in "masses in TeV", that a column lacks.
+        """Raise `InputError` if a table of input points has a comment like "masses in TeV", but a column has no unit.
 
-        The numbers in that column would otherwise be misread silently.
+        A column's unit is read only from its title or its cells. If it is in neither, the numbers would be misread
+        silently.
         """
         titles = {column: self._table.titles[place] for column, place in self._places.items() if column not in CHOICES}
         without_unit = {column: title for column, title in titles.items() if not title.unit}
@@ -179,9 +184,9 @@ class _PointList:
         return next((name for name in ("model", *_RESULTS) if folded(name) == folded(title.name)), None)
 
     def _numbers_the_rows(self, place: int) -> bool:
-        """Tell whether a column in a file of points is just a row index, as pandas and R write, and can be skipped.
+        """Tell whether a column in a user's table of parameter points is just a row index, as pandas and R write.
 
-        Any other column that has values but no title raises `InputError`.
+        Such a column can be skipped. Any other column that has values but no title raises `InputError`.
         """
         titles = [title.text for title in self._table.titles]
         if titles[place]:
@@ -205,7 +210,10 @@ class _PointList:
         return column_named(title.name, AXIS_KEYS.values(), self._parameters, "column", preferred=preferred, hint=hint)
 
     def _redundant_masses(self) -> list[str]:
-        """List the columns to drop if a file of points has more than two of m_X, delta, delta_m and m_Y."""
+        """List the columns to drop if a user's table of parameter points gives the two masses redundantly.
+
+        That is so if it has m_X and at least two of m_Y, delta_m = m_Y − m_X and delta = delta_m/m_X.
+        """
         given = [name for name in SPLITTINGS if name in self._places]
         if len(given) < 2 or "m_X" not in self._places:
             return []
@@ -214,9 +222,9 @@ class _PointList:
         return [name for name in masses if name not in kept]
 
     def _values(self, column: str, read: _CellReader = value_of) -> np.ndarray:
-        """Read one column of a file of points as numbers, applying the unit in its title.
+        """Read one column of a user's table of parameter points as numbers, applying the unit in its title.
 
-        An empty cell gives NaN where nulls are legitimate, as in a table of earlier results.
+        An empty cell gives NaN where a value may be missing, as in a table of earlier results.
         """
         place = self._places[column]
         title, cells = self._table.titles[place], self._table.cells(place)

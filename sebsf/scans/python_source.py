@@ -90,10 +90,11 @@ def words_in(tree: ast.AST) -> set[str]:
 
 
 def without_unused_parts(trees: Mapping[Path, ast.Module], functions: Collection[str]) -> dict[Path, ast.Module]:
-    """Return the syntax trees without the functions and standard-library imports that `functions` never use.
+    """Strip a user's parsed Python files of the functions and standard-library imports that `functions` never use.
 
-    Stored results are keyed by a hash of what remains. So several of a user's functions can share a file, and editing
-    one does not force the others' results to be recomputed.
+    `functions` names the user's functions that sebsf calls. Stored results are keyed by a hash of the syntax `trees`
+    that remain. So several functions can share a file, and editing one does not force the others' results to be
+    recomputed.
     """
     statements = [statement for tree in trees.values() for statement in tree.body]
     used = {statement for statement in statements if not _sole_effect(statement)}

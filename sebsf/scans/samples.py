@@ -21,14 +21,18 @@ _LARGEST_SEED = 2**32 - 1
 
 
 def is_sampled(given: Any) -> bool:
-    """Tell whether an axis in a scan file is a range to be sampled, such as {from: 200, to: 5000, sample: true}."""
+    """Tell whether a parameter's values in a YAML scan file are a range from which to draw quasi-random points.
+
+    An example is {from: 200, to: 5000, sample: true}.
+    """
     return isinstance(given, dict) and "sample" in map(folded, given)
 
 
 def sampled_columns(ranges: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Floats]:
-    """Draw quasi-random (Sobol) values for the sampled `ranges` of a scan, and return an array for each.
+    """Draw quasi-random (Sobol) values in the parameter `ranges` that a scan samples, and return an array for each.
 
-    `given` has the scan's keys, of which `samples` sets the number of points and `seed` chooses the sequence.
+    `given` is the scan's entry in the YAML scan file. Its key `samples` sets the number of points, and `seed` chooses
+    the sequence.
     """
     if not ranges:
         for key in KEYS:

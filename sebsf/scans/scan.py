@@ -17,7 +17,10 @@ TABLES = ("relic", "effective_cross_section", "yields", "channels")
 
 
 class ScanModel(NamedTuple):
-    """A summary of one model of a scan (name, card, hashes, default parameters), for use without loading the model."""
+    """A summary of one model of a scan, for use without loading the model.
+
+    It has the model's name, its parameter card, hashes of its content, and the defaults of its parameters.
+    """
 
     name: str  # As the scan file has it.
     digest: str  # Of the model's content and of the user's own physics.
@@ -34,10 +37,10 @@ class ScanModel(NamedTuple):
 
 
 def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[str] = ()) -> list[ScanModel]:
-    """Summarise each model of a scan by its name, card, hashes and defaults. A model appears once for each card.
+    """Summarise each model of a scan by its name, parameter card, hashes of its content and default parameters.
 
-    A summary also has warnings about the model. None is given about the parameters named in `given`, which the scan
-    sets itself.
+    A model appears once for each parameter card. Its summary also has warnings about the model, but none about the
+    parameters named in `given`, which the scan sets itself.
     """
     code_digest = user_code.digest()
     return [
@@ -56,7 +59,7 @@ def scan_models(models: Sequence[Model], user_code: UserCode, given: Collection[
 
 @dataclass(frozen=True)
 class Scan:
-    """One scan of a scan file, after checking: its models, its grid of points, the user's functions and the figures."""
+    """A checked parameter scan from a user's YAML file: its models, grid of points, user's functions and figures."""
 
     name: str
     models: list[ScanModel]
@@ -76,22 +79,28 @@ class Scan:
 
     @property
     def column_functions(self) -> dict[str, OwnColumn]:
-        """Return the extra columns that a user's function defines, keyed by their storage name "column_<hash>"."""
+        """Return the columns that the user adds to the results by Python functions, keyed by their names on disk.
+
+        Such a name is "column_<hash>", with a hash of the function's code and of sebsf's version.
+        """
         return {column.step: column for column in self.columns if column.code}
 
     @property
     def codes(self) -> list[UserCode]:
-        """List the descriptions (`UserCode`) of the user's Python functions in this scan.
+        """List the Python functions that the user supplies for this scan, as records of their files and names.
 
-        One item covers all of the user's cross sections, if there are any. Each function that defines an extra column
-        has an item of its own.
+        One record covers all functions that replace or add cross sections, if there are any. Each function that adds a
+        column to the results has a record of its own.
         """
         codes = [self.user_code, *(column.code for column in self.columns)]
         return [code for code in codes if code and code.functions]
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
-        """Return the grid of points for each table that the scan writes, keyed by the table's name, such as "relic"."""
+        """Return the grid of parameter points for each table of results that the scan writes, by the table's name.
+
+        The main table, which has Ωh² at each point, is called "relic".
+        """
         wanted = {"relic", *(KINDS[figure.kind] for figure in self.figures)}
         grids = {table: self.grid for table in TABLES if table in wanted}
         if self.x:

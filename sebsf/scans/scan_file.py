@@ -61,7 +61,10 @@ _MOST_DETAILED_POINTS = 1000  # in a scan that keeps each point's yields or chan
 
 
 class ScanFile(NamedTuple):
-    """The content of a scan file: its scans, its optional `job_seconds`, and the files that were read for it."""
+    """The content of a user's YAML file of parameter scans: the scans, and the files that were read for them.
+
+    `job_seconds` is the computing time that each job should take, or None if the file does not set it.
+    """
 
     scans: list[Scan]
     job_seconds: float | None
@@ -166,8 +169,8 @@ def _read_scan(name: str, document: dict[str, Any], folder: Path) -> Scan:
 def _further_types(grid: Grid, models: list[Model], kept: KeptColumns | None) -> dict[str, pa.DataType]:
     """Return the data types of the columns that a scan's results have besides the standard ones.
 
-    These hold the name of the parameter card, the model parameters that the scan sets, and whatever is copied from the
-    file of points.
+    These hold the name of the parameter card, the model parameters that the scan sets, and any columns (`kept`) that
+    are copied to the results from the user's table of input points.
     """
     types = {CARD: pa.string()} if any(model.card for model in models) else {}
     for name in (name for name in grid.axis_of if name.startswith(PARAMETER)):
@@ -200,9 +203,11 @@ def _models(given: Mapping[str, Any], folder: Path) -> list[Model]:
 def _grid(
     given: Mapping[str, Any], axes: Mapping[str, Any], sampled: AxisValues, models: list[Model], folder: Path
 ) -> tuple[Grid, KeptColumns | None]:
-    """Build a scan's grid from its axes, its sampled ranges, its file of points and the defaults of other settings.
+    """Build a scan's grid of parameter points from its entry (`given`) in the YAML scan file.
 
-    The second result has the columns that `keep` copies from the file of points, or is None.
+    The grid combines the listed values (`axes`), the quasi-random ones (`sampled`), the rows of any table of points
+    that the entry names, and the defaults of other settings. The second result has the columns of that table that the
+    user wants copied to the results, or is None.
     """
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled
     listed: dict[str, np.ndarray] = {}

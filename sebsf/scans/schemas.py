@@ -39,7 +39,7 @@ def _one_or_many(item: Schema, description: str) -> Schema:
 
 
 def _key(value: Schema, description: str) -> Schema:
-    """Add the description of a key, which editors and the manual's reference show, to the schema of its value."""
+    """Return the JSON Schema `value` of a key in a YAML file, with a `description` that editors and the manual show."""
     return {"description": description, **value}
 
 

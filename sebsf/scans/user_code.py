@@ -1,6 +1,8 @@
-"""Load and hash the Python functions and colour weights that a user supplies in a scan file.
+"""Load and hash what a user adds to the calculation in a YAML scan file: Python functions and colour weights.
 
-A function is written as "file.py:name", with the path relative to the scan file's folder.
+A function gives a cross section or an extra column of the results. It is written as "file.py:name", with the path
+relative to the scan file's folder. Colour weights are the shares of the colour representations in an annihilation
+channel's Sommerfeld factor.
 """
 
 import ast
@@ -26,9 +28,11 @@ Function = Callable[..., Any]
 
 
 class UserCode(NamedTuple):
-    """A description of the user's code in a scan: cross sections and colour weights, or the function of one column.
+    """A record of the Python functions that a user supplies in a scan file, without their code.
 
-    It holds only names and paths. No code is run until `load` or `function` is called.
+    It describes either one function that adds a column to the results, or the user's changes to the annihilation rates:
+    cross-section functions, and shares of the colour representations in Sommerfeld factors. No code is run until `load`
+    or `function` is called.
     """
 
     folder: str  # Where its paths start.
@@ -41,7 +45,12 @@ class UserCode(NamedTuple):
 
     @classmethod
     def read(cls, given: Mapping[str, Any], folder: Path) -> "UserCode":
-        """Read `colour_weights`, `sigma`, `extra_sigma_v` and `depends_on` from a scan's keys (`given`)."""
+        """Read the user's changes to the annihilation rates from a scan's entry (`given`) in the YAML scan file.
+
+        The keys are `sigma` (functions that replace cross sections), `extra_sigma_v` (a function added to ⟨σ_eff v⟩),
+        `depends_on` (files that the functions read) and `colour_weights` (shares of the colour representations in a
+        Sommerfeld factor).
+        """
         weights = {}
         example = "{1: 0.5, 8: 0.5}"
         channels = as_mapping(given.get("colour_weights", {}), "colour_weights", f"{{Yu Yu~ -> g g: {example}}}")
@@ -60,7 +69,10 @@ class UserCode(NamedTuple):
 
     @property
     def functions(self) -> dict[str, Any]:
-        """Return the reference "file.py:name" of each user function, keyed by where the scan file gives it."""
+        """Return the "file.py:name" of each Python function that the user supplies, by its key in the YAML scan file.
+
+        Examples of keys are "extra_sigma_v" and "sigma: X X -> g g".
+        """
         single = {"extra_sigma_v": self.extra_sigma_v, "function": self.column}
         return (
             {f"sigma: {channel}": name for channel, name in self.sigma.items()}
@@ -69,9 +81,10 @@ class UserCode(NamedTuple):
         )
 
     def outline(self) -> Extensions:
-        """Return the user's colour weights and cross sections, with dummies in place of the functions.
+        """Return the user's changes to the annihilation rates, with dummies in place of the cross-section functions.
 
-        That is enough to check the names of their annihilation channels without running the user's code.
+        That is enough to check the names of the annihilation channels that the user refers to, without running the
+        user's code.
         """
         extra = None if self.extra_sigma_v is None else lambda T, point: 0.0
         return Extensions(self.colour_weights, dict.fromkeys(self.sigma, lambda v, tree, point: tree), extra)
@@ -79,22 +92,28 @@ class UserCode(NamedTuple):
     def load(self, wrapped: Callable[[Function], Function]) -> Extensions:
         """Import the user's cross-section functions, and return them with the user's colour weights.
 
-        Each function is passed through the decorator `wrapped`.
+        The weights are the shares of the colour representations in an annihilation channel's Sommerfeld factor. Each
+        function is passed through the decorator `wrapped`.
         """
         sigma = {channel: wrapped(self.function(name)) for channel, name in self.sigma.items()}
         extra = None if self.extra_sigma_v is None else wrapped(self.function(self.extra_sigma_v))
         return Extensions(self.colour_weights, sigma, extra)
 
     def used_code(self) -> dict[Path, ast.Module]:
-        """Parse the user's Python files and their local imports, leaving out functions that are never used."""
+        """Return the syntax trees of the files with the user's Python functions, and of their local imports.
+
+        Functions that the scan never uses are left out, so that editing them does not invalidate stored results.
+        """
         places = list(map(self._place, self.functions.values()))
         modules = sorted({module for file, _ in places for module in _with_its_imports(file)})
         return without_unused_parts({module: syntax(module) for module in modules}, [name for _, name in places])
 
     def digest(self) -> str:
-        """Return a hash of the user's colour weights, the code of their functions, and the files under `depends_on`.
+        """Return a hash of the physics that the user adds to a scan, to tell whether stored results are still valid.
 
-        Other files that the functions read are known only at run time, and are tracked by `store.function_inputs`.
+        It covers the code of the user's Python functions, the files that the scan file lists under `depends_on`, and
+        the colour weights (the user's shares of the colour representations in a Sommerfeld factor). Other files that
+        the functions read are known only at run time, and are tracked by `store.function_inputs`.
         """
         functions = {}
         for key, reference in self.functions.items():

@@ -33,9 +33,10 @@ def evaluate(
 ) -> Columns:
     """Compute the relic density and all other results at these points, as a column for each field of `Result`.
 
-    `extensions` holds the user's own cross sections and colour weights. With `channels`, each annihilation channel's
-    share of ⟨σ_eff v⟩ is computed too, which takes extra time. With `strict`, an error at a point is raised. Otherwise
-    it is recorded as that point's status, and the other points are still computed.
+    `extensions` holds the user's own cross sections, and shares of the colour representations in Sommerfeld factors.
+    With `channels`, each annihilation channel's share of ⟨σ_eff v⟩ is computed too, which takes extra time. With
+    `strict`, an error at a point is raised. Otherwise it is recorded as that point's status, and the other points are
+    still computed.
     """
     columns: Columns = {name: [None] * len(points) for name in FIELDS}
     if not points:
@@ -101,7 +102,8 @@ class _Rows:
     def _solved(self, rows: list[int], points: list[Point], are_among_several: list[bool]) -> list[Cells]:
         """Solve the Boltzmann equations at points whose masses and coupling are all known, and return their results.
 
-        `are_among_several` marks the points that root finding gave as one of several solutions, which sets a flag.
+        `are_among_several` marks the points at which a parameter was tuned to give the target Ωh², and more than one
+        value did so. They get a warning flag.
         """
         cells = []
         for part, tasks in self._bench.in_batches(points, [point.lam or 0.0 for point in points]):
@@ -140,8 +142,8 @@ class _Rows:
     def _of_masses(self, reasons: dict[int, NoAnswerError], rows: list[int]) -> list[Cells]:
         """Return the result columns for points at which no coupling λ gives the target Ωh².
 
-        Such a point gets its status from `reasons`, and only the results that follow from its masses, such as some
-        flags.
+        `reasons` says for each such point why there is no solution, which becomes its `status`. The point gets only the
+        results that follow from its masses, such as some warning flags.
         """
         cells, points = [], taken(self._points, rows)
         for part, tasks in self._bench.in_batches(points, [0.0] * len(rows)):
@@ -168,9 +170,10 @@ class _Rows:
         return cells
 
     def _bands_of_unknown(self, solved: dict[int, Found], of_solved: list[Cells]) -> list[Cells]:
-        """Return the uncertainty band of the λ, δ or m_X that gives the target Ωh², at each solved point.
+        """Return the uncertainty band of the λ, δ or m_X that was tuned to give the target Ωh², at each point.
 
-        The unknown is solved for again under each variation, such as a doubled scale of α_s, in the band of Ωh².
+        The tuning is repeated for each change to the calculation, such as a doubled scale of α_s, that is used to
+        estimate the uncertainty of Ωh².
         """
         names: dict[int, Any] = {}
         for cells in of_solved:

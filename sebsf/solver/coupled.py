@@ -81,9 +81,9 @@ class CoupledEquations:
         ]
 
     def omega_h2(self, X_share: float) -> float:
-        """Return Ωh² if dark matter starts with `X_share` times its equilibrium yield.
+        """Return today's Ωh² if dark matter starts with `X_share` times its equilibrium yield.
 
-        If these equations were set up for several values of the coupling λ, the first is used.
+        If these Boltzmann equations were set up for several values of the coupling λ, the first is used.
         """
         surviving = self._surviving(0, self._yields(0, X_share, False))
         return self._history.timelines.omega_h2(surviving[None], self._cases.mass_points[:1]).item()
@@ -130,7 +130,8 @@ class CoupledEquations:
     def _by_group_pair(self, rates: Floats) -> Floats:
         """Average cross sections over the members of each gauge multiplet, weighted with their equilibrium densities.
 
-        `rates` has the axes [coupling, pair of species, temperature step]. The result has pairs of multiplets instead.
+        `rates` has the axes [value of the coupling λ, pair of species, temperature]. The result has pairs of multiplets
+        in place of the pairs of species.
         """
         means = np.zeros((len(rates), pair_number(len(self._groups), 0), rates.shape[-1]))
         for pair, weight in enumerate(np.exp(self._log_weights)):

@@ -14,7 +14,7 @@ def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple
     """Prepare the direct-detection cross sections at this point's masses, and return (a function of λ, False).
 
     Given the coupling λ, the function returns the cross sections by column name, and the reason why any is missing.
-    False tells the caller that the function is not restricted to the point's own λ.
+    False tells the caller that the function is valid for any λ, so it can be reused for points that differ only in λ.
     """
     scattering = scattering_of(theory_at(model, point), PRESCRIPTIONS[point.prescription])
 

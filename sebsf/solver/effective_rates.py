@@ -19,9 +19,10 @@ from sebsf.solver.pair_rates import BoundRates
 class EffectiveRates:
     """The effective cross section ⟨σ_eff v⟩ at each temperature, and its parts from annihilation and bound states.
 
-    `annihilation[case, pair, T]` and `bound` are the cross sections of each pair of species i and j, and each case is
-    one parameter point. They are summed with the weights (2 − δ_ij) n_i n_j/n², whose logarithms are
-    `log_weights[mass_points[case], pair, T]`.
+    `annihilation[point, pair, T]` and `bound` are the cross sections of each pair of species i and j at each parameter
+    point. They are summed with the weights (2 − δ_ij) n_i n_j/n², where n_i/n is the fraction of the dark particles in
+    the species i. Points that differ only in the coupling λ can share their weights, so the logarithms of a point's
+    weights are `log_weights[mass_points[point], pair, T]`.
     """
 
     def __init__(self, annihilation: Floats, bound: BoundRates, log_weights: Floats, mass_points: Ints) -> None:

@@ -33,7 +33,10 @@ class Effects(NamedTuple):
 
     @property
     def sommerfeld_scale(self) -> float | None:
-        """Return the factor on the scale of α_s in the Sommerfeld factors, or None if that effect is switched off."""
+        """Return the multiplier of the scale of α_s in the Sommerfeld factors, or None if that effect is switched off.
+
+        It is 1 unless the scale is being varied to estimate the uncertainty.
+        """
         return self.variation.sommerfeld if self.sommerfeld else None
 
     def in_chemical_equilibrium(self) -> "Effects":
