@@ -27,7 +27,8 @@ Functions = Callable[
 class Samples:
     """A function whose root is sought, with a cache of the values computed so far. It is NaN where it is undefined.
 
-    `functions` evaluates a whole family of such functions in one call, and `number` is the index of this one in it.
+    Many such functions are evaluated together for speed. The callable `functions` takes a list of pairs (index of a
+    function, argument) and returns the values. `number` is the index of this function.
     """
 
     def __init__(self, functions: Functions, number: int) -> None:
@@ -52,9 +53,10 @@ class Bracket(NamedTuple):
 
 
 def add_together(wanted: Mapping[Samples, Iterable[float]]) -> None:
-    """Evaluate several functions at the arguments wanted for each, in one call, and store the values in their caches.
+    """Evaluate several functions whose roots are sought in a single call, and cache the values with each function.
 
-    Values that are cached already are not computed again.
+    `wanted` maps each function to the arguments at which it is needed. Values that are cached already are not computed
+    again.
     """
     new = [(samples, x) for samples, arguments in wanted.items() for x in arguments if x not in samples.values]
     if new:
@@ -193,7 +195,10 @@ def _approach_gaps(samples: Samples) -> None:
 
 
 def _approach_extrema(samples: Samples) -> None:
-    """Evaluate a function around each extremum close to 0, since two roots may lie there between known values."""
+    """Search for the exact extremum wherever a function's known values come close to 0 and turn back.
+
+    Two roots may be hidden there. The values computed on the way are cached in `samples`, which is the function.
+    """
     ordered = samples.in_order()
     for (a, f_a), (_, f_b), (c, f_c) in zip(ordered, ordered[1:], ordered[2:], strict=False):
         sign = math.copysign(1.0, f_b)

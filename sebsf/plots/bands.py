@@ -1,4 +1,4 @@
-"""Reads the uncertainty band of a result from a table's columns `<column>_low` and `<column>_high`."""
+"""Reads the uncertainty band of a result from a table, such as the columns `m_X_low` and `m_X_high` for m_X."""
 
 from typing import Any
 

@@ -1,6 +1,7 @@
 """Draws the contour on which Ωh² has its target value, once for each choice of Sommerfeld effect and bound states.
 
-Where λ is solved for, the contour is that of Ωh² in the limit λ → 0, which is called the boundary.
+If the scan tunes the coupling λ to give that value at every point, the contour drawn is instead the one on which Ωh²
+reaches the target as λ → 0. The code calls this contour the boundary.
 """
 
 from collections.abc import Callable
@@ -32,7 +33,7 @@ _OPEN_SIDE = 30  # A band that is open on one side is taken to reach so many dec
 
 
 def draw_observed(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
-    """Draw the contour on which Ωh² has the observed value, once for each choice of physical effects in `kinds`."""
+    """Draw the contour of the observed Ωh² for each treatment of the Sommerfeld effect and bound states in `kinds`."""
 
     def excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
         return np.log10(sheet.nodes(rows, rows["omega_h2"].where(rows["omega_h2"] > 0)) / OBSERVED_OMEGA_H2)
@@ -41,10 +42,11 @@ def draw_observed(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
 
 
 def draw_boundaries(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
-    """Draw the contour on which Ωh² reaches its target in the limit λ → 0, for each choice of effects in `kinds`.
+    """Draw the contour in a 2D scan on which Ωh² equals its target value as the dark-matter coupling λ goes to 0.
 
-    For freeze-out this is Ωh² in chemical equilibrium. For freeze-in it is the superWIMP part, from late mediator
-    decays.
+    One contour is drawn for each treatment of the Sommerfeld effect and bound states in `kinds`. For freeze-out, Ωh² at
+    λ → 0 is computed with X and Y kept in chemical equilibrium. For freeze-in it is the superWIMP part, which comes
+    from late decays of Y.
     """
     target = f"{OMEGA} = {panel.figure.at.get('target', OBSERVED_OMEGA_H2):#.3g}"
     if panel.figure.at.get("start") == EMPTY:
@@ -70,10 +72,11 @@ def styled_kinds(kinds: list[Physics]) -> list[tuple[Physics, dict[str, Any]]]:
 
 
 def physics_words(panel: Panel, kind: Physics, kinds: list[Physics]) -> str:
-    """Return the legend's text for one choice of effects, such as "Sommerfeld effect" or "bound states".
+    """Return the legend's text for the effects included in one curve, such as "Sommerfeld effect" or "bound states".
 
-    The treatment of bound states, such as "full network, n ≤ 6", is named only if the figure's choices `kinds` include
-    several. A single one is named in the figure's title instead.
+    `kind` is this curve's choice of effects, and `kinds` has those of all curves in the figure. If they treat bound
+    states in several ways, the text names the treatment, as in "full network, n ≤ 6". A single treatment is named in
+    the figure's title instead.
     """
     if sum(other.key == kind.key for other in kinds) > 1:
         return panel.words(kind.label, kind.label)
@@ -106,7 +109,10 @@ def _draw_each_kind(
 
 
 def _shade_band(panel: Panel, sheet: Sheet, rows: pd.DataFrame, column: str, known: Region, curve: str) -> None:
-    """Shade the part of a map in which the target Ωh² lies within the uncertainty band of `column`, if it has one."""
+    """Shade the part of a 2D plot in which the target Ωh² lies within the uncertainty band of the predicted Ωh².
+
+    `column` names the table's column with that prediction. Nothing is drawn if it has no band.
+    """
     if (band := band_of(rows, column)) is None:
         return
     target = rows["target"].to_numpy() if column == "omega_h2_limit" else OBSERVED_OMEGA_H2

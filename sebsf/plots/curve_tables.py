@@ -14,8 +14,9 @@ SCHEMA = pa.schema({"curve": pa.string(), "piece": pa.int64(), "x": pa.float64()
 def curves_of(panel: Panel) -> pa.Table:
     """Return a table of the points of every curve in a figure, with the columns curve, piece, x and y.
 
-    x and y are in the units of the figure's axes, and a curve's unconnected pieces are numbered from 1. The curves are
-    those that the panel has recorded, and all other joined lines that have a label or a `gid`.
+    x and y are in the units of the figure's axes, and a curve's unconnected pieces are numbered from 1. The table has
+    the curves that were recorded in `panel`, the figure, as they were drawn. It also has every other matplotlib line on
+    the axes that has a label or a `gid`.
     """
     figure, curves = panel.figure, dict(panel.curves)
     for line in panel.axes.lines:

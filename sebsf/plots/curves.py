@@ -1,4 +1,4 @@
-"""Draws the figure of the kind `line`: a result, such as Ωh² or the solved coupling, against one scanned quantity."""
+"""Draws line plots: a result against one scanned quantity, such as Ωh² against m_X."""
 
 from itertools import cycle
 from typing import Any
@@ -38,7 +38,7 @@ LabelledCurves = list[tuple[str | None, pd.DataFrame]]
 
 
 def line(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw a result against one scanned quantity, with a curve for each value of the quantity `figure.lines`.
+    """Draw a result against one scanned quantity, with a curve for each value of a second one, named by `figure.lines`.
 
     Points that have a warning flag, or that an experimental limit excludes, are marked.
     """
@@ -69,9 +69,10 @@ def line(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _mark_points(panel: Panel, rows: pd.DataFrame, is_crowded: bool) -> None:
-    """Mark the points of a line plot that a limit excludes or cannot test, and those in the user's `regions`.
+    """Mark the points of a line plot that an experimental limit excludes or cannot test, or that the user selects.
 
-    With `is_crowded`, only some well-spaced points are marked.
+    The user selects points by conditions such as "omega_h2 > 0.12", which are the figure's `regions`. With
+    `is_crowded`, only some well-spaced points are marked.
     """
     undecided = Group(panel.words("not_tested", "not tested"), is_undecided(panel, rows), "$?$")
     for label, is_in, marker in (*groups_by_limit(panel, rows), *groups_by_region(panel, rows), undecided):

@@ -16,9 +16,9 @@ _STEPS_IN_A_CELL = 16
 
 
 class DiagonalGrid(FineGrid):
-    """An interpolation grid for a scan in m_X and m_Y, which follows lines of equal mass splitting near m_Y = m_X.
+    """A fine grid for drawing a scan in m_X and m_Y, which interpolates at constant mass splitting near m_Y = m_X.
 
-    `nodes` and `fine` are the splittings at the scanned points, and on the finer grid that is drawn.
+    `nodes` has the X–Y mass splitting at each scanned point, and `fine` has it at each point of the fine grid.
     """
 
     def __init__(self, plain: FineGrid, nodes: Floats, fine: Floats, is_m_X_across: bool) -> None:
@@ -34,7 +34,8 @@ class DiagonalGrid(FineGrid):
     def field(self, values: Floats) -> Floats:
         """Interpolate values from the scanned (m_X, m_Y) points onto the finer grid that is drawn.
 
-        Near the diagonal m_Y = m_X the interpolation runs at constant splitting, and elsewhere along the two axes.
+        Near the diagonal m_Y = m_X the interpolation follows lines of constant X–Y mass splitting. Elsewhere it follows
+        the two axes.
         """
         plain, values = self._turned(super().field(values)), self._turned(values)
         places = np.arange(plain.shape[1]) / self._factor
@@ -50,9 +51,10 @@ class DiagonalGrid(FineGrid):
         return self._turned(sums + (1 - weights) * plain)
 
     def _along(self, splittings: Floats, values: Floats, wanted: Floats) -> Floats:
-        """Interpolate values at one m_X from the scanned mass splittings to the `wanted` ones, in ln(splitting).
+        """Interpolate results at one m_X from the scanned X–Y mass splittings to the splittings `wanted`.
 
-        Beyond the first and the last scanned splitting, they are extrapolated linearly.
+        The interpolation is in the logarithm of the splitting, with a small offset that allows a splitting of 0. Beyond
+        the first and the last scanned splitting, the results are extrapolated linearly in that variable.
         """
         known, wanted = (np.log(each + _SOFTENING * self._cell) for each in (splittings, wanted))
         curve = monotone_cubic(np.column_stack([known, values]), known, _STEPS_IN_A_CELL)

@@ -1,4 +1,4 @@
-"""Draws figures from a folder's tables, and saves them. The same tables give the same bytes."""
+"""Draws figures from the result tables in a scan's folder, and saves them. Equal tables give identical files."""
 
 import warnings
 from collections.abc import Sequence

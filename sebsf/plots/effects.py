@@ -51,9 +51,10 @@ def rows_with(rows: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def fullest_physics(rows: pd.DataFrame, effects: Sequence[str]) -> dict[str, Any]:
-    """Return the most complete combination of the settings `effects` (sommerfeld, scenario, n) that occurs in the rows.
+    """Return the most complete treatment of the Sommerfeld effect and bound states that occurs in a table's rows.
 
-    A map is coloured by the results of this combination.
+    The result has a value for each column named in `effects`. These are among `sommerfeld` (on or off), `scenario` (how
+    bound states are treated) and `n` (their highest principal quantum number).
     """
     return _combinations(rows, effects)[-1] if len(rows) and effects else {}
 
@@ -88,9 +89,11 @@ def _has_levels(values: Mapping[str, Any]) -> bool:
 
 
 def _combinations(rows: pd.DataFrame, effects: Sequence[str]) -> list[dict[str, Any]]:
-    """List the combinations of the settings `effects` that occur in the rows, from the least to the most complete.
+    """List the treatments of the Sommerfeld effect and bound states in a table's rows, from least to most complete.
 
-    They are ranked by having bound states, then by the scenario "full", then by n, and last by the Sommerfeld effect.
+    Each is a dictionary of values for the columns named in `effects`. They are ranked by having bound states, then by
+    using the full network of transitions between them, then by the highest principal quantum number n, and last by
+    having the Sommerfeld effect.
     """
 
     def merit(values: Mapping[str, Any]) -> tuple[Any, ...]:

@@ -23,10 +23,10 @@ _RINGS_ALONG_AN_AXIS = 22
 
 
 def flags_in(rows: pd.DataFrame, wanted: Collection[str] | None = None) -> dict[str, np.ndarray]:
-    """Map each warning flag that occurs in the rows to a mask of the rows with it. `wanted` restricts the flags.
+    """Map each warning flag that occurs in a result table's rows to a mask of the rows that carry it.
 
-    The column `flags` holds each row's flags joined by spaces. They are returned in the order of
-    `FLAGS`, followed by any that only the release which wrote the table knew.
+    If `wanted` is given, only those flags are included. The column `flags` holds each row's flags joined by spaces.
+    Flags are ordered as in `FLAGS`, sebsf's list of them, followed by any unknown ones from another sebsf version.
     """
     codes, combinations = pd.factorize(rows["flags"])
     flag_sets = [set(combination.split()) for combination in combinations]

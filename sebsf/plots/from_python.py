@@ -1,4 +1,4 @@
-"""Defines `sebsf.plot`, which draws a result table. Its keyword arguments are the keys of a figure in a scan file."""
+"""Defines `sebsf.plot`, which draws a result table, with the options that a figure has in a YAML scan file."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -120,9 +120,10 @@ def _drawn(rows: pd.DataFrame, figure: Figure, ax: Axes | None) -> Axes:
 
 
 def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[pd.DataFrame, list[Any] | None]:
-    """Turn each of a plot's `regions` that the user gives as a boolean array into a new column of the table.
+    """Store as a table column each boolean array with which the user selects points to be marked in a plot.
 
-    Return the table, and the regions with each array replaced by a condition that names its column.
+    `regions` lists these selections, each of which is such an array or a condition in text. Return the extended table,
+    and the list with each array replaced by a condition that names its new column.
     """
     if regions is None:
         return frame, None
@@ -150,10 +151,10 @@ def _with_truth_columns(frame: pd.DataFrame, regions: Any, table: Any) -> tuple[
 
 
 def _with_kinds(limits: Any) -> list[Any] | None:
-    """Return the `limits` given to `sebsf.plot` as a list, with each bare DataFrame turned into a limit's settings.
+    """Return the experimental limits passed to `sebsf.plot` as a list, with each DataFrame wrapped in a dictionary.
 
-    The limit's `kind` is inferred from the DataFrame's columns. For example, one with `sigma_si_xe` is of the kind
-    "SI".
+    The dictionary holds the DataFrame as `file`, a `label`, and the type of limit as `kind`. The type is inferred from
+    the columns: for example, `sigma_si_xe` means "SI", a limit on spin-independent scattering.
     """
 
     def entry(limit: Any) -> Any:
@@ -166,9 +167,10 @@ def _with_kinds(limits: Any) -> list[Any] | None:
 
 
 def _stored_figure(table: Any, kind: str | None, keys: Mapping[str, Any]) -> Figure | None:
-    """Return the figure of a results folder from which `sebsf.plot` should start, or None if there is none.
+    """Return the settings of the saved figure that `sebsf.plot` should adapt, if `table` is a scan's results folder.
 
-    It is the figure named by keys["name"], or else the one whose kind and axes best match what the user asks for.
+    `keys` are the user's keyword arguments. The figure is the one named by keys["name"], or else the one that best
+    matches the type of plot `kind` and the axes that the user asks for. The result is None if there is none.
     """
     folder = Path(table) if isinstance(table, str | os.PathLike) else None
     if folder is None or not any((folder / name).is_file() for name in (SCAN_FILE_COPY, f"figures/{NAME}")):
@@ -188,9 +190,10 @@ def _stored_figure(table: Any, kind: str | None, keys: Mapping[str, Any]) -> Fig
 
 
 def _changed(stored: Figure, given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> Figure:
-    """Return a figure of a results folder, changed by the keyword arguments `given` to `sebsf.plot`.
+    """Return the settings of a figure saved with a scan's results, updated by the user's arguments to `sebsf.plot`.
 
-    If they ask for another kind of figure or for other axes, only the stored figure's limits and regions are kept.
+    If the arguments `given` ask for another type of plot or for other axes, only two things are kept from the `stored`
+    figure: its experimental limits, and the user's conditions for marking areas (`regions`).
     """
     given = keyed(given, figure_choice.KEYS, figure_looks.ALIASES)
     kept: dict[str, Any] = {"limits": stored.limits, "regions": stored.regions}
@@ -254,7 +257,10 @@ def _completed(frame: pd.DataFrame, its_table: str) -> pd.DataFrame:
 
 
 def _as_text(value: Any) -> Any:
-    """Convert the numbers and booleans in a keyword argument to strings, as the reader of scan files expects."""
+    """Convert the numbers and booleans in an argument of `sebsf.plot` to strings, also within lists and dictionaries.
+
+    The argument is then checked by the code that reads figure settings from YAML scan files, which expects strings.
+    """
     if isinstance(value, pd.DataFrame | Limit | Condition):
         return value
     if isinstance(value, Mapping):
@@ -265,10 +271,10 @@ def _as_text(value: Any) -> Any:
 
 
 def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_table: str) -> dict[str, Any]:
-    """Complete the user's arguments `given` to `sebsf.plot` with the kind of figure and the columns on its axes.
+    """Add the type of plot, such as "line" or "map", and the columns on its axes to the arguments of `sebsf.plot`.
 
-    What the user has left out is chosen to suit the scanned quantities `axes` and the type of table `its_table`, such
-    as "yields".
+    `given` holds the user's keyword arguments, and `kind` the type of plot, if the user chose one. What is missing is
+    chosen to suit the scanned quantities `axes` and the type of result table `its_table`, such as "yields".
     """
     if its_table in ("yields", "channels"):
         return given | {"kind": _ONE_POINT_KINDS[its_table]}
@@ -290,10 +296,11 @@ def _with_kind(given: dict[str, Any], kind: str | None, axes: ScanAxes, its_tabl
 
 
 def _kind_over(given: dict[str, Any], axes: ScanAxes) -> str:
-    """Choose the kind of figure for the user's `x` and `y`: "map" or "plane", "line", or "scatter".
+    """Choose the type of plot that suits the columns `x` and `y` which the user has passed to `sebsf.plot`.
 
-    Two axes of the scan's grid give a map, or a plane if λ is solved for. One such axis, or no `y`, gives a line.
-    Anything else is a scatter plot.
+    If both were scanned on a grid, it is a 2D plot: "plane" if the coupling λ was tuned to give the target Ωh², and
+    otherwise "map". It is "line" if `y` is not given, or if only `x` is on the grid and no colour is asked for.
+    Anything else gives "scatter".
     """
     gridded = set(axes.varied) - set(axes.scattered)
     if {axes.mass, axes.splitting} & gridded and axes.solved not in (axes.mass, axes.splitting):

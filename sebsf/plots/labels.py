@@ -157,7 +157,10 @@ def flag_words(flag: str) -> str:
 
 
 def null_words(kind: str, figure: Figure) -> str:
-    """Return the legend's text for points that have no result, such as "no freeze-out", from their `kind` of status."""
+    """Return the legend's text for points that have no result, such as "no freeze-out".
+
+    `kind` is the reason for having none, as classified from the result table's `status` column.
+    """
     solved, largest = figure.solved, figure.at.get("lambda_max")
     # With the empty start it is the late decays that give too much, however feeble λ is.
     if kind == StatusKind.OVERABUNDANT and solved == "lam" and figure.at.get("start") != EMPTY:

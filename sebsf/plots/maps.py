@@ -1,6 +1,7 @@
-"""The figures `map` and `plane`, which show a result in colour over two scanned axes.
+"""Draws a result in colour over two scanned axes, with contours, experimental limits and warning flags.
 
-They also have contours, experimental limits, warning flags, and grey regions where there is no result.
+Areas without a result are grey. The user selects this type of figure as `map`, or as `plane` if it shows the coupling λ
+that gives the observed Ωh².
 """
 
 from dataclasses import replace
@@ -43,8 +44,9 @@ _PROMPT = 1e-4  # A plane has no contour of a shorter cτ, in metres.
 def colour_map(panel: Panel, rows: pd.DataFrame) -> None:
     """Draw a result in colour over two scanned axes, with its contours, the experimental limits and the warning flags.
 
-    The colours are those of the most complete choice of Sommerfeld effect and bound states in the rows. Every choice
-    gets a contour of the observed Ωh², or, if λ is solved for, of the target Ωh² in the limit λ → 0.
+    The table `rows` may hold several treatments of the Sommerfeld effect and bound states. The colours show the most
+    complete one, and each gets a contour of the observed Ωh². If the coupling λ was tuned at each point to give a
+    target Ωh², the contour instead shows where Ωh² reaches that target as λ → 0.
     """
     figure = panel.figure
     panel.name_axes(*map(axis_label, figure.drawn))
@@ -75,20 +77,21 @@ def colour_map(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _colour_of(figure: Figure) -> str | None:
-    """Return the column that colours a map: the user's choice, "none" for no colours, or None for the default column.
+    """Return the column that colours a 2D plot: the user's choice, "none" for no colours, or None for the default.
 
-    If a parameter is solved for and limits or regions are shaded, the default is no colours, so that the shading stands
-    out.
+    The default becomes "none" if a parameter was tuned to give the target Ωh² and the plot shades experimental limits
+    or areas that the user has selected. That lets the shading stand out.
     """
     is_shaded = figure.regions or any(limit.role == EXCLUSION for limit in figure.limits)
     return NO_COLOUR if figure.colour is None and figure.solved and is_shaded else figure.colour
 
 
 def _name_regimes(panel: Panel, sheet: Sheet, regimes: list[Regime], marked: Region, flagged: list[Region]) -> None:
-    """Write "allowed" on the part of a map that lies outside the area `marked` by limits and the user's regions.
+    """Write "allowed" on the part of a 2D plot outside the area `marked` by experimental limits and user's conditions.
 
-    This is done only if the map has exclusion limits, and a parameter was solved for to give the target Ωh². On a
-    solved map without colours, the region of feeble λ is also labelled "conversion-driven".
+    This is done only if the plot has exclusion limits, and a parameter was tuned at each point to give the target Ωh².
+    If such a plot has no colour scale, the area where conversion-driven freeze-out needs a very small coupling λ is
+    also labelled "conversion-driven", with or without limits.
     """
     figure = panel.figure
     if not figure.solved or not regimes:
@@ -125,9 +128,10 @@ def _paint_nulls(panel: Panel, sheet: Sheet, nulls: dict[str, Region]) -> None:
 
 
 def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> list[Region]:
-    """Colour a map by the plotted column, add its contours and colour bar, and return the areas with no value.
+    """Colour a 2D plot by a result column, add its contours and colour bar, and return the areas with no value.
 
-    If the column is λ, the regions of ordinary and of feeble coupling each get their own colour scale.
+    If the column is the coupling λ, tuned to give the target Ωh², the areas where it is of ordinary size and where it
+    is very small (feeble) each get their own colour scale.
     """
     figure, without_value = replace(panel.figure, colour=_colour_of(panel.figure)), []
     column = replace(figure, colour=None).plotted if figure.colour == NO_COLOUR else figure.plotted
@@ -164,9 +168,10 @@ def _draw_colours(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[
 
 
 def _fill(sheet: Sheet, smoothed: Smoothed, nodes: np.ndarray, scale: ColourScale) -> ColourScale:
-    """Fill one region of a map with the colours of `scale`, interpolated or cell by cell.
+    """Colour one area of a 2D plot by a result, either interpolated or with one flat cell for each scanned point.
 
-    Return the scale, with an arrow added to its colour bar at each end beyond which the interpolated values go.
+    Return the colour scale `scale`, with an arrow added to each end of its colour bar that the interpolated values go
+    beyond.
     """
     if not sheet.is_smooth:
         sheet.fill_cells(nodes, **scale.style)
@@ -213,9 +218,9 @@ def _add_lines(
 
 
 def _hatch_flags(panel: Panel, sheet: Sheet, rows: pd.DataFrame, regimes: list[Regime]) -> list[Region]:
-    """Hatch the parts of a map whose results have a warning flag, and return these regions.
+    """Hatch the parts of a 2D plot whose results carry a warning flag, and return the hatched areas.
 
-    A flag that every result has is only named under the legend.
+    A flag that every result carries is not hatched, but named in a remark under the legend.
     """
     patterns, hatched = hatches(), []
     for flag, is_flagged in flags_in(rows, panel.figure.looks.flags).items():

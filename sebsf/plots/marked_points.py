@@ -1,4 +1,4 @@
-"""Marks the points of a line or scatter plot that an experimental limit excludes, or that lie in a user's region."""
+"""Marks the points of a line or scatter plot that an experimental limit excludes, or that meet a user's condition."""
 
 from itertools import cycle
 from typing import NamedTuple
@@ -52,7 +52,10 @@ def groups_by_limit(panel: Panel, rows: pd.DataFrame) -> list[Group]:
 
 
 def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
-    """Group the plotted points by the first of the figure's `regions` that they lie in, if there is one."""
+    """Group the plotted points by the first of the user's conditions that they meet, each group with its own marker.
+
+    The conditions, such as "omega_h2 > 0.12", are the figure's `regions`. A point that meets none is in no group.
+    """
     groups, is_left = [], np.ones(len(rows), dtype=bool)
     for region, marker in zip(panel.figure.regions, cycle(_REGION_MARKERS)):
         is_in = (rows[region.truth_column] == 1).to_numpy()
@@ -62,16 +65,21 @@ def groups_by_region(panel: Panel, rows: pd.DataFrame) -> list[Group]:
 
 
 def is_undecided(panel: Panel, rows: pd.DataFrame) -> np.ndarray:
-    """Return a mask of the points for which it is unknown whether they lie in any of the user's `regions`.
+    """Return a mask of the plotted points for which it is unknown whether they meet any of the user's conditions.
 
-    Such a point meets no region's condition, but at least one condition cannot be evaluated because a value is null.
+    The conditions, such as "omega_h2 > 0.12", are the figure's `regions`. Such a point is not known to meet any, and at
+    least one cannot be evaluated there because a value is null.
     """
     truths = rows[[region.truth_column for region in panel.figure.regions]]
     return (truths.isna().any(axis=1) & ~(truths == 1).any(axis=1)).to_numpy()
 
 
 def draw_limit_curves(panel: Panel) -> None:
-    """Draw each experimental limit as a curve and shade its excluded side, if the plot's axes are the limit's own."""
+    """Draw each experimental limit as a curve, and shade its excluded side, on a line or scatter plot.
+
+    A limit is drawn only if the plot's axes are the quantities in which it is given, such as a mass and a cross
+    section. A projected sensitivity is dashed and not shaded.
+    """
     figure, axes = panel.figure, panel.axes
     for limit, colour in zip(figure.limits, colours_of(figure.limits), strict=True):
         name = name_of(panel, limit)

@@ -1,4 +1,4 @@
-"""One figure while it is drawn: its axes, and the title, legend and colour bars that go around them."""
+"""Holds the state of a figure while it is drawn: its axes, and the title, legend and colour bars around them."""
 
 import textwrap
 from collections import Counter
@@ -143,7 +143,10 @@ class Panel:
             self.remarks.append(text)
 
     def count_undrawn(self, rows: pd.DataFrame) -> None:
-        """Add a remark below the legend that counts these rows, which could not be drawn, by their status."""
+        """Add a remark below the legend that counts the table rows which could not be drawn, for each reason.
+
+        `rows` are those rows, and the reason, such as "overabundant", is read from their `status` column.
+        """
         counts = sorted(Counter(map(kind_of, rows["status"])).items())
         for place, (kind, count) in enumerate(counts):
             self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure)}")

@@ -80,9 +80,10 @@ def _draw_each_scheme(axes: Axes, highest_n: pd.DataFrame) -> None:
 
 
 def _draw_fewer_levels(axes: Axes, bound: pd.DataFrame) -> None:
-    """Draw a thin curve of ⟨σ_eff v⟩ for each scanned cutoff n on the principal quantum number, except the highest.
+    """Draw a thin curve of ⟨σ_eff v⟩ for each scanned cutoff n on the bound states' principal quantum number.
 
-    The curves are drawn for only one treatment of bound states, which is the scenario "full" if the table has it.
+    The highest cutoff is left out. The curves are drawn for only one treatment of bound states, which is the full
+    network of transitions between them (`scenario` = "full") if the table has it.
     """
     scanned = [name for name in ("full", *_COLOUR_AND_DASHES) if (bound["scenario"] == name).any()]
     if not scanned:
@@ -114,10 +115,10 @@ def _draw_triplet_part(axes: Axes, curve: pd.DataFrame, colour: str, label: str)
 
 
 def _finish(axes: Axes, rows: pd.DataFrame, bounded: pd.DataFrame, room_below: float) -> None:
-    """Finish a plot of ⟨σ_eff v⟩: make both axes logarithmic, and set the vertical range.
+    """Finish a plot of ⟨σ_eff v⟩ against m_X/T: make both axes logarithmic, and set the vertical range.
 
-    The top is chosen to fit the total rates in `bounded`, which are the rows with bound states. The bottom is the
-    annihilation rate at the smallest m_X/T, divided by `room_below`.
+    The top is chosen to fit the total ⟨σ_eff v⟩ in `bounded`, the table rows computed with bound states. The bottom is
+    the annihilation part of ⟨σ_eff v⟩ at the smallest m_X/T, divided by the factor `room_below`.
     """
     if rows["bound_triplet"].any():
         axes.plot([], [], ":", color="0.3", linewidth=0.9, label="spin-triplet part")

@@ -1,8 +1,8 @@
-"""Divides a map into regions without results and *regimes*, in each of which the results vary smoothly.
+"""Divides a 2D plot into areas without results and *regimes*, which are areas where the results vary smoothly.
 
-Each regime is interpolated from its own points alone. Where λ is solved for, it drops by orders of magnitude at the
-*boundary*, on which Ωh² in chemical equilibrium meets the target as λ → 0. Beyond it there is no solution, or one with
-a feeble coupling.
+Each regime is interpolated from its own points alone. This matters if the coupling λ is tuned to give a target Ωh².
+Then λ drops by orders of magnitude at the *boundary*, the curve on which Ωh² meets the target as λ → 0 with X and Y
+kept in chemical equilibrium. Beyond it there is no solution, or one with a very small (feeble) λ.
 """
 
 import math
@@ -54,7 +54,11 @@ class Smoothed(NamedTuple):
 
 
 class Regime:
-    """A region of a map in which the results vary smoothly, such as that of ordinary or of feeble coupling λ."""
+    """A part of a plot over two scanned quantities in which the results vary smoothly, and so can be interpolated.
+
+    For example, if the coupling λ is tuned to give the observed Ωh², the area where it comes out of ordinary size is
+    one such part, and the area where it is orders of magnitude smaller (feeble) is another.
+    """
 
     def __init__(
         self,
@@ -75,9 +79,10 @@ class Regime:
         return np.where(self.region.nodes, self._sheet.nodes(self.rows, self.rows[column]), np.nan)
 
     def smoothed(self, column: str, only_positive: bool = False, of_rows: Floats | None = None) -> Smoothed:
-        """Interpolate a column within this region of the map onto the fine plotting grid, in log10 if it is positive.
+        """Interpolate a result column from the scanned points in this part of a 2D plot onto a finer grid for drawing.
 
-        `of_rows` gives values to use in place of the column's own. With `only_positive`, values ≤ 0 count as missing.
+        If all values are positive, their log10 is interpolated. `of_rows` gives one value per table row to use in place
+        of the column's own. With `only_positive`, values ≤ 0 count as missing.
         """
         sheet = self._sheet
         nodes = sheet.nodes(self.rows, self.rows[column] if of_rows is None else of_rows)
@@ -95,10 +100,11 @@ class Regime:
         return Smoothed(region, nodes, field, is_logarithm=True)
 
     def _singular_part(self, excess: Floats) -> Floats:
-        """Return the term of log10 λ that is singular on the line where Ωh²(λ → 0) equals the target.
+        """Return the term of log10 λ that is singular on the curve in a 2D scan where Ωh²(λ → 0) equals the target Ωh².
 
-        `excess` is log10(Ωh²(λ → 0)/target). The term is subtracted before λ is interpolated, and added back
-        afterwards.
+        Here λ is the coupling, tuned at each point to give that target, and it behaves as a power of the distance from
+        the curve. `excess` is log10(Ωh²(λ → 0)/target). The term is subtracted before log10 λ is interpolated for
+        plotting, and added back afterwards.
         """
         return self._exponent * self._log_distance(excess)
 
@@ -107,12 +113,13 @@ class Regime:
 
     @cached_property
     def _exponent(self) -> float:
-        """Return the exponent p with which the solved λ ∝ d^p behaves near the line where Ωh²(λ → 0) equals the target.
+        """Return the power p with which the coupling λ, tuned to give a target Ωh², behaves near the edge of its range.
 
-        Here d is the distance from that line. The exponent is used only to interpolate λ in a map, and is chosen from a
-        few candidates to make λ/d^p smoothest. Since annihilation rates add, 1/Ωh² ≈ 1/Ωh²(λ → 0) + a λ² + b λ⁴. So an
-        ordinary λ has p from 1/4 to 1/2, with d = 1 − target/Ωh²(λ → 0). The feeble λ of conversion-driven freeze-out
-        instead rises towards the line.
+        That edge is the curve in a 2D scan on which Ωh²(λ → 0) equals the target, and λ ∝ d^p at a distance d from it.
+        The power is used only to interpolate λ for plotting, and is chosen from a few candidates to make λ/d^p
+        smoothest. Since annihilation rates add, 1/Ωh² ≈ 1/Ωh²(λ → 0) + a λ² + b λ⁴. So an ordinary λ has p from 1/4 to
+        1/2, with d = 1 − target/Ωh²(λ → 0). The very small λ of conversion-driven freeze-out instead rises towards the
+        curve.
         """
         lam, distance = self.nodes("lam"), self._log_distance(np.asarray(self._excess))
         lam = np.log10(np.where(lam > 0, lam, np.nan))
@@ -129,17 +136,17 @@ class Regime:
 
 
 def status_kinds(sheet: Sheet, rows: pd.DataFrame) -> dict[str, Mask]:
-    """Map each kind of status in the rows, such as "ok" or "overabundant", to a mask of the map's points with it."""
+    """Map each outcome of the calculation, such as "ok" or "overabundant", to a 2D mask of the scanned points."""
     codes, statuses = pd.factorize(rows["status"])
     kinds = np.array(list(map(kind_of, statuses)))
     return {kind: sheet.nodes(rows, (kinds == kind)[codes]) == 1 for kind in sorted(set(kinds))}
 
 
 def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
-    """Return log10(Ωh²(λ → 0)/target) at each scanned point of a map.
+    """Return log10(Ωh²(λ → 0)/target) over a 2D scan in which the coupling λ is tuned to give a target Ωh².
 
-    The table omits Ωh²(λ → 0) where it is over 1000 times the target. Such points get an extrapolated value of at least
-    3.
+    The result table omits Ωh²(λ → 0) where it is over 1000 times the target. Such points get an extrapolated value of
+    at least 3.
     """
     ratios = sheet.nodes(rows, rows["omega_h2_limit"] / rows["target"])
     excess = np.log10(np.where(ratios > 0, ratios, np.nan))
@@ -149,10 +156,10 @@ def excess_of(sheet: Sheet, rows: pd.DataFrame) -> Floats:
 
 
 def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
-    """Return log10(superWIMP part of Ωh²/target) at each scanned point of a map in which λ is solved for freeze-in.
+    """Return log10(superWIMP part of Ωh²/target) over a 2D freeze-in scan that tunes the coupling λ to a target Ωh².
 
-    Where this is positive, late mediator decays alone exceed the target Ωh², so there is no solution and the table has
-    no value. Such points get an extrapolated value if they are close to points with a solution.
+    The superWIMP part comes from late decays of Y. Where it alone exceeds the target, no λ is a solution and the result
+    table has no value. Such points get an extrapolated value if they are close to points with a solution.
     """
     shares = sheet.nodes(rows, rows.get("omega_h2_super_wimp", np.nan) / rows["target"])
     excess = np.log10(np.where(shares > 0, shares, np.nan))
@@ -162,11 +169,12 @@ def late_decay_excess(sheet: Sheet, rows: pd.DataFrame) -> Floats:
 
 
 def partition(sheet: Sheet, rows: pd.DataFrame, figure: Figure) -> tuple[list[Regime], dict[str, Region]]:
-    """Divide a map into regions where the results vary smoothly, and regions without a result.
+    """Divide a plot over two scanned quantities into areas where the results vary smoothly, and areas without a result.
 
-    Return a list of the smooth regions, such as those of ordinary and of feeble λ, and a dictionary that maps each
-    status, such as "overabundant", to its region without a result. The rows must all have the same choice of Sommerfeld
-    effect and bound states.
+    Return a list of the smooth areas, and a dictionary that maps each reason for having no result, such as
+    "overabundant", to its area. If the coupling λ was tuned to give the target Ωh², ordinary and very small (feeble)
+    values of λ form separate smooth areas. The rows must all have the same treatment of the Sommerfeld effect and bound
+    states.
     """
     kinds = status_kinds(sheet, rows)
     has_result = kinds.pop(OK, np.zeros_like(sheet.scanned.nodes))

@@ -1,4 +1,4 @@
-"""The figure `scatter`: each point of a random scan or a list, over any two columns and in the colour of a third."""
+"""Draws scatter plots of a result table, with any two columns on the axes and a third as the colour of the points."""
 
 from dataclasses import replace
 from typing import Any
@@ -56,7 +56,10 @@ def scatter(panel: Panel, rows: pd.DataFrame) -> None:
 
 
 def _selected_by_regions(panel: Panel, rows: pd.DataFrame, style: dict[str, Any]) -> pd.DataFrame:
-    """Return the rows that lie in any of the figure's `regions`, and draw all other points in grey."""
+    """Return the rows of a scatter plot that meet any of the user's conditions, and draw all other points in grey.
+
+    The conditions, such as "omega_h2 > 0.12", are the figure's `regions`.
+    """
     groups, undecided = groups_by_region(panel, rows), is_undecided(panel, rows)
     is_selected = np.any([group.is_in for group in groups], axis=0)
     for key, is_in, marker in (("other_points", ~is_selected & ~undecided, "."), ("not_tested", undecided, "$?$")):

@@ -41,10 +41,10 @@ _ALWAYS_USED += ("omega_h2_super_wimp",)
 
 
 def rows_of(figure: Figure, path: Path) -> pa.Table:
-    """Read the rows that a figure shows from the Parquet table at `path`.
+    """Read the rows that a figure shows from the Parquet table of results at `path`.
 
-    Columns are added for the ratio of each row's signal to each experimental limit in the figure, and for whether the
-    row lies in each of the user's regions.
+    Columns are added for the ratio of each row's predicted signal to each experimental limit in the figure, and for
+    whether the row meets each of the conditions by which the user marks areas of the plot.
     """
     read_provenance(path)  # This refuses a table that is missing or damaged.
     schema = pq.read_schema(path)
@@ -59,10 +59,10 @@ def rows_of(figure: Figure, path: Path) -> pa.Table:
 
 
 def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
-    """Add columns to a table that compare each row with a figure's experimental limits and with the user's regions.
+    """Add columns to a result table that test each row against a figure's experimental limits and user's conditions.
 
-    A limit's columns hold the ratio of the predicted signal to the limit, and a region's column tells whether its
-    condition holds. An entry is null where the row cannot be tested.
+    A limit's columns hold the ratio of the predicted signal to the limit. A condition, such as "omega_h2 > 0.12" in the
+    figure's `regions`, gets a column that tells whether it holds. An entry is null where the row cannot be tested.
     """
 
     def with_column(name: str, values: pa.Array) -> pa.Table:
@@ -87,9 +87,9 @@ def with_verdicts(rows: pa.Table, figure: Figure) -> pa.Table:
 
 
 def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
-    """Convert a figure's rows to the DataFrame that is plotted, with only the columns that the figure needs.
+    """Convert the result rows that a figure shows to a DataFrame, with only the columns that the figure needs.
 
-    Each row's flags are joined by spaces. The rows with m_Y < m_X, which a grid of both masses
+    Each row's warning flags are joined by spaces into one string. The rows with m_Y < m_X, which a grid of both masses
     cannot avoid, are left out, unless there are no others.
     """
     shown = [figure.x, figure.y, figure.lines, figure.plotted, figure.solved, *figure.contours]
@@ -116,9 +116,10 @@ def as_frame(rows: pa.Table, figure: Figure) -> pd.DataFrame:
 
 
 def _band_of_solved_mass(frame: pd.DataFrame, figure: Figure) -> dict[str, Any]:
-    """Compute the uncertainty bands of Δm and m_Y from the band of δ or of m_X that a table stores for a solved mass.
+    """Compute the uncertainty bands of Δm = m_Y − m_X and of m_Y, where a mass was tuned to give the target Ωh².
 
-    The mass or splitting that was the scan's input is held fixed. The result maps names such as "m_Y_low" to columns.
+    The table stores a band only for m_X or for the relative splitting δ. That band is converted while the mass or
+    splitting that the user gave is held fixed. The result maps names such as "m_Y_low" to columns.
     """
     given = {*figure.at, *(figure.scanned(name) for name in (figure.x, figure.lines) if name)} - {figure.solved}
     held = next((name for name in Masses._fields if name in given), "m_X")
@@ -160,8 +161,9 @@ def _is_text(name: str, schema: pa.Schema) -> bool:
 
 
 def _stored_name(axis: str, schema: pa.Schema) -> str:
-    """Return the name of a scan axis' column in a stored table, which drops the prefix "parameters." if it can.
+    """Return the name of the column in which a result table stores the scanned quantity `axis`.
 
-    The prefix is kept only where a standard column has the same name as the model's parameter.
+    A scan calls a model's parameter "parameters.<name>". The table calls it just "<name>", unless one of sebsf's
+    standard columns already has that name.
     """
     return axis if axis in schema.names else axis.removeprefix(PARAMETER)

@@ -1,4 +1,4 @@
-"""Shades what experimental limits exclude on a figure of the kind `map` or `plane`, and hatches the user's regions.
+"""Shades what experimental limits exclude on a 2D plot, and hatches the areas where the user's conditions hold.
 
 Where several limits exclude the same area, it gets the colour of only one of them, since overlaid shades could not be
 told apart. All shades are equally bright, so the excluded area is one uniform grey in a greyscale print. Each limit has
@@ -56,10 +56,10 @@ def name_of(panel: Panel, limit: Limit) -> str:
 
 
 def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others: list[Regime]) -> Region:
-    """Shade what the experimental limits exclude on a map, hatch the user's `regions`, and return all the area marked.
+    """Shade what experimental limits exclude on a 2D plot, and hatch the areas where the user's conditions hold.
 
-    `regimes` are the parts of the map that have results, and `others` are the parts that have none. Limits are drawn
-    only on `regimes`, and the user's regions on both.
+    Return the whole area that has been marked. `regimes` are the parts of the plot that have results, and `others` are
+    the parts that have none. Limits are drawn only on the former, and the user's conditions on both.
     """
     figure, nothing = panel.figure, sheet.scanned & ~sheet.scanned
     untested: list[tuple[str, str, Region]] = []  # Each has a label, a reason and a region.
@@ -91,9 +91,10 @@ def shade_constraints(panel: Panel, sheet: Sheet, regimes: list[Regime], others:
 
 
 def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None:
-    """Draw, as thin lines, where the limits' edges would lie with less complete physics, such as without bound states.
+    """Draw, as thin lines, where experimental limits would lie with less complete physics, such as no bound states.
 
-    This is done only for the limits that have `lines: effects`.
+    `kinds` holds the results for each treatment of the Sommerfeld effect and bound states, with the most complete last.
+    Lines are drawn only for the limits to which the user has added the option `lines: effects`.
     """
     coloured = zip(panel.figure.limits, colours_of(panel.figure.limits), strict=True)
     limits = [(limit, colour) for limit, colour in coloured if limit.for_each_physics]
@@ -108,9 +109,10 @@ def draw_other_physics(panel: Panel, sheet: Sheet, kinds: list[Physics]) -> None
 
 
 def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
-    """Merge the `verdicts` of one limit or condition on the separate parts of a map into one for the whole map.
+    """Combine the outcomes of testing one experimental limit or user's condition on separate parts of a 2D plot.
 
-    The excluded or selected areas are united, and so are their edges and the areas that could not be tested.
+    Each of the `verdicts` holds the excluded or selected area in one part, its edge, and the areas that could not be
+    tested. The result holds their unions. `nothing` is an empty area.
     """
     reasons = dict.fromkeys(reason for verdict in verdicts for reason in verdict.untested)
     possibly = [verdict.possibly for verdict in verdicts if verdict.possibly]

@@ -33,9 +33,10 @@ _FAR_HEAVIER = 30  # A mediator that is so many times as heavy as X no longer sh
 
 
 class Region(NamedTuple):
-    """An area of a map: a mask of the scanned points in it, and a smooth description of its edge.
+    """An area of a plot over two scanned quantities, described by the scanned points in it and by a smooth edge.
 
-    `side` is the signed distance from the edge on the fine plotting grid, and is positive inside.
+    `nodes` is the mask of those points. `side` is the signed distance from the edge, positive inside, at each point of
+    the finer grid onto which results are interpolated for drawing.
     """
 
     nodes: Mask
@@ -203,9 +204,10 @@ class Sheet:
         return [Path.make_compound_path_from_polys(squares[at : at + _MOST_SQUARES_IN_A_PATH]) for at in starts]
 
     def _columns(self, across: Floats, up: Floats) -> dict[str, Floats]:
-        """Return the map's two scanned quantities, and the masses and splittings that they fix, as 2D arrays by name.
+        """Return a 2D plot's two scanned quantities, and the masses that follow from them, as 2D arrays by name.
 
-        `across` and `up` are the values along the horizontal and the vertical axis.
+        The masses are those of m_X, m_Y and the relative and absolute splittings δ and Δm that are determined. `across`
+        and `up` are the values along the horizontal and the vertical axis.
         """
         columns = dict(zip((self._across, self._up), np.meshgrid(across, up), strict=True))
         known: dict[str, Any] = {name: value for name, value in self._figure.at.items() if value != RELIC} | columns
@@ -215,9 +217,10 @@ class Sheet:
         return {name: np.broadcast_to(mass, shape) for name, mass in masses.items() if mass is not None} | columns
 
     def _along_the_diagonal(self) -> FineGrid:
-        """Return the interpolation grid for a scan in m_X and m_Y, which follows the diagonal m_Y = m_X.
+        """Return the fine grid on which a scan in m_X and m_Y is interpolated for drawing.
 
-        The distance from the diagonal is Δm, or ln(m_Y/m_X) if m_X is spaced logarithmically.
+        If the scan crosses the diagonal m_Y = m_X, the grid interpolates along lines at a constant distance from it.
+        That distance is m_Y − m_X, or ln(m_Y/m_X) if m_X is spaced logarithmically.
         """
         columns = self._columns(self._across_values, self._up_values)
         is_log = scale_for(columns["m_X"])["value"] == "log"
@@ -229,7 +232,7 @@ class Sheet:
         return DiagonalGrid(self.grid, nodes, fine, is_m_X_across=self._across == "m_X") if is_crossed else self.grid
 
     def _scanned(self, rows: pd.DataFrame) -> Region:
-        """Return the area of the map that the rows cover. In a scan over m_X and m_Y it ends exactly at m_Y = m_X."""
+        """Return the area of a 2D plot that the table's rows cover. A scan in m_X and m_Y is cut off at m_Y = m_X."""
         has_row = self.nodes(rows, 1.0) == 1
         whole = Region(np.ones_like(has_row), np.full(self.grid.shape, FAR))
         splittings = self._columns(self._across_values, self._up_values).get("delta_m")

@@ -98,10 +98,11 @@ def sampled(field: Floats, points: Floats) -> Floats:
 
 
 def _add_guesses(sums: Floats, values: Floats, places: Floats) -> None:
-    """Extrapolate each row of `values` linearly from the two rows before it, and add the results to `sums`, in place.
+    """Estimate each row of a 2D array by linear extrapolation from the two rows before it, to help fill in its NaNs.
 
-    sums[0] collects the weighted estimates, and sums[1] their weights. If only the nearer of the two rows has a value,
-    it is copied with a tiny weight. `places` are the rows' coordinates.
+    The estimates are accumulated in place for a weighted mean: sums[0] collects the weighted estimates, and sums[1]
+    their weights. If only the nearer of the two rows has a value, it is copied with a tiny weight. `places` are the
+    rows' coordinates.
     """
     guesses = values[:-1].copy()
     steps = np.diff(places)[:, None]

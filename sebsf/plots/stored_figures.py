@@ -32,10 +32,11 @@ EDITED = "edited"  # In place of a digest, this marks figures that were drawn fr
 
 
 def figures_in(folder: Path) -> tuple[list[Figure], str]:
-    """Return the figures to draw for a results folder, and the hash of their inputs that figures.json should record.
+    """Return the settings of the figures to draw for a scan's results folder, and a hash of the figures' inputs.
 
-    They are the figures last drawn, unless the user has edited the folder's scan.yaml. Then they are read from that
-    file, and the word "edited" stands in place of the hash.
+    Normally both are read from figures.json, the record of the figures last drawn. If the user has edited the folder's
+    copy of the scan file, scan.yaml, the settings are read from that instead, and the word "edited" is returned in
+    place of the hash.
     """
     if not (copy := folder / SCAN_FILE_COPY).is_file():
         return read_manifest(folder / "figures")
@@ -58,9 +59,10 @@ def figures_in(folder: Path) -> tuple[list[Figure], str]:
 
 
 def stored_axes(folder: Path, keys: dict[str, Any] | None = None) -> ScanAxes:
-    """Return the scanned quantities of a results folder and their values, from its table's metadata or contents.
+    """Return the quantities that a finished scan varied, and their values, given the folder of its results.
 
-    `keys` are the settings in the folder's scan file, if they have been read already.
+    They are read from the metadata of the result table, or else inferred from its rows. `keys` are the scan's settings
+    from the folder's scan.yaml, if they have been read already.
     """
     path = folder / "relic.parquet"
     provenance, schema = read_provenance(path), pq.read_schema(path)
@@ -87,7 +89,10 @@ def stored_axes(folder: Path, keys: dict[str, Any] | None = None) -> ScanAxes:
 
 
 def _number(column: str, recorded: Any) -> complex:
-    """Convert a setting's value from a table's metadata to the number that encodes it in a scan's grid."""
+    """Convert an input value recorded in a result table's metadata to a number, as a scan stores all its inputs.
+
+    The word "relic", which asks for this input to be tuned to give the target Ωh², becomes the marker `SOLVE`.
+    """
     number = SOLVE if recorded == RELIC else value_of(column, str(recorded).lower())
     return number if number.imag else float(number.real)
 
@@ -97,7 +102,10 @@ def _is_numeric(kind: pa.DataType) -> bool:
 
 
 def _keys_of_scan(folder: Path) -> dict[str, Any]:
-    """Read the scan.yaml in a results folder, and return the settings of the one scan in it that made this folder."""
+    """Return the settings of the scan that made a results folder, from the folder's copy of the user's scan file.
+
+    That copy, scan.yaml, may define several scans. The right one is recognised by the folder's name.
+    """
     document, name = read_yaml(folder / SCAN_FILE_COPY), folder.resolve().name
     with located(folder / SCAN_FILE_COPY):
         top = {
@@ -115,7 +123,10 @@ def _keys_of_scan(folder: Path) -> dict[str, Any]:
 
 
 def _with_found_files(entry: Any, folders: list[Path]) -> Any:
-    """Return a figure's settings with each file name made absolute, in the first of `folders` that has it."""
+    """Return a figure's settings with the names of the files that it reads, such as limit curves, made absolute.
+
+    Each file is taken from the first of `folders` that has it. A name that is found nowhere is left unchanged.
+    """
     if isinstance(entry, list):
         return [_with_found_files(each, folders) for each in entry]
     if not isinstance(entry, dict):

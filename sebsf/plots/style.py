@@ -116,8 +116,9 @@ def scale_for(values: ArrayLike) -> dict[str, Any]:
 def scale_for_samples(values: ArrayLike) -> dict[str, Any]:
     """Choose a linear or a logarithmic axis for a scatter plot, and return the arguments of `Axes.set_xscale`.
 
-    This refines `scale_for`. A logarithmic axis is kept only if it puts the median of the values nearer the middle of
-    the plot than a linear one does, or if the median is below a quarter of the largest value.
+    The first choice, by `scale_for`, is the scale that spaces the values more evenly. If that is logarithmic, it is
+    kept only if it puts the median nearer the middle of the plot than a linear scale does, or if the median is below a
+    quarter of the largest value.
     """
     scale, numbers = scale_for(values), np.asarray(values, dtype=float)
     if scale["value"] != "log":

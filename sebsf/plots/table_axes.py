@@ -1,4 +1,4 @@
-"""Works out from a table alone which scan made it: what was scanned, what was drawn at random, what was solved for.
+"""Infers a scan's inputs from its result table: which were on a grid, random, or tuned to give the target Ωh².
 
 A table may have been filtered, joined or extended by its user, so only its values are trusted.
 """
@@ -20,9 +20,10 @@ _FOLLOWING = ("radiative", "T_R")  # Unless they are given, the prescription and
 
 
 def axes_of(table: pd.DataFrame, named: Collection[str]) -> ScanAxes:
-    """Infer from a result table which quantities were scanned, and return them as the axes of its scan.
+    """Infer from a result table which quantities were scanned, and return them with their values.
 
-    Of columns that determine each other, such as δ and Δm, those in `named` are preferred.
+    Where columns determine each other, as the relative and absolute mass splittings δ and Δm do at fixed m_X, one that
+    is listed in `named` is preferred as the scanned one.
     """
     models = list(table["model"].unique())
     cards = list(table[CARD].dropna().unique()) if CARD in table else []
@@ -65,7 +66,8 @@ def _as_axis(column: str) -> str:
 def _points(table: pd.DataFrame, parameters: list[str], named: Collection[str]) -> pd.DataFrame:
     """Reconstruct a scan's inputs from its result table: the settings and parameters of each row, encoded as floats.
 
-    Of m_X, m_Y, δ and Δm, only the two that were given are kept. A value that was solved for is replaced by `SOLVE`.
+    Of m_X, m_Y and the relative and absolute splittings δ and Δm, only the two that the user gave are kept. A value
+    that was tuned to give the target Ωh² is replaced by the marker `SOLVE`.
     """
     settings = [name for name in SETTINGS if name in table and (table[name].notna().any() or name in SOLVABLE)]
     derived = {"m_X", *SPLITTINGS} - _given_masses(table, named)
@@ -102,10 +104,10 @@ def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
 
 
 def _solved(rows: pd.DataFrame, candidates: list[str], named: Collection[str]) -> str:
-    """Guess which of the columns `candidates` was solved for to give the target Ωh², and return its name.
+    """Guess which of a result table's columns `candidates` was tuned to give the target Ωh², and return its name.
 
-    A column that is null in exactly the rows without a solution is preferred. Ties are decided by the larger number of
-    distinct values, then by not being in `named`, and then by the larger number of digits.
+    A column that is null in exactly the rows without a solution is preferred. Among equally good columns, the one with
+    more distinct values wins, then one that is not in `named`, and then the one with more digits.
     """
     if "lam" in candidates and "omega_h2_limit" in rows and rows["omega_h2_limit"].notna().any():
         return "lam"
@@ -124,10 +126,10 @@ def _count(frame: pd.DataFrame) -> int:
 
 
 def _independent(points: pd.DataFrame, naming: pd.DataFrame, named: Collection[str]) -> list[str]:
-    """List the columns of `points` that were independent inputs of a scan, rather than derived from other columns.
+    """List the columns of the table `points` that were independent inputs of a scan, and not derived from others.
 
     The columns are tried from the fewest distinct values to the most. A column is kept if it is constant, or if it
-    tells apart rows that agree in their model, their card and all the columns kept so far.
+    tells apart rows that agree in their model, their parameter card and all the columns kept so far.
     """
 
     def rank(name: str) -> tuple[bool, int, bool, bool]:
@@ -146,10 +148,10 @@ def _independent(points: pd.DataFrame, naming: pd.DataFrame, named: Collection[s
 
 
 def _moving_together(points: pd.DataFrame, scanned: list[str]) -> list[str]:
-    """List the numeric columns that vary together, as in a random sample or a list of points, rather than on a grid.
+    """List the numeric columns of a scan's inputs that vary together, as in a random sample, rather than on a grid.
 
-    The first is one of the `scanned` columns, and its value in a row determines the values of the others. The list is
-    empty if there are no such columns.
+    `points` has one row per parameter point, and `scanned` names its independent columns. The list starts with one of
+    those, followed by the columns whose values it determines. It is empty if there are no such columns.
     """
     real = [name for name in points if name not in (*CHOICES, *WHOLE)]
     real = [name for name in real if points[name].nunique() > 1 and (name in scanned or name not in _FOLLOWING)]
@@ -166,10 +168,10 @@ def _moving_together(points: pd.DataFrame, scanned: list[str]) -> list[str]:
 
 
 def _is_monotonic(points: pd.DataFrame, name: str, other: str) -> bool:
-    """Tell whether the column `other` only rises or only falls as the column `name` increases.
+    """Tell whether the column `other` of a table only rises or only falls as the column `name` increases.
 
-    If a mass is monotonic in a model's parameter, the caller assumes that the mass was computed from that parameter,
-    and was not an input of the scan.
+    This helps to guess a scan's inputs from its results: a mass that is monotonic in a model's parameter is taken to
+    have been computed from that parameter.
     """
     steps = np.diff(points.sort_values(name)[other].dropna())
     return bool((steps >= 0).all() or (steps <= 0).all())

@@ -21,11 +21,12 @@ _MOST_FACTORS = 3
 
 @lru_cache(maxsize=1024)
 def colour_weights(text: str, colours: tuple[int, ...], order: tuple[int, ...]) -> dict[bool, complex]:
-    """Expand a UFO colour structure, such as "T(3,2,1)", in the tensors of `vertex_tensor`, and return the weights.
+    """Write a UFO colour structure, such as "T(3,2,1)", as a sum of sebsf's basis tensors, and return the weights.
 
-    The result is keyed by that function's argument `commutator`: True for [Tᵃ, Tᵇ] in a vertex with two gluons, and
-    False for the default tensor. `colours` are the representations of the incoming legs, and `order` gives the UFO's
-    number for each leg. An unsupported structure raises `InputError`.
+    The basis comes from `vertex_tensor`, and has one tensor for most vertices: δ or Tᵃ, for example. Its weight has the
+    key False. A vertex with two gluons and two other coloured legs has two: {Tᵃ, Tᵇ} with the key False, and [Tᵃ, Tᵇ]
+    with the key True. `colours` are the representations of the incoming legs, and `order` gives the UFO's number for
+    each leg. An unsupported structure raises `InputError`.
     """
     dimensions = {leg: su3.dimension(each) for leg, each in zip(order, colours, strict=True) if su3.is_coloured(each)}
     unsupported = InputError(f"the colour structure {text.replace(' ', '')[:60]}")

@@ -66,9 +66,10 @@ class Selection(NamedTuple):
 
 @lru_cache(maxsize=4)
 def read_content(sources: Sources, ties: tuple[tuple[str, str], ...]) -> Content:
-    """Translate the files of a UFO model into particles and Feynman rules, as polynomials in λ if possible.
+    """Translate the files of a UFO model into particles and Feynman rules, polynomial in the coupling λ if possible.
 
-    `ties` pairs parameters with the expressions in m_X, m_Y, δ or λ that a model file gives for them.
+    The user's YAML model file may define UFO parameters by formulas in m_X, m_Y, the relative mass splitting δ or λ.
+    `ties` pairs the name of each such parameter with its formula.
     """
     try:
         return _content(sources, Parameters(sources, dict(ties), lam_is_symbol=True))

@@ -12,7 +12,7 @@ Value = TypeVar("Value")
 
 
 def card_values(card: Card, addresses: Mapping[str, Address]) -> dict[str, float]:
-    """Return the values that a card gives to a UFO model's parameters, by the parameters' names.
+    """Return the values that a parameter card gives to a UFO model's parameters, by the parameters' names.
 
     `addresses` has the SLHA block and indices of each parameter. Other entries of the card's blocks are ignored.
     """
@@ -27,7 +27,7 @@ def card_values(card: Card, addresses: Mapping[str, Address]) -> dict[str, float
 
 
 def check_sets_something(card: Card, addresses: Mapping[str, Address]) -> None:
-    """Raise `InputError` if a card sets none of a UFO model's parameters, since it must then be the wrong card."""
+    """Raise `InputError` if a parameter card sets none of a UFO model's parameters, since it must be the wrong card."""
     if card and not card_values(translated(card, set(addresses.values()))[0], addresses):
         raise InputError(f"{card.name} sets no parameter of this model. Check that it is the right card.")
 
@@ -89,10 +89,10 @@ def spread(values: Mapping[str, Value], merged: Mapping[str, list[str]]) -> dict
 
 
 def _check_mixings(card: Card, wanted: set[Address]) -> None:
-    """Raise `InputError` if a card has an element of a mixing matrix above 10⁻⁴ that the UFO model does not read.
+    """Raise `InputError` if a parameter card has a mixing-matrix element above 10⁻⁴ that the UFO model does not read.
 
-    The masses in the card would then belong to other eigenstates than the model's. `wanted` are the entries that it
-    reads.
+    The masses in the card would then belong to other eigenstates than the model's. `wanted` are the SLHA entries that
+    the model reads.
     """
     blocks = {address.block for address in wanted}
     for address, by_scale in card.entries.items():

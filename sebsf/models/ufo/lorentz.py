@@ -58,9 +58,10 @@ def lorentz_polynomial(text: str, two_spins: tuple[int, ...]) -> Polynomial:
 
 
 def _translated(factors: tuple[Factor, ...], two_spins: tuple[int, ...]) -> list[Polynomial]:
-    """Translate one product in a UFO Lorentz structure into a list of polynomials that are to be multiplied.
+    """Translate one term of a UFO Lorentz structure, a product of tensors, into a list of factors in sebsf's form.
 
-    The first has the overall sign and the dot products. The Dirac matrices follow, from left to right.
+    Each factor is a polynomial in dot products and γ matrices. The first holds the overall sign and the dot products of
+    momenta and polarisations. The Dirac matrices follow, from left to right.
     """
     our_leg = {leg: place for place, leg in enumerate(leg_order(two_spins), start=1)}
     # Each vector index has two ends. An end is a leg's polarisation, a momentum or a γ matrix.

@@ -39,7 +39,10 @@ _EXAMPLE_POINT = {M_X: 1000.0, DELTA: 0.1, LAM: 1.0}
 
 
 class UfoSetting(NamedTuple):
-    """All that is needed to build a model from a UFO: its files, its cards, and the choices in a YAML model file."""
+    """The inputs from which a UFO model is built: its files, its parameter cards, and the user's YAML model file.
+
+    The model file may set `parameters`, to numbers or formulas, and may name the `dark_matter` particle.
+    """
 
     sources: Sources
     default_restriction: Card  # MadGraph reads it unless another restriction is chosen.
@@ -217,9 +220,10 @@ class UfoModel(Model):
         return self.content.fields[particle].mass_name
 
     def card_entries(self, values: Mapping[str, Number]) -> dict[Address, Entry]:
-        """Return the value of each external UFO parameter at a point, by SLHA block and indices, for writing a card.
+        """Return each external UFO parameter at the point `values`, by SLHA block and indices, for a parameter card.
 
-        Particles of any second stable sector get the mass 10⁹ GeV, which removes them from the model.
+        If the model has further stable particles, kept stable by another Z₂ symmetry than the dark matter's, the
+        particles odd under that symmetry get the mass 10⁹ GeV. That removes them from the model.
         """
         values, externals = spread(values, self._merged), external_parameters(self._setting.sources)
         numbers = {key: default for key, (_, default) in externals.items()} | {**self.parameters, **values}
@@ -310,10 +314,11 @@ class UfoModel(Model):
 
 
 def _whole_card(default: Card, card: Card) -> Card:
-    """Merge a UFO's default restriction card with the user's card, whose values take precedence.
+    """Merge a UFO's default restriction card with the user's parameter card, whose values take precedence.
 
-    As in MadGraph, parameters with equal values in a restriction card are tied together. They become independent again
-    if the user's card sets two or more of them. If the user's card is itself a restriction card, it is used alone.
+    As in MadGraph, parameters with equal values in a restriction card are treated as one parameter. They become
+    independent again if the user's card sets two or more of them. If the user's card is itself a restriction card, it
+    is used alone.
     """
     if card.restricts:
         return card

@@ -27,10 +27,11 @@ def external_parameters(sources: Sources) -> dict[str, tuple[Address, float]]:
 
 
 class Parameters:
-    """The parameters and couplings of a UFO model, each as a polynomial in λ and g_s.
+    """The parameters and couplings of a UFO model, each as a polynomial in the dark-matter coupling λ and in g_s.
 
-    `ties` maps parameters to the expressions in m_X, m_Y, δ or λ that a model file gives for them. If `lam_is_symbol`,
-    λ stays a symbol, and an expression that is no polynomial in λ raises `NotPolynomialError`.
+    The user's YAML model file may define UFO parameters by formulas in m_X, m_Y, the relative mass splitting δ or λ.
+    `ties` maps those parameters to their formulas. If `lam_is_symbol`, λ is kept as a variable of the polynomials, and
+    an expression that is not polynomial in λ raises `NotPolynomialError`.
     """
 
     def __init__(self, sources: Sources, ties: Mapping[str, str], lam_is_symbol: bool) -> None:

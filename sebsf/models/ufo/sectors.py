@@ -101,7 +101,10 @@ def _parities(vertices: Collection[Legs], names: Sequence[str]) -> list[frozense
 
 
 def _joined_to(first: str, vertices: Collection[Legs], protected: frozenset[str]) -> frozenset[str]:
-    """Return the Z₂-odd (`protected`) particles that the vertices can turn `first` into, in any number of steps."""
+    """Return the particle `first` and all Z₂-odd particles that a chain of vertices can turn it into.
+
+    `protected` is the set of all particles that are odd under some Z₂ symmetry of the vertices.
+    """
     ends = ([leg for leg in legs if leg in protected] for legs in vertices)
     links = [set(pair) for pair in ends if len(pair) == 2]
     reached = {first}

@@ -35,10 +35,11 @@ class _Derived(NamedTuple):
 
 
 def translated(card: Card, wanted: Collection[Address]) -> tuple[Card, set[Address]]:
-    """Add to a card the `wanted` entries that it lacks but implies, such as SLHA2's USQMIX from SLHA1's STOPMIX.
+    """Add to a parameter card the entries that it lacks but implies, such as SLHA2's USQMIX from SLHA1's STOPMIX.
 
-    The results are the completed card and the set of entries that were converted. Each of the card's files is converted
-    separately, so that a later spectrum overrides an earlier one in the other format.
+    Only the entries `wanted` by the model are added. Return the completed card, and the set of original entries from
+    which they were derived. A card may be merged from several files. Each is converted separately, so that a later
+    spectrum overrides an earlier one even if their SLHA versions differ.
     """
     cards, sources = [], set()
     for each in card.files:
@@ -54,7 +55,10 @@ def translated(card: Card, wanted: Collection[Address]) -> tuple[Card, set[Addre
 
 
 def _derivations(card: Card, address: Address, wanted: Collection[Address]) -> Iterator[_Derived]:
-    """Yield the value of a missing SLHA entry if other entries of the card imply it, as T = A Y does for TU 3 3."""
+    """Yield the value of an SLHA entry that a parameter card lacks, if the card's other entries imply it.
+
+    For example, the trilinear coupling TU 3 3 is the product of AU 3 3 and the Yukawa coupling YU 3 3.
+    """
     block, indices = address
     other = _SAME_QUANTITY.get(address)
     if other and other not in wanted:
@@ -80,7 +84,10 @@ def _derivations(card: Card, address: Address, wanted: Collection[Address]) -> I
 
 
 def _product(card: Card, *factors: Address) -> Iterator[_Derived]:
-    """Yield the product of the SLHA entries `factors`, or nothing if the card lacks one of them."""
+    """Yield the product of a parameter card's entries at the SLHA addresses `factors`, or nothing if one is missing.
+
+    The product comes together with those addresses, which record what it was derived from.
+    """
     result = 1.0
     for block, indices in factors:
         if (value := card.value(block, *indices)) is None:

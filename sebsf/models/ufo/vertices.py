@@ -80,10 +80,10 @@ def _summands(record: Record, structures: dict[str, Record]) -> list[list[_Summa
 
 
 def _couplings(summands: list[_Summand], parameters: Parameters) -> list[Term]:
-    """Return the coefficients of an unsupported UFO vertex's coupling, which is a polynomial in λ and g_s.
+    """Return the coefficients of the coupling of a UFO vertex that sebsf cannot handle, as a polynomial in λ and g_s.
 
-    They are used to test whether the vertex vanishes at a parameter point. If the coupling cannot be evaluated, the
-    result is [1], so that the vertex counts as present.
+    They are used to test whether the vertex vanishes at a parameter point, and so can be ignored. If the coupling
+    cannot be evaluated, the result is [1], so that the vertex counts as present.
     """
     try:
         return list(parameters.coupling(summands[0].coupling).values())
