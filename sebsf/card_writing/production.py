@@ -1,4 +1,4 @@
-"""The cross sections of a point at the LHC, as the XSECTION blocks that SModelS needs."""
+"""Writes a point's LHC production cross sections as the XSECTION blocks of a parameter card, which SModelS needs."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _AS_STABLE = "SModelS would take a coloured state with the width 0 for a stable 
 def lhc_blocks(
     sector: DarkSector, lam: float, energy_in_tev: float, codes: list[int], states: Sequence[State]
 ) -> tuple[list[CrossSection], list[str]]:
-    """Return a card's XSECTION blocks, one for each pair of dark particles produced at the LHC, and comments on them.
+    """Return a parameter card's XSECTION blocks, one for each dark pair produced at the LHC, and comments on them.
 
     A pair gets no block if it has a coloured particle whose width is unknown.
     """

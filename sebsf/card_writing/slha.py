@@ -1,4 +1,4 @@
-"""The text of a card, in the format of the Les Houches Accord with QNUMBERS (Alwall et al., arXiv:0712.3311)."""
+"""Formats a parameter card: an SLHA file with QNUMBERS blocks for new particles (Alwall et al., arXiv:0712.3311)."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -12,14 +12,14 @@ _PROTON = 2212
 
 
 class Branching(NamedTuple):
-    """One decay in a card's DECAY table: its branching ratio, and the PDG codes of its products."""
+    """One decay in the DECAY table of a parameter card: its branching ratio, and the PDG codes of its products."""
 
     ratio: float
     products: tuple[int, ...]
 
 
 class State(NamedTuple):
-    """A dark particle (and its antiparticle) as a card lists it, with its PDG code, mass, width and decays."""
+    """A dark particle (and its antiparticle) as a parameter card lists it: its PDG code, mass, width and decays."""
 
     particle: Particle
     pdg_code: int
@@ -29,7 +29,7 @@ class State(NamedTuple):
 
 
 class CrossSection(NamedTuple):
-    """One XSECTION block of a card: the cross section σ(p p → A B) in pb, at the energy √s in GeV."""
+    """One XSECTION block of a parameter card: the cross section σ(p p → A B) in pb, at the energy √s in GeV."""
 
     sqrt_s: float
     products: tuple[int, ...]  # These are the PDG codes of A and B.

@@ -31,7 +31,7 @@ def every_code(table: Table, known: Mapping[str, int]) -> list[int]:
 
 
 def dark_states(sector: DarkSector, lam: float, codes: list[int]) -> list[State]:
-    """Return the mass, width and branching ratios of each dark particle at the coupling λ = `lam`, for a card.
+    """Return the mass, width and branching ratios of each dark particle at λ = `lam`, to write in a parameter card.
 
     Of a particle and its antiparticle, the one with the positive PDG code is listed.
     """

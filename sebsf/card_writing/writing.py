@@ -1,4 +1,4 @@
-"""Writes one computed point as the text of a parameter card, in the format "dmsimpt" or "slha"."""
+"""Writes one computed point as the text of a parameter card, for MadGraph ("dmsimpt") or SModelS ("slha")."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -30,7 +30,10 @@ _FOR_SMODELS = (
 
 
 def reloaded(name: str, card: str | None, folder: Path, digest: str | None) -> Model:
-    """Load the model of a stored result again, and raise `InputError` if its hash is no longer `digest`."""
+    """Load the model with which a stored result was computed, and raise `InputError` if it has changed since then.
+
+    `digest` is the hash that the model, with its parameter card, had at that time. If it is None, nothing is checked.
+    """
     model = model_from(name, folder, card_files(card))
     if digest not in (None, model.digest):
         raise InputError(f"{name} or its card has changed since this point was computed. Compute it again.")
@@ -74,7 +77,8 @@ def card_of(model: Model, row: Mapping[str, Any], card_format: str) -> str:
 def _unknown_widths(states: Sequence[State]) -> list[str]:
     """Return a list with a warning about heavier dark particles that have no computed decay, or [] if there are none.
 
-    The card gives them the width 0, which other programs take to mean that they are stable.
+    The parameter card that is being written gives them the width 0, which other programs take to mean that they are
+    stable.
     """
     X = min(states, key=lambda state: (state.mass, is_coloured(state.particle.colour), bool(state.particle.charge)))
     names = [f"{state.particle.name} ({state.pdg_code})" for state in states if state is not X and not state.width]

@@ -56,9 +56,10 @@ def _place(each: Numbered) -> int:
 
 
 def _masses(block: list[Numbered], needed: int, given: Mapping[str, Any]) -> dict[str, Numbered]:
-    """Pick the `needed` columns of masses from an LHC limit's file, and return them as "m_Y", "m_X" or "delta_m".
+    """Find which columns of an LHC limit's data file hold masses, and return them under "m_Y", "m_X" or "delta_m".
 
-    The user's choices in `given` come first, then the columns' titles, and then their order.
+    `needed` is how many masses the limit depends on, 1 or 2. Columns that the user names in `given` are taken first.
+    The rest are recognised by their titles or, failing that, by their order.
     """
     found = {
         role: curves.named(given[key], key, block) for role, key in MASS_KEYS.items() if given.get(key) is not None

@@ -60,7 +60,8 @@ def read_lhc_limit(path: Path, kind: str, given: Mapping[str, Any] | None = None
 def lhc_limit_in(columns: list[Numbered], kind: str, given: Mapping[str, Any]) -> LhcLimit:
     """Build an LHC cross-section limit from the columns of a file or a DataFrame, finding the masses among them.
 
-    `kind` and `given` mean the same as in `read_lhc_limit`.
+    `kind` is the type of search: "jets", "bottom", "top" or "stable". `given` has the user's options, such as the
+    collider energy, the units, and which columns to use.
     """
     mass_columns, limit = limit_columns(columns, 1 if kind == searches.STABLE else 2, given)
     energy = _energy(limit, given.get("energy"))
@@ -108,9 +109,10 @@ def _sigmas(limit: Numbered, given: Any) -> Floats:
 
 
 def _masses(each: Numbered, given: Any) -> Floats:
-    """Return the masses from a column of an LHC limit's file, converted to GeV.
+    """Return the masses from a column of an LHC limit's data file, converted to GeV.
 
-    Their unit is taken from the user's options `given`, from the column's title or from the file's comments.
+    Their unit is taken from `given`, the user's option `mass_unit`, from the column's title or from the file's
+    comments.
     """
     remarks = each.block.remarks
     for column in each.block.columns:
@@ -119,9 +121,10 @@ def _masses(each: Numbered, given: Any) -> Floats:
 
 
 def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
-    """Return the mass points of an LHC limit as rows (m_Y, m_X) or (m_Y), after checking their plausibility.
+    """Return the masses at which an LHC limit is tabulated, as rows (m_Y, m_X) or (m_Y), if they are plausible.
 
-    `masses` has the file's columns, among which may be Δm. `places` names each row of the file, for error messages.
+    `masses` has the mass columns of the limit's file, one of which may be Δm = m_Y − m_X. `places` names each row of
+    the file, for the `InputError` that is raised for impossible masses.
     """
     m_Y = masses[M_Y] if M_Y in masses else masses[M_X] + masses[DELTA_M]
     m_X = [masses[M_X]] if M_X in masses else [m_Y - masses[DELTA_M]] if DELTA_M in masses else []

@@ -105,7 +105,10 @@ class LhcLimit:
         return np.exp(logarithms)
 
     def margin(self, m_Y: Floats, m_X: Floats) -> Floats:
-        """Return each point's distance in GeV from the edge of the masses that the limit covers, negative outside."""
+        """Return the distance in GeV of each point (m_Y, m_X) from the edge of the area that this LHC limit covers.
+
+        The distance is positive inside that area, and negative outside.
+        """
         distances, _ = self._nearest_on_rim(m_Y.ravel(), m_X.ravel())
         return np.where(np.isnan(self.at(m_Y, m_X)), -1, 1) * (distances.reshape(m_Y.shape) + _ON_AN_EDGE)
 

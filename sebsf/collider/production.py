@@ -87,9 +87,10 @@ def _check_range(sector: DarkSector) -> None:
 
 
 class _Channels:
-    """The partonic processes a b → A B that produce pairs of dark particles with the same two masses.
+    """The partonic processes a b → A B at the LHC, for all pairs A B of dark particles that have two given masses.
 
-    They are listed once with all diagrams, and again with those of QCD alone, to which the K factor applies.
+    Each process is kept with all its diagrams. Those in which B is the antiparticle of A are kept a second time with
+    only their QCD diagrams, since the K factor applies to that part alone.
     """
 
     def __init__(self, rules: Rules, pairs: tuple[Pair, ...], sqrt_s: float) -> None:

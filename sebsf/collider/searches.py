@@ -1,4 +1,8 @@
-"""The four kinds of search at the LHC, and which mediators each of them counts."""
+"""Defines the four types of LHC search for mediators, and the decays and lifetimes that each is sensitive to.
+
+Three look for prompt decays into dark matter and a quark ("jets", "bottom" and "top"), and one for mediators that cross
+the detector ("stable").
+"""
 
 from typing import NamedTuple
 

@@ -43,9 +43,10 @@ class LhcSignals:
             self.why_no_production = str(refusal)
 
     def at(self, lam: float) -> tuple[dict[str, Any], str]:
-        """Return the LHC cross sections and signals in pb at the coupling λ = `lam`, by the names of their columns.
+        """Return the LHC cross sections and search signals in pb at the coupling λ = `lam`, and a note on missing ones.
 
-        The second result is a text that says why values are missing, for example if no search covers the mediator's cτ.
+        The values are in a dictionary, under the names of their columns in the table of results. The note is a text
+        that says why some are missing, for example because no search covers the mediator's decay length cτ.
         """
         if self.why_no_production:
             return {}, "; ".join(filter(None, (self.why_no_lifetime, self.why_no_production)))
@@ -70,9 +71,10 @@ class LhcSignals:
         return cells, _LIFETIME if is_displaced else ""
 
     def _branching(self, kind: str, lam: float, widths: dict[int, float], lengths: dict[int, float]) -> Factors | None:
-        """Map each promptly decaying mediator to its branching ratio into X and the quarks of the LHC search `kind`.
+        """Map each promptly decaying mediator to its branching ratio into dark matter and the quarks of a search.
 
-        Prompt means cτ ≤ 0.1 mm. The result is None if some mediators have this decay, but none of them is prompt.
+        `kind` names the LHC search: "jets" (for u, d, s and c), "bottom" or "top". Prompt means cτ ≤ 0.1 mm. The result
+        is None if some mediators have this decay, but none of them is prompt.
         """
         particles, X = self._sector.rules.particles, self._sector.species[self._sector.lightest].particles
         factors, has_the_decay = {}, False

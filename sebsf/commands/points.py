@@ -1,4 +1,7 @@
-"""The commands `sebsf point` and `sebsf solve`. Their options are generated from the definitions of the settings."""
+"""The commands `sebsf point` and `sebsf solve`, which compute Ωh² at one point or tune an input to a target Ωh².
+
+Their options are generated from the definitions of sebsf's input settings, such as the masses and the coupling.
+"""
 
 import dataclasses
 import inspect
@@ -50,7 +53,10 @@ def _option(name: str) -> inspect.Parameter:
 
 
 def _with_settings(*left_out: str) -> Callable[[Command], Command]:
-    """Return a decorator that replaces a command's `**settings` by an option for each setting not `left_out`."""
+    """Return a decorator that gives a command one command-line option for each of sebsf's inputs, such as --m-x.
+
+    The options replace `**settings` in the command's signature. The inputs named in `left_out` get no option.
+    """
 
     def extended(command: Command) -> Command:
         *written, parameters, as_json, _ = inspect.signature(command).parameters.values()

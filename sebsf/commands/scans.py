@@ -109,7 +109,10 @@ def status(scan_file: ScanFile, as_json: Json = False, directory: Directory = No
 
 @contextmanager
 def scans_in(scan_file: Path, directory: Path | None) -> Iterator[list["Scan"]]:
-    """Read a scan file and yield its scans, with `directory`, which holds results/, as the working directory."""
+    """Provide the parameter scans that a YAML file defines, for use in a `with` block.
+
+    Inside the block the working directory is `directory`, if given. That is the folder which holds results/.
+    """
     from sebsf.store.sources import read_source
 
     if directory and not directory.is_dir():

@@ -52,11 +52,11 @@ def shortfalls_of_decays(
     freeze_out_steps: Ints,
     pair_terms: Floats,
 ) -> list[Shortfall]:
-    """List the parameter points, multiplets and temperatures at which decays alone cannot keep chemical equilibrium.
+    """List the points, gauge multiplets and temperatures at which decays alone cannot keep chemical equilibrium.
 
-    Each entry also gives the rate that is missing. `by_decays` has the conversion rates by decays, with the axes [set
-    of masses, pair of multiplets, power of λ, temperature step]. `pair_terms[point, pair of species]` is each pair's
-    contribution to ⟨σ_eff v⟩ at freeze-out.
+    Each entry also gives how far the decay rate falls short of the rate needed. `by_decays` has the rates at which
+    decays turn one multiplet of dark particles into another, with the axes [set of masses, pair of multiplets, power of
+    λ, temperature step]. `pair_terms[point, pair of species]` is each pair's contribution to ⟨σ_eff v⟩ at freeze-out.
     """
     abundances = populations.of_groups(groups), annihilation_shares(groups), pair_terms
     found = _shortfalls(by_decays, *cases, freeze_out_steps, timelines.steps, timelines.hubble, *abundances)
@@ -98,10 +98,12 @@ def _shortfalls(
     shares: Floats,
     terms: Floats,
 ) -> Floats:
-    """Find where decays are too slow for chemical equilibrium, as rows (point, multiplet, time step, missing rate).
+    """Find where decays convert a gauge multiplet of dark particles too slowly to keep it in chemical equilibrium.
 
-    At most two steps are listed for a multiplet: freeze-out, and the last later step at which its decays are too slow.
-    Scatterings need to be tested only there, because their rate over the Hubble rate first grows and then falls.
+    Each row of the result is (parameter point, multiplet, time step, rate needed minus rate by decays). At most two
+    steps are listed for a multiplet: freeze-out, and the last later step at which its decays are too slow. Whether
+    scatterings on the plasma supply the rest needs to be tested only there, because their rate over the Hubble rate
+    first grows and then falls.
     """
     found, count = np.empty((2 * len(lams) * len(shares), 4)), 0
     for case in range(len(lams)):

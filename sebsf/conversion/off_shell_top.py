@@ -1,5 +1,7 @@
 """The width of Y → X b f f̄' through an off-shell top, for a mediator Y that couples only to t_R, at λ = 1.
 
+X is dark matter, and λ is its coupling to Y and the top.
+
 There is one diagram, so the width is exactly the two-body width Γ₂ of Y → X t, folded with the spectrum of a top of
 mass M. With nine massless pairs f f̄' and K(a, b, c) = √((a² − (b + c)²)(a² − (b − c)²)):
 

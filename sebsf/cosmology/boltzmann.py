@@ -26,10 +26,11 @@ _SIDE_BY_SIDE = 8  # This many cases are advanced together, so that the processo
 
 @compiled
 def evolve(rates: Floats, Y_eq: Floats, mass_points: Ints) -> Floats:
-    """Solve dY/dt = −s ⟨σ_eff v⟩ (Y² − Y_eq²) from equilibrium, and return the yield Y as [case, temperature step].
+    """Solve dY/dt = −s ⟨σ_eff v⟩ (Y² − Y_eq²) from equilibrium, and return the yield Y as [point, temperature step].
 
-    Each case is an independent parameter point. `rates[case, step]` is s ⟨σ_eff v⟩ times the duration of the step,
-    where s is the entropy density. The equilibrium yield of a case is `Y_eq[mass_points[case], step]`.
+    The parameter points are independent. `rates[point, step]` is s ⟨σ_eff v⟩ times the duration of the step,
+    where s is the entropy density. `Y_eq[set of masses, step]` is the equilibrium yield, and `mass_points[point]` is
+    the index of a point's set of masses.
     """
     cases, steps = rates.shape
     W, yields = np.empty((steps, _SIDE_BY_SIDE)), np.empty((cases, steps))

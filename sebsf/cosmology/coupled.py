@@ -169,10 +169,11 @@ def _evolve(
 
 @inlined
 def _extrapolate(Y: Floats, before: Floats, history: Floats, B_history: Floats) -> None:
-    """Prepare the next time step of the second-order backward differentiation formula, by changing the arrays in place.
+    """Prepare the arrays, in place, for the next time step of the Boltzmann equations.
 
-    `Y` and `before` are the yields at the last two steps. `history` is set to the formula's known term (4Y − before)/3.
-    Then `before` takes the values of `Y`, and `Y` becomes a first guess of the new yields.
+    The step uses the second-order backward differentiation formula, Y_new = history + h dY_new/dt. `Y` and `before` are
+    the yields at the last two steps, and `history` is set to (4Y − before)/3. Then `before` takes the values of `Y`,
+    and `Y` becomes a first guess of the new yields.
     """
     total = total_history = overdrawn = 0.0
     for i in range(len(Y)):

@@ -41,10 +41,10 @@ class Origins(NamedTuple):
 
 
 def origins(coefficients: Coefficients, stores: Stores, solution: Yields) -> Origins:
-    """Return the freeze-in and superWIMP shares of the final dark matter, and how close it came to thermalising.
+    """Return the shares of dark matter from freeze-in and from late decays of frozen-out partners (superWIMP).
 
-    `coefficients` are the rates in the coupled Boltzmann equations, and `solution` is their
-    solution for no initial dark matter.
+    The result also says how close dark matter came to thermalising. `coefficients` are the rates in the coupled
+    Boltzmann equations, and `solution` is their solution for no initial dark matter.
     """
     yields, stored = solution
     sigma, gamma, sigma_pair, R, (Y_0_eq,) = (np.exp(np.minimum(each, LARGEST_LOG)) for each in coefficients)

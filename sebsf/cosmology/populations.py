@@ -32,6 +32,7 @@ class Populations(NamedTuple):
     def of_groups(self, groups: Groups) -> Floats:
         """Return ln(n_A/n), the logarithm of the fraction of all dark particles that is in each group A of species.
 
+        A group is a gauge multiplet, such as an SU(2) doublet, or a single species.
         The densities are those of equilibrium. The axes of the result are [set of masses, group, temperature].
         """
         fractions = self.log_fractions.take([group[0] for group in groups], axis=1)
@@ -43,6 +44,7 @@ class Populations(NamedTuple):
     def within(self, groups: Groups) -> Floats:
         """Return ln(n_i/n_A), the logarithm of the fraction that each species i makes up of its own group A of species.
 
+        A group is a gauge multiplet, such as an SU(2) doublet, or a single species.
         The densities are those of equilibrium. The axes of the result are [set of masses, species, temperature].
         """
         return self.log_fractions - self.of_groups(groups)[:, group_numbers(groups)]
@@ -101,7 +103,7 @@ def log_pair_weights(log_fractions: Floats) -> Floats:
 
 @cache
 def annihilation_shares(groups: Groups) -> Floats:
-    """Return, for each group of species and each annihilating pair, the fraction of the pair that is in the group.
+    """Return the share that each group of dark species, such as an SU(2) doublet, has in each annihilating pair.
 
     It is 0, ½ or 1 if none, one or both of the two particles belong to the group. The axes are [group, pair of
     species].

@@ -39,7 +39,10 @@ class Stores(NamedTuple):
 
     @classmethod
     def none(cls, steps: int) -> "Stores":
-        """Return an empty `Stores`, for Boltzmann equations of `steps` steps with no long-lived bound state."""
+        """Return an empty set of bound-state rates, for Boltzmann equations in which no bound state has its own yield.
+
+        `steps` is the number of temperature steps.
+        """
         return cls(np.empty((0, 3), dtype=np.int64), np.empty((0, RATES, steps)), np.empty(0), [])
 
 
@@ -59,8 +62,8 @@ def add_store(
     """Add one long-lived bound state's terms to the linear system of a Newton step for the coupled Boltzmann equations.
 
     They are its formation, ionization and decay at the time step `now`, with the product Y_a Y_b of its constituents'
-    yields linearised around Y. `h` is the step's weight in the implicit formula, and `history` that formula's known
-    term for the bound state's yield.
+    yields linearised around Y. An implicit time step gives the bound state's yield as B = history + h dB/dt, where
+    `history` is known from the earlier steps.
     """
     a, b = layout[store, FIRST], layout[store, SECOND]
     beta, gamma = h * rates[store, IONIZATION, now], h * rates[store, ANNIHILATION, now]

@@ -26,7 +26,10 @@ class Cases(NamedTuple):
 
     @classmethod
     def of_one_mass_point(cls, lams: Sequence[float], mass_point: int = 0) -> "Cases":
-        """Return one parameter point for each λ in `lams`, all with the batch's set of masses number `mass_point`."""
+        """Return a list of parameter points with the same masses, one for each value of the coupling λ in `lams`.
+
+        `mass_point` is the index of their masses among the sets of masses that are computed together.
+        """
         return cls(np.array([mass_point] * len(lams)), np.array(lams, dtype=float))
 
 

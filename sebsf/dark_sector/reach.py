@@ -42,8 +42,9 @@ class Fusion(NamedTuple):
 def in_reach(theory: Theory, reach: float) -> InReach | None:
     """Return the dark particles and pairs that are light enough to coannihilate, or None if all of them are.
 
-    A pair is included if m_a + m_b ≤ (2 + reach) m_X, where X is the lightest dark particle. The second-lightest
-    particle and the lightest coloured one are always among the particles, since the results report on them.
+    `reach` sets the cutoff: a pair is included if m_a + m_b ≤ (2 + reach) m_X, where X is the lightest dark particle.
+    The second-lightest particle and the lightest coloured one are always among the particles, since the results report
+    on them.
     """
     if reach == EVERYTHING:
         return None
@@ -88,9 +89,10 @@ class BeyondReach:
         self._barriers = np.array([barrier for _, _, barrier in entries])
 
     def is_negligible(self, T: float, sigma_v: float) -> bool:
-        """Tell whether the omitted heavy pairs would add at most 10⁻⁴ of ⟨σ_eff v⟩ = `sigma_v` at the temperature T.
+        """Tell whether the dark pairs left out of coannihilation as too heavy would add at most 10⁻⁴ of ⟨σ_eff v⟩.
 
-        They are assumed to annihilate as fast as s-wave unitarity allows.
+        `sigma_v` is ⟨σ_eff v⟩ at the temperature T. The pairs are assumed to annihilate as fast as s-wave unitarity
+        allows.
         """
         masses = self._masses
         densities = self._states * masses**1.5 * np.exp((masses.min() - masses) / T)

@@ -19,9 +19,9 @@ from sebsf.qcd.strong_coupling import running_table
 class DarkSector:
     """The dark particles of a model at one set of masses, with their Feynman rules and the choices of method.
 
-    The object is valid for every value of the coupling λ, unless the width of a resonance depends on λ. In that case
-    `widths_depend_on_lam` is true, and it is valid for `lam` only. `refine` makes all numerical grids finer. Only the
-    pairs with m_a + m_b ≤ (2 + reach) m_X take part in coannihilation.
+    The object is valid for every value of the dark-matter coupling λ, unless the width of a resonance depends on λ. In
+    that case `widths_depend_on_lam` is true, and it is valid for `lam` only. `refine` makes all numerical grids finer.
+    `reach` is a mass cutoff: two dark particles a and b coannihilate only if m_a + m_b ≤ (2 + reach) m_X.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class DarkSector:
         return self.rules, self.prescription, self.refine, self._alpha_s_mz, runs, order
 
     def running(self, scale_factor: float = 1.0) -> Floats:
-        """Return the table of the strong coupling, from which `alpha_s(table, Q)` gives α_s(scale_factor × Q)."""
+        """Return a table of the running strong coupling, for which `alpha_s(table, Q)` is α_s(scale_factor × Q)."""
         return running_table(self._alpha_s_mz, scale_factor)
 
     def for_pair(self, a: int, b: int) -> "DarkSector":
@@ -89,5 +89,8 @@ class DarkSector:
         return BeyondReach(self.theory, self.rules)
 
     def reaches_enough(self, x: float, sigma_v: float) -> bool:
-        """Tell whether the omitted heavy dark pairs are negligible beside ⟨σ_eff v⟩ = `sigma_v` at x = m_X/T."""
+        """Tell whether the pairs of dark particles that were left out of coannihilation as too heavy are negligible.
+
+        An upper bound on their rate is compared with ⟨σ_eff v⟩ = `sigma_v`, at x = m_X/T.
+        """
         return self.reach == EVERYTHING or self._beyond_reach.is_negligible(self.m_X / x, sigma_v)

@@ -1,7 +1,7 @@
-"""The variations of the calculation from which a result's theoretical uncertainty is estimated.
+"""The changes to the calculation, called variations, whose effects on a result give its theoretical uncertainty.
 
-Most of them halve or double one scale of α_s. They are applied one at a time. Some warning flags also use them, to test
-whether an assumption matters.
+Most of them halve or double one scale of α_s, and they are applied one at a time. Some also serve to test whether an
+assumption matters at a point, in which case its result gets a warning flag.
 """
 
 from typing import NamedTuple
@@ -38,10 +38,10 @@ VARIATIONS = _HARD | _SOMMERFELD | _BINDING | _EMISSION | _THERMAL | _FLAVOURS  
 
 
 def variations_that_matter(sommerfeld: bool, binds: bool, is_coupled: bool, has_degenerate_flavours: bool) -> list[str]:
-    """List the names of the uncertainty variations, such as "hard scale × 2", that can change a point's result.
+    """Name the changes to the calculation, such as "hard scale × 2", that enter a point's theoretical uncertainty.
 
-    The arguments say whether the point has the Sommerfeld effect, bound states, coupled Boltzmann equations, and
-    several mediators of equal mass and charges.
+    Changes that cannot affect the point are left out. The arguments say whether it has the Sommerfeld effect, bound
+    states, coupled Boltzmann equations, and several mediators of equal mass and charges.
     """
     names = list(_HARD)
     if sommerfeld or binds:

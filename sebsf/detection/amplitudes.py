@@ -5,6 +5,9 @@ They are sums over the pairs of a mediator Y and a quark q of mass m. The spin-i
 gives X's magnetic moment. c₀, c₁ and c₂ are tree-level Wilson coefficients, and h is the QCD running of λ². The
 nucleon's matrix elements f, x, n_q and Δq are in `nucleons.py`, and the integrals G, T, R, I, Γ and ⟨…⟩ in `loops.py`.
 
+Q and T₃ are the quark's charge and weak isospin, and Q_N and Q_W are the nucleon's electric and weak charges.
+λ_H and λ_Y are the Higgs-portal couplings of X and Y, and v is the Higgs vacuum value.
+
 The sources are hep-ph/9307208, arXiv:1007.2601, 1012.5455, 1307.4481 and 1502.02244 for quarks and gluons,
 arXiv:1503.03382 for the penguins, and arXiv:1511.05964 for h.
 
@@ -51,7 +54,8 @@ _KAPPA = {FERMION: 0.0, SCALAR: 1 / 2, VECTOR: 1 / 4}
 class Amplitudes(NamedTuple):
     """The amplitudes for dark matter X to scatter on one nucleon at rest, in GeV⁻², and estimates of missing terms.
 
-    A and O are spin-independent, and B is spin-dependent. `gamma` gives X's magnetic moment, and is in GeV⁻¹.
+    The fields that start with A (scalar and twist-2 operators) or O (vector current) are spin-independent, and those
+    with B are spin-dependent. `gamma` gives X's magnetic moment, and is in GeV⁻¹.
     """
 
     # These three are the same for X and X̄: the scalar operators, those of twist 2, and the Higgs boson's exchange.
@@ -90,7 +94,10 @@ def quark_mass(theory: Theory, quark: str) -> float:
 
 
 def portal_terms(theory: Theory, couplings: Couplings) -> Iterator[Term]:
-    """Yield the dark matter–nucleon amplitudes from tree-level Higgs exchange, for each term of the portal."""
+    """Yield the dark matter–nucleon amplitudes from tree-level Higgs exchange through the portal λ_H |H|² |X|².
+
+    The portal coupling is a polynomial in the dark-matter coupling λ, and one term is yielded for each of its powers.
+    """
     m_X, M_h = theory.masses[couplings.dark_matter], higgs_mass(theory)
     for power, portal in couplings.portal:
         yield _higgs_term(power, portal, m_X, M_h)
@@ -127,10 +134,11 @@ class PairScattering:
         self.photon_loops = self.loops if m or self._is_real else loops(X.two_spin, m_X, m_Y, _CONSTITUENT_MASS)
 
     def terms(self) -> Iterator[Term]:
-        """Yield this mediator's and quark's amplitudes on the proton and the neutron, each with its power of λ.
+        """Yield the dark matter–nucleon amplitudes due to one mediator and one quark, as terms with a fixed power of λ.
 
-        The first term has the tree level and the loops. Each further one is a Higgs penguin from the mediator's Higgs
-        portal.
+        Each term has the amplitudes on the proton and on the neutron. The first holds the tree level and the loops.
+        Each further one is a Higgs penguin, in which the Higgs boson attaches to the mediator through their portal
+        coupling.
         """
         pair = self._pair
         yield Term(pair.lam_power, self._on(PROTON), self._on(NEUTRON))

@@ -13,7 +13,8 @@ with κ = ν h Re(L R*) and the notation of `amplitudes.py` the pair has these f
     vector X:   a = b = −κ m_Y/(2 m_X D)
 
 For a fermion X, the loop of c, b or t is known with its full mass, and A₀ = −κ f_G m_N m G′/18 (Drees and Nojiri,
-hep-ph/9307208). No σ is withheld for what is left out. `missing_loops.py` estimates that, for a flag and for the range.
+hep-ph/9307208). The cross sections are reported even where omitted loops may matter. `missing_loops.py` estimates those
+loops, for a warning flag and for the uncertainty range.
 """
 
 from collections.abc import Iterator
@@ -94,7 +95,8 @@ class AnyScattering:
 def amplitudes_of(theory: Theory, X: int, prescription: Prescription) -> tuple[Amplitudes, Amplitudes, bool]:
     """Return dark matter's amplitudes on the proton and on the neutron, and whether omitted loops could dominate them.
 
-    X is the index of dark matter in the model's particle table. The theory's couplings must include their powers of λ.
+    `theory` holds a model's masses and couplings, and X is the index of dark matter in its particle table. The
+    numerical value of the coupling λ must already be multiplied into the couplings.
     """
     mediations = list(_mediations(theory, X))
     for each in mediations:
@@ -119,7 +121,10 @@ def amplitudes_of(theory: Theory, X: int, prescription: Prescription) -> tuple[A
 
 
 def _at_lam(theory: Theory, lam: float) -> Theory:
-    """Return the theory with the numerical value λ = `lam` multiplied into the coupling of each vertex that has λ."""
+    """Return a copy of a model's masses and couplings in which the dark-matter coupling λ has the fixed value `lam`.
+
+    Each vertex's coupling is multiplied by its power of `lam`, so that no explicit λ is left.
+    """
     table = _without_lam(theory.table)
     if table is None:
         return theory
@@ -170,7 +175,11 @@ class _ChiralPair:
         self._theory, self._X, self._mediation, self._odd_sign = theory, X, mediation, 0 if is_real else mediation.sign
 
     def on(self, nucleon: Nucleon) -> Iterator[Amplitudes]:
-        """Yield the amplitudes on a nucleon: first those that keep the quark's chirality, then any that flip it."""
+        """Yield the dark matter–nucleon amplitudes that are due to one mediator and one quark.
+
+        The part that keeps the quark's chirality comes first. If the mediator couples to both chiralities, the part
+        that flips the chirality follows.
+        """
         yield self._alike.tree_and_box(nucleon)
         if self._kappa:
             yield self._flipping(nucleon)

@@ -6,8 +6,9 @@ moment of X, whose spin is S. m_N and g_N are the nucleon's mass and magnetic mo
     σ_SI = C [A² + (2 O_T² + O_L²)/3]        A = A₀ + A₂ + A_h
     σ_SD = C S(S + 1) [B² + (γ g_N/m_N)²/6]  C = (m_X m_N/(m_X + m_N))²/π
 
-On xenon the amplitudes are averaged over its nucleons first, since they may cancel. Then σ_SI = C W. A cross section is
-null where what the formulas leave out may raise it by more than 30%. Its range on xenon is given there too:
+On xenon the amplitudes are averaged over its nucleons first, since they may cancel. W is the square bracket of σ_SI for
+these averages. A cross section is reported as null where omitted terms may raise it by more than 30%. Even then, the
+range of σ_SI on xenon is given:
 
     σ_low = C [max(0, |A| − U)² + O² + D/2]        σ_high = C [(|A| + U)² + O² + 2D]        O² = (2 O_T² + O_L²)/3
 
@@ -107,7 +108,10 @@ class Scatterer(NamedTuple):
         )
 
     def _dipole(self, xenon: Amplitudes) -> float:
-        """Return the squared spin-independent amplitude in GeV⁻⁴ that mimics X's magnetic moment in xenon recoils."""
+        """Return the squared spin-independent amplitude, in GeV⁻⁴, that is equivalent to dark matter's magnetic moment.
+
+        It would give as many recoils in xenon as the scattering of the magnetic moment on the nucleus's charge does.
+        """
         return self.spin_factor / 3 * (VELOCITY_PER_MOMENTUM * xenon.gamma * XENON_PROTON_SHARE) ** 2
 
 
@@ -185,7 +189,7 @@ def coherent_square(amplitudes: Amplitudes) -> float:
 
 
 def coherent_range(amplitudes: Amplitudes) -> tuple[float, float]:
-    """Return the lowest and highest squared spin-independent amplitude, in GeV⁻⁴, that its estimated errors allow."""
+    """Return the lowest and highest squared spin-independent amplitude on nucleons within its errors, in GeV⁻⁴."""
     A, U = abs(amplitudes.A_0 + amplitudes.A_2 + amplitudes.A_h), error_of_A(amplitudes)
     odd, error_of_odd = math.sqrt((2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3), amplitudes.O_missing
     return max(A - U, 0.0) ** 2 + max(odd - error_of_odd, 0.0) ** 2, (A + U) ** 2 + (odd + error_of_odd) ** 2

@@ -3,7 +3,8 @@
 A and O are the spin-independent scalar and vector amplitudes, and B and B_odd are spin-dependent. The nucleon's matrix
 elements f, n_q, Δq and δq are in `nucleons.py`. a and b are the amplitudes on one particle of mass m.
 
-With a and b of `at_rest.py`, whose even and odd parts are half the sum and half the difference for X and X̄:
+They are defined by M/(4 m_X m) = a − 2b S_X·S, with the spins S_X of dark matter X and S of that particle. Their even
+and odd parts are half the sum and half the difference of their values for X and X̄:
 
     A = m_N Σ_uds f_q a_even/m + (2/27) f_G m_N Σ_heavy w a_even/m        O = Σ_ud n_q a_odd
     B = Σ_uds Δq b_even                                                   B_odd = Σ_uds δq b_odd
@@ -64,7 +65,7 @@ class Exchanges:
                 self._add(place)
 
     def on(self, nucleon: Nucleon) -> Iterator[Amplitudes]:
-        """Yield the amplitudes on a nucleon, once for each exchanged particle and once for the contact vertices."""
+        """Yield the dark matter–nucleon amplitudes from each exchanged particle, and from the contact vertices."""
         table = self._theory.table
         for exchanged, by_target in self._found.items():
             A = sum(
@@ -97,10 +98,11 @@ class Exchanges:
                     self._found[diagram.exchanged][name] = _Scattering(*map(sum, parts))
 
     def _counts(self, diagram: Diagram, target: str) -> bool:
-        """Tell whether a tree diagram of X on the coloured particle `target` enters the amplitude on nucleons.
+        """Tell whether a diagram of dark matter on the coloured particle `target` enters the amplitude on nucleons.
 
-        The exchange of a dark partner counts only for u, d and s, and only if it is not computed elsewhere. That of a
-        vector boson counts only for quarks. `NoAnswerError` is raised for a t-channel boson below 0.3 GeV.
+        The exchange of a dark partner counts only for u, d and s, and only if the closed formulas for a mediator and a
+        quark do not include it already. The exchange of a vector boson counts only for quarks. `NoAnswerError` is
+        raised for a t-channel boson below 0.3 GeV.
         """
         theory, exchanged = self._theory, diagram.exchanged
         if is_through_a_partner(diagram):

@@ -32,8 +32,8 @@ _TAIL = 23.0  # The integrands fall by this many e-folds beyond their last featu
 class Loops(NamedTuple):
     """The loop integrals of one mediator and one quark that couple dark matter to gluons, γ, Z and the Higgs boson.
 
-    The module's docstring defines them. For a massless quark, only G, `Gamma` and the two of the Higgs penguin are
-    finite.
+    G, T and `G_flip` are for gluons, R_T, R_L and `Gamma` for the photon, and I for the Z. The module's docstring has
+    their formulas. For a massless quark, only G, `Gamma` and the two integrals for the Higgs boson are finite.
     """
 
     G: float

@@ -104,7 +104,11 @@ class MissingLoops:
             self._add_mixing(visible, math.sqrt(strength / 2))
 
     def _add_quartic(self, legs: tuple[str, ...], others: list[Particle]) -> None:
-        """Add an estimate of the Higgs penguin in which a vertex X X̄ a ā closes into a loop of the particle a."""
+        """Add a four-point vertex X X̄ a ā to the estimate of the loops that direct detection omits.
+
+        The particle a closes into a loop, which couples dark matter X to the Higgs boson (a Higgs penguin). If a is a
+        gluon, it is also noted that the omitted terms may dominate the cross section.
+        """
         if (anti_X := self._X.conjugate()) in others:
             others.remove(anti_X)
             first, second = others
@@ -132,9 +136,11 @@ class MissingLoops:
         self._photon += abs(with_photon)
 
     def _box(self, boson: Particle) -> float:
-        """Estimate the box in which X exchanges two of these bosons with a quark, as an equivalent Higgs coupling.
+        """Estimate the box diagram in which dark matter exchanges two of `boson` with a quark, for direct detection.
 
-        The result is the largest g_q² M_h²/(m² + m_q²) of any quark, where g_q is its coupling to the boson of mass m.
+        The result is the dimensionless coupling of the boson to the Higgs that would give a Higgs penguin of the same
+        size. It is the largest g_q² M_h²/(m² + m_q²) of any quark, where g_q is the quark's coupling to the boson of
+        mass m.
         """
         if boson.two_spin == FERMION or not self._mass(boson):
             return 0.0

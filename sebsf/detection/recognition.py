@@ -220,7 +220,7 @@ class _Reader:
         return tuple((vertex.lam_power, -coupling.real / self._electroweak.vev) for vertex, coupling in vertices)
 
     def _has_one_higgs_boson(self) -> bool:
-        """Tell whether h is the only neutral scalar outside the dark sector that couples to quarks."""
+        """Tell whether the Higgs boson h is the model's only neutral non-dark scalar that couples to quarks."""
         return not any(
             QUARKS.intersection(vertex.legs)
             for scalar in _other_scalars(self._table)

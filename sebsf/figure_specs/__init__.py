@@ -1,1 +1,5 @@
-"""Reads and checks the settings of figures: their kind, appearance, limits and overlays. `plots` draws them."""
+"""Reads and checks the user's descriptions of figures, which the package `plots` then draws.
+
+A description has the type of plot, its appearance, the experimental limits to shade, and any overlays (curves from the
+user's files that are drawn on top).
+"""

@@ -1,4 +1,7 @@
-"""Matches the titles in a user's file of a curve to the columns of a table, and applies the units in them."""
+"""Interprets the column titles in a user's data file of a curve, such as a published exclusion contour.
+
+It finds which of sebsf's quantities, such as m_X, each title names, and converts the numbers from the title's unit.
+"""
 
 import re
 from collections.abc import Callable
@@ -36,10 +39,11 @@ def column_titled(title: str, column_named: Callable[[Any], str]) -> str | None:
 
 
 def in_units(curve: Curve, place: int, column: str, given_unit: Any, key: str) -> Floats:
-    """Return the x (`place` = 0) or y (`place` = 1) values of a curve from a file, converted to the unit of `column`.
+    """Return the x (`place` = 0) or y (`place` = 1) values of a curve from a user's data file, in sebsf's units.
 
-    The file's unit comes from the column's title, or from `given_unit`, the value of the user's setting `key`. A unit
-    that only a comment in the file names could be that of x or of y, and is refused.
+    `column` names the quantity that the values are, such as m_X. Their unit in the file comes from their title there,
+    or from `given_unit`, which the user set with the option named `key`. A unit that appears only in a comment of the
+    file could be that of x or of y, and is refused.
     """
     remarks = curve.remarks
     for title in filter(None, curve.titles):

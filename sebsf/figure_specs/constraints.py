@@ -32,10 +32,11 @@ Values = Mapping[str, Floats]  # These are columns by their names, all of one sh
 
 
 class Signals(NamedTuple):
-    """The lowest and highest plausible signal of each point, for comparison with an experimental limit.
+    """The two ends of each point's range of predicted signals, for shading an experimental limit in a figure.
 
-    A point is excluded if even its `certain` signal violates the limit. It gets a lighter shade if only the `possible`
-    one does, and `proviso` is the legend's text for that case.
+    `certain` is the end that is harder to exclude, and `possible` is the other. A point is shaded as excluded if even
+    its `certain` signal violates the limit. It gets a lighter shade if only the `possible` one does, and `proviso` is
+    the legend's text for that shade.
 
     `doubt` is above 1 where the limit may not apply, as for a mediator that is wider than an LHC search assumed. Such a
     point gets only the lighter shade, even if its `certain` signal violates the limit.
@@ -104,20 +105,26 @@ class Limit:
 
     @property
     def ratio_column(self) -> str:
-        """Return the name of the column in a figure's CSV file that has each point's ratio to this limit."""
+        """Return the name of the column in a figure's CSV file that has each point's ratio of signal to this limit.
+
+        For a lower limit the ratio is inverted, so that a value above 1 always means that the point is excluded.
+        """
         return _column_for("ratio_to", self.label)
 
     @property
     def ratio_columns(self) -> list[str]:
-        """Return the names of all columns that this limit adds to a figure's CSV file."""
+        """Return the names of the columns, in a figure's CSV file of data, that compare each point with this limit."""
         return [self.ratio_column]
 
     def signals(self, values: Values) -> Signals:
-        """Return each row's predicted value of the quantity that this limit bounds, such as σ_SI.
+        """Return each point's prediction for the quantity that this experimental limit bounds, such as σ_SI.
 
-        With `rescale`, it is multiplied by X's share of the dark matter, min(1, Ωh²/0.12), or by the square of that
-        share for indirect detection. If the value is null but has a range from `_low` to `_high`, the end that is
-        harder to exclude is the `certain` signal, and the other end is the `possible` one.
+        If the limit's option `rescale` is on, the prediction is multiplied by X's share of the dark matter, min(1,
+        Ωh²/0.12), or by the square of that share for indirect detection.
+
+        The result has two arrays, `certain` and `possible`, which are usually equal. Where a point has no value but
+        only a range (in the columns ending in `_low` and `_high`), `certain` is the end that is harder to exclude, and
+        `possible` is the other.
         """
         value = values[self.of]
         low, high = (np.where(np.isnan(value), values.get(f"{self.of}_{end}", value), value) for end in ("low", "high"))
@@ -145,7 +152,8 @@ class Limit:
     def ratio_of(self, signal: Floats, places: Values) -> Floats:
         """Return signal/limit for an upper limit, or limit/signal for a lower one, so that a ratio above 1 is excluded.
 
-        `places` has the columns that the limit depends on, such as m_X. Whether they lie in its range is not checked.
+        `places` has each point's values of the quantities that the limit is a function of, such as m_X. Whether they
+        lie in the range that the limit covers is not checked.
         """
         bound = self.bound(places)
         larger, smaller = (signal, bound) if self.excludes == ABOVE else (bound, np.maximum(signal, 0))
@@ -153,7 +161,11 @@ class Limit:
             return np.where(larger == smaller, 1.0, larger / smaller)
 
     def ratios(self, rows: Any) -> list[Floats]:
-        """Return each row's ratio to the limit, which is above 1 if it is excluded, and NaN if it cannot be tested."""
+        """Compare each row of a results table with this experimental limit, and return one array of ratios in a list.
+
+        A ratio is signal/limit, or its inverse for a lower limit, so a value above 1 means that the point is excluded.
+        It is NaN where the point cannot be tested.
+        """
         values = numbers_of(rows, self.columns)
         return [np.where(self.margin(values) > 0, self.ratio_of(values[self.of] * self._share(values), values), np.nan)]
 
@@ -189,7 +201,7 @@ class Limit:
         return ratios
 
     def status(self, result: Any) -> Any:
-        """Say why a result, or each row of a table, has no ratio to the limit.
+        """Say whether this experimental limit can test a result, or each row of a table, and if not, why.
 
         Parameters
         ----------
@@ -199,9 +211,10 @@ class Limit:
         Returns
         -------
         str or pandas.Series
-            "ok" where there is a ratio. Otherwise it is "no_value" if a column that the limit reads is null, or
+            "ok" where it can be tested. Otherwise it is "no_value" if a column that the limit reads is null, or
             "outside" if the point is beyond the limit's range, and then a colon and an explanation. A limit of the
-            LHC has the words of `lhc_status` in place of "no_value", and also "no_decay".
+            LHC gives the reason from the column `lhc_status` in place of "no_value", or "no_decay" if none of the
+            lightest mediators has the decay that the search looks for.
 
         Examples
         --------
@@ -246,7 +259,10 @@ class Limit:
 
 @dataclass(frozen=True)
 class Condition:
-    """One entry of a figure's `regions`: the points at which an expression is true."""
+    """A user's condition on the results, such as an inequality. A figure shades the area where it is true.
+
+    It is one entry of the figure's list `regions`.
+    """
 
     where: str
     label: str
@@ -254,17 +270,23 @@ class Condition:
 
     @property
     def columns(self) -> list[str]:
-        """Return the names of the table's columns that occur in this region's condition."""
+        """Return the names of the result columns that occur in the user's condition for shading part of a figure."""
         return Expression(self.where).names
 
     @property
     def truth_column(self) -> str:
-        """Return the name of the column in a figure's CSV file that says whether each point is in this region."""
+        """Return the name of the column in a figure's CSV file that says which points meet the user's condition.
+
+        The condition is an expression in the results, and the figure shades the area where it is true.
+        """
         return _column_for("in", self.label)
 
 
 def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
-    """Return these columns of a DataFrame as float arrays by name, with any `_low` and `_high` columns."""
+    """Return the named columns of a table of results as a dictionary of float arrays.
+
+    Where the table has a column's uncertainty range, as `<name>_low` and `<name>_high`, these are included too.
+    """
     values = {}
     for column in columns:
         name = column if column in rows else column.removeprefix("parameters.")
@@ -280,7 +302,10 @@ def numbers_of(rows: Any, columns: list[str]) -> dict[str, Floats]:
 
 
 def setting_for(column: str) -> str | None:
-    """Return the setting, such as "direct_detection", that must be on for a column to be computed, or else None."""
+    """Return the option, such as "direct_detection", that must be on for this column of the results to be computed.
+
+    The result is None if the column needs no such option.
+    """
     if column not in COLUMNS:
         return None
     for setting, (beginnings, _) in _ADDED_BY.items():
@@ -290,7 +315,10 @@ def setting_for(column: str) -> str | None:
 
 
 def _why_null(rows: Any, column: str) -> list[str]:
-    """Return for each row a message that says why `column` is null there, quoting the status that explains it."""
+    """Return, for each row of a table of results, a message that explains a missing value in `column`.
+
+    The message quotes the reason that the row records for a failed calculation, or names the option that was off.
+    """
     setting, name = setting_for(column), column.removeprefix("parameters.")
     own = _ADDED_BY[setting][1] if setting in _ADDED_BY else f"{name}_status"
     reasons = []

@@ -1,4 +1,7 @@
-"""Reads and checks the key `figures` of a scan file. A scan without it gets default figures."""
+"""Reads and checks the list of figures to draw, which is the key `figures` in the YAML file of a parameter scan.
+
+A scan without that key gets default figures.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -43,9 +46,9 @@ LEGEND_ENTRIES = (
 
 
 def chosen_figures(given: Any, axes: ScanAxes, folder: Path) -> list[Figure]:
-    """Return the figures that a scan file lists under `figures`, with their defaults filled in.
+    """Return the figures that the user lists under `figures` in the YAML file of a parameter scan, with defaults added.
 
-    Each gets a name, and a fixed value for every scanned quantity that it does not vary.
+    Each figure gets a name, and a fixed value for every input of the scan that it does not vary.
     """
     entries = [] if given in ("none", "false") else as_list(given)
     figures: list[Figure] = []
@@ -67,9 +70,10 @@ def chosen_figures(given: Any, axes: ScanAxes, folder: Path) -> list[Figure]:
 
 
 def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
-    """Return the `Figure` for one entry of a scan's `figures`, after checking it against the scan's axes.
+    """Build a `Figure` from one entry of the list `figures` in the YAML file of a parameter scan.
 
-    The files that it names, such as those of limits, are read too. Their paths are relative to `folder`.
+    The entry is checked against `axes`, the inputs of the scan and their values. The files that it names, such as those
+    of experimental limits, are read too. Their paths are relative to `folder`.
     """
     given = keyed(as_mapping(entry, "it", "{kind: map, x: m_X, y: delta}"), KEYS, figure_looks.ALIASES)
     kind = one_of(given.get("kind"), KINDS, "kind")
@@ -118,7 +122,10 @@ def listed_figure(entry: Any, axes: ScanAxes, folder: Path) -> Figure:
 
 
 def _contour(entry: Any, axes: ScanAxes, numeric: Sequence[str]) -> tuple[str, list[float]]:
-    """Read one entry of a figure's `contours`, and return its column and the user's levels, which may be none."""
+    """Read one entry of the list of contour lines that the user asks for in a figure, under its key `contours`.
+
+    Return the name of the result column to draw contours of, and the levels that the user chose, which may be none.
+    """
     given = keyed(entry, ("column", "levels")) if isinstance(entry, dict) else {"column": entry}
     if "column" not in given:
         raise InputError("an entry needs its `column`, as in {column: c_tau, levels: [1e-3, 1]}.")
@@ -154,12 +161,19 @@ def _check_keys(kind: str, given: Mapping[str, Any]) -> None:
 
 
 def _scanned_keys(kind: str) -> tuple[str, ...]:
-    """Return which of the keys `x`, `y` and `lines` must name scanned quantities in this kind of figure."""
+    """Return which of a figure's keys `x`, `y` and `lines` must name an input of the parameter scan, not a result.
+
+    That depends on `kind`, the type of plot, such as "line" or "scatter". `x` and `y` are the figure's axes, and
+    `lines` is the quantity of which each value gets its own curve.
+    """
     return {"scatter": (), "line": ("x", "lines")}.get(kind, ("x", "y", "lines"))
 
 
 def _columns(kind: str, given: Mapping[str, Any], axes: ScanAxes, numeric: Sequence[str]) -> dict[str, str]:
-    """Map each of a figure's keys `x`, `y`, `lines` and `colour` to the table column that it names."""
+    """Return the names of the result columns that the user chose for a figure's `x`, `y`, `lines` and `colour`.
+
+    These keys set the two axes, the quantity of which each value gets its own curve, and the quantity shown in colour.
+    """
     columns = {}
     for key in given.keys() & {"x", "y", "lines", "colour"}:
         if key == "lines":
@@ -206,7 +220,11 @@ def _refuse_twins(names: list[str], what: str) -> None:
 
 
 def _check_values(figure: Figure, axes: ScanAxes) -> None:
-    """Raise `InputError` if a figure needs a column that the scan does not compute, or an impossible mass axis."""
+    """Raise `InputError` if a figure cannot be drawn from what the parameter scan will compute.
+
+    That is so if it needs a result whose calculation is switched off, or has an LHC limit for another collider energy.
+    It is also so if an axis is a mass computed from the inputs, whose values would not form a complete grid.
+    """
     if figure.along and figure.kind != "line" and RELIC in (figure.at.get(axes.mass), figure.at.get(axes.splitting)):
         derived = ", ".join(figure.along)
         raise InputError(f"a map cannot have {derived} as an axis where a mass is solved for. Use the kind scatter.")
@@ -232,11 +250,12 @@ def _check_values(figure: Figure, axes: ScanAxes) -> None:
 
 
 def _along(columns: list[str], at: Mapping[str, Any], axes: ScanAxes) -> dict[str, str]:
-    """Map each mass variable that is a figure's axis, but was not scanned, to the scanned one that varies along it.
+    """Map each mass variable that is a figure's axis, but no input of the scan, to the input that varies along it.
 
-    For example, an axis m_Y in a scan over m_X and δ gives {"m_Y": "delta"}. The scanned splitting is chosen if it has
-    several values and is neither fixed by `at` nor used for another axis. Otherwise the scanned mass is chosen. For an
-    axis m_X, the scanned mass is tried first.
+    A parameter scan has two of m_X, m_Y, Δm = m_Y − m_X and δ = Δm/m_X as inputs: usually a mass and a splitting. For
+    example, an axis m_Y in a scan over m_X and δ gives {"m_Y": "delta"}. The splitting is chosen if it has several
+    values, is not among the fixed inputs `at`, and is not used for another axis. Otherwise the mass is chosen. For an
+    axis m_X, the mass is tried first.
     """
     along: dict[str, str] = {}
     for column in columns:
@@ -275,9 +294,10 @@ def _check_axes(figure: Figure, axes: ScanAxes) -> None:
 
 
 def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str = "axis") -> str:
-    """Return the name of the column that the user's `word` refers to: a scanned quantity, or one of `others`.
+    """Return the full name of the quantity that the user means by `word` in the description of a figure.
 
-    `InputError` is raised if none matches. `what` is the noun, such as "axis" or "column", that its message uses.
+    It must be an input of the parameter scan, or one of the names `others`. If none matches, `InputError` is raised,
+    with a message that calls the word a `what`, such as "axis" or "column".
     """
     columns = [name for name in axes.values if not name.startswith(PARAMETER)]
     parameters = [spelling(name) for name in axes.values if name.startswith(PARAMETER)]
@@ -286,9 +306,10 @@ def axis_named(word: Any, axes: ScanAxes, others: Sequence[str] = (), what: str 
 
 
 def _pinned(given: Mapping[str, Any], axes: ScanAxes) -> dict[str, Any]:
-    """Read a figure's key `at`, such as {m_X: 1000}, and return the value at which it fixes each column.
+    """Read the values at which the user holds inputs fixed in a figure: its key `at`, such as {m_X: 1000}.
 
-    `InputError` is raised if a value is not among those that the scan computes.
+    Return them by the names of their columns in the results. `InputError` is raised if a value is not among those that
+    the parameter scan computes.
     """
     pinned = {}
     for key, text in given.items():

@@ -1,6 +1,6 @@
-"""The keys with which a user sets how a figure looks: its words, ranges, scales, size and style.
+"""Reads and checks the user's settings for how a figure looks: its labels, ranges, scales, size and style.
 
-matplotlib is imported only to check a style or a colour, since planning a run does not otherwise need it.
+matplotlib is imported only to check a style or a colour, since preparing a scan does not otherwise need it.
 """
 
 import re
@@ -59,7 +59,7 @@ LEGEND_KEYS = ("place", "rename", "hide")
 
 
 def read_looks(given: Mapping[str, Any], folder: Path, shown: Mapping[str, str | None]) -> Looks:
-    """Read and check the settings for a figure's appearance, such as its title, ranges and style, from `given`.
+    """Read and check a figure's appearance, such as its title, ranges and style, from `given`, the user's settings.
 
     `shown` maps "x", "y" and "colour" to the plotted columns, which decide the units of the ranges. The paths of style
     files are relative to `folder`.
@@ -109,7 +109,10 @@ def text_of(given: Any, key: str) -> str:
 
 
 def file_of(given: Mapping[str, Any], folder: Path) -> Path:
-    """Return the path in the key `file` of a limit or overlay, relative to `folder`. The file must exist."""
+    """Return the path of the data file that the user names for an experimental limit or another curve in a figure.
+
+    It is `given["file"]`, relative to `folder`. `InputError` is raised if the file does not exist.
+    """
     if not isinstance(name := given.get("file"), str):
         raise InputError(f"`file` must be a path, not {kind_of(name)}.")
     if (path := existing(name, folder)) is None:
@@ -118,7 +121,10 @@ def file_of(given: Mapping[str, Any], folder: Path) -> Path:
 
 
 def colour_of(given: Mapping[str, Any]) -> str:
-    """Read the key `colour` of a limit or an overlay, which is empty if it is not set."""
+    """Return the `colour` in which the user wants a curve or shaded area drawn, or "" if `given` does not set one.
+
+    `InputError` is raised if matplotlib does not know the colour.
+    """
     if "colour" not in given:
         return ""
     from matplotlib.colors import is_color_like
@@ -129,7 +135,10 @@ def colour_of(given: Mapping[str, Any]) -> str:
 
 
 def value_in(column: str | None, given: Any, key: str) -> float:
-    """Parse a number that the user gives for a column, such as a contour level. Masses may have a unit, and δ a %."""
+    """Parse a value of the quantity `column` that the user gives for a figure, such as a contour level or an axis end.
+
+    A mass may have a unit, as in 2TeV, and the relative mass splitting δ may be given in %.
+    """
     unit: Unit = "%" if column == "delta" else "GeV" if column not in COLUMNS or COLUMNS[column].unit == "GeV" else ""
     return real(given, key, unit)
 

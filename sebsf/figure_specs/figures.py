@@ -39,7 +39,11 @@ _NUMERIC_COLUMNS = [name for name, column in COLUMNS.items() if column.type in (
 
 @dataclass(frozen=True)
 class Figure:
-    """The specification of one figure. `x`, `y`, `lines` and the keys of `at` are names of table columns."""
+    """The description of one figure of a parameter scan's results: its type of plot, its axes and its contents.
+
+    `x`, `y`, `lines` and the keys of `at` name columns of the table of results. `x` and `y` are the axes, each value of
+    `lines` gets its own curve, and `at` has the values at which the other inputs are held fixed.
+    """
 
     kind: str
     name: str = ""
@@ -61,14 +65,17 @@ class Figure:
 
     @property
     def solved(self) -> str | None:
-        """Return the column, such as "lam", that was solved for the target Ωh² in this figure, or else None."""
+        """Return the name of the input, such as "lam", that was tuned to give the target Ωh² at this figure's points.
+
+        The result is None if no input was tuned.
+        """
         return next((name for name, value in self.at.items() if value == RELIC and name not in NAMING), None)
 
     @property
     def plotted(self) -> str:
-        """Return the column on the y axis of a line plot, or in the colours of other figures.
+        """Return the name of the quantity that a figure displays: on the y axis of a line plot, or else in colour.
 
-        By default it is the quantity that was solved for, or else Ωh².
+        By default it is the input, such as λ, that was tuned to give the target Ωh², or Ωh² itself if none was tuned.
         """
         chosen = self.y if self.kind == "line" else self.colour
         return chosen or self.solved or "omega_h2"
@@ -79,18 +86,20 @@ class Figure:
         return str(self.x), self.plotted if self.kind == "line" else str(self.y)
 
     def scanned(self, column: str) -> str:
-        """Return the scanned quantity that varies along the figure's axis `column`.
+        """Return the name of the input of the parameter scan that varies along the figure's axis `column`.
 
-        This is `column` itself, unless that is a derived mass variable. In a scan over m_X and δ, the axis m_Y gives δ.
+        This is `column` itself, unless that is a mass variable computed from the inputs. For example, in a scan over
+        m_X and the relative splitting δ, it is δ that varies along an axis m_Y.
         """
         return self.along.get(column, column)
 
 
 def over_masses(plane: Figure, splitting: str, values: Sequence[Any], mass: str = "m_X") -> Figure:
-    """Give a figure of the kind "plane" its default axes: a mass on x, and the mass splitting on y.
+    """Give a figure of the mass plane its default axes: a mass on x, and the mass splitting on y.
 
-    `mass` and `splitting` name the two scanned mass variables, usually m_X and δ, and `values` are those of
-    `splitting`. A scan in δ is drawn against Δm = δ m_X, unless it includes δ = 0 or the x axis is Δm already.
+    `mass` and `splitting` name the two mass variables that are inputs of the parameter scan, usually m_X and
+    δ = (m_Y − m_X)/m_X. `values` are the scanned values of `splitting`. A scan in δ is drawn against Δm = δ m_X, unless
+    it includes δ = 0 or the x axis is Δm already.
     """
     if splitting != "delta" or 0 in values or mass == "delta_m":
         return replace(plane, x=mass, y=splitting)
@@ -98,7 +107,10 @@ def over_masses(plane: Figure, splitting: str, values: Sequence[Any], mass: str 
 
 
 class ScanAxes:
-    """The distinct values that a scan gives to each setting and parameter, including the model and its card."""
+    """The inputs of a parameter scan, each with the distinct values that it takes, from which figures get their axes.
+
+    The model and its parameter card count as inputs too.
+    """
 
     def __init__(
         self,
@@ -129,16 +141,17 @@ class ScanAxes:
 
     @property
     def derived(self) -> list[str]:
-        """List the two of m_X, m_Y, δ and Δm that are not inputs of the scan, but follow from the other two."""
+        """List the two of m_X, m_Y, Δm = m_Y − m_X and δ = Δm/m_X that the scan computes from the other two."""
         if self.mass not in self.values or self.splitting not in self.values:
             return []
         return [name for name in ("m_X", *SPLITTINGS) if name not in (self.mass, self.splitting)]
 
     @property
     def has_m_X_everywhere(self) -> bool:
-        """Tell whether every pair of the two scanned mass variables gives a valid dark-matter mass m_X.
+        """Tell whether all combinations of the scanned masses and splittings give a valid dark-matter mass m_X.
 
-        There is none where Δm ≥ m_Y, or where Δm is given together with δ = 0.
+        A parameter scan may give two of m_Y, Δm = m_Y − m_X and δ = Δm/m_X in place of m_X. No m_X exists where
+        Δm ≥ m_Y, or where Δm is given together with δ = 0.
         """
         given = {name: set(self.values.get(name, ())) - {RELIC} for name in (self.mass, self.splitting)}
         corners = product(*((min(values), max(values)) if values else () for values in given.values()))
@@ -150,9 +163,10 @@ class ScanAxes:
         return [name for name in self.varied if self._is_real(name) and self._listed_with(name)]
 
     def completed(self, figure: Figure, suffix: str = "") -> Figure:
-        """Return the figure with its defaults filled in: a fixed value for each scanned quantity that it does not vary.
+        """Return a copy of a figure's description, with defaults for what the user left open.
 
-        A figure without a name also gets one, which ends in `suffix`.
+        Each input of the parameter scan that the figure does not vary is fixed at one of its values. A figure without a
+        name also gets one, which ends in `suffix`.
         """
         if figure.kind == "plane" and figure.x is None:
             figure = over_masses(figure, self.splitting, self.values.get(self.splitting, []), self.mass)
@@ -222,9 +236,11 @@ class ScanAxes:
 
 
 def _typical(name: str, values: list[Any]) -> Any:
-    """Choose the value at which a figure holds a scanned setting fixed, if the user gives none.
+    """Choose the value at which a figure holds an input of the parameter scan fixed, if the user gives none.
 
-    It is the most complete physics for the Sommerfeld effect and bound states, and the median for a real number.
+    Of the scanned `values`, it is the median for a real number. For the options on the Sommerfeld effect and bound
+    states, it is the one that includes the most physics. If the scan tunes this input to the target Ωh², the figure
+    shows the tuned points.
     """
     if RELIC in values:
         return RELIC
