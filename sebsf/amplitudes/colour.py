@@ -33,7 +33,10 @@ Flow = tuple[ColourVertex, ...]  # A diagram's colour flow has one or two vertic
 
 
 class Component(NamedTuple):
-    """One tensor of an orthonormal colour basis, given by its coefficient in the colour factor of each diagram."""
+    """One tensor of the orthonormal basis in which the colour factors of a process's Feynman diagrams are expanded.
+
+    It is stored as its coefficient in each of these colour factors.
+    """
 
     channel: Channel | None  # It is None if the initial pair is not resolved.
     coefficients: tuple[complex, ...]  # These are c_fk, for each flow f.

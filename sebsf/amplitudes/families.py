@@ -102,7 +102,7 @@ def stacked(many: Sequence[Numbers]) -> Numbers:
 
 @lru_cache(maxsize=32)
 def _coupling_array(couplings: tuple[complex, ...]) -> Complexes:
-    """Return the couplings as an array, with a 1 appended that stands for "no vertex".
+    """Return the vertices' couplings as an array, with a 1 appended for diagrams that have no second vertex.
 
     The array is cached and shared, so it must not be modified.
     """
@@ -201,10 +201,10 @@ class _SumTables:
         self._components: list[tuple[int, int, int]] = []
 
     def add(self, place: int, channel: _ChannelKey, flows: tuple[Flow, ...], component: Component) -> None:
-        """Add one process's diagrams to the tables for Σ |M|², projected on one tensor of the colour basis.
+        """Add one colour component of a process's Feynman diagrams to the index tables for computing Σ |M|².
 
-        `place` is the index of the process, and `component` has the coefficient of that tensor in each diagram's
-        colours.
+        The diagrams' colour factors are expanded in orthonormal tensors. `component` is one of these tensors, given by
+        its coefficient in each colour factor. `place` is the index of the process.
         """
         symmetry_factor = math.sqrt(0.5) if channel.has_identical_products else 1.0
         orders: dict[tuple[int, int], int] = {}
@@ -225,7 +225,7 @@ class _SumTables:
         self._components.append((len(self._terms), len(self._products), len(orders)))
 
     def as_arrays(self, legs: Process) -> Sums:
-        """Return the collected tables of diagrams and of their interference terms as arrays, for the compiled code."""
+        """Return the Feynman diagrams and interference terms added so far, as arrays from which Σ |M|² is computed."""
         return Sums(
             legs=np.array(legs, dtype=np.int64),
             exchanges=_array(self.exchanges, columns=2),

@@ -127,7 +127,10 @@ class _Recorder:
         self._sign = cache(self._fermion_sign)
 
     def numerator(self, structure: SpinStructure, spins: tuple[int, ...]) -> Value:
-        """Record the numerator of a diagram, vertex × propagator numerator × vertex, for these external spin states."""
+        """Return a Feynman diagram's numerator, vertex × propagator numerator × vertex, for these external spin states.
+
+        The result is symbolic: its arithmetic is recorded, to be evaluated later at many phase-space points.
+        """
         first, last = structure.vertices[0], structure.vertices[-1]
         two_spin = _EXCHANGED_TWO_SPIN[structure.propagation]
         left = self._contracted(first, two_spin, _spins_at(first, spins))

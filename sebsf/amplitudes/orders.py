@@ -44,8 +44,8 @@ class Orders:
     def summed(self, numbers: Numbers, excess: Floats, alpha_s: float, weights: Floats, refine: int) -> Floats:
         """Return a weighted sum over energies of k ⟨Σ|M|²⟩ for each process, as an array [process, power of λ].
 
-        k is the final momentum, and ⟨…⟩ the angular average. The energies are √s = m₁ + m₂ + excess[node], with the
-        weights `weights[process, node]`. A process that is kinematically closed at any of these energies gives 0.
+        k is the final momentum, and ⟨…⟩ the angular average. The j-th energy is √s = m₁ + m₂ + excess[j], and has the
+        weight weights[process, j]. A process that is kinematically closed at any of these energies gives 0.
         """
         m1, m2, m3, m4 = numbers.masses[self._legs].T[:, :, None]
         root_s = m1 + m2 + excess
@@ -64,6 +64,8 @@ class Orders:
         """Return the angular average of Σ|M|² for the chosen sets of processes, as [set, term of |M|², energy].
 
         The energies are √s = m₁ + m₂ + excess.
+
+        |M|² has one term for each process, colour channel and order in the couplings.
         """
         mass_points, nodes = np.zeros_like(families), excess[None].repeat(len(families), axis=0)
         forms = np.full(len(self._legs), DIRECT + 1)

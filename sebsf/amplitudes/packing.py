@@ -62,8 +62,10 @@ def many_mean_squares(
     """Return the angular average of Σ |M|² for many combinations of a set of processes and a parameter point.
 
     Entry i is for the set `families[i]` in `tables`, with the masses and couplings in the row `mass_points[i]` of
-    `stacked`, at the energies √s = m_a + m_b + excess[i, node]. The result has the axes [i, form, row, node], of which
-    the last three are those of `mean_squares`. It is padded with zeros where a set has fewer forms or rows than others.
+    `stacked`, at the energies √s = m_a + m_b + excess[i, node]. The result has the axes [i, form, row, node]. Form 0 is
+    Σ |M|² itself, and further forms are the spin sums that separate partial waves and total spins. A row is the term of
+    one process, colour channel and order in the couplings. It is padded with zeros where a set has fewer forms or rows
+    than others.
     """
     table = np.zeros((len(families), most_forms, tables.most_rows, excess.shape[1]))
     for i in range(len(families)):
@@ -86,7 +88,10 @@ def numbers_at(stacked: Numbers, mass_point: int) -> Numbers:
 
 @compiled
 def sums_of(joined: Sums, starts: Ints, family: int) -> Sums:
-    """Return the diagram tables of one set of processes, `family`, by slicing the concatenated tables of all sets."""
+    """Return the index tables that say how the Feynman diagrams of one set of processes add up to Σ |M|².
+
+    They are sliced from `joined`, which concatenates the tables of many sets. `family` is the index of the set.
+    """
     start, end = starts[family], starts[family + 1]
     return Sums(
         legs=joined.legs[start[_LEGS] : end[_LEGS]],

@@ -192,8 +192,9 @@ def _add(
 ) -> None:
     """Add one Feynman diagram, factor × numerator, to the amplitudes for all spin states and phase-space points.
 
-    `factor` is the diagram's couplings times its propagator, and `structure` selects its numerator. The amplitudes that
-    it contributes to begin at the row `start`.
+    `factor` is the diagram's couplings times its propagator, and `structure` is the index of its Lorentz structure,
+    which selects the numerator. The diagram is added to amplitudes[start + i, point], for each combination i of the
+    external spins.
     """
     for spins in range(len(numerators.mirrored)):
         weight = numerators.node_weights[structure, spins]

@@ -145,9 +145,9 @@ def pair_momentum(excess: float, m_a: float, m_b: float) -> float:
 def set_inputs(values: Floats, inputs: Ints, masses: Floats, excess: Floats, cosines: Floats) -> None:
     """Fill `values[input, point]` with the energies, momenta and angles that the amplitudes of a b → c d need.
 
-    The phase-space point with the index angle × nodes + node has √s = m_a + m_b + excess[node] and cos
-    θ = cosines[angle, node]. Of the quantities that do not depend on the angle, only those listed in `inputs` are
-    copied to every angle.
+    The phase-space point with the index i × len(excess) + j has √s = m_a + m_b + excess[j] and the scattering angle cos
+    θ = cosines[i, j]. Quantities that do not depend on the angle are computed for i = 0, and only those listed in
+    `inputs` are repeated for the other angles.
     """
     m_a, m_b, m_c, m_d = masses[0], masses[1], masses[2], masses[3]
     nodes = len(excess)

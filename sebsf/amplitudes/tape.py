@@ -22,18 +22,21 @@ TARGET, _FIRST_FACTOR, _SECOND_FACTOR = range(3)  # These are the columns of a p
 
 
 def constant(number: float) -> Value:
-    """Return a number as a symbolic `Value`: the factor `number` times the variable that always equals 1."""
+    """Return a number as a symbolic `Value`, for use in the recorded arithmetic of an amplitude.
+
+    A `Value` is a constant factor times a variable. Here the factor is `number`, and the variable always equals 1.
+    """
     return number, UNIT_NODE
 
 
 def is_zero(value: Value) -> bool:
-    """Tell whether a symbolic value is identically zero, whatever the kinematics."""
+    """Tell whether a symbolic quantity in an amplitude is identically zero, whatever the kinematics."""
     weight, _ = value
     return not weight
 
 
 def scaled(factor: float, value: Value) -> Value:
-    """Return a symbolic value multiplied by a constant. Only its prefactor changes, so no arithmetic is recorded."""
+    """Return a symbolic value times a constant. Only its prefactor changes, so no step is added to its evaluation."""
     weight, node = value
     return factor * weight, node
 
@@ -46,7 +49,11 @@ class Tape:
         self._nodes: dict[_Sum, int] = {}
 
     def dot(self, pairs: Iterable[tuple[Value, Value]]) -> Value:
-        """Record the sum of products Σ a·b over these pairs of symbolic values, and return it as a symbolic value."""
+        """Record the sum of products Σ a·b over these pairs of symbolic values, and return it as a symbolic value.
+
+        A symbolic value stands for a quantity in an amplitude. Its arithmetic is recorded now, and evaluated later at
+        many phase-space points.
+        """
         weights: dict[tuple[int, int], float] = {}
         for (weight_a, a), (weight_b, b) in pairs:
             factors = (a, b) if a < b else (b, a)
@@ -61,7 +68,11 @@ class Tape:
         return leading_weight, self._nodes.setdefault(normalised, self._inputs + len(self._nodes))
 
     def times(self, a: Value, b: Value) -> Value:
-        """Record the product of two symbolic values, and return it as a symbolic value."""
+        """Record the product of two symbolic values, and return it as a symbolic value.
+
+        A symbolic value stands for a quantity in an amplitude. Its arithmetic is recorded now, and evaluated later at
+        many phase-space points.
+        """
         return self.dot([(a, b)])
 
     def program(self, outputs: Sequence[Value]) -> tuple[Ints, Floats, Ints]:

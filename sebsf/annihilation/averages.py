@@ -40,8 +40,8 @@ class _Opening(NamedTuple):
 class _Weights(NamedTuple):
     """The factor w = 2 p² s g₁g₂ σ in the integrand of the thermal average ⟨σv⟩, at each node of an energy grid.
 
-    p is the initial momentum, and g₁ and g₂ count internal states. `by_row` has w for each term of |M|², and `by_term`
-    has its sums for each pair of species and order in the couplings.
+    p is the initial momentum, and g₁ and g₂ count internal states. `by_row` has w for each process, colour channel and
+    order in the couplings, and `by_term` has its sums for each pair of species and order in the couplings.
     """
 
     by_row: Floats  # [mass point, row, node]
@@ -91,9 +91,9 @@ class Annihilation:
     def polynomial(self, sommerfeld_scale: float | None, hard_scale: float, like_sign_only: bool = False) -> Floats:
         """Return ⟨σ_ij v⟩ of each pair of dark species in GeV⁻², as the coefficients of a polynomial in the coupling λ.
 
-        The axes are [set of masses, pair of species, power of λ, temperature]. The arguments multiply the scale of α_s
-        in the Sommerfeld factors and at tree level. If the first is None, there is no Sommerfeld effect. With
-        `like_sign_only`, only Y Y and Ȳ Ȳ count.
+        The axes are [set of masses, pair of species, power of λ, temperature]. `sommerfeld_scale` multiplies the scale
+        of α_s in the Sommerfeld factors, and None switches them off. `hard_scale` multiplies it at tree level. With
+        `like_sign_only`, only the like-sign mediator pairs Y Y and Ȳ Ȳ count.
         """
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
@@ -120,7 +120,7 @@ class Annihilation:
         """Return the term of each annihilation channel, such as "Yu Yu~ -> g g", in ⟨σ_eff v⟩ at one temperature.
 
         It is the channel's part of ⟨σ_ij v⟩ at the coupling `lam`, times the weight in `pair_weights` of its initial
-        species i and j. `mass_point` selects one set of masses from the batch.
+        species i and j. `mass_point` selects one set of masses by its index.
         """
         one_T, found = np.array([[T]]), {}
         for (_, _, rows, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
@@ -144,7 +144,7 @@ class Annihilation:
     def _alpha_s(self, energies: EnergyRange, T: Floats, hard_scale: float) -> Floats:
         """Return the α_s that is used in the tree-level cross sections, as an array [set of masses, temperature].
 
-        Its scale is (m₁ + m₂)/2, in which case the second axis has one entry, or (2m_X + T)/3 as in SE+BSF4DM.
+        Its scale is (m₁ + m₂)/2, in which case the second axis has one entry, or (2m_X + T)/3 as in the code SE+BSF4DM.
         `hard_scale` multiplies that scale.
         """
         if self._batch.prescription.scale == "thermal":
@@ -157,7 +157,7 @@ class Annihilation:
 
     @remembered
     def _averages(self, sommerfeld_scale: float | None) -> list[Floats]:
-        """Return the thermal averages ⟨σv⟩, without their powers of α_s, as a list of arrays [mass point, term, T].
+        """Return the thermal averages ⟨σv⟩, without their powers of α_s, as a list of arrays [set of masses, term, T].
 
         There is one array for each set of processes with the same initial state and threshold in √s. A term is the
         contribution of one pair of species at one order in the couplings.
@@ -183,8 +183,8 @@ class Annihilation:
 def _by_term(by_row: Floats, count: int, terms: Ints, sources: Ints, shares: Floats) -> Floats:
     """Sum the contributions to a cross section into `count` totals, one for each pair of species and coupling order.
 
-    For each k, shares[k] × by_row[:, sources[k]] is added to the total with the index terms[k]. The first axis runs
-    over the sets of masses, and the last over the energies.
+    `by_row` is indexed as [set of masses, contribution, energy], with one contribution for each process, colour channel
+    and order. For each k, shares[k] × by_row[:, sources[k]] is added to the total with the index terms[k].
     """
     mass_points, _, nodes = by_row.shape
     by_term = np.zeros((mass_points, count, nodes))

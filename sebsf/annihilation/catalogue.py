@@ -27,8 +27,9 @@ from sebsf.qcd import colour
 class Treatment(NamedTuple):
     """Says which annihilations get the s-wave Sommerfeld factor with fixed colour weights, and which are omitted.
 
-    The fixed weights are those of SE+BSF4DM (arXiv:2512.02155) or the user's. A process is omitted if the user supplies
-    its cross section. Each process is given in its standard form, `Table.representative`.
+    The fixed weights are those of the code SE+BSF4DM (arXiv:2512.02155) or the user's. A process is omitted if the user
+    supplies its cross section. Of the equivalent ways to write a process, the one that `Table.representative` returns
+    is used.
     """
 
     s_wave: bool = False  # Whether every channel gets the s-wave Sommerfeld factor with SE+BSF4DM's colour weights.
@@ -73,9 +74,10 @@ class InitialState:
         self.rows_of = lru_cache(maxsize=256)(partial(Rows, self.families))  # It takes places among the families.
 
     def check_weights_exist(self) -> None:
-        """Raise `InputError` if SE+BSF4DM's fixed colour weights are asked for, and an initial particle is no triplet.
+        """Raise `InputError` if fixed colour weights are asked for, and an initial particle is no colour triplet.
 
-        These weights for the Sommerfeld effect exist only for triplets and antitriplets.
+        These are the weights of the colour channels in the Sommerfeld factor of the code SE+BSF4DM. They exist only for
+        triplets and antitriplets.
         """
         for particle in (self._rules.particles[leg] for leg in self.legs):
             if self._treatment.s_wave and not colour.is_triplet(particle.colour):
@@ -129,20 +131,23 @@ class InitialState:
         )
 
     def _forms(self, family: Family) -> int:
-        """Return how many of the spin sums of `amplitudes/spins.py` must be computed for these processes.
+        """Return how many different spin sums of the squared amplitude must be computed for this set of processes.
 
-        A pair that is not wholly coloured needs only Σ |M|². The Sommerfeld effect also needs its split into even and
-        odd partial waves, and a pair that binds also needs its split by total spin.
+        If an initial particle is colourless, Σ |M|² itself is enough. The Sommerfeld effect needs a second sum, to
+        split it into even and odd partial waves. A pair that binds may need more, to split it by total spin.
+        `amplitudes/spins.py` defines the sums.
         """
         if can_bind(*self._colours(family.legs)):
             return forms_needed(*self._two_spins(family.legs))
         return (MIRROR if self.has_potential else DIRECT) + 1
 
     def _binding_states(self, family: Family) -> Iterator[tuple[int, BindingState]]:
-        """Yield the parts of |M|² that contribute to a bound state's decay width, as (index in `family.rows`, state).
+        """Yield the terms of |M|² that contribute to the decay width of a bound state of the initial pair.
 
-        They are the parts whose initial pair is in an attractive colour channel. One that stands for several processes
-        with equal amplitudes is yielded once for each of them.
+        For the set of processes `family`, |M|² has one term for each process, colour channel and order in the
+        couplings. Those with an attractive colour channel are yielded, each as its index in `family.rows` and a label
+        with the two particles, the channel and the order. A term that several processes with equal amplitudes share is
+        yielded once for each of them.
         """
         if can_bind(*self._colours(family.legs)):
             for place, row in enumerate(family.rows):
@@ -184,10 +189,11 @@ def _catalogue(rules: Rules, listed: Iterable[Process], treatment: Treatment) ->
 
 
 def _s_wave_weights(rules: Rules, process: Process, treatment: Treatment) -> Weights:
-    """Return the fixed weights c_R of the colour channels, if the process is to get σv = σv(v → 0) Σ_R c_R S₀(R).
+    """Return the fixed colour weights c_R, if the process's Sommerfeld effect is to be approximated with them.
 
-    S₀ is the s-wave Sommerfeld factor, and the weights are the user's or those of SE+BSF4DM. The result is empty if the
-    process gets the exact colour decomposition instead.
+    The approximation is σv = σv(v → 0) Σ_R c_R S₀(R), where S₀ is the s-wave Sommerfeld factor in the colour channel R.
+    The weights are the user's or those of the code SE+BSF4DM. The result is empty if the process gets the exact colour
+    decomposition instead.
     """
     legs = [rules.particles[leg] for leg in process]
     if weights := dict(treatment.weights).get(rules.table.representative(process)):
@@ -199,9 +205,9 @@ def _s_wave_weights(rules: Rules, process: Process, treatment: Treatment) -> Wei
 def _shares(family: Family, named_channels: list[NamedChannel]) -> list[dict[Term, float]]:
     """Return the weights with which the squared amplitudes of a set of processes enter the cross sections ⟨σ_ij v⟩.
 
-    There is one dictionary for each part of |M|² in `family.rows`, which has one process, colour channel and order in
-    the couplings. It maps a `Term` (the species i and j, and that order) to the weight. The weights average over the
-    initial spins and colours, and over the particles and antiparticles of i and j.
+    |M|² is split into parts, `family.rows`, by process, colour channel and order in the couplings. The result has one
+    dictionary for each part. Its keys name the dark species i and j and the order, and its values are the weights. The
+    weights average over the initial spins and colours, and over the particles and antiparticles of i and j.
     """
     by_row: list[dict[Term, float]] = [{} for _ in family.rows]
     for row, shares in zip(family.rows, by_row, strict=True):

@@ -83,7 +83,10 @@ class GaugeDependence:
         return dict(sorted(found, key=lambda named: -named[1]))
 
     def _of_pair(self, pair: int, lam: float) -> dict[str, float]:
-        """Return the gauge-dependent part of each annihilation channel of a pair of species, over the pair's rate."""
+        """Return how much each annihilation channel of one pair of dark species violates gauge invariance.
+
+        Each channel's name is mapped to the gauge-dependent part of its rate, divided by the pair's total rate.
+        """
         rules = self._sector.rules
         tests = _tests(rules, pair)
         if pair not in self._rates:

@@ -5,16 +5,19 @@ A final particle of the mass M and the width Γ can be made with another mass k.
     σ(s) = ∫ dk² ρ(k²) σ(s; k),        ρ(k²) = w(k) M Γ/π / [(k² − M²)² + M²Γ²]
     w(k) = (k/M)² φ(m₀²/k²)/φ(m₀²/M²),        φ(r) = (1 − r)² (1 + 2r)
 
-σ(s; k) has the model's own amplitude, with the mass k in that one leg. The weight w is the width of a particle of the
-mass k, and m₀ is the mass of its lightest decay products. It is right for W, Z and the top, and a guess for others.
+σ(s; k) has the model's own amplitude, with the mass k in that one leg. The weight w says how the particle's width
+scales with its mass k, and m₀ is the mass of its lightest decay products. It is right for W, Z and the top, and a guess
+for others.
 
 The fold opens a channel below its threshold, and lowers it just above. If both final particles are unstable, their two
 peaks act as one with the sum of their widths. Each particle is then taken off shell in turn, by its share of that sum.
 
 On a narrow resonance, such as the Higgs boson, off-shell states widen the peak by as much as they add to its decays.
-The rate there is Γ_dark Γ_visible/Γ, and so it grows only by the share Γ_dark/Γ of what the fold gives.
+With the resonance's partial widths into dark and into visible particles, the rate there is Γ_dark Γ_visible/Γ, and so
+it grows only by the share Γ_dark/Γ of what the fold gives.
 
-The estimate has no Sommerfeld effect, and no rate includes it: it serves only the flag `off_shell`.
+The estimate has no Sommerfeld effect, and no rate includes it: it only decides whether a result gets the warning flag
+`off_shell`.
 """
 
 import math
@@ -81,7 +84,7 @@ class _Unstable(NamedTuple):
 
 
 def may_be_near_thresholds(batch: SectorBatch) -> list[bool]:
-    """Tell for each mass point whether m_X is below 1.3 times the heaviest mass outside the dark sector.
+    """Tell for each set of masses whether m_X is below 1.3 times the heaviest mass outside the dark sector.
 
     Only then are annihilation channels checked for being near a threshold, where off-shell final states matter.
     """
@@ -92,7 +95,8 @@ def may_be_near_thresholds(batch: SectorBatch) -> list[bool]:
 def off_shell_changes(sector: DarkSector, catalogue: Catalogue, lam: float, T: Floats) -> Iterator[Change]:
     """Yield estimates of how off-shell final states change ⟨σv⟩ at the temperatures T, for each channel near threshold.
 
-    Each is the coefficient of a power of λ. The value `lam` is used only for the particles' widths.
+    Each is the coefficient of one power of the dark-matter coupling λ. `lam` is a value of λ, and is used only for the
+    particles' widths.
     """
     masses = sector.theory.masses
     for initial in catalogue:
@@ -153,6 +157,8 @@ def _folded(sector: DarkSector, family: Family, particle: _Unstable, width: floa
     """Return the change in g₁g₂ ⟨σv⟩ when one final particle's mass is smeared over a Breit–Wigner peak of this width.
 
     g₁ and g₂ count the initial states. The result is indexed as [term of |M|², temperature].
+
+    |M|² has one term for each process, colour channel and order in the couplings.
     """
     m1, m2, m3, m4 = (sector.theory.masses[leg] for leg in family.legs)
     other_mass, typical_T = m3 + m4 - particle.mass, sector.m_X / _TYPICAL_X_F
@@ -191,6 +197,8 @@ def _thermal_average(
     states. For slow pairs, with the initial and final momenta p and q,
 
         g₁g₂ ⟨σv⟩ = (2π)^(−1/2) (m₁m₂T)^(−3/2) ∫ d√s s^(−1/4) e^(−(√s − m₁ − m₂)/T) p q ⟨Σ|M|²⟩/8π
+
+    |M|² has one term for each process, colour channel and order in the couplings.
     """
     m1, m2, m3, m4 = numbers.masses.take(family.legs).tolist()
     other_mass, excess, each_mass = m4 if leg == _FINAL_LEGS[0] else m3, root_s - (m1 + m2), np.arange(len(k))
@@ -244,7 +252,7 @@ def _with_free_mass(family: Family, leg: int, place: int) -> Packed:
 def _with_free_masses(numbers: Numbers, k: Floats) -> Numbers:
     """Return one copy of the model's masses, widths and couplings for each off-shell mass in k.
 
-    In each copy, that k is stored directly after the masses of the model's particles.
+    In each copy, the array of the particles' masses gets that off-shell mass as a further entry.
     """
     masses = np.zeros((len(k), len(numbers.masses) + 1))
     masses[:, :-1], masses[:, -2] = numbers.masses, k

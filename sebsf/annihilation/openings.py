@@ -30,10 +30,11 @@ class NamedChannel(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ListedFamily:
-    """A set of processes with the same masses and spins, with the factors that turn its terms of |M|² into rates.
+    """A set of annihilation processes with the same masses and spins, with the weights that turn |M|² into rates.
 
-    The rates are ⟨σ_ij v⟩ and the widths of bound states. A colour channel is given by its index in the list that the
-    `InitialState` keeps.
+    Its |M|² has one term, called a row, for each process, colour channel and order in the couplings. The rates are the
+    cross sections ⟨σ_ij v⟩ of the dark species i and j, and the widths of bound states. A colour channel is given by
+    its index among those of the initial pair, as `InitialState` lists them.
     """
 
     family: Family
@@ -46,10 +47,11 @@ class ListedFamily:
 
 
 class Rows:
-    """Arrays that describe each term (row) of |M|² for several sets of annihilation processes with one initial state.
+    """Arrays that describe each term of |M|², for several sets of annihilation processes with one initial state.
 
-    They give each term's colour channel, its powers of λ and α_s, and its weight in ⟨σ_ij v⟩. `members` selects the
-    sets from `every_family`, and their terms are listed one set after the other.
+    There is one term, called a row, for each process, colour channel and order in the couplings. The arrays give its
+    colour channel, its powers of λ and α_s, and its weight in ⟨σ_ij v⟩. `members` has the indices of the sets in the
+    list `every_family`, and their terms are listed one set after the other.
     """
 
     def __init__(self, every_family: Sequence[ListedFamily], members: tuple[int, ...]) -> None:

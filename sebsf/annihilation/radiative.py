@@ -8,8 +8,8 @@ and arXiv:1511.04452 for a scalar X, and arXiv:1503.01500 for a Majorana X.
     F_ab = 8 ∫₀¹ dx ∫_{1−x}^1 dy (x + y − 1) [(1 − x)² + (1 − y)²]/Π_{c=a,b} (r_c − 1 + 2x)(r_c − 1 + 2y)
 
 N is 8 for a real scalar, 2 for a complex one and 1 for a Majorana fermion. λ_aq couples the mediator a to the chiral
-quark q, r_a = m_a²/m_X², z_q = m_q²/m_X², and α_s is at m_X. L is that of `gluon_loop.py`. The power of
-β² = 1 − (m_q + m_q')²/4m_X² is a fit to the exact result for massive quarks, good to 5%.
+quark q, r_a = m_a²/m_X², z_q = m_q²/m_X², and α_s is at m_X. L is the loop function of the box diagrams, given in
+`gluon_loop.py`. The power of β² = 1 − (m_q + m_q')²/4m_X² is a fit to the exact result for massive quarks, good to 5%.
 """
 
 import math
@@ -40,7 +40,7 @@ Polynomial = dict[int, float]  # by power of λ
 class Coupling(NamedTuple):
     """The Yukawa coupling λ_aq of dark matter X to a mediator a and a quark q.
 
-    `kind` gives the quark's chirality, and whether X or X̄ enters. Only couplings of the same kind interfere.
+    The field `kind` gives the quark's chirality, and whether X or X̄ enters. Only couplings of the same kind interfere.
     """
 
     mediator: int

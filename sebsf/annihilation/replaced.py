@@ -24,8 +24,9 @@ UserSigma = Callable[[list[Floats]], Floats]  # It takes [v, the tree-level σ],
 class ReplacedChannel:
     """An annihilation channel whose cross section σ(v) the user supplies, prepared for thermal averaging.
 
-    It serves one set of masses, and the decreasing temperatures `T`, none of which exceeds `T_high`. For X X → q q̄ g,
-    the final particles of `process` are both NOTHING.
+    The average is for one set of masses, at the decreasing temperatures `T`, none of which exceeds `T_high`. `process`
+    has the indices of the four particles. For the three-body channel X X → q q̄ g, its last two are the placeholder
+    `NOTHING`.
     """
 
     def __init__(self, sector: DarkSector, process: Process, T: Floats, T_high: float) -> None:
@@ -42,10 +43,10 @@ class ReplacedChannel:
         self._weight_per_sigma = 2 * (p * (self._excess + m1 + m2)) ** 2 * pair_share(sector.rules, process)
 
     def average(self, sigma: UserSigma, lam: float, scale_factor: float) -> Floats:
-        """Return this channel's contribution to ⟨σ_ij v⟩ at each temperature, from the user's cross section `sigma`.
+        """Return one annihilation channel's part of ⟨σv⟩ at each temperature, from the user's Python function `sigma`.
 
-        That function is given the velocities and the tree-level σ. The latter is computed at the coupling `lam`, with
-        the scale of α_s multiplied by `scale_factor`.
+        That function returns the channel's cross section, given the relative velocities and the tree-level σ. The
+        latter is computed at the coupling `lam`, with the scale of α_s multiplied by `scale_factor`.
         """
         return self._energies.average(self._weights(sigma, lam, scale_factor))[0, 0]
 

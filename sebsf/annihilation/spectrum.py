@@ -71,7 +71,9 @@ class Spectrum(NamedTuple):
     def thresholds(self, rows: Rows) -> Floats:
         """Return g₁g₂ σv at v → 0 for the pairs that can bind, where g₁ and g₂ count their spin and colour states.
 
-        The axes are [term of a bound state's width, set of masses, total spin of the pair].
+        These annihilation cross sections set the decay widths of bound states. The axes are [term, set of masses, total
+        spin of the pair], with one term for each pair of particles, attractive colour channel and order in the
+        couplings.
         """
         tables = self.families, self.first_panels, self.table
         return _thresholds(*tables, rows.families, rows.places_in_family, rows.binding_counts, rows.spin_parts)
@@ -102,8 +104,8 @@ class JoinedStates:
 def joined_states(catalogue: Catalogue, share_their_numbers: bool) -> list[JoinedStates]:
     """Group the initial states of annihilation, so that one compiled call can compute |M|² for each group.
 
-    The size of a group is limited, to keep its table small. If `share_their_numbers` is false, the running masses and
-    couplings differ between the initial states, and each is a group by itself.
+    The size of a group is limited, to keep its table small. `share_their_numbers` says whether all initial states use
+    the same values of the running masses and couplings. If not, each is a group by itself.
     """
     joined: list[list[InitialState]] = []
     for state in catalogue:
@@ -136,10 +138,9 @@ def _panels(
 ) -> tuple[Floats, Ints, Floats]:
     """Choose the intervals of ln s (panels) on which |M|² of each set of processes is interpolated.
 
-    Return the fields `families`, `first_panels` and `panels` of a `Spectrum`: the kinematic constants of each set, the
-    index of its first interval, and the ends of all intervals. `are_lasting` marks the processes of colourless pairs.
-    They get extra intervals near threshold, because only they are left at low temperature, where even a pure d wave
-    must be accurate.
+    Return three arrays: the kinematic constants of each set, such as its threshold, the index of its first interval,
+    and the ends of all intervals. `are_lasting` marks the processes of colourless pairs. They get extra intervals near
+    threshold, because only such pairs are left at low temperature, where even a pure d wave must be accurate.
     """
     count, panels, used = len(starts) - 1, np.empty((0, 2)), 0
     families, first_panels = np.zeros((len(top), count, _COLUMNS)), np.empty((len(top), count + 1), dtype=np.int64)
@@ -199,8 +200,8 @@ def _with_room(panels: Floats, needed: int) -> Floats:
 def _nodes(families: Floats, first_panels: Ints, panels: Floats) -> tuple[Ints, Ints, Floats]:
     """List the energies at which |M|² must be computed, for each interval (panel) of the interpolation in ln s.
 
-    The three arrays give each interval's set of masses, its set of processes, and the kinetic energy √s − m₁ − m₂ at
-    each of its nodes.
+    For each interval, the three arrays give the index of its set of masses, the index of its set of processes, and the
+    kinetic energy √s − m₁ − m₂ at each of its interpolation nodes.
     """
     count = first_panels[len(families) - 1, families.shape[1]]
     mass_points, owners = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)

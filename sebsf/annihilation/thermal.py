@@ -65,7 +65,7 @@ def _nodes(rules: tuple[_Rule, ...], refine: int) -> _Nodes:
 class ThermalRange:
     """The temperatures at which ⟨σv⟩ is needed for each set of masses, and the resonances that its integral may cross.
 
-    `T` has the axes [set of masses, step]. It decreases along each row, and does not exceed that row's `T_high`.
+    `T` has the axes [set of masses, temperature]. It decreases along each row, and does not exceed that row's `T_high`.
     """
 
     def __init__(self, batch: SectorBatch, T: Floats, T_high: Floats) -> None:
@@ -78,9 +78,9 @@ class ThermalRange:
                 self._resonances.setdefault(int(i), []).append(complex(masses[i, particle], widths[i, particle] / 2))
 
     def rule(self, mass_point: int, root_open: float) -> _Rule:
-        """Return the temperatures and resonances that fix the energy grid for processes with the threshold `root_open`.
+        """Return the temperatures and resonance poles that determine the energy grid of a thermal average ⟨σv⟩.
 
-        `root_open` is a value of √s, and `mass_point` is the index of the set of masses.
+        The grid is for processes whose threshold is √s = `root_open`. `mass_point` is the index of the set of masses.
         """
         if mass_point not in self._resonances:
             return self._rules[mass_point]
@@ -92,8 +92,8 @@ class ThermalRange:
 class EnergyRange:
     """The energy grid of the thermal average ⟨σv⟩, for a pair of masses m₁ and m₂ with the threshold √s = `root_open`.
 
-    It serves those sets of masses of a batch whose indices are in `mass_points`. The first axis of every array runs
-    over these.
+    Of the many sets of masses that are computed together, it covers those whose indices are in `mass_points`. The first
+    axis of every array runs over these.
     """
 
     def __init__(self, thermal: ThermalRange, mass_points: Ints, m1: Floats, m2: Floats, root_open: Floats) -> None:
@@ -122,8 +122,8 @@ class EnergyRange:
     def average_at(self, weights: Floats, i: int, T: float) -> Floats:
         """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections at one T, for the i-th set of masses.
 
-        `weights` holds 2 p² s g₁g₂ σ on the energy grid, as for `average`. T must lie within the grid's range of
-        temperatures.
+        `weights` holds 2 p² s g₁g₂ σ as [set of masses, cross section, node of the energy grid]. p is the initial
+        momentum, and g₁ and g₂ count internal states. T must lie within the grid's range of temperatures.
         """
         masses = self.m1.item(i), self.m2.item(i), self._root_open.item(i)
         return _average_at(weights[i], *masses, self.K[i], self._nodes.measure[self._rules.item(i)], T)

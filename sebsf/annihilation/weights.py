@@ -41,8 +41,10 @@ _INVERSE_GAPS = 1 / (NODES[:, None] - NODES + np.eye(_COUNT))
 def weigh(spectrum: Spectrum, rows: Rows, energies: EnergyRange, factors: Floats) -> Floats:
     """Return w = 2 p² s g₁g₂ σ, the factor in the integrand of ⟨σv⟩, as [set of masses, term of |M|², energy node].
 
-    p is the initial momentum, and g₁ and g₂ count internal states. |M|² is interpolated from `spectrum` to the grid
-    `energies`. `factors` are the Sommerfeld factors on that grid, or an empty array for no Sommerfeld effect.
+    p is the initial momentum, and g₁ and g₂ count internal states. |M|² is interpolated from the table `spectrum` to
+    the grid `energies`. `factors` are the Sommerfeld factors on that grid, or an empty array for no Sommerfeld effect.
+
+    |M|² has one term for each process, colour channel and order in the couplings.
     """
     mass_points, m1, m2, K = energies.mass_points, energies.m1, energies.m2, energies.K
     weights = _weights(*spectrum, rows.members, rows.first_rows, rows.colour_channels, mass_points, m1, m2, K, factors)
@@ -73,9 +75,10 @@ def _weights(
 ) -> Floats:
     """Interpolate the tabulated |M|² to the energies K above threshold, and multiply it by the phase space p k/8π.
 
-    p and k are the initial and final momenta. Unless `factors` is empty, the even and odd partial waves of each colour
-    channel are multiplied by its s- and p-wave Sommerfeld factors. The result has the axes [set of masses, term of
-    |M|², energy node].
+    p and k are the initial and final momenta. The result is the factor in the integrand of the thermal average ⟨σv⟩.
+    Unless `factors` is empty, the even and odd partial waves of each colour channel are multiplied by its s- and p-wave
+    Sommerfeld factors. The axes are [set of masses, term of |M|², energy], with one term for each process, colour
+    channel and order in the couplings.
     """
     nodes = K.shape[1]
     weights = np.empty((len(mass_points), len(colour_channels), nodes))
@@ -121,8 +124,8 @@ def _weights(
 def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: int, end: int, result: Floats) -> None:
     """Fill result[start:end] by polynomial interpolation at the points log_s[start:end], between `low` and `high`.
 
-    `values` has the function at the eight standard `NODES` of that interval. It is overwritten with the coefficients of
-    Newton's interpolating polynomial.
+    `values` has the function at eight points, whose positions as fractions of that interval are the constant `NODES`.
+    It is overwritten with the coefficients of Newton's interpolating polynomial.
     """
     for order in range(1, _COUNT):
         for j in range(_COUNT - 1, order - 1, -1):

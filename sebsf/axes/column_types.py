@@ -1,4 +1,7 @@
-"""The data types of the standard result columns and the allowed words of text columns, to check expressions."""
+"""The data type of each standard column in the table of results, and the words that each text column can hold.
+
+They are used to check the expressions that a user writes in terms of these columns.
+"""
 
 import pyarrow as pa
 

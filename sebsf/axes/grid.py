@@ -1,6 +1,7 @@
-"""Numbers every combination of a scan's axes, without ever holding them all.
+"""Numbers the points of a parameter scan, which are all combinations of its axes' values, without storing them.
 
-A point's number has a digit for each axis, its place on that axis. The last axis varies fastest.
+A point's number is written in a mixed base: it has one digit for each axis, which is the index of the point's value on
+that axis. The last axis varies fastest.
 """
 
 import hashlib
@@ -39,7 +40,10 @@ class Axis:
 
     @staticmethod
     def parts(columns: Mapping[str, np.ndarray]) -> AxisValues:
-        """Return the columns as real arrays, with the imaginary part of each model parameter in a column of its own."""
+        """Split the values of a scan's inputs into real arrays, with the imaginary part of each model parameter apart.
+
+        `columns` maps each input's name to its values. An imaginary part gets the parameter's name followed by ".imag".
+        """
         # Adding 0.0 turns −0.0 into 0.0, which has other bytes.
         parts = {name: np.real(values) + 0.0 for name, values in columns.items()}
         for name, values in columns.items():
@@ -56,7 +60,10 @@ class Axis:
         return [name for name in self.columns if not name.endswith((IMAGINARY, *SEARCH_ENDS))]
 
     def values(self, name: str) -> np.ndarray:
-        """Return a setting's or parameter's values along this axis. The array is complex only if some value is."""
+        """Return the values that the input `name` takes along this axis of a parameter scan.
+
+        The array is complex only if some value is.
+        """
         imaginary = self.columns.get(name + IMAGINARY)
         if imaginary is None or not imaginary.any():
             return self.columns[name]
@@ -88,7 +95,7 @@ class Grid:
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
     def columns(self, indices: Ints) -> AxisValues:
-        """Return the settings and model parameters, by name, at the grid points with the running numbers `indices`."""
+        """Return the values of each setting and model parameter, by name, at the scan's points with these `indices`."""
         columns: AxisValues = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
@@ -99,15 +106,15 @@ class Grid:
         return columns
 
     def places_on(self, column: str, indices: Ints) -> Ints:
-        """Return each point's index along the scan axis that varies the setting or model parameter `column`.
+        """Return each point's index along the axis of a parameter scan that varies the input named `column`.
 
-        The points are given by their running numbers on the grid, `indices`.
+        The points are given by `indices`, their positions in the list of all combinations of the axes' values.
         """
         own = next(place for place, axis in enumerate(self.axes) if column in axis.columns)
         return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
     def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
-        """Return the running number on this grid of each point computed earlier, or −1 if it is not on the grid.
+        """Return the index in this scan's grid of each point from an earlier run, or −1 if it is not on the grid.
 
         `stored` maps each setting and model parameter to its values at those points. A setting or parameter that is
         missing from either the grid or `stored` is taken to have its default value there. `defaults` has the defaults
@@ -137,7 +144,7 @@ class Grid:
 
 
 def _rank(column: str) -> tuple[int, str]:
-    """Return the sort key for a scan's axes: model parameters first, by name, and then the settings in `AXIS_ORDER`.
+    """Return the key that sorts a scan's axes: model parameters first, by name, then settings as in `AXIS_ORDER`.
 
     The first axis varies most slowly from one grid point to the next.
     """
@@ -145,7 +152,7 @@ def _rank(column: str) -> tuple[int, str]:
 
 
 def _default(column: str, parameters: Mapping[str, complex]) -> float:
-    """Return the default of a setting or model parameter as the float that a grid stores, or NaN if it has none."""
+    """Return the default of a setting or model parameter, encoded as a float for a scan, or NaN if it has none."""
     if not column.startswith(PARAMETER):
         return encoded(column, HELD_DEFAULTS[column]) if column in HELD_DEFAULTS else math.nan
     if column.endswith(SEARCH_ENDS):

@@ -1,4 +1,7 @@
-"""Resolves a name that the user has typed to the column of a setting, or of one of the model's parameters."""
+"""Finds which input of a parameter scan the user means by a name, allowing for aliases and capitals.
+
+An input is either one of the program's settings or a parameter of the model. Its internal name is called a *column*.
+"""
 
 from collections.abc import Collection
 from typing import Any
@@ -24,7 +27,11 @@ def refuse_capital(word: Any) -> None:
 
 
 def refuse_large_capital_delta(word: str, values: np.ndarray) -> None:
-    """Raise `InputError` if the key `Delta` has values above 1: it would be read as δ = Δm/m_X, but they suggest Δm."""
+    """Raise `InputError` if the user gives values above 1 to a setting written as `Delta`, with a capital.
+
+    The name would be read as `delta`, the relative splitting m_Y/m_X − 1. But such large values suggest that the user
+    means the mass difference m_Y − m_X in GeV.
+    """
     if word == "Delta" and (values[values != SOLVE] > 1).any():
         raise InputError(f"'Delta', with values above 1, {_CAPITALS['Δ']}.")
 

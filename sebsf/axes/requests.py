@@ -1,4 +1,7 @@
-"""Converts the arrays of floats in which a scan's grid stores its points to the `Point` objects of the solver."""
+"""Converts the points of a parameter scan, stored as arrays of floats, to the inputs of the relic-density solver.
+
+Each point becomes one `Point` object, with the settings and model parameters of one calculation.
+"""
 
 from typing import Any
 
@@ -11,7 +14,11 @@ from sebsf.inputs.unknowns import unknown_for
 
 
 def points_of(columns: AxisValues) -> list[Point]:
-    """Convert a scan's columns of encoded values to one `Point` for each row. Missing settings get their defaults."""
+    """Convert the points of a parameter scan to `Point` objects, each with the inputs of one relic-density calculation.
+
+    `columns` maps the name of each setting or model parameter to its values at the points, encoded as floats. Settings
+    that are missing get their defaults.
+    """
     count = len(next(iter(columns.values())))
     fields = {name: [default] * count for name, default in Point._field_defaults.items()}
     for name in columns.keys() & SETTINGS.keys():
@@ -40,7 +47,10 @@ def _decoded_column(name: str, values: np.ndarray) -> list[Any]:
 
 
 def _parameter_column(column: str, columns: AxisValues) -> list[tuple[str, float | complex]]:
-    """Return (name, value) of one model parameter for each point of a scan, from its real and imaginary columns."""
+    """Return (name, value) of one model parameter for each point of a parameter scan.
+
+    `columns` holds the real and the imaginary parts of the values as separate arrays, which are joined here.
+    """
     name = column.removeprefix(PARAMETER)
     parts = zip(columns[column].tolist(), columns[column + IMAGINARY].tolist(), strict=True)
     return [(name, complex(real, imaginary) if imaginary else real) for real, imaginary in parts]

@@ -1,8 +1,9 @@
 """Reads the values and ranges that a scan file gives to its settings and to the model's parameters.
 
 A scan stores every value as a float, so that its grid consists of plain arrays. A choice or a switch is stored as its
-index among the choices, and `relic` (solve for the target Ωh²) as the constant `SOLVE`. A *column* is a setting's name,
-or "parameters." followed by the name of one of the model's parameters.
+index among the choices, and `relic` (the word that asks to tune an input until Ωh² has its target value) as the
+constant `SOLVE`. A *column* is a setting's name, or "parameters." followed by the name of one of the model's
+parameters.
 """
 
 import math
@@ -49,14 +50,17 @@ _ROUNDING_NOISE = 1e-14  # of a linear range's length
 
 
 def spelling(column: str) -> str:
-    """Return the key under which a scan file sets a column, such as "lambda" for the column "lam"."""
+    """Return the name that users write in a scan file for a setting or model parameter, given its internal name.
+
+    For example, the internal name "lam" is written "lambda".
+    """
     if column in SETTINGS:
         return SETTINGS[column].key or column
     return column.removeprefix(PARAMETER)
 
 
 def unit_of(column: str) -> Unit:
-    """Return the kind of unit that a user may write after a value of this column: "GeV" for energies, "%", or ""."""
+    """Return the unit that a user may write after a value of this setting or model parameter: "GeV", "%", or ""."""
     if column.startswith(PARAMETER):
         return "GeV"
     kind = AXES[column].kind
@@ -68,12 +72,19 @@ def unit_of(column: str) -> Unit:
 
 
 def encoded(column: str, value: Any) -> float:
-    """Convert a setting's value to the float that a scan's grid stores. A choice or a switch becomes its index."""
+    """Convert the value of an input setting to a float, the form in which a parameter scan stores all values.
+
+    For a setting with a fixed list of options, such as on and off, the float is the option's index in that list.
+    """
     return float(CHOICES[column].index(value) if column in CHOICES else value)
 
 
 def decoded(column: str, value: complex) -> Any:
-    """Convert a float from a scan's grid back to the setting's own value: a choice, a number, or "relic"."""
+    """Convert the number in which a parameter scan stores an input back to the value that the user gave.
+
+    That is an option from a fixed list, a number, or the word "relic", which asks to tune the input until Ωh² has its
+    target value.
+    """
     if column in CHOICES:
         return CHOICES[column][int(value.real)]
     if column in WHOLE:
@@ -84,9 +95,11 @@ def decoded(column: str, value: complex) -> Any:
 
 
 def value_of(column: str, text: Any, power: int = 0) -> complex:
-    """Parse and check one value of a setting or parameter from a scan file, and return it as the grid stores it.
+    """Parse and check one value that a scan file gives to a setting or model parameter, and return it as a number.
 
-    Only a model's parameter can be complex. A number without a unit of its own is multiplied by 10 to the `power`.
+    An option from a fixed list becomes its index in the list. The word `relic`, which asks to tune a setting to the
+    target Ωh², becomes the constant `SOLVE`. Only a model parameter can be complex. A number that is written without a
+    unit is multiplied by 10 to the `power`.
     """
     key = spelling(column)
     if column.startswith(PARAMETER):
@@ -134,9 +147,9 @@ def count_values(column: str, given: Any) -> int:
 def search_columns(column: str, given: Any, values: Floats) -> dict[str, Floats]:
     """Return the lower and upper ends of the range in which a model parameter is varied to reach the target Ωh².
 
-    A scan file gives that range as {relic: [low, high]}. Each end becomes a column with one entry for each of the
-    parameter's `values`, and the entry is 0 where the value is fixed instead of solved for. The result is empty if the
-    parameter is never solved for.
+    A scan file gives that range as {relic: [low, high]}. It may list fixed values beside it, and `values` has all of
+    these entries. Each end is returned as a named array with one number for each entry, which is 0 for a fixed value.
+    The result is empty if the parameter has only fixed values.
     """
     ranges = set()
     for item in (item for item in as_list(given) if _is_a_search(column, item)):
@@ -153,7 +166,10 @@ def search_columns(column: str, given: Any, values: Floats) -> dict[str, Floats]
 
 
 def _is_a_search(column: str, item: Any) -> bool:
-    """Tell whether an entry of a model parameter asks to solve for the target Ωh², as `relic` or {relic: …} does."""
+    """Tell whether a scan file asks for a model parameter to be tuned until Ωh² has its target value.
+
+    The user asks for this by writing `relic` or {relic: [low, high]} in place of a value. `item` is what was written.
+    """
     words = item if isinstance(item, dict) else [item]
     return column.startswith(PARAMETER) and any(isinstance(word, str) and folded(word) == RELIC for word in words)
 
@@ -190,7 +206,10 @@ def range_ends(column: str, given: dict[str, Any]) -> tuple[float, float, str]:
 
 
 def rounded(exact: Floats) -> Floats:
-    """Round values to 12 significant digits, so that a point is recognised when another range or list has it too."""
+    """Round the values of a scanned parameter to 12 significant digits.
+
+    The same value then compares equal whether it comes from a list or from any range, despite floating-point errors.
+    """
     return np.array([float(f"{value:.{_RANGE_DIGITS}g}") for value in exact.tolist()])
 
 

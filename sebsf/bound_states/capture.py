@@ -6,10 +6,12 @@ A level of the colour channel R is reached from every channel R' of the free pai
     ⟨σv⟩ = (μ/2πT)^(3/2) ∫ d³v e^(−μv²/2T) (σv)/(1 − e^(−ω/T)),        ω = μv²/2 + E_n
     Γ_ion = ⟨σv⟩ · d₁d₂/(ξ d_R (2ℓ+1)) · (μT/2π)^(3/2) e^(−E_n/T)
 
-Here d are the dimensions of colour, ξ is 2 for identical particles, and I_L is the dipole integral
-with the free state of η = −k_R' α_s(μv)/v. The gluon's emission from the potential is already in I.
-For two triplets Σ G/(d₁d₂) is C_F/9, and these are the formulas of Garny and Heisig
-(arXiv:2112.01499). The spins are spectators: a tower of total spin S takes its share of the states.
+Here μ is the reduced mass, E_n the binding energy and ω the gluon's energy. d are dimensions of colour representations,
+G_RR' is the squared colour dipole, and ξ is 2 for identical particles and else 1. I_L is the radial dipole integral
+between the level and the free wave of orbital momentum L in the potential −k_R' α_s(μv)/r. It already includes the
+gluon's emission from the potential. For two triplets Σ G/(d₁d₂) is C_F/9, and these are the formulas of Garny and
+Heisig (arXiv:2112.01499). The spins are spectators: the levels of total spin S get the fraction of the capture that S
+has of the pair's spin states.
 """
 
 import math
@@ -52,8 +54,9 @@ def capture_and_ionization(
 ) -> tuple[Floats, Floats]:
     """Return the capture cross section ⟨σv⟩ in GeV⁻² and the ionization rate Γ_ion in GeV of every bound level.
 
-    Both are indexed as [mass point, colour channel R, level, T]. kappa[mass point, n − 1, R] are the Bohr momenta. Of
-    the falling temperatures T[mass point, step], only the first counts[mass point] are computed.
+    Both are indexed as [set of masses, colour channel R, level, T]. kappa[set of masses, n − 1, R] are the Bohr
+    momenta. The i-th set of masses has the decreasing temperatures T[i], of which only the first counts[i] are
+    computed.
     """
     mass_points, n_max, channels = kappa.shape
     shape = (mass_points, channels, level(n_max, n_max - 1) + 1, T.shape[1])

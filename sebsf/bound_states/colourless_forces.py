@@ -1,4 +1,4 @@
-"""How strongly γ, Z, W and h attract a triplet mediator to its antiparticle, beside the gluon.
+"""Estimates ε, the attraction of a colour-triplet mediator and its antiparticle by γ, Z, W and h, relative to gluons.
 
     ε = Σ_i α_i/[α₁ (1 + M_i/2κ)]
 
@@ -11,7 +11,8 @@ less if its boson is heavy, since its range 1/M_i is then shorter than the state
     a fermion with the vertex −y h ȲY       α_i = y²/4π               M_i = M_h
 
 The force of the Higgs boson is that of Harz and Petraki (arXiv:1711.03552, arXiv:1901.10030). The measure ε was derived
-for this project. No rate includes these forces: ε serves only the flag `colourless_force`.
+for this project. No rate includes these forces: ε only decides whether a result gets the warning flag
+`colourless_force`.
 """
 
 import math

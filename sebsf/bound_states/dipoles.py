@@ -54,8 +54,10 @@ def _log_norm(n: int, ell: int) -> float:
 def _integrate(n: int, ell: int, L: int, kappa: float, states: Floats, count: int) -> None:
     """Compute the dipole integrals I = ∫ dr r³ R_nℓ R'_L between the level (n, ℓ) and `count` Coulomb states R'_L.
 
-    Each state is a column of the work array `states`. Its first three rows hold the inputs of the recursion in the
-    module's docstring, 2κ/D, μα'/κ and √b₀, and I is written to the fourth.
+    Each R'_L is expanded in Laguerre functions, whose coefficients b_j obey a recursion that the module's docstring
+    gives. Each state is a column of the work array `states`, whose first three rows hold 2κ/(κ² + p²), μα'/κ and √b₀.
+    Here κ is the level's Bohr momentum, μ the reduced mass, and p and α' are the state's momentum and Coulomb coupling.
+    I is written to the fourth row.
     """
     k, a = n - ell - 1, 2 * L + 1
     root_prefactor = math.exp(_log_norm(n, ell) / 2) * math.sqrt(math.sqrt(kappa / n))  # This is √(N_nℓ/2κ).
@@ -104,7 +106,9 @@ def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
     I_L is the radial integral between the level, of Bohr momentum κ, and the free Coulomb wave F_L(η, pr)/pr of
     momentum p.
 
-    η = −α'/v is positive if the free pair repels. The recursion starts from
+    η = −α'/v for the free pair's potential −α'/r, and so is positive if it repels. The free wave is expanded in
+    Laguerre functions, whose coefficients b_j obey a recursion that the module's docstring gives. With D = κ² + p², the
+    first is
 
         b₀ = (4κp)^L |Γ(L+1+iη)| e^(−πη/2 + 2η arctan(p/κ)) / D^(L+1)
         |Γ(L+1+iη)|² e^(−πη) = 2πη/(e^(2πη) − 1) × Π_{j=1…L} (j² + η²)
@@ -139,8 +143,8 @@ def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
 def transition_strengths(kappa: Floats) -> Floats:
     """Return the squared dipole integrals (ℓ+1) I² for transitions between the bound levels (n, ℓ) and (n', ℓ+1).
 
-    I = ∫ dr r³ R_nℓ R_n'ℓ+1, and both levels are in one colour channel, with the Bohr momenta kappa[mass point, n−1].
-    The result is indexed as [mass point, ℓ, n−1, n'−1]. It is 0 for n = n', where no energy is set free.
+    I = ∫ dr r³ R_nℓ R_n'ℓ+1, and both levels are in one colour channel, with the Bohr momenta kappa[set of masses,
+    n−1]. The result is indexed as [set of masses, ℓ, n−1, n'−1]. It is 0 for n = n', where no energy is set free.
     """
     mass_points, n_max = kappa.shape
     strengths = np.zeros((mass_points, n_max, n_max, n_max))
@@ -168,6 +172,8 @@ def _hydrogen_strengths(n_max: int) -> Floats:
     """Return the squared dipole integrals (ℓ+1) I² between the levels of hydrogen up to n_max, in Bohr radii squared.
 
     The array is cached and serves every mass, so never write to it.
+
+    I is the radial integral ∫ dr r³ R R' of the two levels' wave functions.
     """
     return transition_strengths(1 / np.arange(1.0, n_max + 1)[None])
 
@@ -176,7 +182,9 @@ def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floa
     """Return the squared dipole integrals (ℓ+1) I² for transitions between bound levels of two colour channels.
 
     In the first array, the level (n, ℓ) has the Bohr momenta `kappa` and (n', ℓ+1) has `other_kappa`. In the second,
-    the channels are swapped. Both are indexed as [mass point, ℓ, n−1, n'−1].
+    the channels are swapped. Both are indexed as [set of masses, ℓ, n−1, n'−1].
+
+    I is the radial integral ∫ dr r³ R R' of the two levels' wave functions.
     """
     mass_points, n_max = kappa.shape
     direct, swapped = np.zeros((2, mass_points, n_max, n_max, n_max))
@@ -192,8 +200,9 @@ def _fill_transitions(kappa: Floats, other_kappa: Floats, to_higher_ell: Floats,
     They are written into `to_higher_ell` for L = ℓ + 1, and `to_lower_ell` for L = ℓ − 1. The level n takes its Bohr
     momentum κ from `kappa`, and the level n' takes κ' from `other_kappa`.
 
-    The recursion in the module's docstring is stable only if it expands in the level of lower n, even where the other
-    one is deeper. With k' = n' − L − 1 and the normalisation N_n'L of the wave function, it starts from
+    The wave function of (n', L) is expanded in the Laguerre functions of the level n. The coefficients b_j obey a
+    recursion that the module's docstring gives. It is stable only for n ≤ n', even where the level n' is the deeper
+    one. With k' = n' − L − 1 and the normalisation N_n'L of the wave function, the first coefficient is
 
         b₀ = N_n'L (4κκ')^L (k'+2L+1)!/k'! · |κ−κ'|^k' / (κ+κ')^(k'+2L+2)
     """

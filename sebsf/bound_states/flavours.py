@@ -31,7 +31,7 @@ def degenerate_flavours(batch: SectorBatch, pairs: list[BindingPair]) -> dict[tu
     """Count, for each pair Y Ȳ, the flavours N whose bound states are degenerate with its own, including itself.
 
     Degenerate means equal gauge charges, and masses that agree to within the ground state's width. The result maps a
-    pair's two particles to N at each mass point. Pairs with N = 1 at every mass point are left out.
+    pair's two particles to N at each set of masses. Pairs with N = 1 at every set of masses are left out.
     """
     counts = {}
     for label, alike in places_by(_gauge_label(batch.rules, pair.particles) for pair in pairs).items():
@@ -52,8 +52,9 @@ def degenerate_flavours(batch: SectorBatch, pairs: list[BindingPair]) -> dict[tu
 def coherent_limit(pairs: list[BindingPair], counts: dict[tuple[int, int], Ints]) -> Iterator[BindingPair]:
     """Yield the pairs that form bound states, with those of N degenerate flavours split into flavour eigenstates.
 
-    The flavour singlet takes 1/N of the capture, and decays into gauge bosons N times as fast. The other N − 1 states
-    take the rest, and decay only by the exchange of X. `counts` gives N, and a pair that it lacks is yielded unchanged.
+    With N mediator flavours Y_i of equal masses and charges, the flavour singlet Σ_i Y_i Ȳ_i/√N takes 1/N of the
+    capture, and decays into gauge bosons N times as fast. The other N − 1 states take the rest, and decay only by the
+    exchange of dark matter X. `counts` maps a pair's particles to N. A pair that is not in it is yielded unchanged.
     """
     for pair in pairs:
         if (N := counts.get(pair.particles)) is None:

@@ -50,7 +50,7 @@ class _TowerRate(NamedTuple):
 class BoundStates:
     """Computes the effective cross sections of bound-state formation, for all pairs of coloured dark particles.
 
-    It serves a batch of mass points, each with its falling temperatures T[mass point, step].
+    It covers several sets of masses at once. T has one row of decreasing temperatures for each set.
     """
 
     def __init__(
@@ -66,18 +66,19 @@ class BoundStates:
 
     @remembered
     def binds_beyond_triplets(self) -> list[bool]:
-        """Tell for each mass point whether a pair that is not two colour (anti)triplets has bound states that decay."""
+        """Tell for each set of masses whether a pair other than two colour (anti)triplets has decaying bound states."""
         return self._for_any(pair.binds for pair in self._pairs if not pair.coloured.are_triplets)
 
     @remembered
     def has_degenerate_flavours(self) -> list[bool]:
-        """Tell for each mass point whether mediator flavours are so degenerate that their bound states mix."""
+        """Tell for each set of masses whether mediator flavours are so degenerate that their bound states mix."""
         return self._for_any(N > 1 for N in self._flavour_counts.values())
 
     def stored_towers(self, scenario: str, n: int, cases: Cases, variation: Variation) -> list[StoredTower]:
-        """Return the rates of the long-lived ground states that need a Boltzmann equation of their own.
+        """Return the capture, ionization and decay rates of the long-lived bound ground states.
 
-        There is one entry for each such pair and total spin. The batch must consist of one mass point.
+        Each such state, of one pair and one total spin, needs a Boltzmann equation of its own. The method works only if
+        the bound states were set up for a single set of masses.
         """
         return [
             tower
@@ -91,8 +92,8 @@ class BoundStates:
     def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
         """Tell whether a bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation of its own.
 
-        Capture into such a state is counted as annihilation, so the annihilation rate is overestimated. This object
-        must have been built for a single mass point.
+        Capture into such a state is counted as annihilation, so the annihilation rate is overestimated. The method
+        works only if the bound states were set up for a single set of masses.
         """
         case, anti = Cases.of_one_mass_point([lam]), self._batch.rules.anti
         # A particle and its own antiparticle annihilate into gluons, which is never that slow.
@@ -101,18 +102,19 @@ class BoundStates:
         return any(slower_than_the_expansion(self._batch, pair, case, CENTRAL).any() for pair in pairs)
 
     def may_last_while_abundant(self) -> bool:
-        """Tell whether a pair that may have long-lived bound states has Δm_a + Δm_b < E₁/4 at some mass point.
+        """Tell whether a long-lived bound state could form while its constituents are abundant, at some set of masses.
 
-        Δm are the pair's mass splittings from X, and E₁ is its binding energy. If not, `lasts_while_abundant` is false
-        at any λ.
+        They count as abundant if their mass splittings from the dark matter X add up to less than 1/4 of the binding
+        energy. This test needs no value of the coupling λ. If it fails, the test at a given λ, `lasts_while_abundant`,
+        fails too.
         """
         return bool(self._abundant_when_bound())
 
     def lasts_while_abundant(self, cases: Cases) -> NDArray[np.bool_]:
-        """Tell for each (mass point, λ) whether a long-lived bound state forms while its constituents are abundant.
+        """Tell for each set of masses and coupling λ whether a long-lived bound state forms from abundant constituents.
 
-        Assuming chemical equilibrium, they count as abundant if their mass splittings from X add up to less than 1/4 of
-        the binding energy.
+        Assuming chemical equilibrium, the two constituents count as still abundant if their mass splittings from the
+        dark matter X add up to less than 1/4 of the binding energy.
         """
         found = np.zeros(len(cases.lams), dtype=bool)
         for pair, is_abundant in self._abundant_when_bound():
@@ -121,7 +123,7 @@ class BoundStates:
 
     @remembered
     def shallowest(self, n: int) -> list[float]:
-        """Return for each mass point the smallest binding energy in GeV of any pair's bound levels up to n."""
+        """Return for each set of masses the smallest binding energy in GeV of any pair's bound levels up to n."""
         smallest = np.full(len(self._batch), math.inf)
         for pair in self._pairs:
             np.minimum(smallest, binding_energies(self._batch, pair, n, 1.0)[:, -1], out=smallest, where=pair.binds)
@@ -129,7 +131,7 @@ class BoundStates:
 
     @remembered
     def endless_annihilation(self, binding_scale: float) -> dict[int, NoAnswerError]:
-        """Return an error for each mass point at which annihilation would never end if ionization equilibrium held.
+        """Return an error for each set of masses at which annihilation would never end if ionization equilibrium held.
 
         Such a point has a bound state that decays and is lighter than 2m_X, so that it is never Boltzmann suppressed.
         """
@@ -149,10 +151,11 @@ class BoundStates:
     def log_sigma_v(
         self, scenario: str, n: int, cases: Cases, variation: Variation, stored: Sequence[StoredTower] = ()
     ) -> Floats:
-        """Return ln ⟨σ_BSF,ij v⟩_eff, for annihilation through the bound levels up to n, with σv in GeV⁻².
+        """Return ln(⟨σv⟩_eff × GeV²) for annihilation through bound levels up to n, for each pair of dark species.
 
         The axes are [spin, case, pair of species, T]. The first has two entries, for total spin 0 and for all higher
-        spins together. A case is one mass point with one value of λ, and the pairs are those of `species_pairs`.
+        spins together. A case is one set of masses with one value of the coupling λ, and the pairs are in the order of
+        `species_pairs`.
 
         `stored` lists the long-lived ground states that have a Boltzmann equation of their own. From the temperature at
         which that equation starts, capture into such a state is left out of the result.
@@ -181,7 +184,7 @@ class BoundStates:
         """List the pairs that may form long-lived bound states while their constituents are still abundant.
 
         The condition is Δm_a + Δm_b < E₁/4, where Δm_a and Δm_b are the constituents' mass splittings from X, and E₁ is
-        the binding energy. Each pair comes with a mask of the mass points at which this holds.
+        the binding energy. Each pair comes with a mask of the sets of masses at which this holds.
         """
         found = []
         for pair in [pair for pair in self._pairs if pair.may_last]:
@@ -196,7 +199,11 @@ class BoundStates:
     def _by_tower(
         self, pair: BindingPair, scenario: str, n: int, cases: Cases, variation: Variation
     ) -> Iterator[_TowerRate]:
-        """Yield ln ⟨σv⟩_eff of a pair's bound levels up to n, once for each total spin at which some level decays."""
+        """Yield ln ⟨σv⟩_eff for annihilation through a pair's bound levels up to n, separately for each total spin.
+
+        `scenario` names the treatment of transitions between levels. A spin at which no level decays is skipped, unless
+        transitions are taken to be infinitely fast.
+        """
         if pair.may_last and not pair.tower_decays.any():
             return
         if scenario == "efficient_transition":
@@ -249,7 +256,11 @@ class BoundStates:
         return rates
 
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
-        """Return a pair's bound levels with their rates, as a cached `Ladder`, and the temperatures of those rates."""
+        """Return a pair's bound levels with their capture, ionization and transition rates, and the temperatures used.
+
+        The result is cached. `variation` has the factors by which the scales of α_s are varied to estimate
+        uncertainties.
+        """
         scales = variation.binding, variation.sommerfeld, variation.emission
         if scales not in self._ladders:  # Ladders are large, so of the variations only the latest is kept.
             self._ladders = {_CENTRAL_SCALES: self._ladders[_CENTRAL_SCALES], scales: {}}
@@ -276,10 +287,10 @@ class BoundStates:
 
 
 def _can_be_stored(pair: BindingPair, scenario: str) -> bool:
-    """Tell whether a pair's long-lived ground state can be given a Boltzmann equation of its own.
+    """Tell whether a pair's long-lived bound ground state can be given a Boltzmann equation of its own.
 
-    This requires the scenario "full", which includes transitions between levels, and a pair that can emit photons. Only
-    then do the excited levels cascade down to the ground state.
+    This requires the treatment of bound states that includes all transitions between levels (`scenario` is "full"), and
+    a pair that can emit photons. Only then do the excited levels cascade down to the ground state.
     """
     return pair.may_last and scenario == "full" and all(pair.photon_couplings)
 
@@ -290,8 +301,8 @@ def _add_logarithms(
 ) -> None:
     """Add one contribution to the cross sections ⟨σv⟩ of a pair of species, which `total` stores as logarithms.
 
-    e^total[case, pair, T] grows by shares[mass point] × e^logarithms[case, T]. A case is one mass point with one value
-    of λ. Only the first counts[mass point] temperatures are changed.
+    e^total[case, pair, T] grows by shares[i] × e^logarithms[case, T]. A case is one set of masses, with the index i =
+    mass_points[case], at one value of the coupling λ. Only the first counts[i] temperatures are changed.
     """
     for case in range(len(logarithms)):
         i = mass_points[case]

@@ -5,10 +5,11 @@
     no transitions           W_i = Γ_dec,i/(Γ_dec,i + Γ_ion,i)
     ionization equilibrium   W_i = Γ_dec,i/Γ_ion,i
     efficient transitions    1/⟨σv⟩_eff = 1/Σ_i ⟨σv⟩_i + 1/(⟨σv⟩_eff in ionization equilibrium)
-    full                     W_i solves the `network`
+    full                     W_i solves the rate equations with all transitions, in `network.py`
 
-These are the limits and the general case of Garny and Heisig (arXiv:2112.01499). Only s levels
-decay, at the rate Γ_dec = |ψ(0)|² × annihilation, where the last depends on the channel R alone.
+⟨σv⟩_i is the capture cross section of the level, Γ_dec,i its decay width and Γ_ion,i its ionization rate. The schemes
+are the limits and the general case of Garny and Heisig (arXiv:2112.01499). Only s levels decay, at the rate Γ_dec =
+|ψ(0)|² × `annihilation`. That factor is the same for all s levels of one colour channel.
 """
 
 import math
@@ -78,12 +79,14 @@ def _free_states(pair: ColouredPair) -> float:
 class Ladder:
     """The bound levels of one pair up to n_max, with their rates of capture, ionization and transition.
 
-    It serves a batch of mass points, each at the first counts[mass point] of the falling temperatures T[mass point,
-    step]. Tables are computed when first needed, and reused for every n, scheme, charge and total spin S.
+    It covers several sets of masses. The set i has the decreasing temperatures T[i], of which only the first counts[i]
+    are used. Tables are computed when first needed, and then reused.
 
-    The method of each scheme takes Γ_dec/|ψ(0)|² as annihilation[row, colour channel, T], where one entry may serve
-    every T, and the mass point of each row as `mass_points`. It returns ln ⟨σv⟩_eff[row, T] for the levels of one total
-    spin, not yet weighted by that spin's share of the states.
+    The methods `without_transitions`, `in_ionization_equilibrium` and `with_transitions` give ln ⟨σv⟩_eff[row, T] for
+    annihilation through the levels of one total spin, not yet weighted by that spin's fraction of the spin states. A
+    row is one set of masses with one value of the coupling λ, and `mass_points` has the index of each row's masses.
+    They take annihilation[row, colour channel, T], which is Γ_dec/|ψ(0)|², an s level's decay width over its squared
+    wave function at the origin. Its last axis may have a single entry for all T.
     """
 
     def __init__(
@@ -113,7 +116,11 @@ class Ladder:
                 self.densities[i] *= [time_dilation(mass, T[i]) for mass in level_masses]
 
     def without_transitions(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
-        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion), for bound levels up to n without transitions."""
+        """Return ln ⟨σv⟩_eff for annihilation through bound levels up to n, neglecting transitions between them.
+
+        ⟨σv⟩_eff = Σ ⟨σv⟩ Γ_dec/(Γ_dec + Γ_ion), with each level's capture cross section ⟨σv⟩, decay width Γ_dec and
+        ionization rate Γ_ion.
+        """
         tables = *self.capture_and_ionization, self.densities
         return np.log(_each_level_alone(n, *tables, annihilation, mass_points) + NEGLIGIBLE)
 
@@ -122,8 +129,9 @@ class Ladder:
     ) -> Floats:
         """Return ln ⟨σv⟩_eff of bound-state formation, with all transitions between the levels up to n.
 
-        `annihilation` is Γ_dec/|ψ(0)|², and `photon_couplings` has α Q² of the pair's electric dipole at each mass
-        point.
+        `annihilation` is Γ_dec/|ψ(0)|², an s level's decay width over its squared wave function at the origin.
+        `photon_couplings` has α Q² for each set of masses, where Q is the effective charge of the pair's electric
+        dipole.
         """
         has_transitions = self._has_transitions(photon_couplings)
         if n == 1 or not any(has_transitions):
@@ -156,7 +164,7 @@ class Ladder:
         return np.logaddexp.reduce(terms)
 
     def total_capture(self, n: int, two_S: int) -> Floats:
-        """Return ln Σ ⟨σv⟩ for capture into the bound levels up to n with the total spin S, as [mass point, T]."""
+        """Return ln Σ ⟨σv⟩ for capture into the bound levels up to n with the total spin S, as [set of masses, T]."""
         capture, _ = self.capture_and_ionization
         ell = np.array([ell for principal in range(1, n + 1) for ell in range(principal)])
         in_tower = self._colours.exists[self._pair.level_pattern(two_S)][ell % 2].T
@@ -165,7 +173,7 @@ class Ladder:
 
     @cached_property
     def capture_and_ionization(self) -> tuple[Floats, Floats]:
-        """Return the capture cross sections and ionization rates, as [mass point, colour channel, level, T]."""
+        """Return the capture cross sections and ionization rates, as [set of masses, colour channel, level, T]."""
         colours = CaptureColours(
             self._colours.free_strengths, self._capture_factors, self._colours.free_per_bound_states
         )
@@ -190,24 +198,24 @@ class Ladder:
 
     @property
     def energies(self) -> Floats:
-        """Return the binding energies in GeV as [mass point, shell]. A shell is one n in one colour channel."""
+        """Return the binding energies in GeV as [set of masses, shell]. A shell is one n in one colour channel."""
         return self._shell_kappa**2 / (2 * self._mu[:, None])
 
     @property
     def _thermal_density(self) -> Floats:
-        """Return (μT/2π)^(3/2), the factor in Saha's equation with the pair's reduced mass μ, as [mass point, T]."""
+        """Return (μT/2π)^(3/2), the factor in Saha's equation with the pair's reduced mass μ, as [set of masses, T]."""
         base = self._mu[:, None] * self.T / (2 * math.pi)
         return base * np.sqrt(base)
 
     def _log_equilibrium_weights(self) -> Floats:
-        """Return ln(capture ⟨σv⟩/ionization rate) of each s level by Saha's equation, as [mass point, level, T]."""
+        """Return ln(capture ⟨σv⟩/ionization rate) of each s level by Saha's equation, as [set of masses, level, T]."""
         free_per_bound = np.tile(self._colours.free_per_bound_states, self._kappa.shape[1])
         free_density = free_per_bound[:, None] * self._thermal_density[:, None]
         return self.energies[:, :, None] / self.T[:, None] - np.log(free_density)
 
     @remembered
     def _has_transitions(self, photon_couplings: tuple[float, ...]) -> list[bool]:
-        """Tell for each mass point whether the pair can pass between bound levels by emitting a photon or a gluon."""
+        """Tell for each set of masses whether the pair can change its bound level by emitting a photon or gluon."""
         gluon_factors = self._gluon_factors.reshape(len(self.T), -1).tolist()
         return [bool(photon) or any(gluons) for photon, gluons in zip(photon_couplings, gluon_factors, strict=True)]
 
@@ -215,8 +223,10 @@ class Ladder:
     def _strengths(self) -> Floats:
         """Return the squared dipole integrals (ℓ+1) I² between the bound levels with ℓ and those with ℓ + 1.
 
-        They are indexed as [mass point, ℓ, shell, shell], where a shell is one principal number n in one colour
+        They are indexed as [set of masses, ℓ, shell, shell], where a shell is one principal number n in one colour
         channel.
+
+        I is the radial integral ∫ dr r³ R R' of the two levels' wave functions.
         """
         mass_points, n_max, count = self._kappa.shape
         kappa = [self._kappa[:, :, R].copy() for R in range(count)]
@@ -236,7 +246,7 @@ class Ladder:
 
     @remembered
     def network(self, n: int, photon_couplings: tuple[float, ...], level_pattern: int) -> Floats:
-        """Return the effective rates between s levels, free pair and decay products, as [mass point, from, to, T].
+        """Return the effective rates between s levels, free pair and decay products, as [set of masses, from, to, T].
 
         They include all cascades through the levels with ℓ > 0 and principal numbers up to n.
         """

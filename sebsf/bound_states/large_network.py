@@ -1,19 +1,24 @@
-"""A faster way to eliminate the levels with ℓ > 0 from the rate equations of `network.py`, for many bound levels.
+"""A fast way to eliminate the bound levels with ℓ > 0 from their rate equations, when there are many levels.
 
-It is dense linear algebra, at one temperature at a time.
+Only s levels decay, so the others can be replaced by effective rates between the s levels and the unbound pair.
+`network.py` does the same more simply. This module uses dense linear algebra, at one temperature at a time.
 
-Eight levels are removed at once, which keeps the arithmetic in the processor's registers. And by detailed balance,
+Eight levels are removed at once, which keeps the arithmetic in the processor's registers. Let the level i have the
+capture cross section ⟨σv⟩_i, the ionization rate Γ_ion,i and the binding energy E_i. By detailed balance, the
+transition rates Γ_{i→j} times the equilibrium weights π_i form a symmetric matrix:
 
     g_ij = π_i Γ_{i→j} = g_ji,        π_i = ⟨σv⟩_i/Γ_ion,i ∝ e^(E_i/T),        π_free = 1
 
-Removing a level keeps g symmetric, so half of the work is enough. Only where π would overflow are both halves
-computed, as rates.
+Removing a level keeps g symmetric, so half of the work is enough. Only where π would overflow are both halves computed,
+as rates.
 
-Where ionization is far faster than transitions, levels of high ℓ hardly ever decay. The largest W at each ℓ obeys
+Where ionization is far faster than transitions, levels of high ℓ hardly ever lead to a decay. Let W_ℓ be the largest
+probability that a pair in a level with this ℓ decays before it is ionized. Then
 
     W_ℓ ≤ q_ℓ W_{ℓ−1},        q_ℓ = max_i Γ_{i→ℓ−1}/(Γ_{i→ℓ−1} + Γ_ion,i)
 
-So the network ends at the first ℓ with q₁ ⋯ q_ℓ < 10⁻⁸. By detailed balance, the error is of second order in that.
+So levels are kept only up to the first ℓ with q₁ ⋯ q_ℓ < 10⁻⁸. By detailed balance, the error is of second order in
+that product.
 """
 
 import numpy as np
@@ -39,10 +44,12 @@ def large_s_level_network(
     counts: Ints,
     log_weights: Floats,
 ) -> Floats:
-    """Return the effective rates between s levels, free pair and decay products, with the levels of ℓ > 0 eliminated.
+    """Eliminate the bound levels with ℓ > 0 from the rate equations, and return the effective rates between the rest.
 
-    The result is that of `s_level_network`, as [mass point, from, to, T], by a method that is faster for many levels.
-    log_weights[mass point, s level, T] is ln(⟨σv⟩/Γ_ion), the level's weight in ionization equilibrium.
+    The rest is the s levels, the unbound pair and the decay products. The result is indexed as [set of masses, from,
+    to, T]. It equals that of `s_level_network`, but this method is faster for many levels. log_weights[set of masses, s
+    level, T] is the logarithm of the level's weight in ionization equilibrium, its capture cross section ⟨σv⟩ over its
+    ionization rate.
     """
     shells, exists = n_max * capture.shape[1], transitions.exists
     s_shells = shells_with(0, n_max, exists)
@@ -150,8 +157,9 @@ def _fill_block(
 ) -> None:
     """Write the transition rates from the bound levels `sources` to the levels `targets` into the rate matrix `links`.
 
-    They fill a block that starts at links[row, column]. Each rate is the product of the squared dipole integral in
-    `strengths`, the factor (4/3) α ω³ × (Bose factor) in `emission`, and the ℓ-dependent weight `share`.
+    They fill the submatrix that starts at links[row, column]. Each rate is the product of the squared dipole integral
+    in `strengths`, the factor (4/3) α ω³ × (Bose factor) for a photon or gluon of the energy ω in `emission`, and the
+    ℓ-dependent weight `share`.
     """
     for i in range(len(sources)):
         source = sources[i]
@@ -206,11 +214,12 @@ def _columns(links: Floats, first: int) -> Floats:
 
 @compiled
 def _find_stays(links: Floats, first: int, is_symmetric: bool, stays: Floats) -> None:
-    """Invert the rate matrix of the eight bound levels from the index `first` on, and write it to `stays`.
+    """Compute the mean time that a bound pair spends in each of eight levels, by inverting their rate matrix.
 
-    stays[q, k] is the mean time that a pair which starts in the level first + k spends in first + q before it leaves
-    the eight. The method is Gauss–Jordan elimination, with every pivot a sum of positive rates. With `is_symmetric`,
-    the time is divided by the equilibrium weight of the level first + q.
+    The eight levels start at the index `first` of the rates links[from, to]. The output stays[q, k] is the mean time
+    that a pair which starts in the level first + k spends in first + q before it leaves the eight. The method is
+    Gauss–Jordan elimination, with every pivot a sum of positive rates. With `is_symmetric`, the time is divided by the
+    equilibrium weight of the level first + q.
     """
     within = np.empty((_AT_ONCE, _AT_ONCE + 1))  # The last column is the sum of the links that leave the eight.
     for k in range(_AT_ONCE):
@@ -243,8 +252,8 @@ def _add_products(
 ) -> None:
     """Add Σ_k weights[k, i] rows[k, j] to totals[i, j], for start ≤ i < end, where k takes eight values.
 
-    This matrix product is the inner loop of the elimination of bound levels. j starts at `first_column`, or near the
-    diagonal if `is_triangle` is set.
+    This matrix product is the inner loop when eight bound levels at once are eliminated from their rate equations. j
+    starts at `first_column`, or near the diagonal if `is_triangle` is set.
     """
     for i in range(start, end, 2):
         a0, a1, a2, a3 = weights[0, i], weights[1, i], weights[2, i], weights[3, i]

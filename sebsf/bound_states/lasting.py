@@ -2,23 +2,24 @@
 
 A *tower* is the set of a pair's bound levels with one total spin.
 
-The schemes of `ladder.py` take every level to be in a steady state. A level that is no longer ionized, from about
-T = E₁/40 on, then counts as annihilated however small its width is. That is wrong for two mediators of different
-flavour at a feeble λ: their width is of order λ⁴, while each of them decays into X at the order λ². A tower of such a
-triplet and antitriplet is *lasting* if
+The usual effective cross section of bound-state formation (`ladder.py`) takes every level to be in a steady state. A
+level that is no longer ionized, from about T = E₁/40 on for the binding energy E₁, then counts as annihilated however
+small its width is. That is wrong for two mediators of different flavour at a feeble coupling λ to dark matter X: their
+width is of order λ⁴, while each of them decays into X at the order λ². A tower of such a triplet and antitriplet is
+*lasting* if
 
     Γ_dec(1s) < 1000 H        at T = E₁/50
 
 Its excited levels still radiate quickly. So, as in the recombination of hydrogen (Ali-Haïmoud and Hirata,
-arXiv:1006.1355), all levels but 1s are removed from the network. Four links remain:
+arXiv:1006.1355), all levels but 1s are eliminated from the rate equations. Four effective rates remain:
 
     σ_G    the capture that reaches 1s, directly or by a cascade
     σ_D    the capture that annihilates without passing through 1s
     γ      the rate at which 1s annihilates, by any route
     β      the rate at which 1s becomes free, by any route. Detailed balance gives β = 9 σ_G (μT/2π)^(3/2) e^(−E₁/T)
 
-The steady state has ⟨σv⟩_eff = σ_D + σ_G γ/(γ + β). Below T = E₁, `cosmology/stores.py` evolves 1s instead.
-This treatment of coloured pairs was derived for this project.
+The steady state has ⟨σv⟩_eff = σ_D + σ_G γ/(γ + β). Below T = E₁, `cosmology/stores.py` solves a Boltzmann equation for
+1s instead. This treatment of coloured pairs was derived for this project.
 """
 
 import math
@@ -47,9 +48,10 @@ _1S, _2S, _FREE, _DECAYED = 0, 1, -2, -1  # These are places in the network of t
 
 
 class StoredTower(NamedTuple):
-    """The rates for the Boltzmann equation of a long-lived ground state, of one pair and total spin at one mass point.
+    """The rates in the Boltzmann equation of a long-lived bound ground state, for one pair, spin and set of masses.
 
-    The fields `log_…` are logarithms, as [value of λ, T]. Those of capture are not yet weighted by the spin's `share`.
+    The fields `log_…` are logarithms, as [value of the coupling λ, T]. The capture cross sections are not yet
+    multiplied by `share`, the fraction of all pairs of the two species that have these particles and this total spin.
     """
 
     key: Hashable  # See `tower_key`.
@@ -66,16 +68,16 @@ class StoredTower(NamedTuple):
 
 
 def tower_key(pair: BindingPair, tower: int) -> Hashable:
-    """Return a dictionary key for the bound levels of one pair with one total spin, whose index is `tower`."""
+    """Return a dictionary key for one pair's bound levels of one total spin. `tower` is the index of that spin."""
     return pair.particles, pair.rate_key, tower
 
 
 def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> NDArray[np.bool_]:
-    """Tell which of a pair's ground states are long-lived, as [total spin, (mass point, λ)].
+    """Tell which of a pair's bound ground states are long-lived, by total spin and for each set of masses and λ.
 
-    Long-lived means Γ_dec < 1000 H at T = E₁/50, where ionization ends. E₁ is the binding energy, and H the Hubble
-    rate. The only candidates are pairs of colour triplets from two different gauge multiplets, and combinations of
-    degenerate flavours that cannot decay into gauge bosons.
+    Long-lived means that the decay width is below 1000 H at T = E₁/50, where ionization ends. E₁ is the binding energy,
+    and H the Hubble rate. The only candidates are pairs of colour triplets from two different gauge multiplets, and
+    combinations of degenerate flavours that cannot decay into gauge bosons.
     """
     widths, hubble = _widths_and_expansion(batch, pair, cases, variation)
     return (widths < _STEADY * hubble) & pair.may_last
@@ -84,10 +86,10 @@ def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variatio
 def slower_than_the_expansion(
     batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation
 ) -> NDArray[np.bool_]:
-    """Tell which of a pair's ground states have a width 0 < Γ_dec < H, as [total spin, (mass point, λ)].
+    """Tell which of a pair's bound ground states decay, but more slowly than the universe expands: 0 < Γ_dec < H.
 
-    The Hubble rate H is taken where ionization ends, at 1/50 of the binding energy. Such states are far from a steady
-    state.
+    The result is indexed as [total spin, combination of a set of masses and a coupling λ]. The Hubble rate H is taken
+    where ionization ends, at T = 1/50 of the binding energy. The abundance of such states is far from a steady state.
     """
     widths, hubble = _widths_and_expansion(batch, pair, cases, variation)
     return (widths > 0) & (widths < hubble)
@@ -112,8 +114,8 @@ def stored_towers(
 ) -> list[StoredTower]:
     """Return the capture, ionization and decay rates of each ground state of a pair that is long-lived at some λ.
 
-    The batch must be one mass point, and T its falling temperatures. The list is empty if T stays above the binding
-    energy.
+    A pair has one bound ground state for each total spin. `batch` must hold a single set of masses, and T is a
+    decreasing array of temperatures. The list is empty if T stays above the binding energy.
     """
     ladder, temperatures = levels
     mu, E_1 = pair.reduced_masses.item(), binding_energies(batch, pair, 1, variation.binding).item()
@@ -150,9 +152,10 @@ def _ground_state_links(ladder: Ladder, pair: BindingPair, n: int, annihilation:
 
     The axes are [rate, λ, T]. The three rates are ⟨σv⟩ for capture that reaches the ground state 1s, ⟨σv⟩ for capture
     that ends in annihilation without reaching 1s, and the rate at which 1s annihilates by any route. `annihilation` is
-    Γ_dec/|ψ(0)|².
+    Γ_dec/|ψ(0)|², an s level's decay width over its squared wave function at the origin.
 
-    The level 2s has no dipole transition to 1s, so the two-photon transition is included:
+    The level 2s has no dipole transition to 1s, so the two-photon transition is included. With the effective electric
+    charge Q, the ground state's Coulomb coupling α₁, the reduced mass μ and the binding energies E_n,
 
         Γ(2s → 1s) = 1.32×10⁻³ (α Q²)² α₁⁶ μ,        Γ(1s → 2s) = Γ(2s → 1s) e^(−(E₁ − E₂)/T)
     """

@@ -4,9 +4,9 @@ In a colour channel R with the potential −k_R α_s/r, the levels of principal 
 
     α_n = k_R α_s(κ),        κ = μ α_n/n,        E_n = κ²/2μ,        |ψ(0)|² = κ³/π
 
-as in Garny and Heisig (arXiv:2112.01499) for the singlet of two triplets. Two identical particles
-have only the states with ε_R (−1)^(ℓ+S) = +1, where ε_R is the channel's sign under their exchange.
-That holds for bosons and for fermions alike.
+as in Garny and Heisig (arXiv:2112.01499) for the singlet of two triplets. μ is the reduced mass, κ the Bohr momentum,
+E_n the binding energy, and ψ(0) the wave function at the origin. Two identical particles have only the states with ε_R
+(−1)^(ℓ+S) = +1, where ε_R is the channel's sign under their exchange. That holds for bosons and for fermions alike.
 """
 
 from functools import cache
@@ -37,7 +37,7 @@ class StrongCouplings(NamedTuple):
 
     @classmethod
     def all_from(cls, running: Floats) -> "StrongCouplings":
-        """Use the same table of α_s(Q) for the binding, for the free pair's potential and for gluon emission."""
+        """Use one table of α_s(Q) for bound levels, for the unbound pair's potential and for gluon emission."""
         return cls(binding=running, scattering=running, emission=running)
 
 
@@ -94,7 +94,7 @@ def _attractive_channels(colours: tuple[int, int]) -> tuple[Channel, ...]:
 
 @compiled
 def bohr_momenta(running: Floats, reduced_masses: Floats, n_max: int, strengths: Floats) -> Floats:
-    """Return the Bohr momenta κ in GeV of the levels n = 1 … n_max, as [mass point, n − 1, colour channel R].
+    """Return the Bohr momenta κ in GeV of the levels n = 1 … n_max, as [set of masses, n − 1, colour channel R].
 
     Each solves κ = μ k_R α_s(κ)/n, with the reduced mass μ, the colour factor k_R = strengths[R] and α_s from
     `running`.

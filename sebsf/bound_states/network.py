@@ -1,17 +1,20 @@
 """The full network of transitions between bound levels (Garny and Heisig, arXiv:2112.01499).
 
-W_i is the chance that a pair in the level i decays before it is ionized. With the total width Γ_i,
+W_i is the chance that a pair in the level i decays before it is ionized. With its total width Γ_i, its decay width
+Γ_dec,i and its capture cross section ⟨σv⟩_i,
 
     Γ_i W_i − Σ_j Γ_{i→j} W_j = Γ_dec,i,        ⟨σv⟩_eff = Σ_i ⟨σv⟩_i W_i
 
-From the level i = (R, n, ℓ) to j = (R', n', ℓ ± 1), a gluon or a photon of the energy ω gives
+R denotes a colour channel. From the level i = (R, n, ℓ) to j = (R', n', ℓ ± 1), a gluon or a photon of the energy ω
+gives
 
     Γ_{i→j} = (4/3) [α_s(ω) G_RR'/d_R + α Q² δ_RR'] ω³ max(ℓ, ℓ')/(2ℓ+1) · I² × (1 + f, or f upwards)
 
-with f = 1/(e^(ω/T) − 1). Levels are removed one by one, from the highest ℓ down, and what flowed
-through each is rerouted. A level's total width is always rebuilt as a sum of rates, so nothing
-cancels. Only s levels decay, so the removal of all others serves every λ, and every tower that has
-the same levels.
+with f = 1/(e^(ω/T) − 1). G_RR' is the squared colour dipole, d_R the dimension of R, Q the effective charge of the
+electric dipole, and I the radial dipole integral. Levels are removed one by one, from the highest ℓ down, and what
+flowed through each is rerouted. A level's total width is always rebuilt as a sum of rates, so nothing cancels. Only s
+levels decay, so the removal of all others serves every value of the coupling λ, and every total spin that has the same
+levels.
 
 A shell is all the levels of one (R, n). With C attractive channels, its number is (n − 1) C + R.
 """
@@ -51,9 +54,9 @@ def s_level_network(
 ) -> Floats:
     """Eliminate the bound levels with ℓ > 0 from the rate equations, and return the effective rates between the rest.
 
-    The rest is the s levels, the free pair and the decay products, and the result is indexed as [mass point, from, to,
-    T]. `capture` and `ionization` are given as [mass point, colour channel, level, T]. Only the first counts[mass
-    point] of the temperatures are computed.
+    The rest is the s levels, the free pair and the decay products, and the result is indexed as [set of masses, from,
+    to, T]. `capture` and `ionization` are given as [set of masses, colour channel, level, T]. Only the first counts[set
+    of masses] of the temperatures are computed.
     """
     places = len(shells_with(0, n_max, transitions.exists)) + 2
     network = np.zeros((len(T), places, places, T.shape[1]))
@@ -74,10 +77,10 @@ def s_level_network(
 def _without_higher_ell(
     n_max: int, transitions: Transitions, mass_point: int, capture: Floats, ionization: Floats, first: int, T: Floats
 ) -> Floats:
-    """Eliminate the bound levels with ℓ > 0 at one mass point, and return the rate matrix as [from, to, T].
+    """Eliminate the bound levels with ℓ > 0 at one set of masses, and return the rate matrix as [from, to, T].
 
-    Its last rows and columns are the s levels, the free pair and the decay products. `first` is the index of T[0] in
-    the tables `capture` and `ionization`.
+    Its last rows and columns are the s levels, the free pair and the decay products. T is a slice of the temperatures
+    of the rates `capture` and `ionization`, which starts at the index `first`.
     """
     channels, temperatures = capture.shape[1], len(T)
     emission = emission_rates(n_max * channels, transitions, mass_point, T)
@@ -115,11 +118,12 @@ def _without_higher_ell(
 def through_network(
     network: Floats, counts: Ints, s_channels: Ints, densities: Floats, annihilation: Floats, mass_points: Ints
 ) -> Floats:
-    """Return ⟨σv⟩_eff, the cross section for capture that ends in a decay, as [row, T].
+    """Return ⟨σv⟩_eff, the cross section for capture into bound levels that ends in a decay, as [row, T].
 
-    `network` has the effective rates between the s levels, from `s_level_network`, and `s_channels` lists the colour
-    channels that have s levels. Each level decays at the rate |ψ(0)|² × annihilation[row, channel, T], with |ψ(0)|²
-    from `densities`. `mass_points` gives the mass point of each row.
+    A row is one set of masses with one value of the coupling λ, and `mass_points` has the index of each row's masses.
+    `network` has the effective rates between the s levels and the unbound pair, with the levels of ℓ > 0 already
+    eliminated. `s_channels` lists the colour channels that have s levels. Each level decays at the rate |ψ(0)|² ×
+    annihilation[row, channel, T], with |ψ(0)|² from `densities`.
     """
     rows, channels, given = annihilation.shape
     places = network.shape[1]
@@ -158,10 +162,11 @@ def shells_with(ell: int, n_max: int, exists: NDArray[np.bool_]) -> Ints:
 
 @compiled
 def emission_rates(shells: int, transitions: Transitions, mass_point: int, T: Floats) -> Floats:
-    """Return the factor (4/3) α ω³ × (Bose factor) in the rate of each dipole transition i → j, as [i, j, T].
+    """Return the factor (4/3) α ω³ × (Bose factor) in the rate of each dipole transition between bound levels.
 
-    ω is the energy of the gluon or photon, and α its coupling with the colour or charge factor. i and j are shells,
-    each one n in one colour channel. The dipole integral and the factor that depends on ℓ are not included.
+    ω is the energy of the gluon or photon, and α its coupling with the colour or charge factor. The result is indexed
+    as [initial shell, final shell, T], where a shell is the levels with one principal number n in one colour channel.
+    The dipole integral and the factor that depends on ℓ are not included.
     """
     kappa, gluon_factors = transitions.kappa[mass_point], transitions.gluon_factors[mass_point]
     rates = np.zeros((shells, shells, len(T)))

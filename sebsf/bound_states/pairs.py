@@ -1,7 +1,7 @@
 """Finds the pairs of dark particles that form bound states, with their masses, charges and decay widths.
 
-A pair has one tower of levels for each total spin S = |s₁ − s₂| … s₁ + s₂. Dipole transitions keep
-S, so towers never mix, and each takes its share (2S + 1)/((2s₁ + 1)(2s₂ + 1)) of the capture.
+A pair has one series of bound levels, called a tower, for each total spin S = |s₁ − s₂| … s₁ + s₂. Dipole transitions
+keep S, so towers never mix, and each takes its share (2S + 1)/((2s₁ + 1)(2s₂ + 1)) of the capture.
 """
 
 from collections import Counter
@@ -28,9 +28,10 @@ _FREEZE_OUT = 25.0  # A ground state's width that depends on T is taken at this 
 
 
 class BindingPair(NamedTuple):
-    """A pair of coloured particles that forms bound states, with its masses, charges and widths at each mass point.
+    """A pair of coloured particles that forms bound states, with its masses, charges and widths at each set of masses.
 
-    It also stands for the pair of their antiparticles. A tower is the set of its levels with one total spin.
+    It also stands for the pair of their antiparticles. In the fields' names, a tower is the set of its bound levels
+    with one total spin.
     """
 
     particles: tuple[int, int]
@@ -45,7 +46,7 @@ class BindingPair(NamedTuple):
 
     @property
     def binds(self) -> NDArray[np.bool_]:
-        """Tell for each mass point whether any bound state of the pair decays, and so adds to annihilation."""
+        """Tell for each set of masses whether any bound state of the pair decays, and so adds to annihilation."""
         return np.logical_or.reduce(self.tower_decays, axis=1)
 
     @property
@@ -62,17 +63,17 @@ class BindingPair(NamedTuple):
 
     @property
     def reduced_masses(self) -> Floats:
-        """Return the reduced mass μ = m₁m₂/(m₁ + m₂) in GeV at each mass point."""
+        """Return the reduced mass μ = m₁m₂/(m₁ + m₂) in GeV at each set of masses."""
         m1, m2 = self.masses
         return m1 * m2 / (m1 + m2)
 
     def with_towers(self, towers: Towers, shares: Floats) -> "BindingPair":
-        """Return a copy of the pair with other decay widths (`towers`) and another weight in ⟨σv⟩ (`shares`)."""
+        """Return a copy of the pair with other bound-state widths (`towers`) and weights in ⟨σv⟩ (`shares`)."""
         return self._replace(shares=shares, towers=towers, tower_decays=towers.decays)
 
 
 def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[BindingPair]:
-    """List the pairs of dark particles whose bound states decay at some mass point, or may be long-lived."""
+    """List the pairs of dark particles whose bound states decay at some set of masses, or may be long-lived."""
     by_particles: dict[tuple[int, int], list[Threshold]] = {}
     if batch.prescription.widths == "amplitudes":
         for threshold in thresholds:
@@ -85,7 +86,7 @@ def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[B
 
 
 def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scale: float) -> Floats:
-    """Return the binding energy E_n = κ²/2μ in GeV of the n-th level, as [mass point, attractive colour channel].
+    """Return the binding energy E_n = κ²/2μ in GeV of the n-th level, as [set of masses, attractive colour channel].
 
     `binding_scale` multiplies the scale at which α_s is evaluated.
     """
@@ -97,8 +98,8 @@ def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scal
 def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: Floats, hard_scale: float) -> Floats:
     """Return Γ_dec/|ψ(0)|², the decay width of a pair's s levels over their squared wave function at the origin.
 
-    It is indexed as [total spin, (mass point, λ), colour channel, T]. If it does not depend on T, the last axis has one
-    entry. `hard_scale` multiplies the scale of α_s.
+    It is indexed as [total spin, combination of a set of masses and a coupling λ, colour channel, T]. If it does not
+    depend on T, the last axis has one entry. `hard_scale` multiplies the scale of α_s.
     """
     if batch.prescription.scale == "thermal":
         scales = np.sqrt(3 * pair.reduced_masses[:, None] * T / 2)
@@ -108,9 +109,10 @@ def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: F
 
 
 def ground_state_widths(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> Floats:
-    """Return the decay width in GeV of a pair's ground state, as [total spin, (mass point, λ)].
+    """Return the decay width in GeV of a pair's bound ground state, for each total spin.
 
-    Of several attractive colour channels, the one with the largest width is taken.
+    The axes are [total spin, combination of a set of masses and a coupling λ]. Of several attractive colour channels,
+    the one with the largest width is taken.
     """
     running = batch.running(variation.binding)
     kappa = bohr_momenta(running, pair.reduced_masses, 1, pair.coloured.binding_strengths)[cases.mass_points, 0]
@@ -120,10 +122,11 @@ def ground_state_widths(batch: SectorBatch, pair: BindingPair, cases: Cases, var
 
 @lru_cache(maxsize=128)
 def _candidates(rules: Rules, mixed_pairs_bind: bool) -> dict[tuple[int, int], float]:
-    """Map each pair of dark particles with an attractive colour channel to its weight within its pair of species.
+    """Map each pair of dark particles that has an attractive colour channel to its weight in ⟨σ_ij v⟩.
 
-    A pair and the pair of its antiparticles share one entry. Without `mixed_pairs_bind`, only a particle and its own
-    antiparticle are taken.
+    The weight is its fraction of all pairs of particles or antiparticles of the species i and j. A pair and the pair of
+    its antiparticles share one entry. Unless `mixed_pairs_bind` is set, only pairs of a particle with its own
+    antiparticle are included.
     """
     counts = Counter(
         min((min(a, b), max(a, b)), rules.table.conjugate_pair((a, b)))
@@ -137,10 +140,10 @@ def _candidates(rules: Rules, mixed_pairs_bind: bool) -> dict[tuple[int, int], f
 def _binding_pair(
     batch: SectorBatch, particles: tuple[int, int], share: float, thresholds: list[Threshold]
 ) -> BindingPair:
-    """Build the `BindingPair` of two particles: their colours, masses, electric dipole and bound-state widths.
+    """Collect what the bound states of two particles depend on: colours, masses, electric dipole and decay widths.
 
-    The lighter particle is put first, and the colours are written alike for a pair and its conjugate, so they share
-    caches.
+    The lighter particle is put first. A pair and the pair of its antiparticles get the same colour labels, so that they
+    share cached results.
     """
     lighter, heavier = sorted(particles, key=batch.sectors[0].theory.masses.__getitem__)  # A batch has one order.
     first, second = batch.rules.particles[lighter], batch.rules.particles[heavier]

@@ -42,7 +42,8 @@ class Temperatures(NamedTuple):
     def at_wanted(self, logarithms: Floats, mass_points: Ints) -> Floats:
         """Interpolate the logarithms of rates from the temperatures at which they were computed to the requested ones.
 
-        The input is indexed as [row, node] and the result as [row, T]. `mass_points` gives the mass point of each row.
+        Each row of `logarithms` and of the result is one rate as a function of temperature. The temperatures depend on
+        the masses, and `mass_points` has the index of each row's set of masses.
         """
         if self.positions is None:
             return logarithms
@@ -50,7 +51,10 @@ class Temperatures(NamedTuple):
 
 
 def every_temperature(T: Floats) -> Temperatures:
-    """Return the `Temperatures` for computing bound-state rates at every T[mass point, step], with no interpolation."""
+    """Return the temperatures at which to compute bound-state rates if none is interpolated: all of those in T.
+
+    T has one row of temperatures for each set of masses.
+    """
     counts = np.full(len(T), T.shape[1])
     return Temperatures(T, counts, None, counts)
 
@@ -58,7 +62,8 @@ def every_temperature(T: Floats) -> Temperatures:
 def coarse_temperatures(T: Floats, m_X: Floats, gaps: Floats, sampling: Sampling, refine: int) -> Temperatures:
     """Return temperatures that are evenly spaced in ln T, from which bound-state rates are interpolated to those in T.
 
-    `gaps` is m₁ + m₂ − 2m_X at each mass point. With `COARSE_UNTIL_RARE`, they end where e^(−gap/T) falls below e⁻⁴⁵.
+    `gaps` is m₁ + m₂ − 2m_X of the binding pair at each set of masses. If `sampling` is `COARSE_UNTIL_RARE`, the
+    temperatures end where the pair's Boltzmann suppression e^(−gap/T) falls below e⁻⁴⁵.
     """
     rare_below = gaps / _DEEPEST_SUPPRESSION if sampling is Sampling.COARSE_UNTIL_RARE else np.zeros(len(T))
     return Temperatures(*_coarse_temperatures(T, m_X, rare_below, _STEP / refine))
@@ -90,7 +95,7 @@ def _interpolated(
 ) -> Floats:
     """Interpolate the logarithms of rates by cubics, from the temperatures where they are known to those wanted.
 
-    The input is logarithms[row, known T]. positions[mass point, wanted T] locates each wanted temperature among the
+    The input is logarithms[row, known T]. positions[set of masses, wanted T] locates each wanted temperature among the
     known ones, as a fractional index. Each result is capped just above the larger of its two neighbouring known values,
     so that a kink causes no large overshoot.
     """

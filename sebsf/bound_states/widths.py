@@ -1,15 +1,16 @@
-"""How the s levels of a pair decay, by their colour channel R and their total spin S.
+"""The decay widths Γ_dec of a pair's bound s levels, by their colour channel R and their total spin S.
 
     Γ_dec = |ψ(0)|² · g₁g₂ (σv)_{R,S} / (ξ d_R (2S + 1))
 
-(σv)_{R,S} is the part of the averaged σv at v → 0 that comes from R and S, summed over all 2 → 2
-channels. For a singlet Y Ȳ that decays into gluons alone, Γ_dec/|ψ(0)|² is (Kühn and Zerwas, Phys.
-Rep. 167 (1988) 321; Martin, arXiv:0801.0237)
+ψ(0) is the wave function at the origin, g₁ and g₂ count the particles' spin and colour states, d_R is the dimension of
+R, and ξ is 2 for identical particles and else 1. (σv)_{R,S} is the part of the averaged σv at v → 0 that comes from R
+and S, summed over all 2 → 2 channels. For a singlet Y Ȳ that decays into gluons alone, Γ_dec/|ψ(0)|² is (Kühn and
+Zerwas, Phys. Rep. 167 (1988) 321; Martin, arXiv:0801.0237)
 
     scalars:  2π α_s² c₂/m²      fermions, S = 0:  4π α_s² c₂/m²      S = 1:  (16/9)(π² − 9) α_s³ c₃/m²
 
-with the `two_gluon_factor` c₂ and the `three_gluon_factor` c₃. No 2 → 2 amplitude gives the last, so
-it is added. The prescriptions of other codes take their widths from these closed forms.
+with the colour factors c₂ and c₃ for two and three gluons. No 2 → 2 amplitude gives the three-gluon width, so it is
+added. The options that imitate other codes take all their widths from these closed forms.
 """
 
 import math
@@ -50,7 +51,7 @@ _TWO_GLUONS, _THREE_GLUONS = Order(0, 4), Order(0, 6)
 
 
 class Towers(NamedTuple):
-    """The total spins S of a pair's bound states, and the decay widths of the s levels for each S and mass point.
+    """The total spins S of a pair's bound states, and the decay widths of the s levels for each S and set of masses.
 
     The levels of one S are called a tower.
     """
@@ -62,7 +63,7 @@ class Towers(NamedTuple):
 
     @property
     def decays(self) -> NDArray[np.bool_]:
-        """Tell for each mass point and total spin whether some bound level has a decay width above 0."""
+        """Tell for each set of masses and total spin whether some bound level has a decay width above 0."""
         return np.logical_or.reduce(self.coefficients, axis=(0, 3))
 
 
@@ -76,7 +77,7 @@ def towers_of(
     """Return the total spins of the bound states of two particles, and the decay widths Γ_dec/|ψ(0)|² for each spin.
 
     The `prescription` says whether the widths come from the annihilation amplitudes at rest (`thresholds`), or from
-    closed formulas for decays into gluons. `mass_products` is m₁m₂ at each mass point.
+    closed formulas for decays into gluons. `mass_products` is m₁m₂ at each set of masses.
     """
     first, second = particles
     two_spins, shares = _spin_shares(first.two_spin, second.two_spin)
@@ -128,10 +129,11 @@ def check_widths_exist(batch: SectorBatch) -> None:
 
 
 def decay_rates(towers: Towers, alpha_s: Floats, mass_points: Ints, lams: Floats) -> Floats:
-    """Return Γ_dec/|ψ(0)|² of the s levels, by summing its terms at the couplings alpha_s[mass point, T] and `lams`.
+    """Return Γ_dec/|ψ(0)|², the decay width of a pair's bound s levels over their squared wave function at the origin.
 
-    The result is indexed as [total spin, entry of `lams`, colour channel, T]. `mass_points` has the mass point of each
-    λ.
+    It is a polynomial in the couplings, which is evaluated at each λ in `lams` and at alpha_s[set of masses, T].
+    `mass_points` has the index of the set of masses for each λ. The result is indexed as [total spin, entry of `lams`,
+    colour channel, T].
     """
     orders = np.array(towers.orders, dtype=np.int64).reshape(-1, 2)
     return _decay_rates(towers.coefficients, orders, alpha_s, mass_points, lams)
@@ -162,9 +164,11 @@ def _from_thresholds(
     mass_points: int,
     thresholds: list[Threshold],
 ) -> Floats:
-    """Return the coefficients of Γ_dec/|ψ(0)|² from a pair's annihilation cross sections at rest, the `thresholds`.
+    """Return the decay widths of a pair's bound s levels over |ψ(0)|², separately for each order in the couplings.
 
-    They are summed over final states, and indexed as [order in the couplings, mass point, total spin, colour channel].
+    ψ(0) is the wave function at the origin. The widths follow from `thresholds`, the pair's annihilation cross sections
+    at rest. They are summed over final states, and indexed as [order in the couplings, set of masses, total spin,
+    colour channel].
     """
     channels = pair.binding_channels
     parts = np.zeros((len(orders), mass_points, len(two_spins), len(channels)))

@@ -1,5 +1,6 @@
-"""Writes a computed point as a parameter card for MadGraph or SModelS.
+"""Writes a parameter point, once its relic density is computed, as a parameter card for MadGraph or SModelS.
 
-`dmsimpt` or a UFO model gives the card's input parameters, `spectrum` the dark particles with their decays, and
-`production` the LHC cross sections. `slha` formats them, and `writing` joins these steps for one result.
+The card's input parameters come from the module `dmsimpt`, or from the user's UFO model. The module `spectrum` gives
+the dark particles with their decays, and `production` the LHC cross sections. `slha` formats them, and `writing` calls
+these modules in turn.
 """

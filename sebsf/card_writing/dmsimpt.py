@@ -1,7 +1,7 @@
 """Translates a simplified model into the parameters of the UFO DMSimpt v2 (Arina, Fuks and Mantani, arXiv:2001.05024).
 
-MadGraph needs every external parameter. The variants NLO, 4FNS and LOmassive have different ones,
-and MadGraph skips those that it does not know, so the card has those of all three.
+MadGraph needs every input parameter in its parameter card. DMSimpt's variants NLO, 4FNS and LOmassive have different
+ones, and MadGraph skips those that it does not know, so the card that is written has those of all three.
 """
 
 from collections.abc import Iterator
@@ -28,25 +28,29 @@ _ALPHA_S_MZ = 0.1184  # MadGraph replaces it by that of the parton densities.
 
 
 class _Family(NamedTuple):
-    """The names and PDG codes in the UFO DMSimpt of one type of mediator, such as S3u, in all generations."""
+    """The names and PDG codes of one mediator type, such as S3u, in all generations of the UFO model DMSimpt."""
 
     name: str  # It is the name of its λ without "lam", such as S3u.
     members: dict[str, int]  # Each has its name, and the PDG code of its first generation.
 
     @property
     def block(self) -> str:
-        """Return the name of the card's block with this mediator type's couplings λ, such as DMS3U."""
+        """Return the name of the parameter card's SLHA block for this mediator type's couplings λ, such as DMS3U."""
         return f"DM{self.name.upper()}"
 
     def codes(self, generation: int) -> dict[str, int]:
-        """Map the names of this type's mediators in one generation to their PDG codes, upper doublet member first."""
+        """Map the names of the mediators of one type and generation to their PDG codes in the MadGraph model DMSimpt.
+
+        Of an SU(2) doublet, the upper member comes first.
+        """
         return {f"{name}{generation}": code + 2 * (generation - 1) for name, code in self.members.items()}
 
 
 def _families(spin: str, doublet: int, singlet: int) -> dict[str, _Family]:
-    """Return DMSimpt's mediator types of one spin, "S" or "F", by the Standard Model field that each couples to.
+    """Return the scalar ("S") or fermion ("F") mediator types of the MadGraph model DMSimpt, with their PDG codes.
 
-    A mediator's PDG code is that of its quark or lepton, plus the offset `doublet` or `singlet`.
+    The keys are the Standard Model fields that they couple to, such as "uR". A mediator's PDG code is that of its quark
+    or lepton, plus the offset `doublet` for an SU(2) doublet, or `singlet` for a singlet.
     """
     return {
         DOUBLET: _Family(f"{spin}3Q", {f"Y{spin}3Qu": doublet + 2, f"Y{spin}3Qd": doublet + 1}),
@@ -61,7 +65,10 @@ _SCALARS, _FERMIONS = _families("S", 1_000_000, 2_000_000), _families("F", 5_910
 
 
 def misfit(content: FieldContent) -> str:
-    """Name the feature of a model that the UFO DMSimpt lacks, such as "a Higgs portal", or return "" if none."""
+    """Name a feature of the model that the MadGraph model DMSimpt cannot represent, or return "" if there is none.
+
+    An example is "a Higgs portal".
+    """
     if content.partners:
         return "partners"
     if content.higgs_portal or any(mediator.higgs_portal for mediator in content.mediators):
@@ -91,9 +98,10 @@ def pdg_codes(content: FieldContent) -> dict[str, int]:
 
 
 def inputs(content: FieldContent, theory: Theory, lam: float) -> dict[Address, Entry]:
-    """Return every external parameter of the UFO DMSimpt for a simplified model, by its block and index in the card.
+    """Return every input parameter of the MadGraph model DMSimpt, by its SLHA block and index in the parameter card.
 
-    Particles that the model lacks get a huge mass, and their couplings are 0.
+    The values are those of the given simplified model. Particles that it lacks get a huge mass, and their couplings are
+    0.
     """
     if problem := misfit(content):
         raise InputError(f'DMSimpt cannot hold this model, which has {problem}. Use the format "slha".')
