@@ -139,6 +139,12 @@ def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
     # The centres of a few bins on the diagonal may lie beyond it.
     if m_X and np.mean(m_X[0] > m_Y) > 0.5:
         raise InputError("in most of its rows X is heavier than Y. Say which column is m_Y with `mass_column`.")
+    if m_X and (is_too_light := (m_Y > 0) & (m_Y < _LEAST_TOP_MASS) & (m_X[0] > 10 * m_Y)).any():
+        row = is_too_light.argmax()
+        raise InputError(
+            f"{places[row]} has m_Y = {m_Y[row]:g} GeV, far below its m_X. Write all masses in one unit, and with no"
+            " thousands separator."
+        )
     return points
 
 

@@ -97,6 +97,7 @@ def test_keys_name_the_columns_and_units_of_a_bare_file(write):
         ("m_Y,m_X\n500,100\n600,200\n700,100\n", "jets", "needs three columns"),
         (rows(lambda Y, X, s: (X, Y, s)), "jets", "X is heavier than Y"),
         (rows(lambda Y, X, s: (Y / 1000, X / 1000, s)), "jets", "mass_unit: TeV"),
+        (FILES["bare"] + "1.000 400 0.01\n", "jets", "line 73 has m_Y = 1 GeV, far below its m_X"),
         (rows(lambda Y, X, s: (Y, X, -s)), "jets", "line 1: .* cannot be a limit"),
         (FILES["bare"] + "400 0 9\n", "jets", "line 1 and line 73 have the same masses"),
         ("500,100,1\n600,200,1\n700,300,1\n", "jets", "on one line"),
