@@ -43,30 +43,34 @@ class SearchLimit(Limit):
 
     @property
     def places(self) -> list[str]:
-        """Return the names of the result columns with the masses on which this LHC limit depends.
+        """Return the names of the columns in sebsf's results with the masses on which an LHC search's limit depends.
 
-        They hold the mediator's mass and, if the search is for a mediator that decays, the dark-matter mass m_X.
+        These are the mediator's mass and, if the search is for a mediator that decays, the dark-matter mass m_X.
         """
         return [self.against, "m_X"] if self.m_X else [self.against]
 
     @property
     def columns(self) -> list[str]:
-        """Return the names of the numeric columns that a table of results needs to be compared with this LHC limit."""
+        """List the columns of sebsf's results that are needed to test a parameter point against an LHC search's limit.
+
+        They hold the predicted cross sections, the masses and, if the mediator decays, its ratio of width to mass.
+        """
         return [*searches.SIGNALS[self.search], *self.places, *["width_ratio"] * (self.search != searches.STABLE)]
 
     @property
     def ratio_columns(self) -> list[str]:
-        """Return the names of the two CSV columns that hold the ratio of the predicted LHC signal to this limit.
+        """Return the names of the two CSV columns that hold the ratio of the predicted signal to an LHC search's limit.
 
         The first counts all production of mediator pairs, and the second QCD production alone.
         """
         return [self.ratio_column, f"{self.ratio_column}_qcd"]
 
     def signals(self, values: Values) -> Signals:
-        """Return each point's LHC signal cross sections in pb, which are to be compared with this search's limit.
+        """Return the predicted cross sections, in pb, to compare with an LHC search's limit at each parameter point.
 
-        The result's field `possible` counts all production of mediator pairs. Its field `certain` counts QCD production
-        alone, and is never above `possible`. A signal of 0 means that the search does not apply, and becomes NaN.
+        `values` holds columns of sebsf's results, by name. In the returned tuple, the field `possible` counts all
+        production of mediator pairs. The field `certain` counts QCD production alone, and is never above `possible`. A
+        cross section of 0 means that the search does not apply, and becomes NaN.
         """
         full, qcd = (values[name] for name in searches.SIGNALS[self.search])
         full = np.where(full > 0, full, np.nan)
@@ -76,16 +80,17 @@ class SearchLimit(Limit):
         return Signals(np.minimum(full, qcd), full, "if acceptance as for QCD", doubt)
 
     def margin(self, places: Values) -> Floats:
-        """Return each point's distance in GeV from the edge of the range of masses that this LHC search covers.
+        """Return how far, in GeV, each parameter point lies inside the range of masses that an LHC search covers.
 
-        It is negative for a point outside that range.
+        The distance is negative for a point outside that range. `places` maps the masses' column names to their values.
         """
         return self._map.margin(*self._masses(places))
 
     def bound(self, places: Values) -> Floats:
-        """Return the LHC search's upper limit on the cross section, in pb, at the masses in `places`.
+        """Return an LHC search's upper limit on the cross section of mediator pairs, in pb, at each parameter point.
 
-        Outside the masses that the search covers, the limit at the nearest covered ones is returned.
+        `places` maps column names to arrays of the mediator's mass and, if the limit depends on it, the dark-matter
+        mass. Outside the masses that the search covers, the limit at the nearest covered ones is returned.
         """
         return self._map.continued(*self._masses(places))
 

@@ -59,9 +59,10 @@ _MEANT_AND_OTHER = {
 
 
 def limit_curve(columns: list[Numbered], column: Any, mass_column: Any) -> Curve:
-    """Pick the dark-matter masses and the cross-section limit from a file's columns, and return them as a curve.
+    """Pick the dark-matter masses and the cross sections from the columns of a file with an experimental limit.
 
-    `column` and `mass_column` are the user's choices. Where they are None, the columns' titles decide.
+    They are returned as a curve. With `mass_column` and `column`, the user says which columns hold the masses and the
+    cross sections. Where these are None, the columns' titles decide.
     """
     if mass_column is None:
         masses = _mass_columns(columns)
@@ -96,9 +97,10 @@ def without_fluxes(columns: list[Numbered]) -> list[Numbered]:
 
 
 def _without_other_titles(remarks: str, unread: list[Column]) -> str:
-    """Return a limit file's comments without the titles of unused columns, which could be misread.
+    """Remove misleading titles of unused columns from the comments in the file of an experimental limit.
 
-    For example, "threshold [keV]" does not give the unit of the masses, and "n_obs" does not mean a neutron.
+    The comments are searched for the unit of the masses and for the target nucleon. A title such as "threshold [keV]"
+    could be mistaken for that unit, and "n_obs" for a neutron.
     """
     for column in unread:
         is_energy = _ENERGY.search(column.title) and not _MASS.search(plain_text(column.title))
@@ -134,9 +136,9 @@ def _is_called_a_cross_section(column: Column) -> bool:
 
 
 def _mass_columns(columns: list[Numbered]) -> list[Numbered]:
-    """List the columns of a limit's file that may hold the dark-matter mass, judging by their titles and units.
+    """List the columns in the file of an experimental limit that may hold the dark-matter mass, by titles and units.
 
-    If the titles do not tell, the first column of each curve is taken.
+    If the titles do not tell, the first column of each curve in the file is taken.
     """
     possible = [each for each in columns if not _is_called_a_cross_section(each.column)]
     titled = [each for each in possible if _MASS.search(plain_text(each.column.title))]
@@ -153,9 +155,10 @@ def _mass_columns(columns: list[Numbered]) -> list[Numbered]:
 
 
 def _main_limit(choices: list[Numbered]) -> Numbered:
-    """Pick the column of a file that holds the observed cross-section limit, or raise `InputError` if that is unclear.
+    """Pick the column with the observed limit on the cross section, among the columns of an experiment's data file.
 
-    Columns of other quantities, such as event counts, are set aside first.
+    Columns of other quantities, such as event counts, are set aside first. `InputError` is raised if the choice is
+    unclear.
     """
     cross_sections = [each.column for each in choices if _is_called_a_cross_section(each.column)]
 
@@ -185,9 +188,10 @@ def _main_limit(choices: list[Numbered]) -> Numbered:
 
 
 def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered]) -> Numbered:
-    """Pick the column of masses that belongs to the column `limit` in a file, or raise `InputError` if that is unclear.
+    """In the file of an experimental limit, pick the column of masses that goes with the cross sections in `limit`.
 
-    Where several curves stand side by side, it is the nearest column of masses on the left.
+    Where several curves stand side by side, it is the nearest column of masses on the left. `InputError` is raised if
+    the choice is unclear.
     """
     of_the_block = [each for each in columns if each.block is limit.block and each is not limit]
     on_the_left = [each for each in masses if each.number < limit.number]
@@ -208,11 +212,11 @@ def _masses_of(limit: Numbered, masses: list[Numbered], columns: list[Numbered])
 
 
 def _could_be_masses(column: Column, first: Column, limit: Column) -> bool:
-    """Tell from its numbers whether `column` of an experimental limit's file may hold the dark-matter masses.
+    """Tell from its numbers whether `column`, in the file of an experimental limit, may hold the dark-matter masses.
 
-    `first` is the column that would otherwise be taken for them. The values must rise or fall throughout. In addition,
-    either they differ in sign or greatly in size from the cross sections in the column `limit`, or `first` holds mere
-    row numbers.
+    Its values must rise or fall throughout. They must also differ in sign or greatly in size from the cross sections in
+    the column `limit`. That second condition is waived if `first`, the column that would otherwise be taken for the
+    masses, holds only row numbers.
     """
     steps = np.diff(column.values[np.isfinite(column.values)])
     is_sorted = (steps >= 0).all() or (steps <= 0).all()

@@ -1,4 +1,4 @@
-"""Converts the columns of a limit's file to masses and cross sections in our units, and rejects implausible values."""
+"""Converts the masses and cross sections of an experimental limit to GeV and to cm² or cm³/s, and checks them."""
 
 import re
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ _JUMP_OF_ONE_ROW, _JUMP_OF_SEVERAL = 1e8, 1e4
 
 
 class Scale(NamedTuple):
-    """The allowed units and the plausible range of one kind of limit: on a nucleon cross section, or on σv."""
+    """The allowed units and plausible values of an experimental limit, either on a nucleon cross section or on σv."""
 
     quantity: Quantity
     least: float
@@ -31,7 +31,10 @@ ANNIHILATION = Scale(RATE, LEAST_RATE, LARGEST_RATE, "'unit: 1e-26 cm3/s' or 'un
 
 
 def masses_in(curve: Curve, given: Any) -> Floats:
-    """Return the masses of a limit's curve in GeV. `given` is the user's `mass_unit`, or None if that is not set."""
+    """Return the masses of an experimental limit's curve, converted to GeV.
+
+    `given` is the unit that the user states for them with the option `mass_unit`, or None.
+    """
     unit = unit_of_column(curve.titles[0], curve.remarks, given, "mass_unit", ENERGY)
     if given is None and has_logarithm(curve.remarks) and not any(map(has_logarithm, curve.titles)):
         raise InputError("its remarks speak of log10. Say what the masses are with `mass_unit`: GeV, or log10 GeV.")
@@ -48,9 +51,9 @@ def masses_in(curve: Curve, given: Any) -> Floats:
 def sigmas_in(curve: Curve, masses: Floats, given: Any, scale: Scale) -> Floats:
     """Return the cross sections of an experimental limit's curve, converted to cm², or to cm³/s for σv.
 
-    `given` is the unit that the user states for the file, or None. Some files mark the masses without a limit by a
-    dummy value, such as 1 or 1e10. At either end of the curve, such values become NaN. Any other implausible value
-    raises `InputError`.
+    `given` is the unit that the user states for the limit's file, or None. Where they have no limit at some mass, some
+    files write a dummy value such as 1 or 1e10. At either end of the curve, such values become NaN. Any other
+    implausible value raises `InputError`.
     """
     unit = unit_of_column(curve.titles[1], curve.remarks, given, "unit", scale.quantity)
     sigmas = unit.applied(curve.y)
@@ -79,10 +82,10 @@ def sigmas_in(curve: Curve, masses: Floats, given: Any, scale: Scale) -> Floats:
 def _is_placeholder(
     runs: list[Ints], place: int, written: Floats, masses: Floats, sigmas: Floats, scale: Scale
 ) -> bool:
-    """Tell whether consecutive rows of a limit's file hold a dummy value, such as 1, 1e10 or 0, for "no limit".
+    """Tell whether rows in the file of an experimental limit hold a dummy value, such as 1, 1e10 or 0, for "no limit".
 
     Each of `runs` lists consecutive rows with equal values, and `runs[place]` is the one to test. `written` has the
-    numbers as they stand in the file, and `sigmas` has them in cm² or cm³/s.
+    cross sections as they stand in the file, and `sigmas` has them in cm² or cm³/s.
     """
     run = runs[place]
     before = [(run[0], runs[place - 1][-1])] if place else []

@@ -179,7 +179,7 @@ def _is_table(given: Any) -> bool:
 
 
 def _columns_of_table(table: Any) -> list[Numbered]:
-    """Return the columns of a limit given as a DataFrame, with titles and units read as from a CSV file."""
+    """Return the columns of a DataFrame with an experimental limit, reading titles and units as if from a CSV file."""
     has_titles = any(isinstance(title, str) for title in table.columns)
     has_index = len(table.columns) == 1 or table.index.name is not None
     with located("the DataFrame"):

@@ -98,7 +98,7 @@ def _columns(
 
 
 def _pieces(points: Floats) -> list[Floats]:
-    """Split a curve's points into connected pieces, at each NaN and wherever the curve closes into a loop."""
+    """Split the (x, y) points of a curve to draw into connected pieces, at each NaN and wherever a loop closes."""
     pieces: list[list[list[float]]] = [[]]
     for point in points.tolist():
         piece = pieces[-1]

@@ -29,7 +29,7 @@ def axis_value(name: str, value: Any) -> Any:
 
 
 def with_defaults(name: str, values: list[Any]) -> list[Any]:
-    """Return the values of the setting `name`, with each None replaced by the setting's default."""
+    """Return the `values` that a user listed for the input `name` of a grid, with each None replaced by its default."""
     return [DEFAULTS[name] if value is None else value for value in values]
 
 

@@ -20,9 +20,9 @@ _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
 
 
 def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]]:
-    """Extract the input points from a table of results, and return one list of points for each of the `models`.
+    """Recover the input parameter points from a table of earlier results, as one list for each of the `models`.
 
-    A row belongs to the model that has its model name and its parameter card.
+    Each row is assigned to the model whose name and parameter card match the row's columns `model` and `card`.
     """
     import pandas as pd
 
@@ -45,10 +45,10 @@ def points_of_results(table: Columns, models: Sequence[Model]) -> list[list[Row]
 
 
 def _point(known: Row, model: Model) -> Row:
-    """Return the inputs that reproduce one row of results: its masses, coupling, options and model parameters.
+    """Return the inputs that reproduce one row of earlier results: its masses, coupling, options and model parameters.
 
-    If λ or a mass was to be tuned to give a target Ωh² and the row has no value for it, it is set to "relic". That
-    word, in place of a number, asks `sebsf.grid` to search for the value again.
+    The earlier run may have tried to tune λ or a mass to give a target Ωh², and found no value. That input is then set
+    to the word "relic", which, in place of a number, asks `sebsf.grid` to repeat the search.
     """
     point = {title: _number(cell) if title not in SETTINGS else cell for title, cell in known.items()}
     status = point.pop("status", OK)
@@ -71,9 +71,9 @@ def _point(known: Row, model: Model) -> Row:
 
 
 def _number(cell: Any) -> Any:
-    """Convert a table cell such as "0.3+0.4j" into a complex number, and return any other cell unchanged.
+    """Convert a cell of a table of results from text such as "0.3+0.4j" to a complex number, if it holds one.
 
-    Tables store complex model parameters as text.
+    Such tables store complex model parameters as text. Any other cell is returned unchanged.
     """
     try:
         return complex(cell) if isinstance(cell, str) else cell

@@ -34,7 +34,7 @@ _NOT_THE_SAME = (
 
 
 class _Piece(NamedTuple):
-    """The points of one model that are sent to a worker process together, and their row numbers in the final table."""
+    """A batch of one model's parameter points for a worker process, with their row numbers in the table of results."""
 
     model: Model
     physics: bytes  # This is the model with the user's extensions, pickled.

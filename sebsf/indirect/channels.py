@@ -56,10 +56,10 @@ class Channel(NamedTuple):
 
 
 class AnnihilationToday:
-    """Today's annihilation cross sections σv of dark matter into every final state, at one set of masses.
+    """Today's annihilation cross sections σv of dark matter into every final state, at fixed masses m_X and m_Y.
 
-    They are polynomials in the dark matter's Yukawa coupling λ. If a width in a propagator depends on λ, they hold only
-    at the λ for which `sector`, the model's dark particles at one parameter point, was built.
+    They are polynomials in the dark matter's Yukawa coupling λ. `sector` holds the model's dark particles at one
+    parameter point. If a width in a propagator depends on λ, the polynomials hold only at that point's λ.
     """
 
     def __init__(self, sector: DarkSector) -> None:
@@ -159,9 +159,9 @@ class AnnihilationToday:
         return Channel(summed(boxes, self._norm * ALPHA / (512 * math.pi**4)), False)
 
     def _coupling_to_z(self, coupling: Coupling) -> float | None:
-        """Return the Z coupling e (T₃ − Q sin²θ_W)/(sin θ_W cos θ_W) of the chiral quark that X couples to.
+        """Return the Z coupling e (T₃ − Q sin²θ_W)/(sin θ_W cos θ_W) of the chiral quark in an X–Y–quark `coupling`.
 
-        It is read from the model's vertex, and is None for the top or if there is no such vertex.
+        It is read from the model's quark–quark–Z vertex, and is None for the top or if there is no such vertex.
         """
         quark, (is_left_handed, _) = self.sector.rules.particles[coupling.quark], coupling.kind
         vertex = chiral_coupling(self.sector.theory, quark.name, (quark.antiname, "Z"))

@@ -22,7 +22,7 @@ _MISSING_HADRONS = "unsupported: q q̄ g and g g may matter, but have no formula
 
 
 class SignalsToday:
-    """Computes today's σv into hadrons (the continuum) and into a photon line, at one set of masses."""
+    """Computes today's σv of dark matter into hadrons and into a photon line, at fixed masses, as functions of λ."""
 
     def __init__(self, sector: DarkSector) -> None:
         self._today = today = AnnihilationToday(sector)
@@ -32,9 +32,10 @@ class SignalsToday:
         self._line = {} if self._why_no_line else self._line_polynomial()
 
     def at(self, lam: float) -> tuple[dict[str, float | None], str]:
-        """Return today's σv into hadrons and into a photon line, in cm³/s, at the coupling λ = `lam`.
+        """Return today's dark-matter annihilation σv into hadrons and into a photon line, at the Yukawa coupling `lam`.
 
-        They come in a dictionary by column name. The second result gives the reason for any value that is None.
+        A pair is returned. Its first item maps "sigma_v_continuum" and "sigma_v_line" to the values in cm³/s, or to
+        None where a value cannot be computed. Its second item is a text that says why not.
         """
         hadrons = sum(value_at(sigma_v, lam) for sigma_v in self._hadronic)
         why_no_continuum = "" if self._hadronic else _NO_HADRONS

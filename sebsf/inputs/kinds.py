@@ -74,7 +74,11 @@ class Choice:
     is_numbered: bool = False  # Whether a word's place may stand for it.
 
     def checked(self, name: str, value: Any) -> str:
-        """Return the allowed word that the value of the setting `name` stands for, or raise `InputError` if none."""
+        """Match the user's `value` for the option `name` to one of the words it accepts, and return that word.
+
+        Case does not matter, and a hyphen or a space counts as an underscore. `InputError` is raised if no word
+        matches.
+        """
         value = unwrapped(value)
         if self.is_numbered and _is_whole(value) and 0 <= value < len(self.choices):
             return self.choices[int(value)]
@@ -98,7 +102,10 @@ class NumberOrOff:
 
     @property
     def choices(self) -> tuple[float | None, ...]:
-        """Return all values that the setting can take: first None, which means "off", and then the allowed numbers."""
+        """List the values allowed for an option that is either off or one of a few numbers, such as the LHC's energy.
+
+        None, which means "off", comes first.
+        """
         return None, *self.numbers
 
     def checked(self, name: str, value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Builds a validated `Point` from a user's input.
+"""Builds a validated `Point`, which holds all inputs of one calculation, from what a user gave.
 
 This module has the checks that involve several settings at once. It also completes the masses: a user gives any two of
 the dark-matter mass m_X, the mediator's mass m_Y, the splitting Δm = m_Y − m_X, and δ = Δm/m_X.
@@ -91,9 +91,10 @@ def _unless_given(given: float | None, implied: float) -> float:
 
 
 def model_values(model: Model, point: Point) -> dict[str, Number]:
-    """Return a point's masses, coupling and parameters as the dictionary with which `Model.theory` evaluates a model.
+    """Return the dictionary of m_X, δ, λ and model parameters with which a model is evaluated at a parameter point.
 
-    `InputError` is raised if the masses are outside the allowed range.
+    Of m_X, δ = m_Y/m_X − 1 and the coupling λ, it has only those that the model takes as inputs. `InputError` is raised
+    if the masses are outside the allowed range.
     """
     masses = masses_of(point)
     _check_masses(masses, point.start == EMPTY, is_searched=point.unknown is not None)
@@ -153,7 +154,10 @@ def reheating_temperature(point: Point, m_Y: float) -> float:
 
 
 def filled(point: Point, value: float) -> Point:
-    """Return a copy of the point in which the quantity tuned to the observed Ωh², such as λ, is set to `value`."""
+    """Return a copy of a parameter point with `value` filled in for the input that is being tuned, such as λ.
+
+    That input is the one which is varied until the point gives the observed Ωh².
+    """
     if point.unknown_is_a_parameter:
         return point._replace(parameters=tuple(sorted((dict(point.parameters) | {str(point.unknown): value}).items())))
     return point._replace(**{str(point.unknown): value})  # type: ignore[arg-type]
@@ -278,7 +282,10 @@ def _check_masses(masses: Masses, may_be_empty: bool, is_searched: bool = False)
 
 
 def checked(name: str, value: Any) -> Any:
-    """Return the value of the setting `name` in its standard form, or raise `InputError` with what is allowed."""
+    """Validate a user's `value` for the input `name`, such as m_X, and return it as the float, word or flag it means.
+
+    If it is invalid, `InputError` is raised with a message that says what is allowed.
+    """
     return (SETTINGS.get(name) or ARGUMENTS[name]).kind.checked(name, value)
 
 

@@ -227,7 +227,7 @@ LISTED = (*SOLVABLE, *(name for name in reversed(SETTINGS) if name not in SOLVAB
 
 
 def described(name: str) -> str:
-    """Return the help text of the setting `name`, followed by its unit, its range or its allowed words."""
+    """Return the help text of the user's option `name`, followed by its unit, its range or the words it accepts."""
     kind, text = AXES[name].kind, AXES[name].help
     if isinstance(kind, Choice):
         numbers = f"; or 0 to {len(kind.choices) - 1}" if kind.is_numbered else ""

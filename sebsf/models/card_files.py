@@ -1,4 +1,4 @@
-"""Find and read the files of the parameter cards that a user names in the settings `card` and `cards`."""
+"""Find and read the parameter cards, such as SLHA files, that a user names in the options `card` and `cards`."""
 
 import glob
 import os
@@ -19,7 +19,7 @@ _COMPANION = ".par"  # A file that a pattern matches is followed by the one with
 
 
 def card_names(card: Any) -> list[str]:
-    """Return the setting `card`, which is None, a path or a list of paths, as a list of file names."""
+    """Convert the user's option `card` (None, or one or more paths of parameter cards) to a list of file names."""
     given = [] if card is None else card if isinstance(card, list | tuple) else [card]
     for name in given:
         if not isinstance(name, str | os.PathLike):

@@ -1,8 +1,8 @@
-"""Compares a card with the model that reads it: which entries were used, and which inputs keep their defaults.
+"""Compares a parameter card with the model that reads it: which entries were used, and which inputs keep defaults.
 
 A short card that changes two masses is meant to leave the rest alone. But if a card has entries that the model does not
-read while inputs of the model stay unset, the two may be the same quantity under different addresses, or the card may
-be another model's. Such a result comes with a warning.
+read while inputs of the model stay unset, the two may be the same quantity under different SLHA blocks or indices, or
+the card may be another model's. Such a result comes with a warning.
 """
 
 import math
@@ -28,7 +28,7 @@ _WIDTH = 100
 
 
 class ModelMass(NamedTuple):
-    """The mass that a particle has after a model has read its parameter card, with the name of that parameter."""
+    """A particle's mass after a model has read its parameter card, with the name of the parameter that holds it."""
 
     name: str  # It is that of the parameter or the constraint.
     value: float
@@ -37,7 +37,7 @@ class ModelMass(NamedTuple):
 
 
 class CardUse(NamedTuple):
-    """A record of how a model uses a parameter card: the entries that it reads, and the inputs left at defaults."""
+    """A record of which entries of a parameter card a model reads, and which of its parameters keep their defaults."""
 
     card: Card
     read: frozenset[Address]  # The model takes these entries from a card that has them.
@@ -60,7 +60,7 @@ class CardUse(NamedTuple):
         return math.inf if self.has_ties else min(dark, default=math.inf)
 
     def doubts(self, given: Collection[str]) -> list[str]:
-        """List warnings that the model may differ from what its parameter card describes.
+        """List warnings that a model may not match its parameter card, as when it ignores a mass that the card gives.
 
         `given` names the parameters that the user sets explicitly. There is no warning about those.
         """
@@ -75,7 +75,7 @@ class CardUse(NamedTuple):
         ]
 
     def report(self) -> dict[str, list[str]]:
-        """List the entries of a parameter card that the model uses, those it does not, and the inputs left unset."""
+        """List the entries of a parameter card that a model uses and ignores, and the model parameters left unset."""
         addresses, variables = sorted(self.card.entries), self.card.variables
         return {
             "used": [str(each) for each in addresses if each in self.read] + [n for n in variables if n in self.needed],
@@ -96,9 +96,10 @@ class CardUse(NamedTuple):
         return "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="  ") for line in lines)
 
     def _other_masses(self, given: Collection[str]) -> Iterator[str]:
-        """Yield a warning for each mass in the card that the model ignores, if the model's own differs by over 1%.
+        """Yield a warning for each mass in a parameter card that the model ignores, using a value over 1% different.
 
-        There is none for quarks and leptons, or for the parameters `given`, which the user sets explicitly.
+        There is no warning for quarks and leptons, or for a mass that the user sets explicitly. `given` names the
+        parameters that the user sets.
         """
         for code, mass in self.masses.items():
             address = Address(MASS, (code,))
@@ -203,7 +204,7 @@ def _size(card: Card, address: Address) -> float:
 
 
 def _new_masses(card: Card) -> dict[int, float]:
-    """Return a card's masses of particles beyond the Standard Model, by PDG code.
+    """Return the masses that a parameter card gives to particles beyond the Standard Model, by PDG code.
 
     A mass of 10⁹ GeV or more removes a particle from the model, and is left out.
     """

@@ -62,7 +62,7 @@ class Card:
 
     @cached_property
     def digest(self) -> str:
-        """Return a hash of the card's values, which does not depend on comments, the order of rows or file names."""
+        """Return a hash of a parameter card's values, which does not depend on comments, row order or file names."""
         entries = sorted((tuple(address), sorted(values.items())) for address, values in self.entries.items())
         marks = (self.merged, sorted(self.automatic), self.restricts, sorted(self.faults), sorted(self.damaged))
         content = (entries, sorted(self.variables.items()), marks)
@@ -70,12 +70,15 @@ class Card:
 
     @cached_property
     def blocks(self) -> frozenset[str]:
-        """Return the names of the SLHA blocks in this card, including blocks that could not be read."""
+        """Return the names of the SLHA blocks in this parameter card, including blocks that could not be read."""
         return frozenset(address.block for address in (*self.entries, *self.damaged)) | self.faults.keys()
 
     @property
     def files(self) -> tuple["Card", ...]:
-        """Return the single cards that were merged into this one, in order, or just this card if it is one file."""
+        """Return the parameter cards, one per file, that were merged in order to make this card.
+
+        A card that was read from a single file returns just itself.
+        """
         return self.joined or (self,)
 
     def __bool__(self) -> bool:
@@ -110,7 +113,10 @@ class Card:
         return by_scale[below] + fraction * (by_scale[above] - by_scale[below])
 
     def width(self, pdg_code: int) -> float | None:
-        """Return a particle's total width from the card, or None if the card lacks it. The width `Auto` gives 0."""
+        """Return a particle's total width from a parameter card, or None if the card lacks it.
+
+        A width that the card gives as `Auto`, MadGraph's word for one that is still to be computed, is returned as 0.
+        """
         return self.value(DECAY, abs(pdg_code))
 
     def then(self, later: "Card") -> "Card":

@@ -41,7 +41,10 @@ class FieldType(NamedTuple):
     is_real: bool  # It is then its own antiparticle.
 
     def particle(self, name: str) -> Particle:
-        """Return the electrically neutral dark particle `name`, with the spin and colour of this type of field."""
+        """Create an electrically neutral dark particle called `name`, with a given field's spin and colour.
+
+        They are those of the `FieldType` (such as a real scalar or a fermion octet) on which this method is called.
+        """
         antiname = name if self.is_real else f"{name}~"
         return Particle(name, antiname, self.two_spin, self.colour, charge=0.0, dark=True)
 
@@ -118,10 +121,10 @@ class FieldContent:
     standard_model: StandardModel
 
     def at(self, m_X: float, delta: float) -> Theory:
-        """Return the model's masses and couplings, with the mass m_X (1 + splitting × δ) for each dark field.
+        """Return a simplified model's masses and couplings at the dark-matter mass m_X and the relative splitting δ.
 
-        `splitting` is a factor that the model sets for each field. It is 0 for the dark matter, and otherwise 1 by
-        default.
+        Each dark field gets the mass m_X (1 + s δ). The factor s is that field's `splitting` in the model's definition.
+        It is 0 for the dark matter, and otherwise 1 by default.
         """
         theory, splittings = self._without_dark_masses
         dark_masses = tuple([m_X * (1 + splitting * delta) for splitting in splittings])
@@ -189,9 +192,9 @@ def _without_dark_masses(content: FieldContent) -> tuple[Theory, tuple[float, ..
 
 @lru_cache(maxsize=256)
 def _shared(table: Table) -> Table:
-    """Return one shared object for all equal values of `table`, which holds a model's particles and vertices.
+    """Return a stored object equal to `table`, a model's particles and vertices, so that equal tables are one object.
 
-    Caches are keyed by such tables, and find the same object far faster than one that is merely equal.
+    Caches use such tables as keys, and look up the identical object far faster than one that is merely equal.
     """
     return table
 
@@ -211,7 +214,8 @@ def _members(mediator: Mediator, two_spin: int) -> list[_Member]:
 def _yukawa_rules(x: Particle, member: _Member, couplings: Couplings) -> Iterator[Rule]:
     """Yield the Feynman rules that couple the dark field `x` to a quark and a mediator, and their conjugates.
 
-    The caller supplies the factor λ or g_s.
+    `x` is the dark matter or a gluino. The couplings lack an overall factor, which the caller supplies: the Yukawa
+    coupling λ for dark matter, or √2 g_s for a gluino.
     """
     y, is_left_handed = member.particle, bool(member.isospin)
     if x.two_spin == VECTOR:

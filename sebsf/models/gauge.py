@@ -54,7 +54,10 @@ def electroweak_rules(members: Sequence[Particle], isospins: Sequence[float], sm
     }
 
     def lines(matrix: Floats) -> Iterator[tuple[tuple[str, str], float]]:
-        """Yield each nonzero element (i, j) of a gauge generator, with the names of its particles Ȳ_i and Y_j."""
+        """Yield each nonzero element (i, j) of `matrix`, a gauge boson's couplings to the members Y_i of a multiplet.
+
+        Each item is ((name of Ȳ_i, name of Y_j), value of the element).
+        """
         for i, j in product(range(len(members)), repeat=2):
             if matrix[i, j]:
                 yield (members[i].antiname, members[j].name), float(matrix[i, j])

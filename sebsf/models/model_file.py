@@ -104,7 +104,10 @@ class _ContentBuilder:
         self._taken_names = {"X", *(each.particle.name for each in standard_particles(StandardModel()))}
 
     def content(self) -> FieldContent:
-        """Return the model's dark fields and Standard Model inputs, with all parameters substituted and checked."""
+        """Return the dark fields and Standard Model inputs of a YAML model file, with numbers for parameter names.
+
+        The numbers are checked, and an unphysical one raises `InputError`.
+        """
         description = self._description
         mediators = tuple(self._mediator(written) for written in description.mediators)
         partners = tuple(self._partner(written) for written in description.partners)

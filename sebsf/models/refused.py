@@ -21,9 +21,12 @@ class RefusedModel(Model):
         self.digest = hashlib.sha256((without_card.digest + reason).encode()).hexdigest()
 
     def theory(self, values: Mapping[str, Number]) -> Theory:
-        """Raise `InputError` with the reason why this model's parameter card was refused, whatever the `values` are."""
+        """Always raise `InputError`, since a model with an invalid parameter card cannot give masses and couplings.
+
+        The message says what is wrong with the card. The parameter point `values` is ignored.
+        """
         raise InputError(self.reason)
 
     def describe(self) -> str:
-        """Return a sentence that says why this model's parameter card was refused."""
+        """Return a sentence that says why a model could not be loaded with the parameter card that the user gave."""
         return f"Its card was refused: {self.reason}"

@@ -246,13 +246,17 @@ class Model(ABC):
         raise InputError(f"card: {self.name} takes no card. Cards are for CalcHEP and UFO models.")
 
     def card_use(self) -> "CardUse | None":
-        """Return which parameter-card entries the model uses and which inputs stay unset, or None if it has no card."""
+        """Return which entries of its parameter card a model reads, and which of its parameters keep their defaults.
+
+        A model without a card returns None.
+        """
         return None
 
     def doubts(self, given: Collection[str] = ()) -> list[str]:
-        """List warnings that the model may differ from what its parameter card describes, or none if it has no card.
+        """List warnings that a model may not match its parameter card, as when it ignores a mass that the card gives.
 
-        `given` names the parameters that the user sets explicitly. There is no warning about those.
+        The list is empty for a model without a card. `given` names the parameters that the user sets explicitly. There
+        is no warning about those.
         """
         use = self.card_use()
         return use.doubts(given) if use else []

@@ -18,7 +18,7 @@ class Row(NamedTuple):
     where: str  # It names the file and the line.
 
     def refusal(self, reason: str) -> InputError:
-        """Return an `InputError` that gives this row's file and line, followed by the `reason` for refusing it."""
+        """Return an `InputError` for a faulty row of a CalcHEP model file, with the file, the line and the `reason`."""
         return InputError(f"{self.where}: {reason}")
 
 

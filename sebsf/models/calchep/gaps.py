@@ -1,4 +1,7 @@
-"""Report the values that a CalcHEP model lacks: results of C functions that we cannot call, and entries of a card."""
+"""Report the values that a CalcHEP model needs but lacks.
+
+These are the results of C functions that sebsf cannot call, and entries that are missing from its parameter card.
+"""
 
 import cmath
 from collections.abc import Iterator

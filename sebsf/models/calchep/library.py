@@ -55,7 +55,7 @@ def call(card: Card, operation: str, *numbers: Any) -> Any:
     """Evaluate a micrOMEGAs function that a CalcHEP model calls, with `numbers` as its numerical arguments.
 
     `operation` is the function's name, a space, and its string argument if it has one, as in "slhaVal MASS". The result
-    is NaN if the function reads an entry that the `card` lacks.
+    is NaN if the function reads an entry that the parameter card `card`, such as an SLHA file, lacks.
     """
     name, _, _ = operation.partition(" ")
     if name in QCD_FUNCTIONS:

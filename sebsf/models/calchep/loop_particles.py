@@ -22,10 +22,11 @@ class LoopParticles:
         self._is_reading = False
 
     def __call__(self, higgs: str, is_even: bool) -> list[Term]:
-        """List the properties of each massive charged or coloured particle that couples in pairs to `higgs`.
+        """List the particles in the loops of h → g g and h → γ γ, for the Higgs boson named `higgs` in a CalcHEP model.
 
-        The list is flat, with six numbers for each particle: twice its spin, its colour representation, its charge, its
-        pole mass, its running mass, and its coupling. `is_even` selects the CP-even or the CP-odd coupling.
+        These are the massive charged or coloured particles that couple to it in pairs. The list is flat, with six
+        numbers for each particle: twice its spin, its colour representation, its charge, its pole mass, its running
+        mass, and its coupling. `is_even` selects the CP-even or the CP-odd coupling.
         """
         if higgs not in self._fields:
             raise InputError(f"'{higgs[:40]}' is not in the table of particles.")

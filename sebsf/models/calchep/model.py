@@ -102,13 +102,16 @@ class CalchepModel(Model):
         check_same_particles(card, self._pdg_numbers())
 
     def _pdg_numbers(self) -> frozenset[int]:
-        """Return the unsigned PDG codes of the model's particles, and of all masses it reads from a card."""
+        """Return the unsigned PDG codes of a CalcHEP model's particles and of masses it reads from a parameter card."""
         asked = entries_asked_for(self._parsed, self._arithmetic.values({}), self._parsed.variables.card_reads)
         masses = [index for address, _ in asked if address.block == MASS for index in address.indices]
         return frozenset(map(abs, [*self.pdg_codes.values(), *masses]))
 
     def _read(self, card: Card) -> None:
-        """Set the model's default parameters from a parameter card, and update the hash that identifies the model."""
+        """Take a CalcHEP model's default parameter values from a parameter card, such as an SLHA file.
+
+        The hash that identifies the model is updated, so that it reflects the card's values.
+        """
         variables = self._parsed.variables
         from_card, taken = spectrum.variable_values(card, self._sources)
         given = {name: value for name, value in from_card.items() if name not in self._ignored}
@@ -171,9 +174,10 @@ class CalchepModel(Model):
         return theory
 
     def _at_scale(self, values: Mapping[str, Number], base: Theory, Q: float) -> Theory:
-        """Return the model's masses and couplings at the renormalisation scale Q.
+        """Return a CalcHEP model's masses and couplings at the point `values` and the renormalisation scale Q.
 
-        The dark particles keep the masses that they have in `base`, since these fix the kinematic thresholds.
+        The dark particles' masses fix the kinematic thresholds, and so do not run. They are copied from `base`, the
+        same model evaluated at its default scale.
         """
         theory = self._evaluated({**values, SCALE: Q})
         choices = zip(self.table.particles, base.masses, theory.masses, strict=True)
@@ -203,7 +207,11 @@ class CalchepModel(Model):
         return self._parsed.fields[self.table.index[particle]].mass
 
     def describe(self) -> str:
-        """Return the text that `sebsf models` prints: the dark particles, the variables, and what is left out."""
+        """Return a summary of a CalcHEP model, as the command `sebsf models` prints it.
+
+        It lists the dark particles and the variables, and counts the derived quantities and vertices that no process
+        needs.
+        """
         parsed, variables = self._parsed, self._parsed.variables
         lines = ["Dark sector:"]
         for field in parsed.fields:

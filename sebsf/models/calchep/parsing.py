@@ -44,7 +44,7 @@ class ParsedFiles(NamedTuple):
 
     @property
     def numbers(self) -> list[Term]:
-        """List the unevaluated expressions for all of the model's masses, widths and couplings."""
+        """List all masses, widths and couplings of a CalcHEP model, as unevaluated expressions in its parameters."""
         return [*self.masses, *self.widths, *self.couplings]
 
 

@@ -79,7 +79,10 @@ def read_fields(rows: Sequence[Row]) -> dict[str, Field]:
         our_names.add(field.particle.name)
 
     def rank(name: str) -> tuple[bool, bool, int]:
-        """Return a sort key: Standard Model particles, other visible ones, colourless dark ones, coloured dark ones."""
+        """Return the key by which the particle `name` of a CalcHEP model is sorted.
+
+        Standard Model particles come first, then other visible ones, colourless dark ones, and coloured dark ones.
+        """
         particle = fields[name].particle
         is_coloured_and_dark = particle.dark and su3.is_coloured(particle.colour)
         return particle.dark, is_coloured_and_dark, STANDARD_NAMES.get(particle.name, len(STANDARD_NAMES))

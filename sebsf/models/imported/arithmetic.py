@@ -35,7 +35,7 @@ class Term(NamedTuple):
         return self.node == _UNIT_NODE
 
     def scaled(self, factor: float) -> "Term":
-        """Return this term of a formula multiplied by a constant factor."""
+        """Return this expression in a CalcHEP or UFO model's parameters, multiplied by the number `factor`."""
         return Term(factor * self.weight, self.node)
 
 
@@ -159,9 +159,9 @@ class Arithmetic:
         return self.apply("+", *(Term(weight / leading, node) for weight, node in kept)).scaled(leading)
 
     def without_factor(self, term: Term, factor: Term, depth: int = 8) -> Term | None:
-        """Divide one expression of a model's formulas, `term`, by another, if it is written as a product with `factor`.
+        """Divide `term` by `factor`, two expressions in a model's parameters, if `term` is a product with that factor.
 
-        The result is None if no such factor is found within `depth` nested products.
+        The result is None if no such factor is found within `depth` levels of nested products.
         """
         if term.node == factor.node:
             return Term(term.weight / factor.weight)
@@ -201,10 +201,10 @@ class Arithmetic:
         return values
 
     def sources(self, terms: Iterable[Term], is_followed: Callable[[int], bool] = lambda _: True) -> set[int]:
-        """Return the indices of all parameters and intermediate operations on which the expressions `terms` depend.
+        """Find every parameter and intermediate result on which `terms`, expressions of a CalcHEP or UFO model, depend.
 
-        The indices refer to the list in which a CalcHEP or UFO model's formulas are stored. An item for which
-        `is_followed` is false is left out, and its arguments are not traced.
+        The model's formulas are stored as a list of parameters and elementary operations, and indices into that list
+        are returned. An index for which `is_followed` returns false is left out, and its arguments are not traced.
         """
         found: set[int] = set()
         pending = [term.node for term in terms]

@@ -51,12 +51,12 @@ def check_ties(
     m_Y: float | None,
     follows_delta: Sequence[bool],
 ) -> None:
-    """Raise `InputError` if a point's m_X and m_Y = m_X (1 + δ) disagree with the masses in a CalcHEP or UFO model.
+    """Raise `InputError` if the inputs m_X and m_Y = m_X (1 + δ) disagree with the masses in a CalcHEP or UFO model.
 
-    The lightest dark particle must have the mass m_X. `follows_delta` says for each particle whether its mass is
-    computed from δ. No other dark particle whose mass is independent of δ may be lighter than m_Y. If a coloured
-    particle's mass is computed from δ, that rule applies only to coloured particles. `m_X` or `m_Y` is None if the
-    model does not use it.
+    The lightest dark particle must have the mass m_X. Its partners, the other dark particles, may not be lighter than
+    m_Y, unless the model computes their mass from δ (`follows_delta` says so for each particle). If any coloured
+    partner's mass is computed from δ, only coloured partners are checked. `m_X` or `m_Y` is None if the model does not
+    take it as an input.
     """
     X = checked_dark_matter(particles, masses, mass_names)
     if m_X is not None and not math.isclose(masses[X], m_X, rel_tol=SAME_MASS):

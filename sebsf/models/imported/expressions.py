@@ -44,9 +44,10 @@ class Library(Protocol):
     """A callback by which the parser of CalcHEP formulas evaluates functions it does not know, such as `slhaVal`."""
 
     def __call__(self, name: str, text: str, arguments: list[Term]) -> Polynomial | None:
-        """Return the value of a call of the function `name`, or None to let the parser's built-in functions handle it.
+        """Evaluate a call of the function `name` in a CalcHEP formula, or return None to leave it to the parser.
 
-        `text` is the call's string argument, such as "MASS" in slhaVal("MASS", …), and `arguments` are the others.
+        The parser then tries its built-in functions, such as sqrt. `text` is the call's string argument, such as "MASS"
+        in slhaVal("MASS", …), and `arguments` are the others.
         """
 
 
@@ -79,7 +80,10 @@ class Parser:
         return result
 
     def _take(self, *wanted: str) -> str | None:
-        """Consume and return the formula's next token if it is one of those `wanted`. Otherwise return None."""
+        """Advance the parser of a CalcHEP formula past the next token, such as "+", if that is one of those `wanted`.
+
+        The token is returned. If it is not wanted, the parser stays where it is and None is returned.
+        """
         return self._tokens.pop() if self._tokens[-1] in wanted else None
 
     def _expect(self, wanted: str) -> None:
@@ -157,7 +161,10 @@ class Parser:
         return constant(self._algebra.arithmetic.apply(name, *numbers))
 
     def _arguments(self) -> tuple[str, list[Polynomial]]:
-        """Parse the arguments of a function call, and return its string argument ("" if none) and the others."""
+        """Parse the arguments of a function call in a CalcHEP formula, such as slhaVal("MASS", Q, 1, 25).
+
+        The quoted string ("" if there is none) is returned, together with a list of the other arguments.
+        """
         text, arguments = "", []
         has_more = self._tokens[-1] != ")"
         while has_more:

@@ -39,17 +39,23 @@ Polynomial = dict[Powers, Term]
 
 
 def constant(term: Term) -> Polynomial:
-    """Wrap `term`, an expression in a model's parameters, as a polynomial free of λ, g_s and Lorentz factors."""
+    """Turn `term`, an expression in a model's parameters, into a Feynman rule without λ, g_s or Lorentz factors.
+
+    Feynman rules are stored as polynomials in those symbols, so the result has only a constant term.
+    """
     return {Powers(): term} if term.weight else {}
 
 
 def symbol(powers: Powers) -> Polynomial:
-    """Return a product of powers of the couplings λ and g_s and of Lorentz factors as a polynomial of one term."""
+    """Return a one-term Feynman rule with coefficient 1: the product of λ, g_s and Lorentz factors given by `powers`.
+
+    Feynman rules are stored as polynomials in the couplings λ and g_s and in Lorentz factors such as γ matrices.
+    """
     return {powers: ONE}
 
 
 def negative(polynomial: Polynomial) -> Polynomial:
-    """Return the polynomial with the opposite sign."""
+    """Return −1 times a parsed model formula, which is a polynomial in λ, g_s and Lorentz factors."""
     return {powers: term.scaled(-1) for powers, term in polynomial.items()}
 
 
@@ -112,7 +118,7 @@ class Algebra:
         return result
 
     def inverse(self, polynomial: Polynomial) -> Polynomial:
-        """Return the reciprocal of a polynomial, which must be constant: free of λ, g_s and Lorentz factors."""
+        """Return 1 divided by a parsed model formula, which must not contain λ, g_s or Lorentz factors."""
         return constant(self.arithmetic.apply("1/", as_number(polynomial, "a divisor")))
 
     def _term_product(self, a: Powers, a_term: Term, b: Powers, b_term: Term) -> tuple[Powers, Term]:

@@ -23,7 +23,7 @@ def _spelt_out(text: str) -> str:
 def tied_to(text: str) -> set[str]:
     """Return which of the inputs m_X, m_Y, δ and λ appear in a model file's expression, such as "0.5*lambda".
 
-    Each is returned as the key under which a model is given its value at a parameter point.
+    They are returned as the dictionary keys that sebsf uses for these inputs when it evaluates a model.
     """
     return {_TIES[name] for name in names_in(_spelt_out(text)) if name in _TIES}
 

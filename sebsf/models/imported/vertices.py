@@ -37,9 +37,10 @@ def vertices_with_couplings(
 
 
 def _by_coupling(terms: Iterable[tuple[Powers, Term]]) -> dict[tuple[int, int, int], dict[Monomial, float]]:
-    """Group the terms of a Feynman rule by their coupling and their powers of λ and g_s.
+    """Group those terms of a Feynman rule that have the same powers of λ and g_s and proportional coefficients.
 
-    Each group maps its Lorentz structures to their constant weights.
+    A coefficient is a number times an expression in the model's parameters. Each group shares one such expression, and
+    maps each of its Lorentz structures to the number in front.
     """
     structures: dict[tuple[int, int, int], dict[Monomial, float]] = {}
     for powers, term in terms:
