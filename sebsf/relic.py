@@ -1,4 +1,7 @@
-"""The public functions. Masses are in GeV and cross sections in GeV⁻². Bad input raises a `ValueError`."""
+"""sebsf's public Python functions, such as `relic_density`.
+
+Masses are in GeV and cross sections in GeV⁻². Bad input raises a `ValueError`.
+"""
 
 import inspect
 import math
@@ -51,7 +54,10 @@ def _type_of(setting: str) -> str:
 
 
 def _listing_the_settings(function: Function) -> Function:
-    """Decorate a function so that its signature and docstring list each setting by name, in place of `**settings`."""
+    """Decorate a function so that its signature and docstring name each keyword that `**settings` accepts.
+
+    The settings are the inputs of a calculation, such as the mass `m_X` and the coupling `lam`.
+    """
     signature = inspect.signature(function)
     model, _ = signature.parameters.values()
     defaults = {name: DEFAULTS.get(name) for name in (*_KEYWORDS, "parameters", CARD, *_EXTENSIONS)}

@@ -39,11 +39,11 @@ class Verdict(NamedTuple):
 
 
 def verdict_of_limit(sheet: Sheet, regime: Regime, limit: Limit) -> Verdict:
-    """Return the area that an experimental limit excludes in a plot of a parameter plane, as a `Verdict`.
+    """Find the area that an experimental limit excludes in a plot of a parameter plane.
 
-    That also holds the area's edge, and the areas that the limit cannot test. Only `regime` is considered, a part of
-    the plane in which the results vary smoothly. The predicted signal is interpolated first and then compared with the
-    limit, so that the limit keeps its own shape between the scanned points.
+    The returned `Verdict` holds that area, its edge, and the areas that the limit cannot test. Only `regime` is
+    considered, a part of the plane in which the results vary smoothly. The predicted signal is interpolated first and
+    then compared with the limit, so that the limit keeps its own shape between the scanned points.
     """
     at_nodes = {name: regime.nodes(name) for name in limit.places}
     places = {name: _smoothed(sheet, regime, name) for name in limit.places}

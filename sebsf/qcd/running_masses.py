@@ -73,7 +73,7 @@ class RunningMasses:
         return 3 + bisect_left(self._thresholds, Q)
 
     def _run_from_the_z(self, Q: float) -> tuple[float, float]:
-        """Run from M_Z to the scale Q, and return α_s(Q) and the ratio m(Q)/m(M_Z) of a quark's MS-bar masses."""
+        """Evolve α_s and a quark's MS-bar mass m from M_Z to the scale Q, and return α_s(Q) and m(Q)/m(M_Z)."""
         if not Q < _HIGHEST_SCALE:
             raise ValueError("The scale is out of range.")
         Q = max(float(Q), FROZEN_BELOW)

@@ -219,9 +219,9 @@ def _datasets(heading: list[str], delimiter: str) -> dict[int, str]:
 
 
 def _titles(heading: list[str], delimiter: str, places: Sequence[int]) -> tuple[dict[int, str], bool]:
-    """Find the column titles in the `heading` lines above a table's numbers, and return them by column index.
+    """Find the column titles in the `heading` lines above a table's numbers.
 
-    The second result tells whether the titles came from a comment line. Without titles, each is the empty string.
+    Return the titles by column index, and whether they came from a comment line. If none are found, each title is "".
     """
     plain = [line for line in heading if not _is_comment(line)]
     comments = [_COMMENT_MARKS.sub("", line) for line in heading if _is_comment(line)]

@@ -50,7 +50,10 @@ class Numbered(NamedTuple):
     block: Block
 
     def curve_over(self, x: "Numbered") -> Curve:
-        """Return the curve that has this column as its y values, and the column `x` as its x values."""
+        """Build a `Curve`, such as an exclusion limit, from two columns of a published data file.
+
+        The column on which the method is called gives the y values, and the column `x` gives the x values.
+        """
         y, block = self.column, self.block
         titles, remarks = (x.column.title, y.title), block.remarks or y.qualifiers
         return Curve(titles, x.column.values, y.values, block.places, remarks, y.name, block.are_titles_a_comment)
@@ -106,7 +109,10 @@ def starts_a_curve(each: Numbered) -> bool:
 
 
 def is_varied(column: Column) -> bool:
-    """Tell whether a column's title marks it as an expected limit or as the edge of a band, such as "+1 sigma"."""
+    """Tell whether a column of a published limit's data file is titled as an expected limit or the edge of a band.
+
+    Examples of such titles are "expected" and "+1 sigma".
+    """
     return bool(_VARIED.search(column.name))
 
 
@@ -118,8 +124,8 @@ def is_the_limit(column: Column) -> bool:
 def main_curve(choices: list[Numbered]) -> Numbered:
     """Choose the column of a published data file that holds the experimental limit itself.
 
-    That is the only candidate, or else the one titled as observed, or else the one titled "limit". If that singles out
-    no column, an `InputError` asks the user to choose.
+    If `choices` has only one column, that is taken. Otherwise it is the one titled as observed, or else the one titled
+    "limit". If that singles out no column, an `InputError` asks the user to choose.
     """
     observed = [each for each in choices if _OBSERVED.search(each.column.name) and not is_varied(each.column)]
     for found in (choices, observed, [each for each in choices if is_the_limit(each.column)]):

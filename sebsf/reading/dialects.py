@@ -26,7 +26,11 @@ _ROW_NUMBER = re.compile(r"[0-9]+\s")
 
 
 class Vocabulary(NamedTuple):
-    """Two tests on a column title: whether it is a known title, and whether its column holds free text, like "note"."""
+    """Two functions that help to find the header of a user's table, by recognising its column titles.
+
+    `is_title` tells whether a text is a known title. `is_note` tells whether it names a column of free text, as "note"
+    does.
+    """
 
     is_title: Callable[[str], bool]
     is_note: Callable[[str], bool]
@@ -43,16 +47,20 @@ class TitleLine(NamedTuple):
 
     @property
     def named(self) -> list[str]:
-        """List the column titles in this header line that are not empty."""
+        """List the non-empty column titles in a line that may be the header of a text table."""
         return [title for title in self.titles if title]
 
     @property
     def is_likely(self) -> bool:
-        """Tell whether this line is probably the table's header, because over half of its titles are recognised."""
+        """Tell whether a line of a text table is probably its header: over half of its cells are known titles."""
         return 2 * self.known > len(self.named)
 
     def contradicts(self, other: "TitleLine") -> bool:
-        """Tell whether this line and `other` are both complete headers of the same width, but with different titles."""
+        """Tell whether two candidates for the header line of a text table disagree, so that the header is ambiguous.
+
+        They do if they have equally many titles but not the same ones, and both or neither are comment lines. All
+        titles of the line on which the method is called must also be known ones.
+        """
         is_complete = self.known == len(self.named) == len(other.named)
         return is_complete and self.is_comment == other.is_comment and self.named != other.named
 
@@ -80,9 +88,10 @@ class Dialect(NamedTuple):
 
 
 def find_dialect(lines: Sequence[str], numbers: Sequence[int], vocabulary: Vocabulary) -> Dialect:
-    """Find a text table's header among its first lines, and the delimiter with which the rows match that header.
+    """Find the header of a text table among its first `lines`, and the delimiter that separates its columns.
 
-    `vocabulary` recognises column titles. `numbers` are the lines' numbers in the file, for error messages.
+    The delimiter is chosen so that the data rows have one cell for each title in the header. `vocabulary` recognises
+    column titles. `numbers` are the lines' numbers in the file, for error messages.
     """
     title_line = _find_title_line(lines, numbers, vocabulary)
     below = lines[title_line.place + 1 : title_line.place + _MOST_TITLE_LINES]
@@ -191,10 +200,10 @@ def _looks_like_a_point(line: str, title_line: TitleLine) -> bool:
 
 
 def _possible_dialects(title_line: TitleLine, text: str, rows: list[str], vocabulary: Vocabulary) -> Iterator[Dialect]:
-    """Yield the possible layouts of a text table with this header, starting with the most likely.
+    """Yield the possible layouts (column titles and delimiter) of a text table whose header is `title_line`.
 
-    In the first, the rows have the same delimiter as the header. The others allow for an untitled column of row
-    numbers, or for another delimiter.
+    The most likely comes first: the rows have the same delimiter as the header. The others allow for an untitled column
+    of row numbers, or for another delimiter.
     """
     titles, delimiter = title_line.titles, title_line.delimiter
     yield Dialect(title_line, titles, delimiter)

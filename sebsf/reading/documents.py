@@ -187,7 +187,7 @@ def keyed(
     aliases: Mapping[str, str] | None = None,
     hint: str = "",
 ) -> dict[str, Any]:
-    """Return a user's mapping with each key in its `known` spelling, such as `m_X` for "M-x".
+    """Return a dictionary from a user's YAML file with each key respelled as in `known`, such as "m_X" for "M-x".
 
     A key that is unknown, is repeated in another spelling, or has no value raises `InputError`.
     """

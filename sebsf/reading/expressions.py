@@ -69,10 +69,11 @@ class Expression:
         return f"Expression({self.text!r})"
 
     def checked_type(self, types: Mapping[str, pa.DataType], choices: Mapping[str, Collection[str]]) -> pa.DataType:
-        """Check the expression against a table's column names and `types`, and return the type of its values.
+        """Check a user's formula, such as `m_Y - m_X`, against a table's columns, and return its values' data type.
 
-        `choices` lists the words that a column such as `scenario` or `flags` can hold. A comparison with any other word
-        raises `InputError`, as does an unknown column or a wrong type.
+        `types` gives each column's data type by its name. `choices` lists the words that a column of text, such as the
+        warning `flags`, can hold. A comparison with any other word raises `InputError`, as does an unknown column or a
+        wrong type.
         """
         for node in (node for node in ast.walk(self._tree) if isinstance(node, ast.Compare)):
             sides = [node.left, *node.comparators]
@@ -84,7 +85,10 @@ class Expression:
         return self.values(pa.schema(types).empty_table()).type
 
     def values(self, table: pa.Table) -> pa.Array:
-        """Evaluate the expression in each row of a table. A result that is infinite or undefined becomes null."""
+        """Evaluate a user's formula, such as `m_Y - m_X`, in each row of a table.
+
+        A value that is infinite or undefined becomes null.
+        """
         for name in self.names:
             if name not in table.column_names:
                 raise self._refusal(f"there is no column '{name}'. {suggestion(name, table.column_names)}")
@@ -164,13 +168,16 @@ class Expression:
         return _without_nan(_OF_ONE_NUMBER[name](self._as_number(arguments[0])))
 
     def _alike(self, first: Values, second: Values) -> tuple[Values, Values]:
-        """Give two operands one type: two strings or two booleans stay as they are, and others become floats."""
+        """Convert two operands in a user's formula to a common type, so that they can be compared or combined.
+
+        Two strings or two booleans stay as they are, and others become floats.
+        """
         if first.type == second.type and not pa.types.is_list(first.type):
             return first, second
         return self._as_number(first), self._as_number(second)
 
     def _as_number(self, found: Values) -> Values:
-        """Convert an operand of an expression to floats, with true as 1 and false as 0. Text raises `InputError`."""
+        """Convert an operand in a user's formula to floats, with true as 1 and false as 0. Text raises `InputError`."""
         if not (pa.types.is_floating(found.type) or pa.types.is_boolean(found.type)):
             raise self._refusal("it has text or a list where a number is needed.")
         return found.cast(pa.float64())
@@ -202,7 +209,7 @@ def _depth(tree: ast.AST) -> int:
 
 
 def _plain(column: pa.ChunkedArray) -> pa.Array:
-    """Convert a table's column for use in expressions: numbers to float64 with null for NaN, and text to strings."""
+    """Convert a table's column for a user's formula: numbers to float64 with null for NaN, and text to strings."""
     values = column.combine_chunks()
     if pa.types.is_integer(values.type) or pa.types.is_floating(values.type) or pa.types.is_null(values.type):
         return _without_nan(values.cast(pa.float64(), safe=False))

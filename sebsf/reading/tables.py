@@ -132,7 +132,10 @@ def _read_lines(lines: list[str], numbers: Sequence[int], vocabulary: Vocabulary
 
 
 def _units_of_the_columns(line: str, titles: list[Title], dialect: Dialect, vocabulary: Vocabulary) -> list[str] | None:
-    """Return each column's unit if a table's `line` lists units, or repeats the titles with units, and else None."""
+    """Return the unit of each column of a text table if `line` states the units, and otherwise None.
+
+    The line may hold only units, as in "TeV,%,-", or repeat the column titles with units, as in "m_X [TeV]".
+    """
     for delimiter in (dialect.delimiter, dialect.title_line.delimiter):
         cells = dialect.fitted(dialects.split(line.lstrip("# "), delimiter))
         if cells and (units := as_units(cells)):
@@ -161,7 +164,7 @@ class _RowReader:
         self._place = 0  # of the last line that was handed to the CSV reader
 
     def rows_after(self, start: int) -> Iterator[tuple[int, list[str]]]:
-        """Yield the line number and the cells of each data row that follows the line with the index `start`."""
+        """Yield (line number, cells) for each data row of a text table below the line with the index `start`."""
         dialect, first = self._dialect, start + 1
         try:
             for cells in dialects.cells_of(self._uncommented(start + 1), dialect.delimiter):

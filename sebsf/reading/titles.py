@@ -67,7 +67,7 @@ class Title(NamedTuple):
     unit: str
 
     def power(self, allowed: Unit) -> int:
-        """Return the power of ten that the unit in a column's title stands for, such as 3 for "m_X [TeV]".
+        """Return the power of ten that the unit in a column's title stands for, such as 3 for "m_X [TeV]" (10³ GeV).
 
         `allowed` says which units the column may have: none, energies ("GeV") or "%".
         """
@@ -115,7 +115,7 @@ def spaced_titles(line: str) -> list[str]:
 
 
 def as_units(cells: list[str]) -> list[str] | None:
-    """Return the units in a row that holds nothing else, such as "TeV,%,-". Otherwise return None."""
+    """Return the units in a table's row if it holds only the columns' units, as in "TeV,%,-". Otherwise return None."""
     matches = [_UNIT_ALONE.fullmatch(cell) for cell in cells]
     units = [match["unit"].strip("-") for match in matches if match]
     return units if len(units) == len(cells) and any(cells) else None

@@ -90,7 +90,10 @@ class Unit(NamedTuple):
     is_logarithm: bool = False
 
     def applied(self, numbers: np.ndarray) -> np.ndarray:
-        """Convert numbers from this unit to the one that sebsf works in, such as cm² or GeV, undoing any logarithm."""
+        """Convert `numbers` from a published data file's unit to the one that sebsf works in, such as cm² or GeV.
+
+        If the file gives the log10 of its values, that is undone too.
+        """
         with np.errstate(over="ignore"):
             return (10.0**numbers if self.is_logarithm else numbers) * self.size
 

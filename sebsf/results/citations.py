@@ -91,11 +91,11 @@ def _may_store_pairs(row: Row) -> bool:
 
 
 def _may_radiate(row: Row, *other_kinds: str) -> bool:
-    """Tell whether a result may include X X → q q̄ g and g g, so that the papers on these should be cited.
+    """Tell whether a result may include X X → q q̄ g and g g, to decide whether to cite a paper on these channels.
 
     That needs the setting `radiative` or `indirect_detection`, and a model that is not known to lack these channels.
-    `other_kinds` are prefixes of the names of built-in models, such as "S3M" for "S3MuR". Those models are excluded
-    too, because another paper covers them.
+    The answer is also False for built-in models whose names start with one of `other_kinds`, such as "S3M" for "S3MuR".
+    This is for models that a different paper covers.
     """
     is_ruled_out = row["model"] in QCD_ONLY or (
         row["model"] in NAMED and row["model"].startswith(("S3D", "F3V", "F3W", *other_kinds))
@@ -333,7 +333,7 @@ PAPERS = (
 
 
 def bibtex_for(rows: Iterable[Row], version: str = __version__) -> str:
-    """Return the BibTeX entries for sebsf at this `version`, and for every paper that these results rely on."""
+    """Return the BibTeX entries for sebsf at `version`, and for the papers whose physics the results in `rows` used."""
     rows = list(rows)
     software = {
         "author": "{The sebsf developers}",

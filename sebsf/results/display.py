@@ -1,4 +1,4 @@
-"""Formats one result for display: as text in a terminal, and as an HTML table in a notebook."""
+"""Formats the results at one parameter point, such as Ωh², as text for a terminal or as HTML for a notebook."""
 
 from collections.abc import Mapping
 from html import escape
@@ -26,12 +26,12 @@ _CHANNELS_SHOWN, _SMALLEST_SHARE = 6, 0.005
 
 
 def as_text(row: Row) -> str:
-    """Format one result as lines of text for a terminal, each with a label such as "model" or "Ωh²"."""
+    """Format the results at one parameter point as lines for a terminal, each with a label such as "model" or "Ωh²"."""
     return "\n".join(f"{label:<10}{text}" for label, text in _lines(row))
 
 
 def as_html(row: Row) -> str:
-    """Format one result as an HTML table for a notebook, with a row for each item such as "model" or "Ωh²"."""
+    """Format the results at one parameter point as an HTML table for a notebook, with rows such as "Ωh²"."""
     cell = '<{0} style="text-align: left">{1}</{0}>'
     lines = [cell.format("th", escape(label)) + cell.format("td", escape(text)) for label, text in _lines(row)]
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
@@ -86,7 +86,10 @@ def _settings(row: Row) -> str:
 
 
 def _detection(row: Row) -> list[tuple[str, str]]:
-    """Return the labelled lines that show a result's cross sections on nucleons, or the reason why one is missing."""
+    """Format the direct-detection cross sections of one parameter point for printing, as (label, text) pairs.
+
+    If a cross section is missing, the text says why.
+    """
     lines = []
     for label, columns in _CROSS_SECTIONS.items():
         if known := [f"{row[name]:.3g} cm² ({target})" for name, target in columns.items() if row[name] is not None]:
@@ -101,14 +104,21 @@ def _detection(row: Row) -> list[tuple[str, str]]:
 
 
 def _today(row: Row) -> list[tuple[str, str]]:
-    """Return the labelled line that shows a result's present-day σv for indirect detection, or why it is missing."""
+    """Format today's annihilation rate σv at one parameter point for printing, as (label, text) pairs.
+
+    This is the rate for indirect detection. If it is missing, the text says why.
+    """
     known = [f"{row[name]:.3g} cm³/s ({words})" for name, words in _TODAY.items() if row[name] is not None]
     reasons = [] if row["indirect_status"] in (None, "ok") else [f"none ({row['indirect_status']})"]
     return [("σv today", ", ".join(known + reasons))] if known or reasons else []
 
 
 def _lhc(row: Row) -> list[tuple[str, str]]:
-    """Return the labelled lines that show a result's LHC cross sections and signals, or why they are missing."""
+    """Format the LHC cross sections of one parameter point for printing, as (label, text) pairs.
+
+    They include the signals, which are the cross sections for the final states that searches look for. If any are
+    missing, the text says why.
+    """
     produced = [f"{row[name]:.3g} pb ({words})" for name, words in _PRODUCTION.items() if row[name] is not None]
     signals = [
         f"{row[columns.full]:.3g} pb ({kind}), {row[columns.qcd]:.3g} pb with QCD alone"

@@ -8,7 +8,10 @@ from typing import NamedTuple
 
 
 class Flag(NamedTuple):
-    """The texts of one warning flag: a short label for the legends of figures, and a message for printed results."""
+    """The texts of a warning flag, which marks a result for which an assumption of the calculation may fail.
+
+    They are a short label for the legends of figures, and a message for printed results.
+    """
 
     legend: str  # These few words stand in a figure's legend, and may hold mathtext.
     message: str  # A printed result shows this sentence.

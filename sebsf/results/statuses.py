@@ -53,12 +53,18 @@ _LONGEST_STATUS = 500
 
 
 def kind_of(status: str) -> str:
-    """Return the keyword of a result's status. For "overabundant: Ωh² is at least 3" this is "overabundant"."""
+    """Return the keyword that starts a status, the text that is "ok" or says why a parameter point has no result.
+
+    For "overabundant: Ωh² is at least 3" the keyword is "overabundant".
+    """
     return status.partition(":")[0]
 
 
 def explanation_of(status: str) -> str:
-    """Return the explanation in a result's status. For "overabundant: Ωh² is at least 3" it is "Ωh² is at least 3"."""
+    """Return the text after the colon in a status, the message that says why a parameter point has no result.
+
+    For "overabundant: Ωh² is at least 3" it is "Ωh² is at least 3".
+    """
     return status.partition(": ")[2]
 
 

@@ -53,7 +53,10 @@ class Display:
         self._log_file = self._verdict = ""
 
     def take(self, record: logging.LogRecord) -> None:
-        """Update the state of the run from a log message of Snakemake's, and print it if it is a warning or error."""
+        """Handle one of Snakemake's log messages for the terminal output of `sebsf run`.
+
+        A message that a job has started or ended updates the progress shown. Warnings and errors are printed.
+        """
         details, message = vars(record), record.getMessage()
         event = details.get("event")
         if plan := details.get("sebsf_plan"):
@@ -86,7 +89,7 @@ class Display:
             self._held.append(self._formatted(record))
 
     def close(self) -> None:
-        """Stop the progress bar, and print a summary of each scan and whether the run has finished."""
+        """End the output of `sebsf run`: stop the progress bar, summarise each scan, and say how the run ended."""
         if self._watcher:
             self._watcher.close()
         for text in () if self._verdict else self._held:
@@ -134,7 +137,10 @@ class Display:
                 tell("\n".join(lines))
 
     def _failed(self, job: dict[str, Any]) -> None:
-        """Print the end of a failed job's log and the scheduler's reason, unless another job gave the same message."""
+        """Print why a Snakemake job failed: the end of its log, and any reason that the cluster's scheduler gave.
+
+        Nothing is printed if another job has already failed with the same message.
+        """
         logs, reason = self._logs_of(job), job.get("rule_msg") or ""
         lines = _last_lines(logs)
         if lines[-1:] == [STOPPED] and not reason:

@@ -41,7 +41,10 @@ class Executor(htcondor.Executor):
         super().__post_init__()
 
     def additional_general_args(self) -> str:
-        """Return the Snakemake option that makes a failed job print its log, which HTCondor would not send back."""
+        """Return the Snakemake option that makes a failed job print its log to its standard error.
+
+        It is needed because HTCondor would not send the log file itself back from the machine that ran the job.
+        """
         return "--show-failed-logs"
 
     def report_job_error(self, job_info: SubmittedJobInfo, msg: str | None = None, **details: Any) -> None:
@@ -53,7 +56,10 @@ class Executor(htcondor.Executor):
         super().report_job_error(job_info, msg=f"{reason}\n", **details)
 
     def _last_words(self, job_info: SubmittedJobInfo) -> list[str]:
-        """Return the last lines of a failed job's standard error, or nothing if the job's log file has its output."""
+        """Return the error message of a failed HTCondor job, as the last relevant lines of its standard error.
+
+        The list is empty if the job wrote to its own log file, which then already has its output.
+        """
         if own_words(job_info):
             return []
         streams = Path(self.executor_settings.jobdir).glob(f"*/*_{job_info.external_jobid}.err")

@@ -66,9 +66,9 @@ class Progress:
         self._lock = threading.Lock()
 
     def add(self, plan: Plan) -> None:
-        """Start to track the progress of the jobs in `plan`, the list of jobs that compute a scan's missing points.
+        """Include a scan's jobs in the progress count of `sebsf run`, except those that have written their result file.
 
-        Jobs whose result file exists are skipped.
+        `plan` lists the jobs that compute the parameter points for which the scan has no stored results yet.
         """
         self.plans[plan.scan.name] = plan
         folder = scan_folder(plan.scan)
@@ -78,9 +78,10 @@ class Progress:
                 self.expect(plan.scan.name, number, saved[shard.stem])
 
     def expect(self, scan: str, number: int, saved_before: int = 0) -> None:
-        """Add the job `number` of a scan to the work to be tracked, unless it is tracked already.
+        """Include one job of a scan in the progress count of `sebsf run`, unless it is included already.
 
-        `saved_before` is the number of its points that an earlier, interrupted run has saved.
+        `number` is the job's index among the scan's jobs. `saved_before` is how many of its parameter points an
+        earlier, interrupted run has already computed and saved.
         """
         block, shard = self.plans[scan].blocks[number], self.plans[scan].shards[number]
         task = _Task(block, scan_folder(block.missing.scan).absolute() / shard, min(saved_before, block.points))
@@ -88,16 +89,22 @@ class Progress:
             self._tasks.setdefault((scan, number), task)
 
     def finish(self, scan: str, number: int) -> None:
-        """Mark all points of the job `number` of a scan as done, after that job has succeeded."""
+        """Count all parameter points of a successful job as done, for the progress that `sebsf run` shows.
+
+        `number` is the job's index among the jobs of the scan named `scan`.
+        """
         with self._lock:
             self._tasks[scan, number].done = self._tasks[scan, number].points
 
     def new_points(self, scan: str) -> int:
-        """Count the points of a scan whose relic density this run computes, leaving out those stored before."""
+        """Count the points of a scan whose Ωh² the current `sebsf run` computes, rather than reuses from disk."""
         return sum(task.points for task in self._relic_tasks() if task.block.missing.scan.name == scan)
 
     def standing(self) -> Standing:
-        """Count the points that the jobs have saved, and return the fraction done and a line of progress text."""
+        """Return the progress of `sebsf run`, as the fraction of the work that is done and a line of text for the user.
+
+        It is found by counting the parameter points whose results the jobs have saved so far.
+        """
         with self._lock:
             tasks, now = list(self._tasks.values()), time.monotonic()
             saved = _saved_points({task.shard.parent for task in tasks if task.done < task.points})

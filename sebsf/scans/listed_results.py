@@ -1,4 +1,4 @@
-"""Extract the parameter points from a table of earlier results, when a scan uses it as its file of points."""
+"""Extract the parameter points from a table of earlier results, which a user gives as the input of a new scan."""
 
 from collections.abc import Callable, Collection, Mapping
 from pathlib import PureWindowsPath
@@ -21,10 +21,11 @@ _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-4, 1e-12
 
 
 def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
-    """Return the titles in an input table that mean sebsf's own result columns, even if a model parameter is so named.
+    """Return the column titles in a user's table of points that must not be read as names of model parameters.
 
-    The set is empty unless the table is the output of an earlier sebsf scan. There, a parameter whose name clashes with
-    one of sebsf's columns has the title `parameters.<name>`.
+    This matters only if the table is the output of an earlier sebsf scan, and otherwise the set is empty. In such
+    output, a title such as `width` means sebsf's own result, and a model parameter of the same name has the title
+    `parameters.width`.
     """
     titles = [title.text for title in table.titles]
     if "model" not in titles or "status" not in titles:
@@ -37,10 +38,10 @@ def fixed_titles(table: TextTable, parameters: Collection[str]) -> set[str]:
 
 
 def _has_mediator_mass(table: TextTable, titles: list[str]) -> bool:
-    """Tell whether a results table has a column m_Y that is the mediator's mass, m_X + delta_m.
+    """Tell whether a table of earlier results has a column m_Y that equals m_X + delta_m, the mass of X's partner Y.
 
-    sebsf writes that column since version 2 of its table format. In an older table, m_Y can only be a model's
-    parameter.
+    Tables from older versions of sebsf lack that column. A column m_Y in one of those is instead a model parameter that
+    happens to have the same name.
     """
     try:
         m_X, delta_m, m_Y = (
@@ -53,10 +54,11 @@ def _has_mediator_mass(table: TextTable, titles: list[str]) -> bool:
 
 
 def given_masses(masses: Mapping[str, Floats], where: Callable[[int], str]) -> list[str]:
-    """Choose which two of a table's redundant columns m_X, delta, delta_m and m_Y are to define its points.
+    """Choose which two of the columns m_X, m_Y, delta_m and delta in a table of earlier results to use as inputs.
 
-    One of them is m_X, unless m_X is null in a row that has two of the others. Such a row is an invalid point of a scan
-    over those two, for example one with Δm > m_Y.
+    Two suffice, since delta_m = m_Y − m_X and delta = delta_m/m_X. One of the two is m_X, unless some row lacks m_X but
+    has two of the others. That shows that the earlier scan was over those two, and that they gave no valid m_X in that
+    row, for example because delta_m > m_Y.
     """
     splitting = _given_splitting(masses, where)
     is_known = {name: ~np.isnan(values) for name, values in masses.items()}
@@ -96,7 +98,10 @@ def _given_splitting(masses: Mapping[str, Floats], where: Callable[[int], str]) 
 
 
 def _masses_from(splitting: str, masses: Mapping[str, Any]) -> dict[str, Floats]:
-    """Compute m_X, delta, delta_m and m_Y from m_X and the one column named by `splitting`, such as "delta"."""
+    """Compute m_X, m_Y, delta_m = m_Y − m_X and delta = delta_m/m_X from two columns of the table `masses`.
+
+    One of the two is m_X. `splitting` names the other, which is "delta", "delta_m" or "m_Y".
+    """
     with np.errstate(all="ignore"):
         return masses_of(Point(m_X=masses["m_X"], **{splitting: masses[splitting]}))._asdict()
 
@@ -154,9 +159,10 @@ def as_points(
 
 
 def _follows_the_prescription(points: Mapping[str, np.ndarray]) -> bool:
-    """Tell whether the setting `radiative`, which adds X X → q q̄ g and g g, has its default in every row of a table.
+    """Tell whether the setting `radiative` has its default value in every row of a table of parameter points.
 
-    The default depends on the row's `prescription`, a named set of physics choices such as "standard".
+    That setting adds the annihilations X X → q q̄ g and X X → g g. Its default depends on the row's `prescription`, a
+    named set of physics choices such as "standard".
     """
     if not {"radiative", "prescription"} <= points.keys():
         return False

@@ -42,19 +42,19 @@ class OwnColumn(NamedTuple):
 
     @property
     def step(self) -> str:
-        """Return the name under which the values of this user-defined column of the results are stored on disk.
+        """Return the name under which sebsf stores on disk the values of a column that a user adds to a scan's results.
 
-        It is "" if the column is a formula and not a Python function. Otherwise it contains a hash of the user's
-        function and of sebsf's version. The version matters because the function can ask sebsf for a point's parameter
-        card, which another version may write differently.
+        A user defines such a column by a formula or by a Python function. For a formula the name is "". For a function
+        it contains a hash of the function's code and of sebsf's version. The version matters because the function can
+        ask sebsf for a point's parameter card, which another version may write differently.
         """
         return f"column_{joint_digest(self.digest, __version__)[:16]}" if self.code else ""
 
     def gives(self, name: str) -> bool:
-        """Tell whether the result column `name` may come from this definition of an extra column in a user's scan file.
+        """Tell whether a user's formula or Python function for an extra result column may produce the column `name`.
 
-        A definition called `r` gives the columns `r` and `r_status`. If it is a Python function that returns a mapping,
-        it gives `r_<key>` for each key.
+        One that the scan file calls `r` produces the column `r`, and `r_status`, which says why a value is missing. A
+        Python function that returns a dictionary produces `r_<key>` for each key.
         """
         return name in (self.name, self.name + STATUS) or (self.code is not None and name.startswith(f"{self.name}_"))
 
@@ -98,10 +98,11 @@ def read_own_columns(
 
 
 def given_by(columns: Collection[OwnColumn], names: Collection[str]) -> list[str]:
-    """Return those of `names` that may refer to the values of the `columns` that a user adds to a scan's results.
+    """Select from `names` those that may be result columns computed by a user's own formulas or Python functions.
 
-    A column defined as `r` gives `r`, and also names such as `r_max` if it is a Python function, which may return
-    several numbers. Names such as `r_status`, whose column says why a value is missing, are left out.
+    `columns` has the user's definitions of these extra columns. One called `r` matches the name `r`. If it is a Python
+    function, which may return several numbers, it also matches names such as `r_max`. Names such as `r_status`, whose
+    column says why a value is missing, are left out.
     """
     return [name for name in names if not name.endswith(STATUS) and any(each.gives(name) for each in columns)]
 

@@ -58,10 +58,10 @@ _CellReader = Callable[[str, str, int], complex]  # It has the arguments of `val
 def read_point_list(
     path: Path, models: Collection[Model], keys: Mapping[str, np.ndarray], given: Mapping[str, Any]
 ) -> tuple[dict[str, np.ndarray], KeptColumns | None]:
-    """Read a scan's parameter points from a CSV or Parquet file, and return their values by column.
+    """Read a scan's parameter points from a CSV or Parquet file, and return (their values by column, extra columns).
 
-    The second result has the file's columns that the user lists under `keep`, to be copied unchanged to the results, or
-    is None. `given` is the scan's whole entry in the YAML scan file, and `keys` has the values of the settings and
+    The extra columns, such as a likelihood, are copied unchanged to the results. They are None unless the user lists
+    some under `keep` in `given`, the scan's entry in the YAML scan file. `keys` has the values of the settings and
     parameters that this entry sets.
     """
     parameters = list(dict.fromkeys(name for model in models for name in model.parameters))
@@ -247,9 +247,10 @@ class _PointList:
         return np.array([value_of_cell[cell] for cell in cells])
 
     def _simple_values(self, column: str, cells: list[str], read: _CellReader) -> np.ndarray | None:
-        """Convert a column of plain real numbers to an array at once, or return None if any cell is not plain.
+        """Convert a column of a user's table of points to an array, if all cells are plain numbers like 1.5e-3.
 
-        The result is None too if a value is out of range, so that the caller reads each cell and reports it.
+        Return None if any cell is not, or if a value is outside its allowed range. The caller then reads the cells one
+        by one, and can report which is wrong.
         """
         is_real = column not in CHOICES and column not in WHOLE
         floats = simple_floats(cells) if is_real and self._mark == "." else None
@@ -264,5 +265,8 @@ class _PointList:
 
 
 def _unchecked_value(column: str, text: str, power: int) -> float:
-    """Read a mass or a mass splitting from a cell without checking its range, since m_Y < m_X gives a negative δ."""
+    """Read a mass or a mass splitting from a cell of a user's table of points, without checking its range.
+
+    The check is left out because m_Y < m_X gives a negative splitting δ = (m_Y − m_X)/m_X, which must still be read.
+    """
     return SOLVE if folded(text) == RELIC else real(text, column, unit_of(column), power)

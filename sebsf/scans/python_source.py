@@ -32,8 +32,9 @@ def syntax(path: Path) -> ast.Module:
 def code_digest(tree: ast.Module, trim_call: Callable[[ast.Call], None] = lambda call: None) -> str:
     """Return a hash of a Python module's code that ignores comments, docstrings, layout and functions' annotations.
 
-    The hash is the same under every version of Python, which `ast.dump` and `ast.unparse` are not. `trim_call` may
-    remove from each call any further arguments that should be ignored.
+    The hash is the same under every version of Python, which `ast.dump` and `ast.unparse` are not. The function
+    `trim_call` is given the syntax node of each function call in that code, and may delete arguments from it that
+    should not affect the hash.
     """
 
     def spelled(node: Any) -> str:

@@ -79,9 +79,10 @@ class Scan:
 
     @property
     def column_functions(self) -> dict[str, OwnColumn]:
-        """Return the columns that the user adds to the results by Python functions, keyed by their names on disk.
+        """Return the definitions of the extra result columns that a user computes with Python functions in a scan.
 
-        Such a name is "column_<hash>", with a hash of the function's code and of sebsf's version.
+        Each is keyed by the name under which its values are stored on disk. That is "column_<hash>", with a hash of the
+        function's code and of sebsf's version.
         """
         return {column.step: column for column in self.columns if column.code}
 
@@ -97,9 +98,9 @@ class Scan:
 
     @cached_property
     def grids(self) -> dict[str, Grid]:
-        """Return the grid of parameter points for each table of results that the scan writes, by the table's name.
+        """Return, for each table of results that a scan writes, the grid of parameter points that the table covers.
 
-        The main table, which has Ωh² at each point, is called "relic".
+        The keys are the tables' names. The main table, which has Ωh² at each point, is called "relic".
         """
         wanted = {"relic", *(KINDS[figure.kind] for figure in self.figures)}
         grids = {table: self.grid for table in TABLES if table in wanted}

@@ -206,8 +206,8 @@ def _grid(
     """Build a scan's grid of parameter points from its entry (`given`) in the YAML scan file.
 
     The grid combines the listed values (`axes`), the quasi-random ones (`sampled`), the rows of any table of points
-    that the entry names, and the defaults of other settings. The second result has the columns of that table that the
-    user wants copied to the results, or is None.
+    that the entry names, and the defaults of other settings. Return the grid, and the extra columns of that table (such
+    as a likelihood) that the user wants copied to the results, or None if there are none.
     """
     columns = {column: axis_values(column, values) for column, values in axes.items()} | sampled
     listed: dict[str, np.ndarray] = {}

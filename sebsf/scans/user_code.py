@@ -100,9 +100,10 @@ class UserCode(NamedTuple):
         return Extensions(self.colour_weights, sigma, extra)
 
     def used_code(self) -> dict[Path, ast.Module]:
-        """Return the syntax trees of the files with the user's Python functions, and of their local imports.
+        """Parse the Python files in which a user defines functions for a scan, and return their syntax trees by path.
 
-        Functions that the scan never uses are left out, so that editing them does not invalidate stored results.
+        The local modules that they import are included. Functions that the scan never uses are left out, so that
+        editing them does not invalidate stored results.
         """
         places = list(map(self._place, self.functions.values()))
         modules = sorted({module for file, _ in places for module in _with_its_imports(file)})
@@ -159,7 +160,7 @@ def joint_digest(*digests: str) -> str:
 
 
 def names_a_function(text: Any) -> bool:
-    """Tell whether a value in a scan file is meant as a function, "file.py:name", and not as an expression."""
+    """Tell whether a value in a scan file names a Python function, as "file.py:name", rather than being a formula."""
     return isinstance(text, str) and bool(re.search(r"\.py(:|$)", text))
 
 

@@ -76,9 +76,10 @@ def _fill_in(columns: Columns, cells: Cells) -> None:
 
 
 class _Rows:
-    """Computes the results for points that have the same settings, and differ only in masses, parameters and λ.
+    """Computes Ωh² and the other results for a group of parameter points that share their calculation's settings.
 
-    `example` is any one of these points.
+    The points differ only in their masses, model parameters and coupling λ. The shared settings, such as the treatment
+    of bound states, are read from `example`, which is any one of the points.
     """
 
     def __init__(self, bench: Workbench, points: Sequence[Point], example: Point, channels: bool, strict: bool) -> None:
@@ -86,7 +87,7 @@ class _Rows:
         self._effects, self._strict = Effects.of(example), strict
 
     def cells(self, rows: list[int]) -> list[Cells]:
-        """Compute the result columns, such as Ωh² and the status, for the points with the indices `rows`."""
+        """Compute Ωh² and the other results for the parameter points at the indices `rows` of a list of points."""
         compute = self._searched if self._example.unknown else self._given
         caught = () if self._strict else (Exception,)  # A user's function can raise anything.
         return isolating_failures(compute, rows, caught, self._failed)
@@ -114,7 +115,10 @@ class _Rows:
         return cells
 
     def _searched(self, rows: list[int]) -> list[Cells]:
-        """Solve each point for the unknown, such as λ, that gives the target Ωh², and return the results there."""
+        """Tune one quantity, such as the coupling λ, to give the target Ωh² at each of the parameter points `rows`.
+
+        Return the results at the values found. Where no value gives the target, the point's `status` says why.
+        """
         cells, solves_for_lam = [], self._example.solves_for_lam
         solved: dict[int, Found] = {}
         reasons: dict[int, NoAnswerError] = {}
@@ -152,10 +156,10 @@ class _Rows:
         return cells
 
     def _limits(self, rows: list[int]) -> list[Cells]:
-        """Return the column `omega_h2_limit`: Ωh² for the coupling λ → 0, with chemical equilibrium assumed.
+        """Compute Ωh² in the limit λ → 0 of the X–Y coupling, assuming that X and Y stay in chemical equilibrium.
 
-        Its uncertainty band is added if the points ask for uncertainties. A point gets no value if this limit is over
-        1000 times the target Ωh².
+        It is returned as the result column `omega_h2_limit` for the parameter points `rows`, with its uncertainty band
+        if uncertainties were asked for. A point gets no value if it would be over 1000 times the target Ωh².
         """
         effects, ceiling, cells = self._effects.in_chemical_equilibrium(), FAR_ABOVE * self._example.target, []
         for part, tasks in self._bench.in_batches(taken(self._points, rows), [0.0] * len(rows)):
@@ -172,8 +176,8 @@ class _Rows:
     def _bands_of_unknown(self, solved: dict[int, Found], of_solved: list[Cells]) -> list[Cells]:
         """Return the uncertainty band of the λ, δ or m_X that was tuned to give the target Ωh², at each point.
 
-        The tuning is repeated for each change to the calculation, such as a doubled scale of α_s, that is used to
-        estimate the uncertainty of Ωh².
+        λ is the coupling of dark matter X to its partner Y, and δ = (m_Y − m_X)/m_X. The band comes from tuning again
+        with each of several changes to the calculation, such as a doubled scale of α_s.
         """
         names: dict[int, Any] = {}
         for cells in of_solved:

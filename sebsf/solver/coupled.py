@@ -29,9 +29,10 @@ _NOT_KEPT = np.empty((0, 0))
 
 
 class CoupledEquations:
-    """The coupled Boltzmann equations of the dark species at one set of masses, for each of the couplings `lams`.
+    """The coupled Boltzmann equations of the dark species at fixed masses, for each value in `lams` of the coupling λ.
 
-    `history` provides the plasma and the rates at each temperature, and `effects` says which effects are included.
+    `history` provides the state of the plasma and the reaction rates at each temperature. `effects` says which physical
+    effects, such as Sommerfeld enhancement and bound states, are included.
     """
 
     def __init__(self, history: ThermalHistory, effects: Effects, lams: list[float]) -> None:
@@ -81,9 +82,9 @@ class CoupledEquations:
         ]
 
     def omega_h2(self, X_share: float) -> float:
-        """Return today's Ωh² if dark matter starts with `X_share` times its equilibrium yield.
+        """Solve the Boltzmann equations for Ωh², with dark matter starting at `X_share` times its equilibrium yield.
 
-        If these Boltzmann equations were set up for several values of the coupling λ, the first is used.
+        If the equations were set up for several values of the coupling λ, the first is used.
         """
         surviving = self._surviving(0, self._yields(0, X_share, False))
         return self._history.timelines.omega_h2(surviving[None], self._cases.mass_points[:1]).item()
@@ -91,8 +92,9 @@ class CoupledEquations:
     def _surviving(self, i: int, yields: Yields) -> Floats:
         """Return at each time step the dark-matter yield that would remain if all heavier states then only decayed.
 
-        It counts every free dark particle once, and each long-lived bound state twice, times its probability of ending
-        as two X.
+        Each free dark particle counts as one dark-matter particle X. Each long-lived bound state counts as two, times
+        the probability that it ends as two X. `i` is the index of the value of the coupling λ to which the `yields`
+        belong.
         """
         return yields.free.sum(axis=0) + 2 * (self.stores[i].survival[:, None] * yields.stored).sum(axis=0)
 
@@ -147,9 +149,11 @@ class CoupledEquations:
         return yields
 
     def _evolution(self, i: int, yields: Yields, total: Floats) -> Evolution:
-        """Return the total yield, each species' fraction of it, and the bound-state rates, for the i-th coupling λ.
+        """Collect how the dark particles' abundances and annihilation rates evolve, from solved Boltzmann equations.
 
-        `yields` is the solution of the coupled Boltzmann equations, and `total` its sum.
+        The returned `Evolution` has, at each temperature, the total yield, each species' fraction of it, and the bound
+        states' terms in ⟨σ_eff v⟩. `yields` solves the coupled equations for the i-th value of the coupling λ, and
+        `total` is the yield of all dark particles together.
         """
         log_fractions = (np.log(yields.free / total + _FLOOR)[self._group_of] + self._log_shares)[None]
         bound = self._bound._replace(log_sigma_v=self._bound.log_sigma_v[:, i : i + 1].copy())

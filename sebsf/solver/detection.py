@@ -11,10 +11,11 @@ from sebsf.models.theory import Model
 
 
 def detection_cells(model: Model, point: Point) -> tuple[Callable[[float], tuple[dict[str, Any], str]], bool]:
-    """Prepare the direct-detection cross sections at this point's masses, and return (a function of λ, False).
+    """Return a function that gives the direct-detection cross sections at a point's masses for any coupling λ.
 
-    Given the coupling λ, the function returns the cross sections by column name, and the reason why any is missing.
-    False tells the caller that the function is valid for any λ, so it can be reused for points that differ only in λ.
+    That function of λ returns the cross sections by column name, and the reason why any is missing. It is returned in a
+    pair (function, False), where False says that it is not specific to this point's λ. The caller can therefore reuse
+    it for parameter points that differ only in λ.
     """
     scattering = scattering_of(theory_at(model, point), PRESCRIPTIONS[point.prescription])
 

@@ -31,9 +31,10 @@ class EffectiveRates:
         self.annihilation, self.by_tower, self.total = _sums(*self._terms)
 
     def by_pair(self, steps: Ints) -> Floats:
-        """Return each pair of species' term in ⟨σ_eff v⟩, bound states included, as an array [parameter point, pair].
+        """Return the contribution of each pair of dark species to ⟨σ_eff v⟩, as an array [parameter point, pair].
 
-        For the point i, it is taken at the temperature with the index `steps[i]`.
+        Bound states are included. For the i-th point, `steps[i]` is the index of the temperature at which it is
+        evaluated.
         """
         return _by_pair(*self._terms, steps)
 

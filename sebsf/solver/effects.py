@@ -22,7 +22,11 @@ class Effects(NamedTuple):
 
     @classmethod
     def of(cls, point: Point) -> "Effects":
-        """Return the effects that a point's settings ask for. Both scenario="none" and n=0 mean no bound states."""
+        """Read from a parameter point's settings which physical effects, such as Sommerfeld enhancement, to include.
+
+        Bound states are left out if their treatment, `scenario`, is "none", or if their highest principal quantum
+        number, `n`, is 0.
+        """
         scenario, n = (point.scenario, point.n) if point.scenario != "none" and point.n > 0 else ("none", 0)
         return cls(point.sommerfeld, scenario, n, point.is_coupled, point.start == EMPTY)
 
@@ -33,12 +37,16 @@ class Effects(NamedTuple):
 
     @property
     def sommerfeld_scale(self) -> float | None:
-        """Return the multiplier of the scale of α_s in the Sommerfeld factors, or None if that effect is switched off.
+        """Return the factor on the renormalisation scale of α_s in the Sommerfeld effect, or None if the effect is off.
 
-        It is 1 unless the scale is being varied to estimate the uncertainty.
+        It is 1 unless the scale is being varied to estimate the uncertainty of Ωh².
         """
         return self.variation.sommerfeld if self.sommerfeld else None
 
     def in_chemical_equilibrium(self) -> "Effects":
-        """Return these settings changed to standard freeze-out: one Boltzmann equation, starting in equilibrium."""
+        """Return a copy of the choice of physical effects to include, changed to describe standard freeze-out.
+
+        The dark species are then in chemical equilibrium with each other, so one Boltzmann equation describes them, and
+        they start in equilibrium with the plasma.
+        """
         return self._replace(is_coupled=False, starts_empty=False)
