@@ -42,9 +42,10 @@ _UNITARY_DELTA = 0.001 - 1e-12  # δ is rounded, and 0.001 itself is safe.
 
 
 class Evidence(NamedTuple):
-    """The data from which the warning flags of several results are decided: their points, widths and solutions.
+    """The data that decide which warning flags some parameter points get: masses, mediator widths and solutions.
 
-    Either all of these points were solved together, or none of them has a solution.
+    The solutions are those of the Boltzmann equations. Either all of the points were solved in one batch, or none of
+    them has a solution.
     """
 
     model: Model
@@ -65,7 +66,7 @@ _OF_THE_SOLVER = [name for name, flag in FLAGS.items() if not flag.is_of_a_later
 
 
 def flags_of(evidence: Evidence) -> list[list[str]]:
-    """Run the test of every warning flag, and return for each result the list of the flags that it gets."""
+    """Return for each parameter point in `evidence` its warning flags, which name assumptions that may fail there."""
     by_row: list[list[str]] = [[] for _ in evidence.tasks]
     for name in _OF_THE_SOLVER:
         if verdict := _TESTS[name](evidence):

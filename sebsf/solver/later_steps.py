@@ -35,8 +35,8 @@ class LaterStep(NamedTuple):
     def add(self, model: Model, points: Sequence[Point], columns: Columns) -> None:
         """Add one kind of further result, such as direct detection, to the relic-density results in `columns`.
 
-        Points that do not switch this calculation on are skipped. Consecutive points with the same masses share most of
-        the work.
+        `columns` has one row for each of `points`. A point whose settings do not ask for that result is skipped.
+        Consecutive points with the same masses share most of the work.
         """
         latest: Hashable = None
         cells_at, only_lam = None, None
@@ -66,7 +66,10 @@ LATER_STEPS = {
 
 
 def add_later_steps(model: Model, points: Sequence[Point], columns: Columns) -> None:
-    """Write the direct-detection, indirect-detection and LHC results into `columns`, where the points ask for them."""
+    """Fill in the direct-detection, indirect-detection and LHC results of the `points` that have them switched on.
+
+    They are written into `columns`, the table of these points' relic-density results, which has one row per point.
+    """
     for step in LATER_STEPS.values():
         step.add(model, points, columns)
 

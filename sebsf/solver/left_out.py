@@ -38,9 +38,9 @@ _LEAST_RATE_LEFT = 0.01  # A rough fold could take away more than there is. This
 
 
 def colourless_forces_matter(solutions: Sequence[Solution]) -> list[bool]:
-    """Tell for each solution whether the omitted attraction from γ, Z, W and h exchange would lower Ωh² by over 10%.
+    """Tell whether the mediators' attraction by γ, Z, W and h exchange, if included, would lower Ωh² by over 10%.
 
-    If it would for none, the list may be empty.
+    The list has one entry for each of `solutions` of the Boltzmann equations, but may be empty if all would be false.
     """
     ratios = _force_ratios(solutions)
     # Most mediators stay within the band even with w = 1, which spares computing w.
@@ -51,9 +51,9 @@ def colourless_forces_matter(solutions: Sequence[Solution]) -> list[bool]:
 
 
 def off_shell_states_matter(solutions: Sequence[Solution]) -> list[bool]:
-    """Tell for each solution whether the omitted annihilation into off-shell particles would change Ωh² by over 2%.
+    """Tell whether annihilation into off-shell particles, which is left out, would change Ωh² by over 2%.
 
-    If it would for none, the list may be empty.
+    The list has one entry for each of `solutions` of the Boltzmann equations, but may be empty if all would be false.
     """
     if not any(may_be_near := may_be_near_thresholds(solutions[0].history.rates.batch)):
         return []
@@ -77,9 +77,10 @@ def _shift(ratio: float, share: float) -> float:
 
 
 def enhanced_shares(solutions: Sequence[Solution]) -> list[float]:
-    """Return for each solution the fraction of ⟨σ_eff v⟩ at freeze-out that an extra Y–Ȳ attraction would enhance.
+    """Return the fraction of ⟨σ_eff v⟩ at freeze-out that an extra attraction between mediators Y and Ȳ would enhance.
 
-    That is the part from bound states, and from each mediator's annihilation with its own antiparticle.
+    That is the part from bound states, and from each mediator's annihilation with its own antiparticle. There is one
+    value for each of `solutions` of the Boltzmann equations.
     """
     evolution, history = solutions[0].evolution, solutions[0].history
     rates = history.rates.annihilation_and_like_sign(evolution.effects)
@@ -128,7 +129,10 @@ def _enhanced_shares(
 
 
 def shifts_by_off_shell_states(solutions: Sequence[Solution]) -> Floats:
-    """Return for each solution the estimated relative change of Ωh² from annihilation into off-shell particles."""
+    """Estimate the relative change of Ωh² if annihilation into off-shell particles were included.
+
+    There is one value for each of `solutions`, which are solutions of the Boltzmann equations without that process.
+    """
     shifts = np.zeros(len(solutions))
     for rows in places_by([each.place for each in solutions]).values():
         shifts[rows] = _off_shell_at_one_mass_point(taken(solutions, rows))

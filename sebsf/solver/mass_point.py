@@ -51,7 +51,7 @@ class MassPoint:
 
     @cached_property
     def structure(self) -> Hashable:
-        """Return a key that is equal for those points of one model whose rates can be computed in one batch."""
+        """Return a key for grouping a model's parameter points: equal keys mean that their rates can be batched."""
         return self.sector.structure, self.point.is_radiative
 
     @cached_property
@@ -88,12 +88,15 @@ class MassPoint:
 
     @cached_property
     def gauge_dependence(self) -> GaugeDependence:
-        """Return the object that tests whether the annihilation amplitudes are gauge invariant at this point."""
+        """Return a `GaugeDependence`, which tests the model's annihilation amplitudes for gauge invariance."""
         return GaugeDependence(self.sector)
 
     @remembered
     def radiative(self, hard_scale: float) -> RadiativeTerms | None:
-        """Return the rates of X X → q q̄ g and g g, with α_s at `hard_scale` × m_X, or None if switched off."""
+        """Return the rates of the radiative annihilations X X → q q̄ g and X X → g g, or None if they are switched off.
+
+        α_s is taken at `hard_scale` × m_X.
+        """
         if not self.point.is_radiative:
             return None
         processes = self.replaced if self._extensions.sigma else ()
@@ -103,19 +106,24 @@ class MassPoint:
     def scatterings(self, hard_scale: float, thermal_mass_factor: float) -> Scatterings:
         """Return the rates at which scatterings on the plasma convert the dark species into each other.
 
-        The arguments multiply the scale of α_s and the thermal masses, for estimates of the uncertainty.
+        `hard_scale` multiplies the scale of α_s, and `thermal_mass_factor` the thermal masses, to estimate the
+        uncertainty.
         """
         return Scatterings(self.sector, hard_scale, thermal_mass_factor)
 
     def user_sigma(self, process: Process, lam: float) -> UserSigma:
-        """Return the user's cross-section function for `process`, bound to these masses and the coupling `lam`."""
+        """Return the cross-section function that the user supplies for the annihilation `process`.
+
+        The model's masses and the coupling `lam` are already filled in as its parameter point.
+        """
         name = self.replaced[process]
         return partial(user_values, f"sigma: '{name}'", self._extensions.sigma[name], point=self._user_point(lam))
 
     def extra_term(self, lam: float, T: Floats) -> Floats:
         """Return the term that the user adds to ⟨σ_eff v⟩, at the coupling `lam` and each temperature in `T`.
 
-        It comes from the user's function `extra_sigma_v`. Without such a function, the result is all zeros.
+        It comes from `extra_sigma_v`, an optional Python function that the user supplies. Without it, the result is
+        zero.
         """
         if (function := self._extensions.extra_sigma_v) is None:
             return np.zeros(len(T))

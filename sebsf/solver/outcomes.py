@@ -1,4 +1,4 @@
-"""Solves the Boltzmann equations for a list of tasks, each of which is one set of masses with one coupling λ.
+"""Solves the Boltzmann equations for a list of tasks, each of which is one parameter point (masses and coupling λ).
 
 The outcome of a task is its solution, or a `NoAnswerError` that says why it has no relic density.
 """
@@ -53,10 +53,11 @@ def outcomes(tasks: Sequence[Task], effects: Effects, ceiling: float = math.inf)
 
 
 def coupled_equations(work: SharedWork, effects: Effects, lams: list[float]) -> CoupledEquations:
-    """Return the coupled Boltzmann equations, without chemical equilibrium, for one set of masses and these couplings.
+    """Return the coupled Boltzmann equations, without chemical equilibrium, at one (m_X, m_Y) for each λ in `lams`.
 
-    `NoAnswerError` is raised if there can be no relic density at these masses. Each set of masses is treated by itself
-    here, because nearly all the time is spent in compiled code, and a batch would be no faster.
+    `work` holds the masses and caches their rates. `NoAnswerError` is raised if there can be no relic density at these
+    masses. Different masses are not batched here, because nearly all the time is spent in compiled code, and a batch
+    would be no faster.
     """
     start = _REHEATING if effects.starts_empty else _EARLY_START
     place = _places([work], EVERYTHING, start, is_alone=True)[work]
@@ -154,11 +155,11 @@ def _from_start(tasks: Sequence[Task], effects: Effects, reach: float, x_start: 
 def _places(
     works: list[SharedWork], reach: float, x_start: float | None, is_alone: bool
 ) -> dict[SharedWork, Place | NoAnswerError]:
-    """Return, for each set of masses, the batch that holds its rates against temperature, and its index in that batch.
+    """Find or compute the rates against temperature for each of `works`, the caches for one (m_X, m_Y) each.
 
-    Rates that are not cached yet are computed now, together where possible. The temperatures begin at
-    m_X/T = `x_start`, or at reheating if that is None. A set of masses for which no rates exist gets a `NoAnswerError`
-    instead.
+    Rates are computed for several (m_X, m_Y) together where possible. So each cache is mapped to the `ThermalHistory`
+    object that holds the rates of its batch, and to its index in that batch. If no rates exist at its masses, it is
+    mapped to a `NoAnswerError` instead. The temperatures begin at m_X/T = `x_start`, or at reheating if that is None.
     """
     key, new = (reach, x_start, is_alone), []
     for work in works:

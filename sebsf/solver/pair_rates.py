@@ -1,4 +1,4 @@
-"""Collects all contributions to the cross section ⟨σ_ij v⟩ of each pair of dark species, for several sets of masses.
+"""Collects all contributions to the cross section ⟨σ_ij v⟩ of each pair of dark species, for a batch of (m_X, m_Y).
 
 They are the tree-level annihilations with the Sommerfeld effect, X X → q q̄ g and g g, the bound states, and the user's
 own terms. Each can be evaluated at any coupling λ.
@@ -37,11 +37,11 @@ class BoundRates(NamedTuple):
 
 
 class PairRates:
-    """The thermally averaged cross sections of each pair of dark species, for several sets of masses of one model.
+    """The thermally averaged cross sections of each pair of dark species, for several parameter points of one model.
 
-    All `mass_points` must have the same Feynman diagrams and ordering of masses. Each has its own list of decreasing
-    temperatures in `T`, none of which is above its `T_high`. In the arrays, a shorter list is padded with its last
-    value.
+    Each of `mass_points` is the model at one choice of masses and parameters, with the coupling λ left free. All must
+    have the same Feynman diagrams and ordering of masses. Each has its own list of decreasing temperatures in `T`, none
+    of which is above its `T_high`. In the arrays, a shorter list is padded with its last value.
     """
 
     def __init__(self, mass_points: Sequence[MassPoint], T: Sequence[Floats], T_high: Floats, n_max: int) -> None:
@@ -55,8 +55,8 @@ class PairRates:
     def annihilation(self, effects: Effects, cases: Cases) -> Floats:
         """Return the annihilation cross sections ⟨σ_ij v⟩ in GeV⁻², as [parameter point, pair of species, temperature].
 
-        The user's `extra_sigma_v` is added to every pair. The pairs' weights sum to 1, so it enters ⟨σ_eff v⟩
-        unchanged.
+        If the user supplies an additional ⟨σv⟩ through the function `extra_sigma_v`, it is added to every pair. The
+        pairs' weights in ⟨σ_eff v⟩ sum to 1, so it enters ⟨σ_eff v⟩ unchanged.
         """
         rates = at_couplings(self._polynomial(effects.sommerfeld_scale, effects.variation.hard), *cases)
         if self._mass_points[0].replaced or self._mass_points[0].has_extra_term:
@@ -70,23 +70,28 @@ class PairRates:
 
     @remembered
     def annihilation_and_like_sign(self, effects: Effects) -> tuple[Floats, Floats]:
-        """Return the annihilation cross sections ⟨σ_ij v⟩ without the user's terms, and their part from Y Y and Ȳ Ȳ.
+        """Return the annihilation cross sections ⟨σ_ij v⟩, and separately their part from the mediators Y Y and Ȳ Ȳ.
 
-        Both are in GeV⁻², and are indexed as [set of masses, pair of species, power of λ, temperature].
+        Cross sections that the user supplies are not included. Both arrays are in GeV⁻², and are indexed as [(m_X, m_Y)
+        of a batch, pair of dark species, power of the coupling λ, temperature].
         """
         scales = effects.sommerfeld_scale, effects.variation.hard
         return self._polynomial(*scales), self._annihilation.polynomial(*scales, like_sign_only=True)
 
     @remembered
     def bound_states(self, sampling: Sampling) -> BoundStates:
-        """Return the bound states of all pairs, with rates computed at the temperatures that `sampling` selects."""
+        """Return the bound states of all pairs of dark species, with their rates as functions of the temperature.
+
+        `sampling` selects the temperatures at which the rates are computed rather than interpolated.
+        """
         return BoundStates(self.batch, self._annihilation.thresholds(), self.T, self._n_max, sampling)
 
     def bound(self, effects: Effects, cases: Cases, sampling: Sampling, with_stores: bool = False) -> BoundRates:
         """Return the effective bound-state formation cross sections of each pair of dark species, at several points.
 
-        `cases` gives each point's set of masses and coupling λ. If `with_stores` is true, the rates of long-lived bound
-        states are returned separately, so that their yields can be evolved by Boltzmann equations of their own.
+        `cases` gives each point's coupling λ, and the index of its masses among those whose rates are computed
+        together. If `with_stores` is true, the rates of long-lived bound states are returned separately, so that their
+        yields can be evolved by Boltzmann equations of their own.
         """
         if not effects.binds:
             return BoundRates(
@@ -107,9 +112,10 @@ class PairRates:
         return at_couplings(self._pair_conversion_polynomial(groups, product, *scales), *cases)
 
     def by_channel(self, effects: Effects, i: int, lam: float, T: float, fractions: list[float]) -> dict[str, float]:
-        """Return each annihilation channel's term in ⟨σ_eff v⟩, by name, for the i-th set of masses at one temperature.
+        """Return each annihilation channel's term in ⟨σ_eff v⟩, by name, at the coupling `lam` and temperature `T`.
 
-        `fractions` gives each species' fraction of all dark particles. Bound states are not included.
+        `i` selects one of the parameter points (m_X, m_Y) whose rates are computed together. `fractions` gives each
+        species' fraction of all dark particles. Bound states are not included.
         """
         mass_point, hard_scale = self._mass_points[i], effects.variation.hard
         weights = [(1 if a == b else 2) * f * fractions[b] for a, f in enumerate(fractions) for b in range(a + 1)]
@@ -126,9 +132,10 @@ class PairRates:
 
     @remembered
     def _polynomial(self, sommerfeld_scale: float | None, hard_scale: float) -> Floats:
-        """Return the annihilation cross sections ⟨σ_ij v⟩, without the user's terms, as polynomials in the coupling λ.
+        """Return the annihilation cross sections ⟨σ_ij v⟩ of all dark pairs as polynomials in the coupling λ.
 
-        The axes are [set of masses, pair of species, power of λ, temperature].
+        Cross sections that the user supplies are not included. Several parameter points (m_X, m_Y) are computed
+        together, and the axes are [parameter point, pair of species, power of λ, temperature].
         """
         polynomial = self._annihilation.polynomial(sommerfeld_scale, hard_scale)
         for i, mass_point in enumerate(self._mass_points):

@@ -28,7 +28,7 @@ _SYMBOLS = {"lam": "λ", "delta": "δ", "m_X": "m_X"}
 
 
 class Found(NamedTuple):
-    """The value of the unknown, such as λ, that gives the target Ωh².
+    """The value of a tuned quantity, such as the coupling λ or a mass, that gives the target Ωh².
 
     It also says whether other values give the target too, and whether Ωh² grows with the unknown there.
     """
@@ -86,9 +86,9 @@ def _found(samples: Samples, root: float, is_among_several: bool) -> Found:
 
 
 class _Mismatch:
-    """The function ln(Ωh²/target) of the unknown, such as λ, whose root gives the target relic density.
+    """ln(Ωh²/target) as a function of a quantity, such as λ, that is tuned to give the target relic density.
 
-    It is NaN where there is no Ωh², and the reason is kept for the point's status.
+    It is NaN where Ωh² cannot be computed. The reason is kept, to tell the user if no root is found.
     """
 
     def __init__(self, bench: Workbench, points: Sequence[Point], effects: Effects) -> None:

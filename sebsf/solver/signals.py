@@ -19,20 +19,20 @@ _Prepared = tuple[Callable[[float], tuple[dict[str, Any], str]], bool]  # See `L
 
 
 def indirect_cells(model: Model, point: Point) -> _Prepared:
-    """Prepare today's σv for indirect detection at this point's masses, and return (a function of λ, a boolean).
+    """Return (a function of the coupling λ, a boolean) for indirect detection at the masses of a parameter point.
 
-    The function gives σv at a coupling λ. The boolean is true if a width depends on λ, so that the function is valid
-    only for the point's own λ.
+    The function gives the result columns, such as today's annihilation σv, at a coupling λ. The boolean is true if a
+    particle's width depends on λ, so that the function is valid only for the λ of `point`.
     """
     sector = _sector(model, point)
     return SignalsToday(sector).at, sector.widths_depend_on_lam
 
 
 def lhc_cells(model: Model, point: Point) -> _Prepared:
-    """Prepare the LHC cross sections and signals at this point's masses, and return (a function of λ, a boolean).
+    """Return (a function of the coupling λ, a boolean) for the LHC predictions at the masses of a parameter point.
 
-    The function gives these results at a coupling λ. The boolean is true if a width depends on λ, so that the function
-    is valid only for the point's own λ.
+    The function gives the result columns, such as the production cross sections, at a coupling λ. The boolean is true
+    if a particle's width depends on λ, so that the function is valid only for the λ of `point`.
     """
     assert point.lhc is not None
     sector = _sector(model, point)

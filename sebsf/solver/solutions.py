@@ -24,7 +24,10 @@ THERMALISED = 5.0  # A yield that has forgotten its start by so many e-folds has
 
 
 class FreezeOut(NamedTuple):
-    """For several parameter points, the temperature step of freeze-out and each pair's term in ⟨σ_eff v⟩ there."""
+    """Where freeze-out falls on the temperature grid, and what each pair of dark species adds to ⟨σ_eff v⟩ there.
+
+    Each array has one row per parameter point.
+    """
 
     steps: Ints  # [case]: the first step from x_f on
     pair_terms: Floats  # [case, pair]: each pair's term of ⟨σ_eff v⟩ at that step
@@ -65,20 +68,20 @@ class Solution(NamedTuple):
 
     @property
     def history(self) -> ThermalHistory:
-        """Return the input of this point's Boltzmann equations: the state of the plasma and the rates at each T.
+        """Return the input from which the Boltzmann equations were solved: the plasma and the rates at each T.
 
-        The returned object covers all the sets of masses whose rates were computed together with this point's.
+        The returned object covers a whole batch of parameter points (m_X, m_Y) whose rates were computed together.
         """
         return self.evolution.history
 
     @property
     def mass_point(self) -> MassPoint:
-        """Return the model at the masses and parameters of this solution."""
+        """Return the model, evaluated at the masses and parameters for which the Boltzmann equations were solved."""
         return self.evolution.history.mass_points[self.place]
 
     @property
     def timeline(self) -> Timeline:
-        """Return the grid of temperatures on which the Boltzmann equations were solved for this point."""
+        """Return the grid of temperatures on which the Boltzmann equations of one parameter point were solved."""
         return self.evolution.history.timelines.each[self.place]
 
     @property
@@ -93,7 +96,7 @@ class Solution(NamedTuple):
 
     @property
     def log_fractions(self) -> Floats:
-        """Return ln(n_i/n), the logarithm of each species' fraction of all dark particles, as [species, time step]."""
+        """Return ln(n_i/n), where n_i/n is species i's fraction of all dark particles, as [species, temperature]."""
         return self.evolution.log_fractions[self.place, :, : len(self.timeline.T)].copy()
 
     @property
@@ -118,9 +121,9 @@ class Solution(NamedTuple):
 
 
 def cases_of(solutions: Sequence[Solution]) -> Cases:
-    """Return, for each of these solutions, the index of its set of masses and its coupling λ.
+    """Return, for each solution of the Boltzmann equations, the index of its (m_X, m_Y) and its coupling λ.
 
-    The solutions must have been computed in one batch, since the indices count the sets of masses in that batch.
+    The index counts the mass values of a batch that was computed together, so all `solutions` must be from one batch.
     """
     return Cases(np.array([each.place for each in solutions]), np.array([each.lam for each in solutions]))
 
@@ -128,7 +131,8 @@ def cases_of(solutions: Sequence[Solution]) -> Cases:
 def in_equilibrium(history: ThermalHistory, effects: Effects, cases: Cases) -> list[Solution]:
     """Solve the Boltzmann equation for the total yield of dark species in chemical equilibrium, at each of `cases`.
 
-    Each case is one set of masses with one coupling λ. `history` provides the plasma and the rates at each temperature.
+    Each case is a parameter point: a coupling λ, and the index of one (m_X, m_Y) in `history`, which provides the
+    plasma and the rates at each temperature for a batch of such masses.
     """
     places = cases.mass_points
     bound = history.rates.bound(effects, cases, sampling_for(effects))

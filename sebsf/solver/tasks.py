@@ -1,4 +1,4 @@
-"""Divides parameter points into batches that fit into memory, and caches the rates of the latest sets of masses."""
+"""Divides parameter points into batches that fit into memory, and caches the rates at recently used masses."""
 
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator, Sequence
@@ -22,7 +22,7 @@ _ROOM_FOR_MASS_POINTS, _ROOM_FOR_TASKS = 2000, 16000
 
 
 def mass_points_at_once(model: Model, n_max: int, refine: int) -> int:
-    """Return for how many sets of masses the rates can be computed in one batch without using too much memory.
+    """Return for how many points (m_X, m_Y) the rates can be computed in one batch without using too much memory.
 
     The memory grows with the number of pairs of dark particles, with the square of `refine`, the factor by which the
     numerical grids are made finer, and with the cube of `n_max`, the highest principal quantum number of the bound
@@ -51,9 +51,10 @@ class SharedWork:
         self.latest_equations: tuple[Hashable, CoupledEquations] | None = None
 
     def mass_point(self, reach: float | None = None) -> MassPoint:
-        """Return the model at these masses, with coannihilation limited to pairs with m_a + m_b ≤ (2 + reach) m_X.
+        """Return the model evaluated at one parameter point's masses, as the input from which its rates are computed.
 
-        By default, `reach` is the smallest cutoff that the solver tries for this point.
+        Coannihilation is limited to pairs of dark particles with m_a + m_b ≤ (2 + reach) m_X. By default, `reach` is
+        the smallest such cutoff that the solver tries.
         """
         if reach is None:
             reach = reaches(self.model, self.extensions, self.point.is_coupled)[0]
@@ -63,7 +64,7 @@ class SharedWork:
 
     @cached_property
     def serves_any_lam(self) -> bool:
-        """Tell whether the rates cached for these masses hold at every coupling λ, and not just at a single one."""
+        """Tell whether the rates cached for one choice of masses hold at every coupling λ, not just at one."""
         return not self.mass_point().is_for_one_lam
 
 

@@ -19,10 +19,10 @@ from sebsf.solver.pair_rates import PairRates
 
 
 class ThermalHistory:
-    """The plasma, the equilibrium yields and the rates at each temperature step, for several sets of masses.
+    """The plasma, the equilibrium yields and the rates as the universe cools, for a batch of points (m_X, m_Y).
 
-    This is all that the Boltzmann equations need, for any coupling λ and any choice of effects. The first axis of each
-    array runs over the sets of masses, and the last over the steps.
+    This is all that the Boltzmann equations need, for any coupling λ, and with or without effects such as bound states.
+    The first axis of each array runs over the points, and the last over the temperatures.
     """
 
     def __init__(self, mass_points: Sequence[MassPoint], timelines: Sequence[Timeline], n_max: int) -> None:
@@ -37,20 +37,23 @@ class ThermalHistory:
 
     @remembered
     def widths(self, hard_scale: float) -> list[Widths]:
-        """Return the dark species' partial widths for each set of masses, with α_s at `hard_scale` × their mass."""
+        """Return the dark species' partial decay widths, for each parameter point (m_X, m_Y) of a batch.
+
+        α_s is taken at `hard_scale` times the mass of the decaying particle.
+        """
         return widths_of(self.rates.batch, hard_scale)
 
     @remembered
     def decay_rates(self, hard_scale: float) -> Floats:
         """Return the rates at which decays convert heavier dark multiplets into lighter ones, as polynomials in λ.
 
-        The axes are [set of masses, pair of multiplets, power of λ, temperature step]. `hard_scale` multiplies the
-        scale of α_s.
+        Several parameter points (m_X, m_Y) are computed together, and the axes are [parameter point, pair of
+        multiplets, power of the coupling λ, temperature]. `hard_scale` multiplies the scale of α_s.
         """
         return by_decays(self.rates.batch, self.widths(hard_scale), self.timelines.T, self.populations)
 
     def without_relic(self, effects: Effects) -> dict[int, NoAnswerError]:
-        """Find the sets of masses at which annihilation through bound states never ends, and return an error for each.
+        """Return an error for each (m_X, m_Y) of a batch at which annihilation through bound states never ends.
 
         There is no relic density at such masses. This happens only if the bound states are assumed to stay in
         ionization equilibrium, and a binding energy exceeds twice the mass splitting m_Y − m_X.
@@ -60,15 +63,16 @@ class ThermalHistory:
         return self.rates.bound_states(sampling_for(effects)).endless_annihilation(effects.variation.binding)
 
     def freeze_out(self, yields: Floats, mass_points: Ints) -> tuple[Floats, Ints]:
-        """Return x_f = m_X/T at freeze-out for each row of `yields[point, step]`, and the index of the step after it.
+        """Return x_f = m_X/T at freeze-out for each row of `yields`, and the index of the next temperature on the grid.
 
-        `mass_points[point]` is the index of that point's set of masses.
+        `yields` is Y = n/s as [parameter point, temperature]. The equilibrium yields are held for a batch of (m_X,
+        m_Y), and `mass_points` gives each row's index in that batch.
         """
         timelines = self.timelines
         return freeze_out_times(yields, self.log_Y_eq, self.Y_eq, timelines.log_x, mass_points, timelines.steps)
 
     def relaxation(self, rates_per_step: Floats, mass_points: Ints) -> Floats:
-        """Return, for each point, by how many e-folds annihilation damps an initial departure from equilibrium.
+        """Return by how many e-folds annihilation damps an initial departure from equilibrium, per parameter point.
 
         `rates_per_step` is s ⟨σ_eff v⟩ times the duration of each temperature step, where s is the entropy density.
         """

@@ -50,7 +50,7 @@ DERIVED_SETTINGS = tuple(step.setting for step in DERIVED.values())
 
 
 def is_step(table: str) -> bool:
-    """Tell whether a name, such as "detection" or "relic", is that of a calculation done after Ωh² is solved.
+    """Tell whether `table` names a calculation that is done after Ωh² is known, as "detection" does but not "relic".
 
     Those are direct detection, indirect detection, the LHC, and the user's Python functions that define extra columns.
     """

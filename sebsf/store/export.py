@@ -32,7 +32,7 @@ def provenance_if_any(path: Path, needed: Collection[str] = ()) -> dict[str, Any
 
 
 def write_csv(parts: Parts, path: Path, byte_order_mark: bool = True) -> None:
-    """Write the `parts` of a table to one CSV file in UTF-8.
+    """Write a table of results, given as consecutive chunks of rows (`parts`), to one CSV file in UTF-8.
 
     Spreadsheets need the byte-order mark to recognise UTF-8, but some other programs fail on it.
     """
@@ -41,7 +41,10 @@ def write_csv(parts: Parts, path: Path, byte_order_mark: bool = True) -> None:
 
 
 def print_csv(parts: Parts, file: TextIO) -> None:
-    """Write the `parts` of a table to an open file as CSV. A null is an empty cell, and flags are joined by spaces."""
+    """Write a table of results, given as consecutive chunks of rows (`parts`), to an open file as CSV.
+
+    A null becomes an empty cell, and a row's warning flags are joined by spaces.
+    """
     writer = csv.writer(file, lineterminator="\n")
     for place, part in enumerate(parts):
         if place == 0:

@@ -76,7 +76,7 @@ def _foreign_folders(home: Path) -> list[Path]:
 
 @cache
 def _install_hook() -> None:
-    """Install the audit hook that reports file accesses. This is done only once, since a hook cannot be removed."""
+    """Install a Python audit hook (PEP 578) that reports file accesses, only once, since it cannot be removed."""
     sys.addaudithook(_hook)
 
 

@@ -101,7 +101,10 @@ class InputRecorder:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Record every file that is used inside the `with` block as used by the user's functions."""
+        """Record which files are used inside the `with` block, in which Python code from a user's scan file runs.
+
+        The stored results can then be recomputed when one of the data files that this code reads changes.
+        """
         self._call_began = time.time()
         with self._in_work_folder(), accesses_reported(self._note), closing(self._turns):
             try:
@@ -124,7 +127,7 @@ class InputRecorder:
         return call
 
     def inputs(self) -> Inputs:
-        """Return the hash of each data file that the user's functions have read so far, by the file's name.
+        """Return, by file name, the hash of each data file that the Python functions in a scan file have read so far.
 
         If one of the files has changed since it was first read, `InputError` is raised.
         """
@@ -139,9 +142,10 @@ class InputRecorder:
         return dict(sorted((name, self._digests[path]) for path in paths for name in self._names[path]))
 
     def adopt(self, inputs: Inputs) -> None:
-        """Take over the record of the data files that the user's functions read in an earlier attempt at this job.
+        """Add data files that a user's Python functions read earlier to the record of the files a job depends on.
 
-        `inputs` maps the files' names to their hashes at that time. `InputError` is raised if a file has changed since.
+        This is needed when a job of a scan continues from results that were computed before. `inputs` maps the files'
+        names to their hashes at that time. `InputError` is raised if a file has changed since.
         """
         if changed := self._files.changed({"inputs": inputs}):
             raise _changed_under_the_job(changed[0])
@@ -222,7 +226,7 @@ class InputRecorder:
         return {from_scan} if copies and path.is_relative_to(copies) else {from_scan, str(path)}
 
     def _is_fresh(self, path: Path) -> bool:
-        """Tell whether a file was modified during the current call of a user's function, and so is its output."""
+        """Tell whether a file has changed since a user's Python function was last called, and so is its output."""
         try:
             return self._call_began - _CLOCK_TICK <= path.stat().st_ctime <= time.time() + _CLOCK_TICK
         except OSError:

@@ -55,7 +55,11 @@ def source_digest(*parts: str) -> str:
 
 
 def source_files(*parts: str) -> dict[Path, str]:
-    """Return the hash of each of these sebsf modules, of the modules they import, and of the data files they name."""
+    """Return a hash for each sebsf module in `parts`, each module that they import, and each data file they name.
+
+    `parts` are paths of modules or folders inside the package. Modules that cannot affect a computed number are
+    skipped.
+    """
     pending = {*parts, *(f"{part}/{path.name}" for part in parts for path in (_PACKAGE / part).glob("[!.]*.py"))}
     seen: set[str] = set()
     digests: dict[Path, str] = {}
@@ -88,7 +92,10 @@ _SOURCES = RememberedSources(_parsed, parsers=[Path(__file__), Path(python_sourc
 
 
 def _drop_words(call: ast.Call) -> None:
-    """Remove error messages and help texts from a call in a syntax tree, so that rewording them changes no hash."""
+    """Remove error messages and help texts from a function call in the syntax tree of a sebsf module.
+
+    Stored results are reused only while a hash of that tree is unchanged, and rewording a text should not discard them.
+    """
     name = getattr(call.func, "id", None)
     if name == "InputError":
         call.args = []

@@ -87,7 +87,7 @@ class StoredPoints:
         self._read_new_shards()
 
     def rows(self, start: int, stop: int, columns: Sequence[str] = ()) -> Found:
-        """Return the stored rows for the grid points numbered from `start` up to `stop`, in order, each once."""
+        """Read the stored results of a scan's grid points numbered from `start` up to `stop`, in order, each once."""
         empty = schema(self._table).empty_table()
         empty = empty.select(columns or empty.column_names)
         parts = [Found(empty, np.zeros(0, dtype=int))]

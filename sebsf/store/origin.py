@@ -49,7 +49,10 @@ def paths_start_at(scan_file: Path) -> Path:
 
 
 def folder_of_copies(scan_folder: Path) -> Path | None:
-    """Return the inputs/ folder if a scan is being rerun from the copies in a results folder, and otherwise None."""
+    """Return the inputs/ folder that is or contains `scan_folder`, if it belongs to a results folder, or else None.
+
+    A results folder keeps copies of a scan's input files in inputs/, so that the scan can be rerun from them.
+    """
     folders = (scan_folder, *scan_folder.parents)
     return next((folder for folder in folders if folder.name == INPUT_COPIES and read_origin(folder.parent)), None)
 

@@ -30,11 +30,14 @@ class OwnFiles:
 
     @property
     def names(self) -> list[str]:
-        """List the files that sebsf has written in the folder, even those that have since been edited or deleted."""
+        """List the files that sebsf has written in an output folder, even those since edited or deleted by the user."""
         return list(self._checksums)
 
     def claim(self, names: Iterable[str]) -> None:
-        """Record the named files and their checksums as written by sebsf, which may then replace them later."""
+        """Record that sebsf, and not the user, wrote the files `names` in an output folder, so it may replace them.
+
+        Their checksums are recorded too, so that a later edit by the user is noticed.
+        """
         self._checksums |= {name: _checksum(self.folder / name) for name in names}
         with replacing(self.folder / LEDGER) as path:
             path.write_text(json.dumps(self._checksums, indent=1, sort_keys=True))
@@ -48,7 +51,10 @@ class OwnFiles:
             self.notices.append(f"sebsf: {path} is not as sebsf wrote it, and is kept as {kept.name}")
 
     def write(self, name: str, content: bytes) -> None:
-        """Write a file into the folder, and record it as sebsf's. A user's file of that name is renamed first."""
+        """Write the file `name` into an output folder, and record that sebsf wrote it and so may replace it later.
+
+        If the user has put a different file of that name there, it is renamed first, so that it is not lost.
+        """
         with replacing(self.folder / name) as temporary:
             temporary.write_bytes(content)
             if _checksum(temporary) != _checksum(self.folder / name):
@@ -56,9 +62,9 @@ class OwnFiles:
         self.claim([name])
 
     def replace_by(self, source: Path, last: str = "") -> None:
-        """Replace the files that sebsf wrote in this folder by those in `source`, and keep the user's own files.
+        """Replace the files that sebsf wrote in an output folder by those in the folder `source`.
 
-        The file called `last` is moved in after all the others.
+        Files that the user has added or edited are kept. The file called `last` is moved in after all the others.
         """
         names = [str(path.relative_to(source)) for path in source.rglob("*") if path.is_file()]
         self._remove(self._checksums.keys() - set(names))
@@ -70,7 +76,10 @@ class OwnFiles:
         self.claim(names)
 
     def remove_all(self) -> None:
-        """Delete the unedited files that sebsf wrote in this folder, and the folder too if it is then empty."""
+        """Delete the files that sebsf wrote in an output folder, and the folder too if it is then empty.
+
+        Files that the user has added or edited are kept.
+        """
         self._remove(self.names)
         (self.folder / LEDGER).unlink(missing_ok=True)
         remove_if_empty(self.folder)
@@ -84,7 +93,7 @@ class OwnFiles:
             del self._checksums[name]
 
     def is_own(self, name: str) -> bool:
-        """Tell whether a file is as sebsf wrote it."""
+        """Tell whether sebsf wrote the file `name` in an output folder, and nobody has changed it since."""
         checksum = _checksum(self.folder / name)
         return checksum is not None and checksum == self._checksums.get(name)
 

@@ -50,7 +50,10 @@ def move_to_previous(folder: Path, tables: Sequence[str], figures: Iterable[str]
 
 
 def _archived(previous: Path) -> Path:
-    """Move the folder previous/ to a numbered folder such as archive/0003-sebsf-1.0, and return that path."""
+    """Move previous/, which holds a scan's outdated results, to a folder such as archive/0003-sebsf-1.0.
+
+    The new path is returned. Its name has a running number and, if known, the sebsf version that made the results.
+    """
     archive = previous.with_name("archive")
     archive.mkdir(exist_ok=True)
     numbers = [int(match[0]) for path in archive.iterdir() if (match := re.match(r"[0-9]+", path.name))]

@@ -35,7 +35,10 @@ class ScanSource:
     job_seconds: float | None
 
     def is_the_copy_in(self, folder: Path) -> bool:
-        """Tell whether this scan file is itself the scan.yaml in a results `folder`, so must not be replaced."""
+        """Tell whether the scan file being run is the copy, scan.yaml, that sebsf keeps in the results `folder`.
+
+        If so, that copy must not be replaced.
+        """
         return self.path.resolve() == (folder / SCAN_FILE_COPY).resolve()
 
     def function_inputs(self) -> set[Path]:
@@ -78,9 +81,10 @@ class SourceCopy:
         return self._write(self._source.files | self._source.function_inputs(), copies={})
 
     def complete(self) -> list[str]:
-        """Copy the data files that the user's functions read into the results folder, and return any messages.
+        """Copy the data files that a scan's user-supplied Python functions have read into its results folder.
 
-        Existing copies are not refreshed, since the results were computed from those versions.
+        Existing copies are not refreshed, since the results were computed from those versions. Any messages for the
+        user are returned.
         """
         inputs, origin = OwnFiles(self._folder / INPUT_COPIES), read_origin(self._folder)
         if origin is None:
@@ -140,7 +144,11 @@ class SourceCopy:
 
     @staticmethod
     def _with_relative_paths(text: bytes, start: Path, copied: Iterable[Path]) -> bytes:
-        """Rewrite the absolute paths to `copied` files in a YAML text as paths relative to the folder `start`."""
+        """Make the absolute paths in a YAML `text` relative to the folder `start`, if they lead to files in `copied`.
+
+        Those are a scan's input files that are copied into its results folder. Paths of their nearest parent folders
+        are rewritten too.
+        """
         files = set(copied)
         targets = files | {folder for file in files for folder in file.parents[:3] if len(folder.parts) > 2}
         for target in sorted(targets, key=lambda path: -len(path.parts)):

@@ -90,10 +90,10 @@ class _ModelRows:
         self.pending = 0  # So many solved points still wait for a later step.
 
     def finished(self, rows: pa.Table, indices: Ints) -> pa.Table:
-        """Turn stored rows into rows of the final table, adding the model, its parameters and later results.
+        """Turn the rows that a scan's jobs have stored into rows of the table of results that the user gets.
 
-        Later results are, for example, those of direct detection. A point that stores lists, such as its yields at many
-        temperatures, becomes one row for each element.
+        This adds the model's name and parameters, and the results computed after Ωh², such as those of direct
+        detection. A point that stores lists, such as its yields at many temperatures, becomes one row for each element.
         """
         columns = {name: rows[name] for name in rows.column_names}
         columns["model"] = pa.repeat(self._model.name, len(rows))
@@ -151,7 +151,10 @@ class _OwnColumns:
             self._keys[column.name] = list(keys) or keys_named_in(column.name, words)
 
     def added(self, part: _ModelRows, rows: pa.Table, indices: Ints) -> pa.Table:
-        """Return the final table's rows for these stored points, with the user's own columns appended."""
+        """Turn `rows` stored by a scan's jobs into final results, and append the columns defined in the scan file.
+
+        The user defines each such column by a formula or a Python function. `indices` are the rows' places in the grid.
+        """
         table = part.finished(rows, indices)
         for column in self._columns:
             with located(f"columns: {column.name}"):

@@ -22,9 +22,10 @@ class Turns:
         self._file: IO[bytes] | None = None
 
     def wait_for(self, written: Path) -> None:
-        """Wait until no other job's function is using the file `written`, and lock it for this job.
+        """Lock the file `written`, which a user's Python function overwrites, waiting while another job has it locked.
 
-        On a file system without locks, this returns at once.
+        Parallel jobs of a scan thus do not overwrite each other's file. On a file system without locks, this returns at
+        once.
         """
         with suppress(OSError):
             if self._file is None:
@@ -33,7 +34,10 @@ class Turns:
             fcntl.lockf(self._file, fcntl.LOCK_EX, 1, zlib.crc32(bytes(written)) // 2)
 
     def close(self) -> None:
-        """Release this job's locks on the files that a user's function wrote, once the call has ended."""
+        """Release the file locks that this job took while a user's Python function ran, once that function returns.
+
+        The locks keep parallel jobs of a scan from overwriting a file, such as card.dat, that the function writes.
+        """
         if self._file:
             self._file.close()
         self._file = None

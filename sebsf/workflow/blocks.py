@@ -45,7 +45,7 @@ class MissingPoints:
     is_missing: np.ndarray  # For each point of the grid.
 
     def stretches(self, start: int, stop: int) -> Iterator[tuple[Ints, AxisValues]]:
-        """Yield the grid indices and the settings of the uncomputed points with indices from `start` to `stop`.
+        """Yield the grid indices and the settings of a scan's uncomputed points with indices from `start` to `stop`.
 
         They come in chunks of limited size, so that a large grid is never in memory as a whole.
         """
@@ -55,18 +55,18 @@ class MissingPoints:
                 yield indices, grid_of(self.scan, self.table).columns(indices)
 
     def costs(self) -> Iterator[tuple[Ints, Floats]]:
-        """Yield, in chunks, the grid indices of the uncomputed points and the estimated run time of each in seconds."""
+        """Yield, in chunks, the grid indices of a scan's uncomputed points and the estimated seconds for each."""
         for indices, columns in self.stretches(0, len(self.is_missing)):
             yield indices, cost.seconds_per_point(self.scan, self.table, self.model, columns)
 
     @cached_property
     def seconds(self) -> float:
-        """Estimate how many seconds one core needs for all the points that are still to be computed."""
+        """Estimate how many seconds one core needs for a scan's parameter points that are still to be computed."""
         return sum(float(seconds.sum()) for _, seconds in self.costs())
 
 
 class Block(NamedTuple):
-    """The work of one job: the points with grid indices from `start` to `stop` that have no stored result yet."""
+    """The work of one job of a scan: the grid points numbered from `start` to `stop` that have no stored result yet."""
 
     missing: MissingPoints
     start: int
@@ -114,7 +114,7 @@ def _missing_points(scan: Scan, retry_failed: bool, but_plan: str) -> Iterator[M
 
 
 def _block_count(missing: MissingPoints, job_seconds: float, cores: int) -> int:
-    """Return the number of jobs among which the missing points are divided, for jobs of about `job_seconds`.
+    """Return the number of jobs among which to divide a scan's uncomputed points, for jobs of about `job_seconds`.
 
     The number is rounded up to a multiple of `cores`, so that no core is idle, unless the jobs would then be too short
     to be worth starting.
@@ -127,10 +127,10 @@ def _block_count(missing: MissingPoints, job_seconds: float, cores: int) -> int:
 
 
 def _cut(missing: MissingPoints, count: int) -> list[Block]:
-    """Divide the missing points into at most `count` consecutive blocks of about equal estimated run time.
+    """Divide a scan's uncomputed points into at most `count` blocks, one per job, of about equal run time.
 
-    The total time is split into `count` equal intervals, and each point goes to the interval in which its computation
-    would begin. An interval that gets no point gives no block.
+    A block is a run of consecutive points. The total estimated time is split into `count` equal intervals, and each
+    point goes to the interval in which its computation would begin. An interval that gets no point gives no block.
     """
     starts: dict[int, int] = {}
     points, seconds = np.zeros(count, dtype=int), np.zeros(count)

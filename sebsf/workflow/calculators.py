@@ -28,7 +28,10 @@ from sebsf.workflow.plan_file import Order
 
 
 class Computed(NamedTuple):
-    """The result rows of a batch of points, and a record of the files that the user's functions have read so far."""
+    """The result rows of a batch of parameter points, and the hashes of the data files on which they depend.
+
+    Those are the files that the user's Python functions in the scan file have read so far.
+    """
 
     rows: pa.Table
     # If a file has changed, this is the error that says so. A later call may yet show that a function wrote it.
@@ -63,10 +66,10 @@ class Calculator:
                     self._function = ColumnFunction(code, self._model, self._recorder.watched)
 
     def compute(self, batch: pa.Table, failure: str = "") -> Computed:
-        """Compute the result rows for a batch of points.
+        """Compute the result rows, such as Ωh² and the status, for a batch of a scan's parameter points.
 
-        If `failure` is given, the batch has a single point. It is not computed, and its row gets `failure` as its
-        status.
+        If the error message `failure` is given, the batch has a single point. It is not computed, and its row gets
+        `failure` as its status.
         """
         from sebsf.workflow import rows  # It is imported late, so that only a process that computes loads the solver.
 
@@ -113,7 +116,7 @@ class IsolatedCalculator:
         self._start()
 
     def compute(self, batch: pa.Table, failure: str = "") -> Computed:
-        """Compute the result rows for a batch of points in the child process.
+        """Compute the result rows for a batch of parameter points in a child process, so that a crash is survived.
 
         If the child crashes, the points are computed again one by one, and only those that crash it are marked as
         failed.
@@ -134,7 +137,10 @@ class IsolatedCalculator:
         return computed
 
     def close(self) -> None:
-        """End the child process. It gets five seconds to finish writing the user's files, and is then killed."""
+        """End the child process that computes a job's parameter points and calls the user's Python functions.
+
+        It gets five seconds to finish writing any files that those functions have open, and is then killed.
+        """
         self._pipe.close()
         self._process.join(timeout=5)
         self._process.kill()

@@ -1,4 +1,4 @@
-"""Fills a column that the user has defined by a Python function, by calling it with the `Result` of each point."""
+"""Calls a Python function that the user gives in a scan file to add a column, with the `Result` of each point."""
 
 import math
 import os
@@ -148,7 +148,10 @@ def _number(value: Any) -> float | None:
 
 
 def _as_arrays(points: list[Point], solved: Columns) -> dict[str, pa.Array]:
-    """Return, as Arrow arrays, the results and real model parameters that a user's column formula may refer to."""
+    """Return the relic-density results `solved` and the real-valued model parameters as Arrow arrays, by name.
+
+    They are the variables of the formulas with which a user defines extra columns in a scan file.
+    """
     arrays = {column.name: pa.array(solved[column.name], column.type) for column in schema("relic")}
     solved_for = {str(point.unknown) for point in points if point.unknown_is_a_parameter}
     for name in solved_for.union(*solved["parameters"]):

@@ -73,7 +73,10 @@ def _loaded(text: bytes) -> Any:
 
 
 def _as_plain_data(value: Any) -> Any:
-    """Turn an array or a range into a list, and a path or a complex number into text."""
+    """Convert a value in a scan's definition that JSON cannot hold into one that it can.
+
+    An array or a range becomes a list, and a path or a complex number becomes text.
+    """
     if hasattr(value, "tolist"):
         return value.tolist()
     return list(value) if isinstance(value, range) else str(portable(value) if isinstance(value, complex) else value)

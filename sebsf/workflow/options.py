@@ -76,7 +76,10 @@ class Options:
 
     @property
     def results(self) -> Path:
-        """Return the results folder. With Snakemake's storage plugin `fs`, it is under the storage prefix."""
+        """Return the folder results/, to which a Snakemake run writes the output of its scans.
+
+        If Snakemake's storage plugin `fs` is in use, that folder is inside the one given by --default-storage-prefix.
+        """
         is_moved = self.given.default_storage_provider == "fs" and self.given.default_storage_prefix
         return Path(self.given.default_storage_prefix if is_moved else "", "results")
 

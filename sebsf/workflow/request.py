@@ -26,9 +26,9 @@ class Request(NamedTuple):
     plan: Plan
 
     def write(self) -> Path:
-        """Pickle this parsed scan file and its list of jobs for the Snakemake rules, and return the file's path.
+        """Pickle a parsed scan file and its list of jobs for the Snakemake rules to read, and return the pickle's path.
 
-        The file is under .snakemake/.
+        That path is under .snakemake/.
         """
         path = Path(".snakemake", "sebsf", "requests", self.plan.scan.name, f"{self.plan.name}.pickle")
         with replacing(path) as temporary, temporary.open("wb") as file:

@@ -115,7 +115,7 @@ class Scans:
         return [f"{folder}/{wildcards.plan}-{block}.parquet" for block in blocks]
 
     def tables(self, scan: Scan) -> list[str]:
-        """List relic.parquet, and the other tables that the scan asks for."""
+        """List the paths of a scan's result tables: relic.parquet, with Ωh², and any others that it asks for."""
         return [f"results/{scan.name}/{table}.parquet" for table in scan.grids]
 
     def figures(self, scan: Scan, *formats: str) -> list[str]:

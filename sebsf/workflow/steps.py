@@ -74,7 +74,10 @@ def figures(request: Path, their_list: Path) -> list[str]:
 
 
 def main(step: str, *paths: str) -> None:
-    """Run the workflow step with this name on one core. If it fails, exit with a short message and no traceback."""
+    """Run one step of a scan (`plan`, `compute`, `tables` or `figures`) on one core, for a Snakemake rule.
+
+    `paths` are its input and output files. If it fails, exit with a short message and no traceback.
+    """
     os.environ.update(ONE_THREAD)
     stop_at_signals()
     try:

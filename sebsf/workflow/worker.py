@@ -86,7 +86,7 @@ class _Job:
         self._merge(list(self._saved), self._shard)
 
     def _batches(self) -> Iterator[pa.Table]:
-        """Yield the job's points that have no saved result yet, in batches that take a few seconds to compute."""
+        """Yield the parameter points that one job of a scan has yet to compute, in batches of a few seconds' work."""
         saved = self._saved_points()
         for part in self._block.iter_batches(_POINTS_AT_ONCE, use_threads=False):
             points = pa.Table.from_batches([part]).filter(~np.isin(part[PLACE].to_numpy(), saved))
@@ -114,9 +114,10 @@ class _Job:
             self._batch_size = max(self._batch_size, 2 * points)
 
     def _solved_points(self, number: str) -> pa.Table:
-        """Read the relic-density results from which this job computes further columns, sorted by their grid index.
+        """Read the relic-density results that a job needs to compute further columns, such as for direct detection.
 
-        If a point failed in an earlier run and was computed again, its new row comes after the old one.
+        The rows are sorted by their point's index in the scan's grid. If a point failed in an earlier run and was
+        computed again, its new row comes after the old one.
         """
         parts = [read_member(self._plan, f"{number}.solved.parquet").read(use_threads=False)]
         for name in self._order.solved_shards:
