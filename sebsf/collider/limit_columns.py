@@ -30,9 +30,10 @@ _OTHER_QUANTITY = re.compile(
 def limit_columns(
     columns: list[Numbered], masses_needed: int, given: Mapping[str, Any]
 ) -> tuple[dict[str, Numbered], Numbered]:
-    """Pick the columns of masses and the column of the upper limit from a file with an LHC limit.
+    """Pick the columns of masses and the column of the upper limit from a file with an LHC cross-section limit.
 
-    The masses are returned under the names "m_Y", "m_X" or "delta_m". `given` has the user's own choices of columns.
+    The masses are returned under the names "m_Y", "m_X" or "delta_m" (m_Y − m_X). `given` has the user's options, which
+    may say which of the file's columns to use.
     """
     first_block = [each for each in columns if each.block is columns[0].block]
     if len(first_block) <= masses_needed:
@@ -116,7 +117,10 @@ def _is_a_cross_section(column: Column) -> bool:
 
 
 def _main_limit(choices: list[Numbered]) -> Numbered:
-    """Pick the column of a file that holds the upper limit on the cross section. Of several, it is the observed one."""
+    """Pick the column with the upper limit on the cross section, among the columns of an LHC search's data file.
+
+    If there are several limits, such as an expected and an observed one, the observed one is taken.
+    """
 
     def is_another_quantity(column: Column) -> bool:
         title = plain_text(column.title)

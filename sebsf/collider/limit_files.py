@@ -75,9 +75,10 @@ def lhc_limit_in(columns: list[Numbered], kind: str, given: Mapping[str, Any]) -
 
 
 def _energy(limit: Numbered, given: Any) -> float:
-    """Return the collider energy √s of a limit in TeV: the user's `given` value, or else 13.
+    """Return the collider energy √s in TeV that an LHC limit from a file is for: the user's `given` value, or else 13.
 
-    `InputError` is raised if none is given and the file names only other energies, or if it is neither 13 nor 13.6.
+    `InputError` is raised if the energy is neither 13 nor 13.6, or if none is given and the file mentions only energies
+    other than 13 TeV.
     """
     energy = 13.0 if given is None else real(re.sub(r"(?i) *TeV$", "", str(given)), "energy")
     if energy not in searches.ENERGIES:
@@ -111,8 +112,8 @@ def _sigmas(limit: Numbered, given: Any) -> Floats:
 def _masses(each: Numbered, given: Any) -> Floats:
     """Return the masses from a column of an LHC limit's data file, converted to GeV.
 
-    Their unit is taken from `given`, the user's option `mass_unit`, from the column's title or from the file's
-    comments.
+    Their unit is `given`, which is the value of the user's option `mass_unit`. Without that, it is read from the
+    column's title or the file's comments.
     """
     remarks = each.block.remarks
     for column in each.block.columns:
@@ -143,9 +144,10 @@ def _points(masses: dict[str, Floats], places: list[str]) -> Floats:
 
 
 def _distinct(points: Floats, sigmas: Floats, places: list[str]) -> tuple[Floats, Floats]:
-    """Return an LHC limit's mass points and cross sections, sorted and without repeats.
+    """Sort the rows of a tabulated LHC cross-section limit, drop repeats, and return their masses and limits.
 
-    `InputError` is raised if one point has two different limits, or if the points span no area or range.
+    `InputError` is raised if the same masses have two different limits. It is also raised if the rows cover nothing:
+    they lie on one line in the (m_Y, m_X) plane, or a limit that depends on m_Y alone has only one mass.
     """
     distinct, firsts, numbers = np.unique(points, axis=0, return_index=True, return_inverse=True)
     first_of_each = firsts[numbers.ravel()]

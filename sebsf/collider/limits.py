@@ -43,10 +43,11 @@ class Triangles:
         self._rim = np.column_stack([mesh.simplices[triangles, (opposite + step) % 3] for step in (1, 2)])
 
     def nearest_on_rim(self, values: Floats, wanted: Floats) -> tuple[Floats, Floats]:
-        """Return each point's distance from the edge of the triangulated area, and the value at the nearest edge point.
+        """Return each point's distance from the edge of the area that an LHC limit covers, and its value at the edge.
 
-        `wanted` has one row (m_Y, m_X) for each point. `values` are given at the corners of the triangles, and are
-        interpolated linearly along the edge. The edges of gaps in the data count too.
+        The area is a set of triangles in the (m_Y, m_X) plane, and `values` gives the quantity to interpolate at their
+        corners. `wanted` has one row (m_Y, m_X) for each point. The value is that at the nearest place on the edge,
+        interpolated linearly. The edges of gaps in the data count too.
         """
         x, y = np.ascontiguousarray(wanted.T)
         least, found = np.full(len(x), np.inf), np.full(len(x), np.nan)
@@ -61,10 +62,11 @@ class Triangles:
         return np.sqrt(least), found
 
     def interpolated(self, values: Floats, wanted: Floats) -> Floats:
-        """Interpolate `values`, given at the triangulation's corners, linearly to the points wanted[point, axis].
+        """Interpolate tabulated `values`, such as the logarithm of an LHC limit, linearly in the (m_Y, m_X) plane.
 
-        The result is NaN outside the triangles, and in gaps of the data: triangles over three times as long as the
-        median.
+        `values` are given at the corners of a Delaunay triangulation, and `wanted` has one row (m_Y, m_X) for each
+        point to evaluate. The result is NaN outside the triangles, and in gaps of the data: triangles over three times
+        as long as the median.
         """
         mesh = self._mesh
         triangles = mesh.find_simplex(wanted, tol=_ON_AN_EDGE)
@@ -93,7 +95,10 @@ class LhcLimit:
     sigmas: list[float]  # pb
 
     def at(self, m_Y: ArrayLike, m_X: ArrayLike) -> Floats:
-        """Return the upper limit in pb, interpolated to these masses in GeV, or NaN outside its data."""
+        """Return an LHC search's upper limit on the cross section in pb, interpolated to the masses m_Y and m_X in GeV.
+
+        The result is NaN at masses that the search's table of limits does not cover.
+        """
         m_Y, m_X = np.broadcast_arrays(np.asarray(m_Y, dtype=float), np.asarray(m_X, dtype=float))
         if self.kind == searches.STABLE:
             edges = self.m_Y[0] * (1 - _ON_AN_EDGE), self.m_Y[-1] * (1 + _ON_AN_EDGE)
@@ -113,10 +118,10 @@ class LhcLimit:
         return np.where(np.isnan(self.at(m_Y, m_X)), -1, 1) * (distances.reshape(m_Y.shape) + _ON_AN_EDGE)
 
     def continued(self, m_Y: Floats, m_X: Floats) -> Floats:
-        """Return the upper limit in pb at these masses, or at the nearest covered ones if the limit has none there.
+        """Return an LHC search's cross-section limit in pb at the masses (m_Y, m_X), extended beyond the covered area.
 
-        A figure needs these extra values to draw a smooth contour up to the edge of the covered masses. They exclude
-        nothing: a point is tested only where `margin` is positive.
+        Outside that area, the value at the nearest covered masses is used. A figure needs these extra values to draw a
+        smooth contour up to the area's edge. They are never used to exclude a point.
         """
         limits = self.at(m_Y, m_X)
         is_open = np.isnan(limits)
@@ -135,7 +140,10 @@ class LhcLimit:
         return np.where(_floats(rows, columns.full) > 0, ratios, np.nan)
 
     def statuses(self, rows: Rows) -> list[str]:
-        """Return "ok" for each row that this LHC limit can test, and else the reason, such as "outside"."""
+        """Say for each parameter point in the results table `rows` whether an LHC cross-section limit can test it.
+
+        Each entry is "ok", or else the reason why not, such as "outside" for masses that the limit does not cover.
+        """
         self._check_energy(rows)
         signals, limits = _floats(rows, searches.SIGNALS[self.kind].full), self._at_rows(rows)
         return list(map(_status, np.atleast_1d(np.asarray(rows["lhc_status"], dtype=object)), signals, limits))

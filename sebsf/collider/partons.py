@@ -37,13 +37,14 @@ class Luminosities:
         self._log_L = np.log([[float(row[title]) for row in rows] for title in titles])
 
     def number_of(self, a: str, b: str) -> int:
-        """Return the index in the luminosity table of the pair of partons a and b, such as "u" and "g"."""
+        """Return the index of the parton pair (a, b), such as "u" and "g", in the table of LHC parton luminosities."""
         return self._numbers[tuple(sorted(_AS_THEIR_QUARKS.get(parton, parton) for parton in (a, b)))]
 
     def at(self, pairs: Ints, M: Floats) -> Floats:
-        """Return the luminosities of the parton pairs with the indices `pairs` at the invariant masses M, as [pair, M].
+        """Return the LHC's parton luminosities L at the invariant masses M, as an array [pair of partons, M].
 
-        M is in GeV and must lie within the table. ln L is interpolated linearly in ln M.
+        They are read from a table, in which `pairs` are the indices of the wanted pairs of partons. M is in GeV and
+        must lie within the table. ln L is interpolated linearly in ln M.
         """
         position = np.interp(np.log(M), self._log_M, np.arange(len(self._log_M)))
         below = np.minimum(position.astype(int), len(self._log_M) - 2)

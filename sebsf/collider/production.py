@@ -57,7 +57,7 @@ class Produced(NamedTuple):
     qcd: float  # This is K σ_LO with QCD alone. It is 0 unless the two are each other's antiparticles.
 
     def sigma(self, lam: float) -> float:
-        """Return this pair's production cross section in pb at the coupling λ = `lam`."""
+        """Return the LHC production cross section of one pair of dark particles in pb, at the coupling λ = `lam`."""
         return max(sum([term * lam**power for power, term in enumerate(self.by_power)]), 0.0)
 
 
@@ -137,10 +137,11 @@ def _produced(sector: DarkSector, channels: _Channels, sqrt_s: float) -> Iterato
 
 
 def _rule(sector: DarkSector, channels: _Channels, threshold: float, highest: float) -> tuple[Floats, Floats]:
-    """Return nodes in ln(M/threshold) and weights for integrating over the produced pair's invariant mass M.
+    """Return quadrature nodes and weights to integrate over the invariant mass M of a dark pair produced at the LHC.
 
-    The rule is Gauss–Legendre in the square root of that variable, up to M = `highest`. It is split into intervals
-    around any resonance, such as a Z′, that lies within the range or just below it.
+    The nodes are values of ln(M/threshold), up to M = `highest`. The rule is Gauss–Legendre in the square root of that
+    variable. It is split into intervals around any resonance, such as a Z′, that lies within the range or just below
+    it.
     """
     edges, top = [], math.log(highest / threshold)
     for resonance in channels.resonances:

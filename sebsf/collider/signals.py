@@ -28,7 +28,10 @@ Factors = dict[int, float]  # This is f for the number of each species that coun
 
 
 class LhcSignals:
-    """Computes the LHC production cross sections and search signals at one set of masses, as functions of λ."""
+    """Computes the LHC cross sections of dark particles with fixed masses, for any value of the dark-matter coupling λ.
+
+    They are the production cross sections, and the part of them that each type of LHC search can see (its signal).
+    """
 
     def __init__(self, sector: DarkSector, energy_in_tev: float) -> None:
         self._sector, decays = sector, Widths(sector).decays
@@ -71,10 +74,10 @@ class LhcSignals:
         return cells, _LIFETIME if is_displaced else ""
 
     def _branching(self, kind: str, lam: float, widths: dict[int, float], lengths: dict[int, float]) -> Factors | None:
-        """Map each promptly decaying mediator to its branching ratio into dark matter and the quarks of a search.
+        """Map each promptly decaying mediator to its branching ratio into dark matter and a quark of given flavours.
 
-        `kind` names the LHC search: "jets" (for u, d, s and c), "bottom" or "top". Prompt means cτ ≤ 0.1 mm. The result
-        is None if some mediators have this decay, but none of them is prompt.
+        `kind` names the LHC search, which selects the flavours: "jets" (u, d, s and c), "bottom" or "top". Prompt means
+        cτ ≤ 0.1 mm. The result is None if some mediators have this decay, but none of them is prompt.
         """
         particles, X = self._sector.rules.particles, self._sector.species[self._sector.lightest].particles
         factors, has_the_decay = {}, False

@@ -59,9 +59,10 @@ def models(
 
 
 def _at_the_defaults(model: Model, parameters: dict[str, Any]) -> list[str]:
-    """Return lines that name a CalcHEP or UFO model's dark matter, and any channels that break gauge invariance.
+    """Return lines of text that name an imported model's dark matter, and any channels that break gauge invariance.
 
-    The model is evaluated at its defaults, with the user's `parameters` in their place where given.
+    The command `sebsf models` prints them for a CalcHEP or UFO model. The model's parameters have their default values,
+    except for those that the user gives in `parameters`.
     """
     if not model.is_imported:
         return []
@@ -81,10 +82,10 @@ def _at_the_defaults(model: Model, parameters: dict[str, Any]) -> list[str]:
 
 
 def _broken_when_heavy(model: Model, point: Point, dark: list[tuple[float, str]]) -> list[str]:
-    """Test gauge invariance with dark matter at 1 TeV and its partners 5% heavier, and return the report's lines.
+    """Test a model's gauge invariance with dark matter at 1 TeV and its partners 5% heavier, and return lines to print.
 
-    The lines name the annihilation channels that fail. The test is repeated at these masses because a model's light
-    default masses can hide a missing vertex of a massive vector boson.
+    The lines name the annihilation channels that fail. These heavy masses are used because a model's light default
+    masses can hide a missing vertex of a massive vector boson.
     """
     m_X = dark[0][0]
     masses = {model.mass_name(name): _HEAVY * (1 if mass == m_X else _COMPRESSED) for mass, name in dark}

@@ -61,9 +61,9 @@ def groups_of(sector: DarkSector) -> Groups:
 def by_decays(batch: SectorBatch, widths: Sequence[Widths], T: Floats, populations: Populations) -> Floats:
     """Return the rates in GeV at which decays convert heavier dark species into lighter ones, as polynomials in λ.
 
-    The axes are [set of masses, link, power of λ, temperature]. A link is a pair of gauge multiplets, indexed by
-    `link_number`. For a top partner, the rates include the crossed versions of Y → X b f f̄', with particles absorbed
-    from the plasma.
+    λ is the dark-matter coupling. The axes are [parameter point, pair of gauge multiplets, power of λ, temperature],
+    with the pairs indexed by `link_number`. For a top partner Y, the rates include the crossed versions of Y → X b f
+    f̄', with particles absorbed from the plasma.
     """
     groups = groups_of(batch.sectors[0])
     group_of_species, group_of = group_numbers(groups), _groups_of_particles(batch.rules, groups)
@@ -96,7 +96,7 @@ def _groups_of_particles(rules: Rules, groups: Groups) -> dict[int, int]:
 
 
 def _powers(rules: Rules) -> int:
-    """Return the number of coefficients that a conversion rate has as a polynomial in the coupling λ."""
+    """Return how many powers of the coupling λ, from λ⁰ up, a rate of conversion between dark species can have."""
     return 1 + _VERTICES_IN_A_RATE * highest_lam_power(rules)
 
 
@@ -116,10 +116,10 @@ class Scatterings:
         self._begun: dict[tuple[int, float], tuple[list[_Scattering], Iterator[_Scattering]]] = {}
 
     def rates(self, lams: Floats, T: Floats) -> Floats:
-        """Return the conversion rates by scattering, in GeV, at the couplings `lams` and the decreasing temperatures T.
+        """Return the rates in GeV at which scatterings on the plasma, such as Y g → X q, convert dark species.
 
-        The axes are [coupling, pair of gauge multiplets, temperature]. Each rate is per particle of the heavier
-        multiplet.
+        They are evaluated at the values `lams` of the coupling λ, and at the decreasing temperatures T. The axes are
+        [value of λ, pair of gauge multiplets, temperature]. Each rate is per particle of the heavier multiplet.
         """
         positions = np.log(self._sector.m_X / T) / (_STEP / self._sector.refine)
         nodes = nodes_around(positions)
@@ -132,9 +132,10 @@ class Scatterings:
         return np.exp(interpolated_logarithms(logarithms, positions - nodes[0])).reshape(len(lams), self.links, len(T))
 
     def are_as_fast_as(self, needed: float, source: int, lam: float, T: float) -> bool:
-        """Tell whether scatterings convert the multiplet `source` into lighter ones at a rate of at least `needed`.
+        """Tell whether scatterings on the plasma turn a dark multiplet into lighter ones at the rate `needed` or more.
 
-        The processes are added one by one, and the rest are skipped once the sum is far above `needed`.
+        `source` is the index of the gauge multiplet, and the rate is that at the coupling λ = `lam` and the temperature
+        T. The processes are added one by one, and the rest are skipped once the sum is far above `needed`.
         """
         if (source, T) not in self._begun:
             self._begun[source, T] = ([], self._scatterings(source, [T], _DEEPEST_IN_A_TEST))
@@ -149,9 +150,10 @@ class Scatterings:
         return rate >= needed
 
     def _every_scattering(self, temperatures: list[float]) -> Floats:
-        """Sum the conversion rates of all scattering processes, at each of the decreasing temperatures.
+        """Sum the rates of all scatterings on the plasma that convert dark species, at each of `temperatures`.
 
-        The result has the axes [temperature, pair of gauge multiplets, power of the coupling λ].
+        The temperatures must decrease. The result has the axes [temperature, pair of gauge multiplets, power of the
+        coupling λ].
         """
         total = np.zeros((len(temperatures), self.links, self._powers))
         for source in range(1, len(self.groups)):
@@ -199,11 +201,12 @@ class Scatterings:
 def _add_decays(
     rates: Floats, terms: Ints, widths: Floats, masses: Floats, log_fractions: Floats, of_groups: Floats, T: Floats
 ) -> None:
-    """Add the thermally averaged decay rates Γ K₁(m/T)/K₂(m/T) to the conversion rates `rates`, in place.
+    """Add thermally averaged decay rates Γ K₁(m/T)/K₂(m/T) to `rates`, the rates of conversion between dark multiplets.
 
-    A conversion rate is per particle of the heavier of two multiplets, so each decay is weighted by its parent's
-    equilibrium density over that multiplet's. For each of `widths`, a row of `terms` has the indices of the set of
-    masses, the parent, the heavier multiplet and the pair of multiplets, and the power of λ.
+    A conversion rate is per particle of the heavier of two gauge multiplets, so each decay is weighted by its parent's
+    equilibrium density over that multiplet's. For each partial width Γ in `widths`, a row of `terms` has the indices of
+    the parameter point, the parent, the heavier multiplet and the pair of multiplets, and the power of the coupling λ
+    that multiplies Γ.
     """
     for term in range(len(terms)):
         i, parent, group, link, power = terms[term, 0], terms[term, 1], terms[term, 2], terms[term, 3], terms[term, 4]

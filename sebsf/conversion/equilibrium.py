@@ -55,8 +55,9 @@ def shortfalls_of_decays(
     """List the points, gauge multiplets and temperatures at which decays alone cannot keep chemical equilibrium.
 
     Each entry also gives how far the decay rate falls short of the rate needed. `by_decays` has the rates at which
-    decays turn one multiplet of dark particles into another, with the axes [set of masses, pair of multiplets, power of
-    λ, temperature step]. `pair_terms[point, pair of species]` is each pair's contribution to ⟨σ_eff v⟩ at freeze-out.
+    decays turn one multiplet of dark particles into another, as polynomials in the coupling λ. Its axes are [(m_X, m_Y)
+    of the batch being computed, pair of multiplets, power of λ, temperature]. `pair_terms[point, pair of species]` is
+    each pair's contribution to ⟨σ_eff v⟩ at freeze-out.
     """
     abundances = populations.of_groups(groups), annihilation_shares(groups), pair_terms
     found = _shortfalls(by_decays, *cases, freeze_out_steps, timelines.steps, timelines.hubble, *abundances)
@@ -139,9 +140,11 @@ def _note(found: Floats, count: int, place: int, source: int, step: int, shortfa
 
 @inlined
 def _rate(polynomial: Floats, mass_point: int, source: int, lam: float, step: int) -> float:
-    """Return the total rate at which the multiplet `source` converts into all lighter ones, at one temperature step.
+    """Return the total rate at which one gauge multiplet of dark particles converts into all lighter ones.
 
-    `polynomial` has the rates as polynomials in the coupling λ, which are evaluated at `lam`.
+    `source` is the multiplet's index. `polynomial` has the rates as polynomials in the coupling λ, with the axes
+    [parameter point, pair of multiplets, power of λ, temperature]. They are evaluated at λ = `lam`, for the parameter
+    point with the index `mass_point` and the temperature with the index `step`.
     """
     rate, first_link = 0.0, source * (source - 1) // 2
     for power in range(polynomial.shape[2] - 1, -1, -1):

@@ -40,7 +40,7 @@ class TopPartner(NamedTuple):
 
 
 class Widths:
-    """The partial widths of each dark species' open decays at one set of masses, as polynomials in the coupling λ.
+    """The partial widths of each dark species' open decays at fixed masses, as polynomials in the coupling λ.
 
     If the two-body widths have been computed already, they can be passed as `two_body`.
     """
@@ -53,7 +53,7 @@ class Widths:
 
 
 def widths_of(batch: SectorBatch, hard_scale: float) -> list[Widths]:
-    """Return the partial widths of the dark species for each set of masses in the batch.
+    """Return the partial decay widths of the dark species, as one `Widths` for each parameter point in `batch`.
 
     α_s is taken at `hard_scale` times the mass of the decaying particle.
     """
@@ -61,7 +61,10 @@ def widths_of(batch: SectorBatch, hard_scale: float) -> list[Widths]:
 
 
 def _two_body_decays(batch: SectorBatch, hard_scale: float) -> list[tuple[list[Decay], ...]]:
-    """Return the two-body partial widths of all dark species, as nested lists indexed by [set of masses][species]."""
+    """Return the two-body partial widths of the dark species, as nested lists indexed by [parameter point][species].
+
+    `batch` holds the parameter points. α_s is taken at `hard_scale` times the mass of the decaying particle.
+    """
     running = batch.running(hard_scale)
     by_species = [decays(batch.rules, batch.numbers, species.particles[0], running) for species in batch.species]
     return list(zip(*by_species, strict=True))
@@ -93,7 +96,10 @@ def decay_length(width: float | None) -> float | None:
 
 
 def total_width(partial: list[Decay], lam: float) -> float | None:
-    """Return the sum of the partial widths in GeV at the coupling λ = `lam`, or None if the list is empty."""
+    """Return a particle's total width in GeV, the sum of its partial widths `partial` at the coupling λ = `lam`.
+
+    The result is None if `partial` is empty.
+    """
     total = 0.0
     for _, lam_power, width in partial:
         total += width * lam**lam_power

@@ -28,9 +28,9 @@ _SIDE_BY_SIDE = 8  # This many cases are advanced together, so that the processo
 def evolve(rates: Floats, Y_eq: Floats, mass_points: Ints) -> Floats:
     """Solve dY/dt = −s ⟨σ_eff v⟩ (Y² − Y_eq²) from equilibrium, and return the yield Y as [point, temperature step].
 
-    The parameter points are independent. `rates[point, step]` is s ⟨σ_eff v⟩ times the duration of the step,
-    where s is the entropy density. `Y_eq[set of masses, step]` is the equilibrium yield, and `mass_points[point]` is
-    the index of a point's set of masses.
+    Several independent parameter points are solved at once. `rates[point, step]` is s ⟨σ_eff v⟩ times the duration of
+    the step, where s is the entropy density. Points with the same masses share one row of the equilibrium yields
+    `Y_eq[row, step]`, and `mass_points[point]` is the index of that row.
     """
     cases, steps = rates.shape
     W, yields = np.empty((steps, _SIDE_BY_SIDE)), np.empty((cases, steps))

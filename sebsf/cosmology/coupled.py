@@ -75,10 +75,11 @@ def evolve_coupled(coefficients: Coefficients, stores: Stores, start: Floats, is
 
 @compiled
 def _between_steps(logarithms: Floats, shares: Floats) -> Floats:
-    """Interpolate coefficients from the temperature steps to finer substeps, and return them as [row, substep].
+    """Interpolate the rates and other coefficients of the Boltzmann equations to a finer grid of temperatures.
 
-    `logarithms[row, step]` are the logarithms of the coefficients, which are interpolated by cubics. `shares` are the
-    positions of the substeps within a step, as fractions of it.
+    `logarithms[coefficient, step]` are their logarithms on the coarse grid, which are interpolated by cubics. Each step
+    is divided into substeps, whose positions `shares` are fractions of it. The result has the coefficients themselves,
+    with the axes [coefficient, substep].
     """
     rows, steps = logarithms.shape
     fine = np.empty((rows, (steps - 1) * len(shares) + 1))
@@ -234,7 +235,7 @@ def _solve(matrix: Floats, column_sums: Floats, source: Floats) -> None:
 
 @inlined
 def _accept(solution: Floats, Y: Floats) -> bool:
-    """Copy the result of a Newton iteration into the yields Y, and tell whether the iteration has converged.
+    """Copy one Newton iteration's `solution` of the Boltzmann equations into the yields Y, and tell if it converged.
 
     A yield that came out negative is set to a small fraction of its previous value instead.
     """

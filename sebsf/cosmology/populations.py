@@ -32,8 +32,8 @@ class Populations(NamedTuple):
     def of_groups(self, groups: Groups) -> Floats:
         """Return ln(n_A/n), the logarithm of the fraction of all dark particles that is in each group A of species.
 
-        A group is a gauge multiplet, such as an SU(2) doublet, or a single species.
-        The densities are those of equilibrium. The axes of the result are [set of masses, group, temperature].
+        A group is a gauge multiplet, such as an SU(2) doublet, or a single species. The densities are those of
+        equilibrium. The axes of the result are [parameter point, group, temperature].
         """
         fractions = self.log_fractions.take([group[0] for group in groups], axis=1)
         for number, (_, *others) in enumerate(groups):
@@ -44,8 +44,8 @@ class Populations(NamedTuple):
     def within(self, groups: Groups) -> Floats:
         """Return ln(n_i/n_A), the logarithm of the fraction that each species i makes up of its own group A of species.
 
-        A group is a gauge multiplet, such as an SU(2) doublet, or a single species.
-        The densities are those of equilibrium. The axes of the result are [set of masses, species, temperature].
+        A group is a gauge multiplet, such as an SU(2) doublet, or a single species. The densities are those of
+        equilibrium. The axes of the result are [parameter point, species, temperature].
         """
         return self.log_fractions - self.of_groups(groups)[:, group_numbers(groups)]
 
@@ -53,8 +53,8 @@ class Populations(NamedTuple):
 def populations(masses: Floats, states: Floats, T: Floats) -> Populations:
     """Return the equilibrium densities n_i = g_i m_i² T K₂(m_i/T)/2π² of the dark species, as a total and fractions.
 
-    `states` has the number g_i of internal states of each species. Several sets of masses are treated at once: `masses`
-    has the axes [set, species], and `T` the axes [set, temperature step].
+    `states` has the number g_i of internal states of each species. Several parameter points are treated at once:
+    `masses` has the axes [point, species], and `T` the axes [point, temperature].
     """
     scaled, suppressions, scaled_total = _scaled_densities(masses, states, T)
     log_scaled_total = np.log(scaled_total)
@@ -64,7 +64,10 @@ def populations(masses: Floats, states: Floats, T: Floats) -> Populations:
 
 @cache
 def group_numbers(groups: Groups) -> list[int]:
-    """Return the index of the group that each species is in. For the groups ((0,), (1, 2)) this is [0, 1, 1]."""
+    """Return, for each dark species, the index of the group (gauge multiplet) that contains it.
+
+    `groups` lists the indices of the species in each group. For ((0,), (1, 2)) the result is [0, 1, 1].
+    """
     by_species = {species: number for number, group in enumerate(groups) for species in group}
     return [by_species[species] for species in range(len(by_species))]
 
@@ -123,8 +126,8 @@ def scaled_density(mass: float, T: float) -> float:
 def _scaled_densities(masses: Floats, states: Floats, T: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the equilibrium densities n_i of the dark species, with their Boltzmann factors split off.
 
-    The three arrays are n_i e^(m_i/T) and (m_i − m_X)/T, with the axes [set of masses, species, temperature], and the
-    total Σ n_i e^(m_X/T), with the axes [set of masses, temperature]. m_X is the lightest mass.
+    The three arrays are n_i e^(m_i/T) and (m_i − m_X)/T, with the axes [parameter point, species, temperature], and the
+    total Σ n_i e^(m_X/T), with the axes [parameter point, temperature]. m_X is the lightest mass.
     """
     (mass_points, species), temperatures = masses.shape, T.shape[1]
     scaled, suppressions = (

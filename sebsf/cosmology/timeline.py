@@ -56,9 +56,10 @@ class Timeline:
     @classmethod
     @lru_cache(maxsize=64)  # Neighbours in a grid or a search often have the same m_X.
     def through_freeze_out(cls, m_X: float, x_start: float, T_end: float, refine: int) -> "Timeline":
-        """Return the temperature grid for freeze-out, from x = m_X/T = `x_start` ≥ 1 to the final temperature `T_end`.
+        """Return the temperature grid for freeze-out, from x = m_X/T ≈ `x_start` ≥ 1 to the final temperature `T_end`.
 
-        It begins at the first standard grid point with x ≥ `x_start`. The steps are divided by `refine`.
+        The grid's values of x are fixed in advance, and it begins at the first with x ≥ `x_start`. The spacing is
+        divided by `refine`.
         """
         log_x, slopes = _nodes(refine, from_reheating=False)
         first = log_x.searchsorted(math.log(x_start))
@@ -68,19 +69,25 @@ class Timeline:
     def from_reheating(cls, m_X: float, m_Y: float, T_R: float, T_end: float, refine: int) -> "Timeline":
         """Return the temperature grid for freeze-in, from exactly the reheating temperature `T_R` down to `T_end`.
 
-        The fine steps are placed according to the mediator's mass m_Y, since dark matter may stay relativistic
-        throughout.
+        The temperatures at which the grid is finest are set by the mediator's mass m_Y and not by m_X, since dark
+        matter may stay relativistic throughout.
         """
         log_x_Y, slopes = _nodes(refine, from_reheating=True)
         first = log_x_Y.searchsorted(math.log(m_Y / T_R))
         return cls(m_X, log_x_Y[first:] - log_x_Y[first] + math.log(m_X / T_R), slopes[first:], T_end)
 
     def step_after(self, x: float) -> int:
-        """Return the index of the first grid point with m_X/T ≥ `x`, or the last index if there is none."""
+        """Return the index of the first temperature T of the Boltzmann equations' grid with m_X/T ≥ `x`.
+
+        If there is none, the last index is returned.
+        """
         return min(bisect_left(self._listed_x, x), len(self.x) - 1)
 
     def at(self, x: float, values: Floats) -> Floats:
-        """Interpolate `values`, whose last axis runs over the temperature grid, to x = m_X/T, linearly in ln x."""
+        """Interpolate a quantity from the Boltzmann equations' temperature grid to x = m_X/T, linearly in ln x.
+
+        The last axis of `values` runs over the temperatures of that grid.
+        """
         step, share = self.between_steps(x)
         return (1 - share) * values[..., step - 1] + share * values[..., step]
 
@@ -95,9 +102,10 @@ class Timeline:
 
 
 class Timelines:
-    """The temperature grids of several sets of masses, stacked into arrays with the axes [set of masses, step].
+    """The temperature grids on which the Boltzmann equations of several parameter points are solved, stacked together.
 
-    A grid that is shorter than the others is padded by repeating its last step.
+    The arrays have the axes [parameter point, temperature step]. A grid that is shorter than the others is padded by
+    repeating its last step.
     """
 
     def __init__(self, timelines: Sequence[Timeline]) -> None:
@@ -113,10 +121,11 @@ class Timelines:
         self._ends = np.array([timeline.end for timeline in timelines])
 
     def omega_h2(self, yields: Floats, mass_points: Ints) -> Floats:
-        """Return the relic density Ωh² = 2.742×10⁸ (m_X/GeV) Y(T_end) for each row of `yields[row, temperature step]`.
+        """Return the relic density Ωh² = 2.742×10⁸ (m_X/GeV) Y(T_end) for each parameter point.
 
-        `mass_points[row]` says which set of masses, and so which temperature grid, a row belongs to. Y is the total
-        yield of all dark species, since each heavier one that is left at T_end later decays into one X.
+        Y is `yields[point, temperature step]`, and T_end is the final temperature. Points with the same masses share a
+        temperature grid, whose index is `mass_points[point]`. Y is the total yield of all dark species, since each
+        heavier one that is left at T_end later decays into one X.
         """
         return _omega_h2(yields, mass_points, self._m_X, self.steps, self._ends)
 
@@ -136,9 +145,10 @@ def _omega_h2(yields: Floats, mass_points: Ints, m_X: Floats, steps: Ints, ends:
 
 @lru_cache(maxsize=16)
 def _nodes(refine: int, from_reheating: bool) -> tuple[Floats, Floats]:
-    """Return the standard temperature grid as values of ln(m/T), and their derivative with respect to the step index.
+    """Return the grid of ln(m/T) for the Boltzmann equations, and its derivative with respect to the grid index.
 
-    The grid starts at m/T = 1, or far above that temperature if `from_reheating`. Its steps are divided by `refine`.
+    The grid is the same for any reference mass m. It starts at T = m, or far above that if `from_reheating`. Its
+    spacing is divided by `refine`.
     """
     count = np.arange(_FIRST_STEP * refine if from_reheating else 0, _LAST_STEP * refine) / refine
     log_x, slopes = _FINE * count, np.full(len(count), _FINE)

@@ -19,7 +19,11 @@ from sebsf.qcd.strong_coupling import alpha_s_at_each
 
 
 class Cases(NamedTuple):
-    """A list of parameter points to evaluate. Each is the index of a set of masses in a batch, and a coupling λ."""
+    """A list of parameter points to evaluate, stored as two arrays with one entry for each point.
+
+    `lams` has the coupling λ. Rates are computed for a batch of several (m_X, m_Y) at once, and `mass_points` has the
+    index of each point's masses in that batch.
+    """
 
     mass_points: Ints  # [case]: places in the batch
     lams: Floats  # [case]
@@ -28,16 +32,16 @@ class Cases(NamedTuple):
     def of_one_mass_point(cls, lams: Sequence[float], mass_point: int = 0) -> "Cases":
         """Return a list of parameter points with the same masses, one for each value of the coupling λ in `lams`.
 
-        `mass_point` is the index of their masses among the sets of masses that are computed together.
+        Rates are computed for a batch of several (m_X, m_Y) at once, and `mass_point` is the index of the one to use.
         """
         return cls(np.array([mass_point] * len(lams)), np.array(lams, dtype=float))
 
 
 class SectorBatch:
-    """The dark sector of one model at several sets of masses, with arrays that have one row for each set.
+    """The dark particles of one model at several parameter points, whose rates are computed together for speed.
 
-    All the `sectors` must have the same Feynman diagrams and the same ordering of masses (`DarkSector.structure`), so
-    that their rates can be computed together.
+    The arrays of masses and couplings have one row for each point. `sectors` has one `DarkSector` for each, and all
+    must have the same Feynman diagrams and the same ordering of masses (`DarkSector.structure`).
     """
 
     def __init__(self, sectors: Sequence[DarkSector]) -> None:
@@ -53,16 +57,20 @@ class SectorBatch:
         return len(self.sectors)
 
     def numbers_for_pair(self, a: int, b: int) -> Numbers:
-        """Return the masses and couplings for the annihilation of the particles a and b, at each point of the batch.
+        """Return the model's masses and couplings to use for the annihilation of the dark particles a and b.
 
-        Those that run are taken at the scale Q = m_a + m_b.
+        Those that run are taken at the scale Q = m_a + m_b. The arrays have one row for each of the parameter points
+        that are computed together.
         """
         if not self.has_running_numbers:
             return self.numbers
         return stacked([sector.for_pair(a, b).numbers for sector in self.sectors])
 
     def populations(self, T: Floats) -> Populations:
-        """Return the equilibrium densities of the dark species at the temperatures `T[point of the batch, step]`."""
+        """Return the equilibrium densities of the dark species for several parameter points that are computed together.
+
+        `T` has the temperatures, with the axes [parameter point, temperature].
+        """
         return populations(self.species_masses, np.array([float(each.states) for each in self.species]), T)
 
     def alpha_s(self, scales: Floats, scale_factor: float) -> Floats:

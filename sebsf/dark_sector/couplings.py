@@ -23,12 +23,12 @@ class ChiralCoupling(NamedTuple):
 
     @property
     def is_left_handed(self) -> bool:
-        """Tell whether only the left-handed quark couples at this vertex."""
+        """Tell whether a quark's coupling to two other particles is purely left-handed, up to a small tolerance."""
         return abs(self.right) < _PURE * abs(self.left)
 
     @property
     def is_right_handed(self) -> bool:
-        """Tell whether only the right-handed quark couples at this vertex."""
+        """Tell whether a quark's coupling to two other particles is purely right-handed, up to a small tolerance."""
         return abs(self.left) < _PURE * abs(self.right)
 
 

@@ -19,9 +19,9 @@ def highest_lam_power(rules: Rules) -> int:
 def at_couplings(polynomials: Floats, mass_points: Ints, lams: Floats) -> Floats:
     """Evaluate rates that are polynomials in the coupling λ, and return them as an array [point, rate, temperature].
 
-    `polynomials` has the coefficients, with the axes [set of masses, rate, power of λ, temperature]. The parameter
-    point i has the set of masses number `mass_points[i]` and λ = `lams[i]`. A rate that rounding has made negative is
-    set to 0.
+    `polynomials` has the coefficients, with the axes [row, rate, power of λ, temperature]. Parameter points that differ
+    only in λ share a row: the point i uses the row `mass_points[i]` and λ = `lams[i]`. A rate that rounding has made
+    negative is set to 0.
     """
     _, rows, powers, temperatures = polynomials.shape
     values = np.zeros((len(lams), rows, temperatures))

@@ -68,9 +68,9 @@ class DarkSector:
         return running_table(self._alpha_s_mz, scale_factor)
 
     def for_pair(self, a: int, b: int) -> "DarkSector":
-        """Return this dark sector with its running masses and couplings at Q = m_a + m_b, as micrOMEGAs takes them.
+        """Return the model's dark sector (`DarkSector`) to use for the annihilation of the dark particles a and b.
 
-        It is used for the annihilation of the particles a and b.
+        Its running masses and couplings are taken at the scale Q = m_a + m_b, as in micrOMEGAs.
         """
         if self.theory.at_scale is None:
             return self

@@ -8,7 +8,10 @@ from sebsf.qcd.colour import Channel
 
 
 class BindingState(NamedTuple):
-    """The label of one term in a bound state's width: its constituents, colour channel, and powers of λ and g_s."""
+    """The key that identifies one term in the annihilation width of a bound state of two coloured particles.
+
+    It consists of the two particles, their colour channel, and the term's powers of the couplings λ and g_s.
+    """
 
     particles: tuple[int, int]  # They are sorted, and stand for the pair of their antiparticles too.
     colour: Channel

@@ -81,7 +81,10 @@ def summed(parts: Iterable[Amplitudes]) -> Amplitudes:
 
 
 class Term(NamedTuple):
-    """One term of dark matter's amplitudes on the proton and the neutron, to be multiplied by λ^lam_power."""
+    """The coefficient of one power of the dark-matter coupling, λ^lam_power, in the scattering amplitudes on nucleons.
+
+    It has one set of amplitudes for the proton, and one for the neutron.
+    """
 
     lam_power: int
     proton: Amplitudes
@@ -150,7 +153,10 @@ class PairScattering:
         return summed([self.tree_and_box(nucleon), self._penguins(nucleon)])
 
     def tree_and_box(self, nucleon: Nucleon) -> Amplitudes:
-        """Return the amplitudes on a nucleon from tree-level mediator exchange and from the loop with two gluons."""
+        """Return dark matter's scattering amplitudes on `nucleon` from one mediator and one quark, without penguins.
+
+        They come from the mediator's exchange at tree level, and from the mediator–quark box loop with two gluons.
+        """
         quark, D, loop = self._pair.quark, self.D, self.loops
         c_0, c_1, c_2 = self._tree_coefficients()
         scale, f_G = self._k * M_N / (4 * self._m_X), nucleon.gluon_mass_fraction
@@ -188,7 +194,10 @@ class PairScattering:
         )
 
     def _tree_coefficients(self) -> tuple[float, float, float]:
-        """Return the tree-level Wilson coefficients of the quark's scalar, vector and twist-2 operators."""
+        """Return the tree-level Wilson coefficients for dark matter to scatter on a quark by exchanging a mediator.
+
+        They are those of the scalar, vector and twist-2 operators, without the factor of the squared coupling.
+        """
         r, D = self._m_X**2, self.D
         if self._two_spin == FERMION:
             return 0.0, 1 / 8, r / D**2

@@ -80,7 +80,10 @@ class AnyScattering:
             raise unsupported(f"{theory.table.particles[self._X].name} has no vertex with a quark or the Higgs boson")
 
     def cross_sections(self, lam: float) -> CrossSections:
-        """Return the spin-independent and spin-dependent cross sections on nucleons in cm², at λ = `lam`."""
+        """Return dark matter's spin-independent and spin-dependent nucleon cross sections in cm², in a general model.
+
+        `lam` is the value of the dark-matter coupling λ.
+        """
         theory = _at_lam(self._theory, lam)
         try:
             proton, neutron, lacks_loops = amplitudes_of(theory, self._X, self._prescription)

@@ -25,7 +25,11 @@ _ROUNDING = 1e-12  # A spin term that is this far below the other is 0.
 
 
 class Forward(NamedTuple):
-    """One diagram's amplitude for X on a target of mass m at rest, M/(4 m_X m) = a − 2b S_X·S, in GeV⁻²."""
+    """One diagram's amplitude M for dark matter X to scatter on a particle of mass m, with both at rest.
+
+    The fields are the spin-independent part a and the spin-dependent part b, in GeV⁻². They are defined by M/(4 m_X
+    m) = a − 2b S_X·S, where S_X and S are the two spins.
+    """
 
     a: float
     b: float

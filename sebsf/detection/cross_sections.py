@@ -56,7 +56,7 @@ class CrossSections(NamedTuple):
     has_missing_loops: bool = False  # Whether loops that are left out may matter, although every σ is given.
 
     def times(self, factor: float) -> "CrossSections":
-        """Return a copy in which every cross section that is not None is multiplied by `factor`."""
+        """Return the dark matter–nucleon cross sections multiplied by `factor`. Those that are None stay None."""
         *sigmas, why_null, has_missing_loops = self
         return CrossSections._make([*[sigma and factor * sigma for sigma in sigmas], why_null, has_missing_loops])
 
@@ -79,12 +79,20 @@ class Scatterer(NamedTuple):
 
     @classmethod
     def of(cls, theory: Theory, X: int) -> "Scatterer":
-        """Return the mass and spin factors of the nucleon cross sections, for dark matter with the index X."""
+        """Return the factors μ²/π and S(S + 1) that turn squared amplitudes into dark matter–nucleon cross sections.
+
+        μ is the reduced mass of dark matter and the nucleon, and S is the spin of dark matter. X is its index in the
+        particle table of `theory`.
+        """
         m_X, spin = theory.masses[X], theory.table.particles[X].two_spin / 2
         return cls((m_X * M_N / (m_X + M_N)) ** 2 / math.pi * CM2_PER_INVERSE_GEV2, spin * (spin + 1))
 
     def cross_sections(self, proton: Amplitudes, neutron: Amplitudes) -> CrossSections:
-        """Return all cross sections per nucleon in cm² from the amplitudes, without testing their reliability."""
+        """Convert dark matter's amplitudes on the proton and the neutron into cross sections per nucleon, in cm².
+
+        They are σ_SI and σ_SD on each, and σ_SI on xenon with its uncertainty range. Whether omitted higher-order terms
+        make them unreliable is not tested here.
+        """
         xenon, C_sd = on_xenon(proton, neutron), self.C * self.spin_factor
         (least, most), D = coherent_range(xenon), self._dipole(xenon)
         return CrossSections(
@@ -98,7 +106,11 @@ class Scatterer(NamedTuple):
         )
 
     def doubts(self, proton: Amplitudes, neutron: Amplitudes) -> Doubts:
-        """Return the reasons, if any, why omitted terms may raise σ_SI or σ_SD on nucleons by more than 30%."""
+        """Return the reasons, if any, why dark matter's σ_SI or σ_SD on nucleons may be over 30% larger than computed.
+
+        They are contributions that the cross sections omit: higher-order terms, or the scattering of dark matter's
+        magnetic moment on the charge of the nucleus.
+        """
         xenon = on_xenon(proton, neutron)
         W, (_, most) = coherent_square(xenon), coherent_range(xenon)
         higher_order = _HIGHER_ORDER_SI if most - W > _TOLERATED * W else ""
@@ -170,26 +182,32 @@ class NucleonScattering:
 
 
 def is_hadronic(m_X: float, m_Y: float, m: float) -> bool:
-    """Tell whether m_Y or m_Y + m − m_X is below 3 nucleon masses, so that the mediator cannot be integrated out.
+    """Tell whether a mediator Y is too light, or too close in mass to dark matter X, to integrate out in a nucleon.
 
-    m is the mass of the quark that it couples to.
+    That is so if m_Y or m_Y + m − m_X is below 3 nucleon masses, where m is the mass of the quark that Y couples to.
     """
     return min(m_Y, m_Y + m - m_X) < _HADRONIC_SCALE
 
 
 def on_xenon(proton: Amplitudes, neutron: Amplitudes) -> Amplitudes:
-    """Return the scattering amplitudes averaged over the protons and neutrons of natural xenon."""
+    """Average dark matter's scattering amplitudes on the proton and the neutron over the nucleons of natural xenon."""
     return Amplitudes(*[n + XENON_PROTON_SHARE * (p - n) for p, n in zip(proton, neutron, strict=True)])
 
 
 def coherent_square(amplitudes: Amplitudes) -> float:
-    """Return the squared spin-independent amplitude in GeV⁻⁴, which is σ_SI/(μ²/π) with the reduced mass μ."""
+    """Return dark matter's squared spin-independent amplitude on a nucleon in GeV⁻⁴, from its scalar and vector parts.
+
+    Multiplied by μ²/π, with the reduced mass μ of dark matter and the nucleon, it is σ_SI.
+    """
     A = amplitudes.A_0 + amplitudes.A_2 + amplitudes.A_h
     return A**2 + (2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3
 
 
 def coherent_range(amplitudes: Amplitudes) -> tuple[float, float]:
-    """Return the lowest and highest squared spin-independent amplitude on nucleons within its errors, in GeV⁻⁴."""
+    """Return the lowest and highest value of dark matter's squared spin-independent amplitude on a nucleon, in GeV⁻⁴.
+
+    The range follows from the estimated theoretical errors of the scalar and vector amplitudes.
+    """
     A, U = abs(amplitudes.A_0 + amplitudes.A_2 + amplitudes.A_h), error_of_A(amplitudes)
     odd, error_of_odd = math.sqrt((2 * amplitudes.O_T**2 + amplitudes.O_L**2) / 3), amplitudes.O_missing
     return max(A - U, 0.0) ** 2 + max(odd - error_of_odd, 0.0) ** 2, (A + U) ** 2 + (odd + error_of_odd) ** 2

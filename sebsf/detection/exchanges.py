@@ -50,8 +50,9 @@ class _Scattering(NamedTuple):
 class Exchanges:
     """The tree-level dark matter–nucleon amplitudes of any model, from boson exchange and contact vertices.
 
-    The mediator diagrams in `pairs`, each given as (quark's name, mediator's index), are computed elsewhere and left
-    out. `NoAnswerError` is raised if a boson is too light for the momentum transfer to be neglected.
+    `pairs` lists combinations (quark's name, mediator's index). The diagrams in which dark matter scatters on that
+    quark by exchanging that mediator are computed elsewhere, and left out here. `NoAnswerError` is raised if a boson is
+    too light for the momentum transfer to be neglected.
     """
 
     def __init__(self, theory: Theory, X: int, pairs: Collection[tuple[str, int]]) -> None:
@@ -98,11 +99,11 @@ class Exchanges:
                     self._found[diagram.exchanged][name] = _Scattering(*map(sum, parts))
 
     def _counts(self, diagram: Diagram, target: str) -> bool:
-        """Tell whether a diagram of dark matter on the coloured particle `target` enters the amplitude on nucleons.
+        """Tell whether a tree diagram of dark matter scattering on `target` is added to the amplitude on nucleons.
 
-        The exchange of a dark partner counts only for u, d and s, and only if the closed formulas for a mediator and a
-        quark do not include it already. The exchange of a vector boson counts only for quarks. `NoAnswerError` is
-        raised for a t-channel boson below 0.3 GeV.
+        `target` names a quark or another coloured particle. The exchange of a dark partner counts only for u, d and s,
+        and only if that partner and quark are not already treated separately, by analytic formulas. The exchange of a
+        vector boson counts only for quarks. `NoAnswerError` is raised for a t-channel boson below 0.3 GeV.
         """
         theory, exchanged = self._theory, diagram.exchanged
         if is_through_a_partner(diagram):

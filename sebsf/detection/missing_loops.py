@@ -69,9 +69,10 @@ class MissingLoops:
                 (self._add_cubic if len(legs) == 3 else self._add_quartic)(legs, others)
 
     def on(self, nucleon: Nucleon) -> Amplitudes:
-        """Return the estimated sizes of the omitted loops in the spin-independent amplitudes on a nucleon, in GeV⁻².
+        """Estimate the loops that are omitted from dark matter's spin-independent amplitudes on `nucleon`, in GeV⁻².
 
-        They are in the fields `A_missing` (scalar) and `O_missing` (vector current), and all other fields are 0.
+        The result is an `Amplitudes` in which only `A_missing` (scalar operator) and `O_missing` (vector current) are
+        set.
         """
         higgs = (1 - 7 * nucleon.gluon_mass_fraction / 9) * M_N / higgs_mass(self._theory) ** 2
         O_missing = self._photon * nucleon.charge + self._Z * abs(nucleon.weak_charge(DEFAULT.sin2_theta))

@@ -76,7 +76,10 @@ def couplings_of(theory: Theory) -> Couplings:
 
 
 def unsupported(why: str) -> NoAnswerError:
-    """Return the error that gives direct detection the status "unsupported" at a point, with the reason `why`."""
+    """Return, without raising it, the error which says that direct detection cannot be computed for a model.
+
+    It is a `NoAnswerError` with the status "unsupported" and the explanation `why`.
+    """
     return NoAnswerError("unsupported", why)
 
 
@@ -115,7 +118,10 @@ def _vertices_at(table: Table, particle: Particle) -> list[int]:
 
 
 class _Reader:
-    """Reads and checks the couplings for direct detection in the vertices of dark matter and its mediators."""
+    """Reads from a t-channel model's vertices the couplings of dark matter X that direct detection needs.
+
+    It also checks that X and its mediators have no vertices that the direct-detection formulas leave out.
+    """
 
     def __init__(self, theory: Theory, X: int) -> None:
         self._theory, self._table, self._place = theory, theory.table, X

@@ -26,9 +26,10 @@ _NUMBER_OR_ENERGY = ENERGY._replace(units=ENERGY.units | RATIO.units)  # A model
 
 
 def column_titled(title: str, column_named: Callable[[Any], str]) -> str | None:
-    """Return the result column, such as m_X, that a column title in a user's file refers to, or None if there is none.
+    """Return the name of the sebsf quantity, such as m_X, that a column's title in a user's data file refers to.
 
-    Units and a log10 in the title are ignored. `column_named` looks up a name.
+    Units and a log10 in the title are ignored. The function `column_named` turns the rest into sebsf's name for the
+    quantity. If it does not know it, the result is None.
     """
     if logarithm := _LOGARITHM_OF.fullmatch(title):
         title = logarithm["argument"]

@@ -95,12 +95,16 @@ class Limit:
 
     @property
     def places(self) -> list[str]:
-        """Return the names of the columns that the limit is a function of, such as ["m_X"]."""
+        """Name the quantities that an experimental limit is a function of, such as ["m_X"] for a limit on σ_SI."""
         return [self.against]
 
     @property
     def columns(self) -> list[str]:
-        """Return the names of the columns that a table needs in order to be compared with this experimental limit."""
+        """Name the quantities that a table of results must have in order to be compared with an experimental limit.
+
+        For a limit on σ_SI as a function of m_X, they are those two, and Ωh² if the signal is rescaled by the relic
+        abundance.
+        """
         return [*self.places, self.of, *["omega_h2"] * self.rescale]
 
     @property
@@ -113,7 +117,7 @@ class Limit:
 
     @property
     def ratio_columns(self) -> list[str]:
-        """Return the names of the columns, in a figure's CSV file of data, that compare each point with this limit."""
+        """Name the columns with each point's ratio of signal to an experimental limit, in a figure's CSV data file."""
         return [self.ratio_column]
 
     def signals(self, values: Values) -> Signals:
@@ -132,17 +136,18 @@ class Limit:
         return Signals(certain * self._share(values), possible * self._share(values), "within the uncertainty")
 
     def margin(self, places: Values) -> Floats:
-        """Return each point's distance from the nearer end of the range, such as that of m_X, which the limit covers.
+        """Return how far each parameter point lies inside the range, say of m_X, that an experimental limit covers.
 
-        It is a fraction of that range, positive inside and negative outside.
+        It is the distance from the nearer end as a fraction of the range, and is negative for a point outside.
         """
         place, ends = self._spaced(places[self.against]), self._spaced(np.array([self.x[0], self.x[-1]]))
         return np.minimum(place - ends[0], ends[1] - place) / (ends[1] - ends[0]) + _ROUNDING
 
     def bound(self, places: Values) -> Floats:
-        """Return the limit's value at the given masses, or whichever column it is a function of.
+        """Interpolate an experimental limit's curve, such as the bound on σ_SI against m_X, to each parameter point.
 
-        It is interpolated linearly, in logarithms where the numbers are positive, and is constant beyond its ends.
+        `places` maps the name of the curve's x variable, such as "m_X", to its values at the points. The interpolation
+        is linear, in logarithms where the numbers are positive. Beyond its ends, the curve is taken to be constant.
         """
         place, knots = self._spaced(places[self.against]), self._spaced(np.array(self.x))
         if min(self.y) > 0:

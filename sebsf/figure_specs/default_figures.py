@@ -15,7 +15,10 @@ _MOST_SCATTER_PLOTS = 6
 
 
 def default_figures(axes: ScanAxes) -> Iterator[Figure]:
-    """Yield the default figures for a scan: line plots, maps or scatter plots, according to what it varies."""
+    """Yield descriptions of the figures to draw for a parameter scan whose user has not listed any.
+
+    They are line plots, maps or scatter plots, according to which inputs the scan varies.
+    """
     models = axes.values["model"]
     names: set[str] = set()
     for number, model in enumerate(models[:_MOST_MODELS], start=1):

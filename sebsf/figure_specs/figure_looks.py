@@ -121,9 +121,9 @@ def file_of(given: Mapping[str, Any], folder: Path) -> Path:
 
 
 def colour_of(given: Mapping[str, Any]) -> str:
-    """Return the `colour` in which the user wants a curve or shaded area drawn, or "" if `given` does not set one.
+    """Return the colour that the user's settings `given` choose for a curve or shaded area of a figure, or "" if none.
 
-    `InputError` is raised if matplotlib does not know the colour.
+    It is the value of the key `colour`. `InputError` is raised if matplotlib does not know the colour.
     """
     if "colour" not in given:
         return ""
@@ -172,7 +172,10 @@ def _size(given: Any) -> list[float]:
 
 
 def _style(entry: Any, folder: Path) -> str | dict[str, str]:
-    """Read the name of a style of matplotlib, the path of a style file, or a mapping of rcParams."""
+    """Read the user's choice of a figure's style: a matplotlib style's name, a style file's path, or rcParams.
+
+    A name is returned as it is, and the other two as a dictionary of rcParams.
+    """
     if isinstance(entry, dict):
         return dict(_parameter(key, value) for key, value in entry.items())
     from matplotlib.style import available

@@ -141,7 +141,10 @@ class ScanAxes:
 
     @property
     def derived(self) -> list[str]:
-        """List the two of m_X, m_Y, Δm = m_Y − m_X and δ = Δm/m_X that the scan computes from the other two."""
+        """Name the two of m_X, m_Y, Δm = m_Y − m_X and δ = Δm/m_X that are not inputs of a parameter scan.
+
+        They are computed from the two that are. The list is empty if the scan does not have two of them as inputs.
+        """
         if self.mass not in self.values or self.splitting not in self.values:
             return []
         return [name for name in ("m_X", *SPLITTINGS) if name not in (self.mass, self.splitting)]
@@ -159,7 +162,10 @@ class ScanAxes:
 
     @property
     def scattered(self) -> list[str]:
-        """List the real-valued inputs that the scan varies jointly, in a random sample or a list of points."""
+        """Name the real-valued inputs that a parameter scan varies jointly, in a random sample or a list of points.
+
+        Inputs that are varied independently, on a grid, are not included.
+        """
         return [name for name in self.varied if self._is_real(name) and self._listed_with(name)]
 
     def completed(self, figure: Figure, suffix: str = "") -> Figure:
@@ -205,9 +211,9 @@ class ScanAxes:
         return name not in NAMING and all(isinstance(value, float) or value == RELIC for value in self.values[name])
 
     def _listed_with(self, name: str) -> list[str]:
-        """Return the inputs, `name` included, that the scan varies together in one list or sample of points.
+        """Name the inputs that a parameter scan varies jointly with the input `name`, in a list or sample of points.
 
-        The result is empty if `name` is varied independently of all other inputs.
+        `name` itself is included. The result is empty if it is varied independently of all other inputs.
         """
         names = [] if name in NAMING else self.grid.axis_of[name].names
         return names if len(names) > 1 else []
