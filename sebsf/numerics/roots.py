@@ -41,7 +41,7 @@ class Samples:
         return self.values[argument]
 
     def in_order(self) -> list[tuple[float, float]]:
-        """Return the pairs (x, f(x)) that have been computed so far, sorted by x."""
+        """Return the pairs (x, f(x)) computed so far in the search for a root of a function f, sorted by x."""
         return sorted(self.values.items())
 
 
@@ -66,10 +66,11 @@ def add_together(wanted: Mapping[Samples, Iterable[float]]) -> None:
 
 
 def add_where_needed(grids: Mapping[Samples, tuple[list[float], list[float]]]) -> None:
-    """Evaluate each function on its grid of arguments, skipping the intervals in which it cannot have a root.
+    """Evaluate several functions on grids of arguments for a root search, skipping intervals that can hold no root.
 
-    Each grid comes with a bound on how much the function can change between neighbouring grid points. An interval is
-    skipped if the values at its ends are too far from 0 for these bounds to allow a root.
+    `grids` maps each function to its grid, and to bounds on how much it can change between neighbouring grid points. An
+    interval is skipped if the values at its ends are too far from 0 for these bounds to allow a root. Each function
+    remembers its computed values, and nothing is returned.
     """
     stretches = [(samples, 0, len(grid) - 1) for samples, (grid, _) in grids.items()]
     while stretches:
@@ -153,9 +154,10 @@ def _by_brents_method(samples: Samples, low: float, high: float) -> float:
     from scipy.optimize import brentq
 
     def argument(share: float) -> float:
-        """Map a fraction from 0 to 1 to the interval from `low` to `high`, logarithmically if both have the same sign.
+        """Map a fraction from 0 to 1 to a point in the interval from `low` to `high`, in which a root is being sought.
 
-        The function whose root is sought is nearly linear in the logarithm of its argument.
+        The mapping is logarithmic if both ends have the same sign, since the functions whose roots sebsf seeks are
+        nearly linear in the logarithm of their argument.
         """
         if share == 1:
             return high
@@ -195,9 +197,10 @@ def _approach_gaps(samples: Samples) -> None:
 
 
 def _approach_extrema(samples: Samples) -> None:
-    """Search for the exact extremum wherever a function's known values come close to 0 and turn back.
+    """Help a root search by locating each extremum near which a function's computed values approach 0 and turn back.
 
-    Two roots may be hidden there. The values computed on the way are cached in `samples`, which is the function.
+    Two roots may be hidden there. `samples` is the function, wrapped so that it remembers each value computed on the
+    way. Nothing is returned.
     """
     ordered = samples.in_order()
     for (a, f_a), (_, f_b), (c, f_c) in zip(ordered, ordered[1:], ordered[2:], strict=False):

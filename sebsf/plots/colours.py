@@ -125,7 +125,10 @@ def _enclosing(levels: Floats, low: float, high: float) -> Floats:
 
 
 def _through_observed(levels: Floats, is_log: bool) -> Floats:
-    """Return a colour scale's levels with the observed Ωh² added, and inner levels too close to it removed."""
+    """Add the observed Ωh² to the contour levels of a colour scale, and return them without those too close to it.
+
+    The lowest and the highest level are always kept.
+    """
     places, observed = (np.log(levels), math.log(OBSERVED_OMEGA_H2)) if is_log else (levels, OBSERVED_OMEGA_H2)
     is_kept = np.abs(places - observed) > np.diff(places).mean() / 2
     is_kept[[0, -1]] = True

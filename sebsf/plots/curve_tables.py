@@ -1,4 +1,4 @@
-"""A figure's curves as a table, which is saved as <name>.curves.csv."""
+"""Collects the points of all curves drawn in a figure into a table, which is saved as <figure name>.curves.csv."""
 
 import numpy as np
 import pyarrow as pa

@@ -11,7 +11,10 @@ from sebsf.plots.labels import SCENARIO_NAMES
 
 
 class Physics(NamedTuple):
-    """The rows of a table that were computed with one choice of Sommerfeld effect and bound states, and their label."""
+    """The rows of a result table that share one treatment of the Sommerfeld effect and bound states, with a label.
+
+    The label names that treatment in a figure's legend.
+    """
 
     label: str
     rows: pd.DataFrame
@@ -20,7 +23,10 @@ class Physics(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Return the name by which a user renames or hides this curve's legend entry, such as "sommerfeld"."""
+        """Return the name by which a user renames or hides the legend entry of a curve, after the effects it includes.
+
+        It is "perturbative", "sommerfeld" or "bound_states".
+        """
         return "bound_states" if self.has_levels else "sommerfeld" if self.sommerfeld else "perturbative"
 
 

@@ -43,21 +43,22 @@ _BEST_KINDS = ("plane", "map", "scatter", "line", "schemes", "rates")
 def plot(
     table: pd.DataFrame | str | os.PathLike[str], kind: str | None = None, *, ax: Axes | None = None, **keys: Any
 ) -> Axes:
-    """Draw a table onto `ax`, or onto a new figure of pyplot that has the width of a journal's column.
+    """Plot a table of sebsf's results on the axes `ax`, or on a new pyplot figure as wide as a journal's column.
 
     Parameters
     ----------
     table : pandas.DataFrame, str or path
-        A table from any function of sebsf, the path of a Parquet table, or a scan's folder in results/. Of a folder
-        the stored figure is drawn, with its limits, and `keys` change it. `name` chooses among several.
+        A table from any function of sebsf, the path of a Parquet table, or a scan's folder in results/. For a folder,
+        the figure saved with the scan is redrawn, with its experimental limits and any changes given in `keys`. The
+        keyword `name` chooses among several saved figures.
     kind : {"line", "map", "plane", "scatter", "schemes", "rates", "yield", "channels"}, optional
-        By default it is what `x`, `y` and the table call for.
+        The type of plot. By default it is chosen to suit the table and the columns given as `x` and `y`.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on.
     **keys
-        The keys that a figure has in a scan file, such as x, y, colour, at, contours, limits, regions and title.
-        A limit's `file` may be a DataFrame, and a region's `where` a boolean column. Paths start at the working
-        directory.
+        The options that a figure has in a YAML scan file, such as x, y, colour, contours, title, at (values to hold
+        fixed), limits (experimental limits) and regions (areas to mark, where a condition holds). A limit's `file` may
+        be a DataFrame, and a region's `where` a boolean column. Paths start at the working directory.
 
     Returns
     -------

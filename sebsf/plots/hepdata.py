@@ -68,9 +68,10 @@ def write_submission(folder: Path, out: Path, overwrites: bool) -> list[str]:
 
 
 def _curve_tables(figure: Figure, folder: Path, draft: Path) -> Iterator[_Table]:
-    """Yield a HEPData table for each connected piece of each curve in a figure, and save its image in `draft`.
+    """Yield a HEPData table for each connected piece of each curve in a figure, and save the figure as a PNG file.
 
-    The figure is drawn anew, so that the image and the tables agree.
+    The figure is drawn anew from the scan results in `folder`, so that the image and the tables agree. The image goes
+    into the folder `draft`, where the HEPData submission is being assembled.
     """
     rows = as_frame(rows_of(figure, folder / f"{KINDS[figure.kind]}.parquet"), figure)
     with styled(figure.looks.style, is_ours=True):

@@ -1,6 +1,6 @@
-"""The text in a figure: the names of its axes, values, and the title.
+"""Composes the texts in a figure: axis labels, legend entries such as "m_X = 500 GeV", and the title.
 
-Symbols, units and defaults are those with which the settings are declared.
+The inputs' symbols and default values come from `sebsf.inputs.settings`, and the units from `sebsf.results`.
 """
 
 import re

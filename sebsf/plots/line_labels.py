@@ -38,10 +38,10 @@ class LabelledLine(NamedTuple):
 
 
 def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) -> dict[str, dict[str, bool]]:
-    """Draw contour lines with their values written into gaps, avoiding the existing text boxes `names`.
+    """Draw contour lines, each with its value written into a gap in the line, clear of the labels outlined in `names`.
 
-    The axes must have their final size. The result maps each legend entry to its contour values, and each of those to
-    whether there was room to write it.
+    The axes must have their final size. The result is a nested dictionary: for each legend entry (one per contoured
+    quantity) and each contour value, it tells whether there was room to write that value.
     """
     followed = [(line, run) for line in lines for run in visible_runs(axes, line.points)]
     followed.sort(key=lambda each: (not each[0].is_asked_for, -len(each[1])))
@@ -73,7 +73,7 @@ def draw_labelled(axes: Axes, lines: list[LabelledLine], names: list[Floats]) ->
 
 
 def obstacles_on(axes: Axes) -> dict[Artist, list[Floats]]:
-    """Return, in pixels, the lines that a label must avoid: all curves, and edges of regions without results."""
+    """Return, in pixels, the lines that a plot's labels must avoid: curves, and the edges of areas without results."""
     edges: dict[Artist, list[Floats]] = {line: [np.asarray(line.get_xydata())] for line in axes.lines}
     edges |= {patch: loops_of(patch.get_path()) for patch in axes.patches if patch.zorder == NULLS_ORDER}
     return {artist: [run for edge in its for run in visible_runs(axes, edge)] for artist, its in edges.items()}

@@ -84,5 +84,5 @@ def _limit(**entry: Any) -> Limit:
 
 
 def _is_sound(figure: Figure) -> bool:
-    """Tell whether a figure read from figures.json has a known kind, and a name that is safe to use as a file name."""
+    """Tell whether a figure's saved settings have a known type of plot, and a name that is safe as a file name."""
     return bool(FILE_NAME.match(figure.name)) and "/" not in figure.name and figure.kind in KINDS

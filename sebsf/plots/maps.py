@@ -190,7 +190,10 @@ def _fill(sheet: Sheet, smoothed: Smoothed, nodes: np.ndarray, scale: ColourScal
 def _draw_contours(
     panel: Panel, sheet: Sheet, regimes: list[Regime], column: str, style: dict, least: float = -np.inf
 ) -> None:
-    """Add labelled contours of a column to a map, at the user's levels or else at round values from `least` up."""
+    """Add labelled contours of a result column to a 2D plot, at the user's levels or else at round values.
+
+    The round values start at about `least`, or at the column's smallest value if that is larger.
+    """
     is_asked_for, count = column in panel.figure.contours, len(panel.lines_to_label)
     for regime in regimes:
         nodes = regime.nodes(column)

@@ -27,7 +27,10 @@ _OFF_THE_EDGE, _LEAST_CLEARANCE, _AMPLE_CLEARANCE = 0.8, 0.7, 2.5
 
 
 class Name(NamedTuple):
-    """The label of a region in a figure. It is written along the line `edge`, or in the middle if that is None."""
+    """A text, such as "allowed", that names an area of a plot.
+
+    It is written along the line `edge`, or in the middle of the area if that is None.
+    """
 
     text: str
     entry: str  # This entry of the legend is not needed once the name is written.
@@ -37,9 +40,9 @@ class Name(NamedTuple):
 
 
 def write_names(axes: Axes, names: list[Name]) -> tuple[list[str], list[Floats]]:
-    """Write each region's label onto the plot, if there is room for it.
+    """Write the labels of areas of a plot, such as "allowed", into those areas, wherever there is room.
 
-    Return the legend entries that are no longer needed, and the outline of each written text in pixels.
+    Return the legend entries that the written labels make unnecessary, and the outline of each label in pixels.
     """
     entries: list[str] = []
     boxes: list[Floats] = []
@@ -62,7 +65,7 @@ def write_names(axes: Axes, names: list[Name]) -> tuple[list[str], list[Floats]]
 
 
 def is_in_view(axes: Axes, region: Path) -> bool:
-    """Tell whether a region covers enough of the plot to be seen, which is more than 3 cells of a 90 × 90 raster."""
+    """Tell whether an area of a plot is large enough to see: over 3 cells of a 90 × 90 raster of the axes."""
     return bool(_contains(_on_display(axes, region)[:_MOST_LOOPS], _raster(axes)).sum() > _SPECK)
 
 
@@ -88,7 +91,7 @@ def _put(axes: Axes, text: Text, centre: Floats, direction: Floats, size: Floats
 
 
 def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: list[Floats]) -> Floats | None:
-    """Place a region's label just inside its edge, as far as possible from the `others` lines and labels.
+    """Place the label of an area of a plot just inside that area's edge, clear of the lines and labels in `others`.
 
     Return the label's outline in pixels, or None if it fits nowhere.
     """
@@ -129,9 +132,9 @@ def _along_edge(axes: Axes, text: Text, name: Name, loops: list[Path], others: l
 
 
 def _in_the_middle(axes: Axes, text: Text, loops: list[Path], others: list[Floats]) -> Floats | None:
-    """Place a label in the roomiest part of the region bounded by `loops`, horizontally if possible, on up to 3 lines.
+    """Place a label in the roomiest part of a plot's area, horizontally if possible, and on up to 3 lines.
 
-    Return the label's outline in pixels, or None if it fits nowhere.
+    The area is bounded by the closed paths `loops`. Return the label's outline in pixels, or None if it fits nowhere.
     """
     corner, pixel = axes.bbox.min, np.array(axes.bbox.size) / _PIXELS
     raster = _raster(axes)

@@ -17,7 +17,7 @@ _ANTI = re.compile(r"[A-Za-z0-9]+~")
 
 
 def yield_curve(panel: Panel, rows: pd.DataFrame) -> None:
-    """Draw the yields Y = n/s against x = m_X/T: the total, dark matter's, the mediators' and that of equilibrium."""
+    """Draw the yields n/s against x = m_X/T: of all dark particles, of X, of its partners Y, and in equilibrium."""
     axes = panel.axes
     panel.name_axes(X_LABEL, "$Y = n/s$")
     if panel.says_empty(rows, "Y"):

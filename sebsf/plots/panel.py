@@ -40,7 +40,7 @@ _MOST_FACTORED_RATIO = 300
 
 
 class Bar(NamedTuple):
-    """A colour bar that is yet to be drawn: its colour scale, its label, and the power of ten of its ticks."""
+    """A colour bar yet to be drawn: its colour scale, its label, and the power of ten factored out of its ticks."""
 
     scale: ColourScale
     label: str
@@ -77,7 +77,10 @@ class Panel:
         self._keys_met: set[str] = set()
 
     def words(self, key: str, usual: str) -> str:
-        """Return the text of the legend entry `key`: the user's if it is renamed, "" if hidden, or else `usual`."""
+        """Return the text to show for a plot's legend entry, which the user can rename or hide by its identifier `key`.
+
+        It is the user's text if the entry is renamed, "" if it is hidden, and otherwise the default text `usual`.
+        """
         looks, spellings = self.figure.looks, {folded(each) for each in (key, spelling(key), usual, spelled_out(usual))}
         self._keys_met |= spellings
         if any(folded(name) in spellings for name in looks.hidden or ()):
@@ -92,17 +95,20 @@ class Panel:
         return line
 
     def add_name(self, name: Name) -> None:
-        """Queue a region's label, which is written onto the plot once the layout is final, if there is room."""
+        """Queue the label of an area of a plot, such as "allowed", to be written if it fits the final layout."""
         if name.text:
             self._names.append(name)
 
     @property
     def has_texts_to_place(self) -> bool:
-        """Tell whether any labels of regions or contours are waiting for the plot's layout to be final."""
+        """Tell whether a plot has labels of areas or contours still to be written, once its layout is final."""
         return bool(self._names or self.lines_to_label)
 
     def place_texts(self) -> None:
-        """Write the names of regions, and draw the contours with their values. The axes must have their final size."""
+        """Write the labels of a plot's areas, such as "allowed", and draw its contours with their values written in.
+
+        The axes must have their final size.
+        """
         entries, boxes = write_names(self.axes, self._names) if self._names else ([], [])
         self._named_entries = set(entries)
         styles = {line.legend: line.style for line in self.lines_to_label}
@@ -118,7 +124,7 @@ class Panel:
         self.axes.set_ylabel(y_label if looks.y_label is None else typeset(looks.y_label))
 
     def says_empty(self, rows: pd.DataFrame, column: str, if_ok: str = "these points have none") -> bool:
-        """Tell whether no row has a value in `column`, and if so write "No values" and the reason on the plot."""
+        """Tell whether a table's `column` is empty, and if so write "No values" and the reason on the plot."""
         if rows[column].notna().any():
             return False
         status = _NOT_DONE if rows.empty else rows["status"].iloc[0] if "status" in rows else OK
@@ -152,7 +158,7 @@ class Panel:
             self.add_remark("not drawn: " * (place == 0) + f"{count:,} {null_words(kind, self.figure)}")
 
     def add_bar(self, scale: ColourScale, column: str, remark: str = "") -> None:
-        """Add a colour bar for `column`, with `remark` appended to its label."""
+        """Add to a plot a colour bar for the result column `column`, with the text `remark` after its label."""
         own_label, sizes = self.figure.looks.colour_label, np.abs(scale.levels[scale.levels != 0])
         label, power = axis_label(column) if own_label is None else typeset(own_label), 0
         is_plain = _PLAIN_RANGE[0] <= sizes.min() and sizes.max() <= _PLAIN_RANGE[1]
@@ -187,7 +193,10 @@ class Panel:
         return title(self.held) if self.figure.looks.title is None else typeset(self.figure.looks.title)
 
     def legend_entries(self, with_remarks: bool) -> dict[str, Any]:
-        """Map each legend entry's text to its matplotlib handle, except those hidden or written on the plot."""
+        """Map the text of each of a plot's legend entries to its matplotlib handle.
+
+        Entries are left out if the user has hidden them, or if their text is already written on the plot itself.
+        """
         handles, labels = self.axes.get_legend_handles_labels()
         entries = {label: self._swatches.get(label, handle) for label, handle in zip(labels, handles, strict=True)}
         if not any(name.entry in self._named_entries for name in self._names if name.preferred is not None):

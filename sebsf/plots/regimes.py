@@ -34,7 +34,7 @@ _POWERS_OF_LAM = {"width": 2, "c_tau": -2} | dict.fromkeys((*COMPARED.values(), 
 
 
 class Smoothed(NamedTuple):
-    """One result column in one region of a map: its values at the scanned points, and interpolated on a finer grid."""
+    """The values of one result, such as Ωh², in one area of a 2D plot: as scanned, and interpolated for drawing."""
 
     region: Region
     nodes: Floats
@@ -43,11 +43,11 @@ class Smoothed(NamedTuple):
 
     @property
     def values(self) -> Floats:
-        """Return the interpolated values on the fine plotting grid, undoing any logarithm."""
+        """Return a result interpolated between the points of a 2D scan for drawing, as values and not log10."""
         return 10.0**self.field if self.is_logarithm else self.field
 
     def level(self, value: float) -> float:
-        """Return log10 of a contour level if the interpolated data are logarithms, or else the level itself."""
+        """Convert a contour level to the scale on which a 2D plot's results were interpolated: log10 or linear."""
         if not self.is_logarithm:
             return value
         return math.log10(value) if value > 0 else -math.inf
@@ -75,14 +75,18 @@ class Regime:
         self._exponents = exponents  # There λ goes as one of these powers of the distance.
 
     def nodes(self, column: str) -> Floats:
-        """Return a column as a 2D array over the scanned points of the map, with NaN outside this region."""
+        """Return a result column as a 2D array over a scan's grid, with values in only one area of the plot, else NaN.
+
+        The area is one in which the results vary smoothly, and so can be interpolated.
+        """
         return np.where(self.region.nodes, self._sheet.nodes(self.rows, self.rows[column]), np.nan)
 
     def smoothed(self, column: str, only_positive: bool = False, of_rows: Floats | None = None) -> Smoothed:
-        """Interpolate a result column from the scanned points in this part of a 2D plot onto a finer grid for drawing.
+        """Interpolate a result column onto a finer grid for drawing, from the scanned points in one area of a plot.
 
-        If all values are positive, their log10 is interpolated. `of_rows` gives one value per table row to use in place
-        of the column's own. With `only_positive`, values ≤ 0 count as missing.
+        The area is one in which the results vary smoothly. If all values are positive, their log10 is interpolated.
+        `of_rows` gives one value per table row to use in place of the column's own. With `only_positive`, values ≤ 0
+        count as missing.
         """
         sheet = self._sheet
         nodes = sheet.nodes(self.rows, self.rows[column] if of_rows is None else of_rows)
@@ -136,7 +140,7 @@ class Regime:
 
 
 def status_kinds(sheet: Sheet, rows: pd.DataFrame) -> dict[str, Mask]:
-    """Map each outcome of the calculation, such as "ok" or "overabundant", to a 2D mask of the scanned points."""
+    """Map each outcome of computing Ωh², such as "ok" or "overabundant", to a mask of the 2D scan's points with it."""
     codes, statuses = pd.factorize(rows["status"])
     kinds = np.array(list(map(kind_of, statuses)))
     return {kind: sheet.nodes(rows, (kinds == kind)[codes]) == 1 for kind in sorted(set(kinds))}

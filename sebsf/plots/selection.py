@@ -1,4 +1,4 @@
-"""Picks from a stored table the rows that one figure shows."""
+"""Picks from a scan's table of results the rows that one figure shows, such as those with a given coupling λ."""
 
 from functools import cache
 from pathlib import Path

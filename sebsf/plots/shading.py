@@ -129,7 +129,7 @@ def _united(verdicts: list[Verdict], nothing: Region) -> Verdict:
 def _draw_exclusions(
     panel: Panel, sheet: Sheet, exclusions: list[tuple[Limit, Verdict, dict[str, Any]]], nothing: Region
 ) -> Region:
-    """Shade and outline the area that each limit excludes on a map, and return the union of these areas.
+    """Shade and outline the area that each experimental limit excludes on a 2D plot, and return their union.
 
     Where several overlap, the colour is that of the limit with the smallest area.
     """
@@ -198,7 +198,7 @@ def _draw_region(panel: Panel, sheet: Sheet, label: str, verdict: Verdict, colou
 
 
 def _hatch_unscanned(panel: Panel, sheet: Sheet) -> None:
-    """Hatch the parts of a map that the scan does not cover, since white would suggest that they are allowed."""
+    """Hatch the parts of a 2D plot that have no scanned points, since white would suggest that they are allowed."""
     (left, right), (bottom, top) = panel.fixed_ranges()
     frame = Path([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], closed=True)
     outside = Path.make_compound_path(frame, sheet.outline(sheet.scanned))
@@ -213,10 +213,11 @@ def _hatch_unscanned(panel: Panel, sheet: Sheet) -> None:
 
 
 def _hatch_untested(panel: Panel, sheet: Sheet, untested: list[tuple[str, str, Region]], nothing: Region) -> Region:
-    """Hatch the areas of a map where a limit or a user's condition cannot be tested, and return their union.
+    """Hatch the areas of a 2D plot where an experimental limit or a user's condition cannot be tested.
 
-    Each entry of `untested` has the label of the limit or condition, the reason and the area. `nothing` is an empty
-    area, which is returned if there is nothing to hatch.
+    A condition is a test on the results, such as "omega_h2 > 0.12". Each entry of `untested` has the label of the limit
+    or condition, the reason and the area. Return the union of the hatched areas, or the empty area `nothing` if there
+    are none.
     """
     untested = [each for each in untested if sheet.shows(each[2])]
     if not untested:

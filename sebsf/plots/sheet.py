@@ -88,7 +88,10 @@ class Sheet:
         ]
 
     def nodes(self, rows: pd.DataFrame, values: ArrayLike) -> Floats:
-        """Arrange one value per row into a 2D array over the map's scanned points, with NaN for a missing one."""
+        """Arrange `values`, one for each row of a 2D scan's result table, as a 2D array over the scan's grid.
+
+        A grid point that has no row, or no finite value, gets NaN.
+        """
         nodes = np.full((len(self._up_values), len(self._across_values)), np.nan)
         up = self._up_values.searchsorted(rows[self._up])
         across = self._across_values.searchsorted(rows[self._across])
@@ -96,7 +99,7 @@ class Sheet:
         return np.where(np.isfinite(nodes), nodes, np.nan)
 
     def part(self, region: Region, is_inside: Mask, guide: Floats | None = None) -> Region:
-        """Return the part of a map's `region` that surrounds the scanned points at which `is_inside` is true.
+        """Return the part of `region`, an area of a 2D plot, around the scanned points at which `is_inside` is true.
 
         The new edge runs about halfway between the scanned points. If `guide` gives values at those points that are
         positive inside and negative outside, the edge is their zero contour instead.
@@ -105,7 +108,7 @@ class Sheet:
         return region & Region(inside, self.grid.side(inside, region.nodes, guide))
 
     def shade(self, region: Region, facecolor: Any, hatch: str = "", edgecolor: Any = None, zorder: float = 1) -> None:
-        """Fill a region of the map with `facecolor` and hatch it in `edgecolor`, without drawing its outline."""
+        """Fill an area of a 2D plot with `facecolor` and hatch it in `edgecolor`, without drawing its outline."""
         for path in [self._outline(region.side)] if self.is_smooth else self._blocks(region.nodes):
             if facecolor != "none":
                 self._add_patch(PathPatch, path, facecolor=facecolor, zorder=zorder)
@@ -113,32 +116,32 @@ class Sheet:
                 self._add_patch(Hatching, path, facecolor="none", edgecolor=edgecolor, hatch=hatch, zorder=1.1)
 
     def shows(self, region: Region) -> bool:
-        """Tell whether a region of the map is large enough to be drawn, even if it has no scanned point."""
+        """Tell whether an area of a 2D plot is worth drawing: it has a scanned point or is more than a sliver."""
         return bool(region.nodes.any() or (self.is_smooth and (region.side > _THINNEST).any()))
 
     def outline(self, region: Region) -> Path:
-        """Return the smooth outline of a region of the map, as a matplotlib path in the figure's coordinates."""
+        """Return the smooth outline of an area of a 2D plot, as a matplotlib path in data coordinates."""
         return self._outline(region.side) if self._has_area else Path(np.empty((0, 2)))
 
     def fringe(self, edge: list[Floats], region: Region, colour: Any) -> None:
-        """Shade a narrow band along the inner side of a region's edge, to show which side of a limit is excluded."""
+        """Shade a narrow band just inside an excluded area's edge, to show which side of a limit is excluded."""
         path = Path.make_compound_path(*map(Path, edge))
         band = PathPatch(path, fill=False, edgecolor=colour, linewidth=_FRINGE, zorder=1.05, in_layout=False)
         self.axes.add_artist(band).set_clip_path(self.outline(region), self.axes.transData)
 
     def shade_overlap(self, first: Region, second: Region, **style: Any) -> None:
-        """Fill the overlap of two regions of the map, even where it is thinner than the interpolation grid."""
+        """Shade the overlap of two areas of a 2D plot, even where it is thinner than the drawing grid's cells."""
         if self._has_area:
             self._add_patch(PathPatch, self._outline(first.side), **style).set_clip_path(
                 self._outline(second.side), self.axes.transData
             )
 
     def fill_cells(self, nodes: Floats, **style: Any) -> QuadMesh:
-        """Draw each scanned point of the map as one coloured cell, without interpolation. NaNs stay blank."""
+        """Draw each scanned point of a 2D plot as one coloured cell, without interpolation. NaNs stay blank."""
         return self.axes.pcolormesh(*self._corners, np.ma.masked_invalid(nodes), rasterized=True, **style)
 
     def fill_bands(self, field: Floats, levels: Floats, colours: ArrayLike, region: Region) -> None:
-        """Draw filled contours of the values `field` within a region of the map. `levels` must span the values."""
+        """Draw filled contours of the 2D array `field` within one area of a plot. `levels` must span its values."""
         shown = np.ma.masked_where(np.isnan(field) | (region.side <= -FAR), field)
         if shown.count():
             bands = self.axes.contourf(*self._fine, shown, levels, colors=colours, antialiased=True, zorder=0.5)
@@ -146,10 +149,11 @@ class Sheet:
             bands.set_clip_path(self._outline(region.side), self.axes.transData)
 
     def contour(self, field: Floats, level: float, within: Region, nodes: Floats | None = None) -> list[Floats]:
-        """Return the contour on which the interpolated `field` equals `level` in a region, as pieces of (x, y).
+        """Return the contour `field` = `level` inside the area `within` of a 2D plot, as a list of arrays of (x, y).
 
-        If the values at the scanned points are given as `nodes`, a piece is kept only if some of them lie on either
-        side of it. That removes contours which only the interpolation made.
+        `field` is a result that has been interpolated between the scanned points. If its values at those points are
+        given as `nodes`, a piece of the contour is kept only if it passes a grid cell whose corners have values on both
+        sides of `level`. That removes contours which only the interpolation made.
         """
         if not self._has_area or np.isnan(field).all():
             return []
@@ -163,7 +167,7 @@ class Sheet:
         return [self._placed(piece) for piece in pieces]
 
     def _add_patch(self, kind: type[PathPatch], path: Path, **style: Any) -> Artist:
-        """Add a matplotlib patch of the class `kind` to the map, without changing the axis ranges."""
+        """Add a matplotlib patch of the class `kind` to a 2D plot, without changing the axis ranges."""
         return self.axes.add_artist(kind(path, linewidth=0, in_layout=False, visible=bool(len(path)), **style))
 
     def _cells_of(self, points: Floats) -> tuple[np.ndarray, np.ndarray]:
@@ -172,7 +176,7 @@ class Sheet:
         return up, across
 
     def _placed(self, points: Floats) -> Floats:
-        """Convert points from fractional indices of the fine interpolation grid to the figure's coordinates x and y."""
+        """Convert points to a 2D plot's x and y, from fractional indices in its fine interpolation grid."""
         return np.column_stack(
             [
                 np.exp(sampled(np.log(values), points)) if scale == "log" else sampled(values, points)
@@ -186,7 +190,7 @@ class Sheet:
         return Path(np.empty((0, 2))) if points is None else Path(self._placed(points), codes)
 
     def _blocks(self, is_marked: Mask) -> list[Path]:
-        """Return matplotlib paths around the marked cells of the map.
+        """Return matplotlib paths around the cells of a 2D scan's grid for which the mask `is_marked` is true.
 
         A grid of over 250 cells along an axis is first merged into blocks, each of which is marked if one of its cells
         is.
@@ -204,10 +208,10 @@ class Sheet:
         return [Path.make_compound_path_from_polys(squares[at : at + _MOST_SQUARES_IN_A_PATH]) for at in starts]
 
     def _columns(self, across: Floats, up: Floats) -> dict[str, Floats]:
-        """Return a 2D plot's two scanned quantities, and the masses that follow from them, as 2D arrays by name.
+        """Return the two scanned quantities of a 2D plot, and the masses that follow from them, as 2D arrays by name.
 
-        The masses are those of m_X, m_Y and the relative and absolute splittings δ and Δm that are determined. `across`
-        and `up` are the values along the horizontal and the vertical axis.
+        `across` and `up` are the values of the two quantities. The result includes each of m_X, m_Y and their relative
+        and absolute splittings δ and Δm that these and the plot's fixed inputs determine.
         """
         columns = dict(zip((self._across, self._up), np.meshgrid(across, up), strict=True))
         known: dict[str, Any] = {name: value for name, value in self._figure.at.items() if value != RELIC} | columns
@@ -261,7 +265,7 @@ class Sheet:
 
 
 def _drawable(values: Floats, scale: str, lowest: float) -> Floats:
-    """Return coordinates to draw: on a logarithmic axis, values ≤ 0 are moved below its lower end `lowest`."""
+    """Return coordinates that can be drawn: on a logarithmic axis, values ≤ 0 move below the axis' end `lowest`."""
     return np.where(values > 0, values, lowest / 2) if scale == "log" else values
 
 
@@ -286,12 +290,15 @@ def _cut(line: Floats, sides: Floats) -> list[Floats]:
 
 
 def _block_bounds(cells: int) -> np.ndarray:
-    """Divide the cells along one axis of a map into at most 250 blocks, and return the indices of the blocks' edges."""
+    """Group the grid cells along one axis of a 2D plot into at most 250 runs, and return the indices of their edges."""
     return np.append(np.arange(0, cells, math.ceil(cells / _MOST_BLOCKS)), cells)
 
 
 def _cell_edges(centres: Floats) -> Floats:
-    """Return the edges of a map's cells along one axis, halfway between the centres on a linear or log scale."""
+    """Return the edges of the cells around the scanned values `centres` along one axis of a 2D plot.
+
+    Each edge is halfway between two neighbouring values, on a linear or a logarithmic scale.
+    """
     if len(centres) == 1:
         return centres * [0.9, 1.1] + [0, 1e-12]  # Even a cell at 0 needs some width.
     if scale_for(centres)["value"] == "log":

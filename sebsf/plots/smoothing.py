@@ -37,10 +37,10 @@ class FineGrid:
         self.shape = (len(self.up), len(self.across))
 
     def field(self, values: Floats) -> Floats:
-        """Interpolate values from the scanned points onto the fine grid, by monotone cubics.
+        """Interpolate values from the points of a 2D scan onto a finer grid for drawing, by monotone cubics.
 
-        They are first extrapolated into neighbouring points with NaN, so that every cell with a value at one corner is
-        filled.
+        The values are first extrapolated into neighbouring points that have NaN, so that every cell of the scan's grid
+        with a value at one corner is filled.
         """
         (up, across), (up_factor, across_factor) = self._nodes, self.factors
         return monotone_cubic(monotone_cubic(self.extended(values), up, up_factor).T, across, across_factor).T
@@ -59,12 +59,12 @@ class FineGrid:
         return values
 
     def side(self, inside: Mask, among: Mask, guide: Floats | None = None) -> Floats:
-        """Construct a smooth edge around the scanned points `inside`, and return the distance from it on the fine grid.
+        """Construct a smooth edge around some points of a 2D scan, and return the signed distance from that edge.
 
-        The distance is positive inside and negative outside. Scanned points that are not in the mask `among` are
-        ignored. `guide` may give a value at each scanned point. If its sign tells inside (+) from outside (−), the edge
-        is its zero contour. Otherwise the edge runs about halfway between the points. No scanned point ends up on the
-        wrong side.
+        The mask `inside` selects the points. The distance is given on the finer grid that is used for drawing, and is
+        positive inside and negative outside. Scanned points that are not in the mask `among` are ignored. `guide` may
+        give a value at each scanned point. If its sign tells inside (+) from outside (−), the edge is its zero contour.
+        Otherwise the edge runs about halfway between the points. No scanned point ends up on the wrong side.
         """
         signs = np.where(inside, 1.0, -1.0) * among
         if (inside == among).all() or not inside.any():

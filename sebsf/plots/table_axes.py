@@ -66,8 +66,8 @@ def _as_axis(column: str) -> str:
 def _points(table: pd.DataFrame, parameters: list[str], named: Collection[str]) -> pd.DataFrame:
     """Reconstruct a scan's inputs from its result table: the settings and parameters of each row, encoded as floats.
 
-    Of m_X, m_Y and the relative and absolute splittings δ and Δm, only the two that the user gave are kept. A value
-    that was tuned to give the target Ωh² is replaced by the marker `SOLVE`.
+    Of m_X, m_Y and the relative and absolute splittings δ and Δm, only the two that the user seems to have given are
+    kept. A value that was tuned to give the target Ωh² was not an input, and is replaced by the placeholder `SOLVE`.
     """
     settings = [name for name in SETTINGS if name in table and (table[name].notna().any() or name in SOLVABLE)]
     derived = {"m_X", *SPLITTINGS} - _given_masses(table, named)
@@ -106,8 +106,10 @@ def _given_masses(table: pd.DataFrame, named: Collection[str]) -> set[str]:
 def _solved(rows: pd.DataFrame, candidates: list[str], named: Collection[str]) -> str:
     """Guess which of a result table's columns `candidates` was tuned to give the target Ωh², and return its name.
 
-    A column that is null in exactly the rows without a solution is preferred. Among equally good columns, the one with
-    more distinct values wins, then one that is not in `named`, and then the one with more digits.
+    It is the coupling λ if the table has values of Ωh²(λ → 0). Otherwise a column is preferred that is null in exactly
+    the rows where the tuning failed. Among equally good columns, the one with more distinct values wins, then one that
+    is not in `named` (the columns that the user asked to plot against or to hold fixed), and then the one with more
+    digits.
     """
     if "lam" in candidates and "omega_h2_limit" in rows and rows["omega_h2_limit"].notna().any():
         return "lam"

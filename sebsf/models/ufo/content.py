@@ -151,7 +151,7 @@ def select(content: Content, particles: tuple[Particle, ...], sizes: bytes, dark
 
 
 def _rank(particle: Particle) -> tuple[bool, bool, int]:
-    """Return a sort key: Standard Model particles, other visible ones, colourless dark ones, coloured dark ones."""
+    """Return a key that sorts particles: Standard Model, other non-dark, colourless dark, and then coloured dark."""
     is_coloured_and_dark = particle.dark and is_coloured(particle.colour)
     return particle.dark, is_coloured_and_dark, STANDARD_NAMES.get(particle.name, len(STANDARD_NAMES))
 
@@ -170,9 +170,9 @@ def _within_reach(rules: Sequence[Rule], dark: set[str]) -> list[Rule]:
 
 
 def _dark_quartics(rules: Sequence[Rule], dark: set[str], coloured: set[str]) -> list[Rule]:
-    """Return the supported vertices with four dark legs, of which exactly two are coloured.
+    """Return the vertices that sebsf can handle which have four dark-sector legs, exactly two of them coloured.
 
-    Closing the two coloured legs into a loop lets X scatter on gluons.
+    They matter for direct detection: closing the two coloured legs into a loop lets X scatter on gluons.
     """
     quartics = [rule for rule in rules if len(rule.vertex.legs) == 4 and dark.issuperset(rule.vertex.legs)]
     return [rule for rule in quartics if not rule.problem and sum(leg in coloured for leg in rule.vertex.legs) == 2]

@@ -19,10 +19,10 @@ def description(
     ties: Mapping[str, str],
     merged: Mapping[str, list[str]],
 ) -> str:
-    """Return a text that lists a UFO model's dark sector, the particles left out, and the parameters.
+    """Return a text that lists a UFO model's dark sector, the particles that sebsf leaves out, and the parameters.
 
-    If the default parameters give no valid model, `selection` is a string with the reason, which is shown in place of
-    the particles.
+    `selection` holds the particles and vertices that are used at the default parameters. If those parameters give no
+    valid model, it is instead a string with the reason, which is shown in place of the particles.
     """
     if isinstance(selection, str):
         lines = [f"These values make no model: {selection}"]
@@ -56,9 +56,10 @@ def _sector_lines(content: Content, selection: Selection) -> Iterator[str]:
 
 
 def cautions(table: Table) -> Iterator[str]:
-    """Yield a warning if a charged dark particle has no photon vertex, or a dark scalar couples to h but not h h.
+    """Yield warnings about vertices that a UFO model seems to lack, as some published ones do.
 
-    Some published UFO models lack these vertices.
+    One is for charged dark particles with no photon vertex. The other is for dark scalars that couple to one Higgs
+    boson but have no quartic vertex with two.
     """
     dark = [each for each in table.particles if each.dark and table.index[each.name] <= table.index[each.antiname]]
     without_photon = [each.name for each in dark if each.charge and not table.has_vertex(each.name, each.antiname, "a")]

@@ -29,9 +29,10 @@ _Arguments = Mapping[str, Polynomial]  # These are the names within a function o
 
 
 class Evaluator:
-    """A translator from the Python expressions of a UFO model to polynomials in λ and g_s, which runs no code.
+    """A translator from a UFO model's Python expressions to polynomials in the dark-matter coupling λ and g_s.
 
-    `look_up` supplies the value of each parameter, and `functions` are those of the UFO's function_library.py.
+    It does not run the expressions. `look_up` supplies the value of each parameter, and `functions` are those of the
+    UFO's function_library.py.
     """
 
     def __init__(self, algebra: Algebra, look_up: Callable[[str], Polynomial], functions: list[Record]) -> None:
@@ -41,11 +42,11 @@ class Evaluator:
         self._imaginary_unit = constant(self._arithmetic.apply("imaginary unit"))
 
     def polynomial(self, text: str) -> Polynomial:
-        """Parse a UFO expression, such as "complex(0,1)*G", into a polynomial in λ and g_s."""
+        """Parse a UFO expression, such as "complex(0,1)*G", into a polynomial in the dark-matter coupling λ and g_s."""
         return self._value(expression_tree(text), {}, 0)
 
     def product(self, left: Polynomial, right: Polynomial) -> Polynomial:
-        """Multiply two polynomials in λ and g_s, with a shortcut for the common case that both are constants."""
+        """Multiply two polynomials in the dark-matter coupling λ and g_s, with a shortcut if both are constants."""
         if len(left) == 1 == len(right) and _NUMBER in left and _NUMBER in right:
             return constant(self._arithmetic.times(left[_NUMBER], right[_NUMBER]))
         return self._algebra.product(left, right)

@@ -75,9 +75,10 @@ def merged_names(card: Card, addresses: Mapping[str, Address]) -> dict[str, list
 
 
 def spread(values: Mapping[str, Value], merged: Mapping[str, list[str]]) -> dict[str, Value]:
-    """Return `values` with each value copied to all parameters that a MadGraph restriction card makes equal.
+    """Return the parameter `values`, with each also given to the parameters that must equal it.
 
-    `merged` maps a parameter to its group. Two different values within a group raise `InputError`.
+    A MadGraph restriction card makes groups of UFO parameters equal, and `merged` maps each parameter to its group. Two
+    different values within a group raise `InputError`.
     """
     every = dict(values)
     for name in values.keys() & merged.keys():

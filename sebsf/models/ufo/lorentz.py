@@ -25,9 +25,9 @@ _INDEX_COUNTS = {"P": 2, "Metric": 2, "Gamma": 3} | dict.fromkeys(_SPINOR_MATRIC
 
 
 def leg_order(two_spins: tuple[int, ...]) -> list[int]:
-    """List the UFO's leg numbers of a vertex in sebsf's order, which swaps the two fermions if there are any.
+    """List a UFO vertex's leg numbers in the order that sebsf uses, which is the UFO's with the two fermions swapped.
 
-    For example, a vertex of two fermions and a vector gives [2, 1, 3].
+    For example, a vertex of two fermions and a vector gives [2, 1, 3], and one of three bosons gives [1, 2, 3].
     """
     order = list(range(1, len(two_spins) + 1))
     fermions = [leg for leg in order if two_spins[leg - 1] == FERMION]

@@ -52,13 +52,19 @@ class UfoSetting(NamedTuple):
 
 
 def ufo_setting(folder: Path, is_restricted: bool = True) -> UfoSetting:
-    """Read the files of a UFO folder. If `is_restricted`, also read its restrict_default.dat, where there is one."""
+    """Read a UFO folder, and return the inputs from which its model is built, as a `UfoSetting`.
+
+    These are the texts of its Python files and, if `is_restricted`, its default MadGraph restriction card
+    restrict_default.dat, where there is one.
+    """
     default = folder / DEFAULT_RESTRICTION
     return UfoSetting(read_sources(folder), read_card(default) if is_restricted and default.is_file() else NO_CARD)
 
 
 class UfoModel(Model):
-    """A model that is read from a UFO folder. Which of its particles form the dark sector is decided at each point.
+    """A particle-physics model that is read from a folder in the UFO (Universal FeynRules Output) format.
+
+    Which of its particles form the dark sector is decided anew at each parameter point.
 
     Attributes
     ----------
@@ -124,14 +130,14 @@ class UfoModel(Model):
         return name
 
     def with_card(self, card: Card) -> "UfoModel":
-        """Return a copy of this model in which the values of `card` override those of any earlier parameter card."""
+        """Return a copy of a UFO model with the parameter card `card` applied, overriding any earlier card's values."""
         codes = set(map(abs, self.pdg_codes.values()))
         check_same_particles(card, codes, unphysical=every_pdg_code(self._setting.sources) - codes)
         check_sets_something(card, self.addresses)
         return UfoModel(self.name, self._setting._replace(card=self._setting.card.then(card)))
 
     def card_use(self) -> CardUse | None:
-        """Return which entries of its parameter card the UFO model uses, and which inputs keep their defaults.
+        """Return which entries of the user's parameter card a UFO model uses, and which inputs keep their defaults.
 
         The widths of dark particles count as unused, since sebsf computes them. A model without a card returns None.
         """
@@ -165,9 +171,10 @@ class UfoModel(Model):
         return use._replace(warnings=dict(self._stale_widths(use)))
 
     def _stale_widths(self, use: CardUse) -> Iterator[tuple[str, str]]:
-        """Warn of each new particle below 3 m_X whose mass has been changed while its width keeps the UFO's default.
+        """Yield a warning for each new particle whose mass was changed while its width keeps the UFO model's default.
 
-        Each item is the name of the width and the text of the warning. Such a width matters near the resonance.
+        Only particles lighter than 3 m_X count, since their width matters for resonant annihilation. Each item is the
+        name of the width parameter and the text of the warning.
         """
         for particle in self.table.particles:
             each = self.content.fields[particle.name]
@@ -220,10 +227,11 @@ class UfoModel(Model):
         return self.content.fields[particle].mass_name
 
     def card_entries(self, values: Mapping[str, Number]) -> dict[Address, Entry]:
-        """Return each external UFO parameter at the point `values`, by SLHA block and indices, for a parameter card.
+        """Return the values of a UFO model's external parameters, by SLHA block and indices, to write a parameter card.
 
-        If the model has further stable particles, kept stable by another Z₂ symmetry than the dark matter's, the
-        particles odd under that symmetry get the mass 10⁹ GeV. That removes them from the model.
+        `values` gives the parameter point. If the model has further stable particles, kept stable by another Z₂
+        symmetry than the dark matter's, the particles odd under that symmetry get the mass 10⁹ GeV. That removes them
+        from the model.
         """
         values, externals = spread(values, self._merged), external_parameters(self._setting.sources)
         numbers = {key: default for key, (_, default) in externals.items()} | {**self.parameters, **values}
@@ -250,11 +258,11 @@ class UfoModel(Model):
             return is_free and abs(each.mass.weight * nodes[each.mass.node]) >= SWITCHED_OFF
 
         def with_decays(each: MassiveField) -> Particle:
-            """Return the particle, marked with which of its two-body decays sebsf must compute and add to its width.
+            """Return a UFO particle, marked with which of its two-body decays sebsf must compute for its width.
 
-            If the width parameter is `Auto` or 0, all are computed. If a card gives a nonzero width, that is taken as
-            the total, and none are computed. If the width keeps the UFO's default, only decays into the dark sector are
-            added.
+            If its width parameter is `Auto` or 0, all are computed. If a parameter card gives a nonzero width, that is
+            taken as the total, and none are computed. If the width keeps the UFO's default, only decays into the dark
+            sector are computed, and added to it.
             """
             if each.width.weight and not nodes[each.width.node]:
                 is_automatic = each.width_name in self._automatic
@@ -280,7 +288,11 @@ class UfoModel(Model):
             raise InputError(f"these mixing matrices are 0: {listed(zero)}. Give a card with the model's spectrum.")
 
     def _check_dark_masses(self, theory: Theory, mass_names: list[str], values: Mapping[str, Number]) -> None:
-        """Raise `InputError` if a UFO's spectrum contradicts the user's choice of dark matter, m_X or δ."""
+        """Raise `InputError` if the masses computed from a UFO model contradict what the user has asked for.
+
+        The particle named as dark matter must be the lightest dark one. The masses must also agree with the requested
+        m_X and relative mass splitting δ = (m_Y − m_X)/m_X, where the model takes these as inputs.
+        """
         particles, masses = theory.table.particles, theory.masses
         X = checked_dark_matter(particles, masses, mass_names)
         lightest = f"the lightest dark particle is {particles[X].name}, with {masses[X]:g} GeV"
@@ -305,7 +317,11 @@ class UfoModel(Model):
             )
 
     def describe(self) -> str:
-        """Return the text that `sebsf models` prints: the default dark sector, what is left out, and the parameters."""
+        """Return the summary of a UFO model that the command `sebsf models` prints.
+
+        It lists the dark sector at the default parameters, the particles that the calculation leaves out, and the
+        parameters.
+        """
         try:
             selection: Selection | str = self._selection(self._nodes(_EXAMPLE_POINT), {})
         except InputError as error:

@@ -25,10 +25,10 @@ class Sectors(NamedTuple):
 
 
 def sectors(vertices: Collection[Legs], new: Mapping[str, Particle], dark_matter: str | None) -> Sectors:
-    """Find which of the `new` particles are odd under a Z₂ symmetry of the vertices, and so form the dark sector.
+    """Find which of a UFO model's non-Standard-Model particles, `new`, are Z₂-odd and so form the dark sector.
 
-    If there are several independent symmetries, `dark_matter` must name a particle. The dark sector is then what that
-    particle can turn into.
+    If the vertices have several independent Z₂ symmetries, `dark_matter` must name a particle. The dark sector is then
+    that particle and the odd ones that it can turn into. The remaining odd particles are returned separately.
     """
     in_a_vertex = {leg for legs in vertices for leg in legs}
     names = [name for name in new if name in in_a_vertex]
@@ -66,8 +66,9 @@ def odd_by_rounding(
 ) -> set[Legs]:
     """Return the vertices with tiny couplings (`faint`) that must be dropped to keep `dark_matter` stable.
 
-    Such couplings arise when a card gives a mixing angle like π/2 with only a few digits. The result is empty if the
-    particle is stable anyway, or if it also decays through the ordinary (`strong`) vertices.
+    Such couplings arise when a parameter card gives a mixing angle like π/2 with only a few digits. The result is empty
+    if the particle is stable anyway, or if it also decays through the vertices with couplings of ordinary size
+    (`strong`).
     """
     if dark_matter in frozenset().union(*_parities([*strong, *faint], new)):
         return set()
