@@ -30,7 +30,10 @@ _FAR_BELOW = 0.5
 
 
 class Decay(NamedTuple):
-    """One term of the partial width into two `products`. It contributes width × λ^lam_power, in GeV."""
+    """One term of a particle's partial decay width into two `products`: width × λ^lam_power, in GeV.
+
+    λ is the dark-matter coupling.
+    """
 
     products: tuple[int, int]
     lam_power: int

@@ -64,7 +64,7 @@ class Family:
 
     @property
     def legs(self) -> Process:
-        """Return the particles (a, b, c, d) of one process in this set. The others have the same masses and spins."""
+        """Return the four particles of the first in a group of 2 → 2 processes with equal masses and spins."""
         return self.channels[0][0]
 
 
@@ -102,9 +102,10 @@ def stacked(many: Sequence[Numbers]) -> Numbers:
 
 @lru_cache(maxsize=32)
 def _coupling_array(couplings: tuple[complex, ...]) -> Complexes:
-    """Return the vertices' couplings as an array, with a 1 appended for diagrams that have no second vertex.
+    """Return the couplings of a model's vertices as an array, with a 1 appended.
 
-    The array is cached and shared, so it must not be modified.
+    A Feynman diagram multiplies the couplings of two vertices, and a contact diagram uses the 1 for the second. The
+    array is cached and shared, so it must not be modified.
     """
     return np.array([*couplings, 1 + 0j])
 
@@ -225,7 +226,10 @@ class _SumTables:
         self._components.append((len(self._terms), len(self._products), len(orders)))
 
     def as_arrays(self, legs: Process) -> Sums:
-        """Return the Feynman diagrams and interference terms added so far, as arrays from which Σ |M|² is computed."""
+        """Return the index arrays that tell compiled code how to add and multiply Feynman diagrams to get Σ |M|².
+
+        They cover the diagrams that were passed to the method `add`.
+        """
         return Sums(
             legs=np.array(legs, dtype=np.int64),
             exchanges=_array(self.exchanges, columns=2),

@@ -57,7 +57,7 @@ class DiagramVertex(NamedTuple):
 
     @property
     def external_legs(self) -> list[int]:
-        """List the external legs of the diagram that end at this vertex, in the order of the vertex's own legs."""
+        """List the external legs that end at one vertex of a Feynman diagram, in that vertex's order of legs."""
         return [leg for leg in self.legs if leg != INTERNAL]
 
 

@@ -35,7 +35,10 @@ class Packed(NamedTuple):
 
 
 def packed(families: Sequence[Family]) -> Packed:
-    """Concatenate the amplitude tables of several sets of processes, so that one compiled call evaluates them all."""
+    """Concatenate the index tables for computing |M|² of many 2 → 2 processes, so that one compiled call covers all.
+
+    Each of the `families` is a group of processes with the same external masses and spins, and has its own tables.
+    """
     numerators, sums = [family.numerators for family in families], [family.sums for family in families]
     return Packed(
         numerators=Numerators(*map(_joined, zip(*numerators, strict=True))),
@@ -88,9 +91,10 @@ def numbers_at(stacked: Numbers, mass_point: int) -> Numbers:
 
 @compiled
 def sums_of(joined: Sums, starts: Ints, family: int) -> Sums:
-    """Return the index tables that say how the Feynman diagrams of one set of processes add up to Σ |M|².
+    """Return the index tables that say how the Feynman diagrams of one group of 2 → 2 processes add up to Σ |M|².
 
-    They are sliced from `joined`, which concatenates the tables of many sets. `family` is the index of the set.
+    The processes of a group have the same external masses and spins. `joined` concatenates the tables of many groups,
+    and `family` is the index of the group whose tables are sliced from it.
     """
     start, end = starts[family], starts[family + 1]
     return Sums(

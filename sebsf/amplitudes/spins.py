@@ -38,7 +38,8 @@ def total_spins(first: int, second: int) -> range:
 def forms_needed(first: int, second: int) -> int:
     """Return how many spin sums are needed to split |M|² by the parity and by the total spin of the initial pair.
 
-    `first` and `second` are twice the spins of the two particles. The sums are the *forms* defined in `spins.py`.
+    `first` and `second` are twice the spins of the two particles. Each sum is Σ Re M M'* over all spins, where M' is
+    the amplitude M itself, M with the initial momenta reversed, or M times an operator on the initial spins.
     """
     return max(MIRROR, *_SPIN_FORMS[: len(total_spins(first, second))]) + 1
 
@@ -92,9 +93,10 @@ def spin_operators(bases: tuple[Basis, ...], combinations: int) -> tuple[Ints, F
 
 
 def _form_coefficients(count: int) -> Floats:
-    """Return the coefficients of the total-spin projectors P_S in the first `count` spin operators, as [operator, S].
+    """Return the coefficients c[k, S] of the operators O_k = Σ_S c[k, S] P_S that act on the spins s₁, s₂ of a pair.
 
-    The operators are the identity Σ_S P_S, the spin exchange Σ_S (−1)^(s₁+s₂−S) P_S, and P_S for the lowest S.
+    P_S projects on the total spin S, which has `count` possible values. The operators are the first `count` of these
+    three: the identity Σ_S P_S, the spin exchange Σ_S (−1)^(s₁+s₂−S) P_S, and P_S for the lowest S.
     """
     place = np.arange(count)
     return np.array([np.ones(count), (-1.0) ** (count - 1 - place), place == 0])[:count]

@@ -68,7 +68,10 @@ def leg_masses(sums: Sums, numbers: Numbers) -> Floats:
 
 @compiled
 def crossed_legs(topology: int) -> tuple[int, int]:
-    """Return the final legs that a and b turn into in a b → c d: (2, 3) in the t channel, else (3, 2)."""
+    """Return the indices of the final particles that a and b turn into, in a t- or u-channel diagram of a b → c d.
+
+    c has the index 2 and d the index 3. So the result is (2, 3) in the t channel, and (3, 2) in the u channel.
+    """
     return (2, 3) if topology == T_CHANNEL else (3, 2)
 
 

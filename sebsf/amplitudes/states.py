@@ -65,7 +65,7 @@ def momentum(tape: Tape, leg: int) -> Vector:
 
 
 def states(tape: Tape, leg: int, basis: Basis) -> list[State]:
-    """List the wave functions of an external leg, one for each spin state: spinors, polarisation vectors, or 1."""
+    """List the wave functions of an external particle for each spin state: spinors, polarisation vectors, or 1."""
     if basis == "scalar":
         return [State((ONE,), phase=1)]
     if basis == "pure_gauge":
@@ -80,12 +80,18 @@ def _is_initial(leg: int) -> bool:
 
 
 def _side(leg: int) -> float:
-    """Return +1 for the first particle of the initial or final pair, and −1 for the second, which moves against it."""
+    """Return the direction of an external particle of a b → c d along its axis of motion: +1 for a, c and −1 for b, d.
+
+    `leg` numbers the four particles from 0 to 3. In the centre-of-mass frame, b moves against a, and d against c.
+    """
     return (-1.0) ** leg
 
 
 def _axis(leg: int) -> tuple[Value, Value]:
-    """Return (cos θ, sin θ) of the axis along which a leg moves: θ is 0 for initial legs, else the scattering angle."""
+    """Return (cos θ, sin θ) of the axis along which an external particle of a b → c d moves.
+
+    θ is 0 for an initial particle, and the scattering angle for a final one. `leg` numbers the particles from 0 to 3.
+    """
     return (ONE, ZERO) if _is_initial(leg) else ((1.0, COS), (1.0, SIN))
 
 

@@ -36,13 +36,20 @@ def is_zero(value: Value) -> bool:
 
 
 def scaled(factor: float, value: Value) -> Value:
-    """Return a symbolic value times a constant. Only its prefactor changes, so no step is added to its evaluation."""
+    """Multiply a symbolic quantity in an amplitude by the number `factor`, and return the product.
+
+    Such a quantity is stored as a constant times a variable. Only the constant changes, so the multiplication costs
+    nothing when the amplitude is evaluated.
+    """
     weight, node = value
     return factor * weight, node
 
 
 class Tape:
-    """Records sums of products of symbolic values, and turns them into steps that `run` evaluates numerically."""
+    """Records the arithmetic of an amplitude symbolically, so that it can be repeated at many phase-space points.
+
+    Sums of products are recorded, and are turned into steps that the function `run` evaluates numerically.
+    """
 
     def __init__(self, inputs: int) -> None:
         self._inputs = inputs

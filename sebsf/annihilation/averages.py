@@ -1,4 +1,4 @@
-"""Computes the thermally averaged cross section ⟨σ_ij v⟩ of each pair of dark species, for many sets of masses at once.
+"""Computes the thermally averaged cross section ⟨σ_ij v⟩ of each pair of dark species, at many parameter points.
 
 The result is a polynomial in the coupling λ, so one calculation serves every value of λ.
 """
@@ -65,7 +65,7 @@ def check_finite(sector: DarkSector, T_high: float) -> None:
 
 
 class Annihilation:
-    """The thermally averaged annihilation cross sections of the processes in `catalogue`, for several sets of masses.
+    """The thermally averaged annihilation cross sections of the processes in `catalogue`, for several parameter points.
 
     The methods take two factors that vary the scale of α_s: `hard_scale` for the tree-level amplitudes, and
     `sommerfeld_scale` for the Sommerfeld factors. If the latter is None, the Sommerfeld effect is switched off.
@@ -91,9 +91,9 @@ class Annihilation:
     def polynomial(self, sommerfeld_scale: float | None, hard_scale: float, like_sign_only: bool = False) -> Floats:
         """Return ⟨σ_ij v⟩ of each pair of dark species in GeV⁻², as the coefficients of a polynomial in the coupling λ.
 
-        The axes are [set of masses, pair of species, power of λ, temperature]. `sommerfeld_scale` multiplies the scale
-        of α_s in the Sommerfeld factors, and None switches them off. `hard_scale` multiplies it at tree level. With
-        `like_sign_only`, only the like-sign mediator pairs Y Y and Ȳ Ȳ count.
+        The axes are [parameter point, pair of species, power of λ, temperature]. `sommerfeld_scale` multiplies the
+        scale of α_s in the Sommerfeld factors, and None switches them off. `hard_scale` multiplies it at tree level.
+        With `like_sign_only`, only the like-sign mediator pairs Y Y and Ȳ Ȳ count.
         """
         pairs = pair_number(len(self._batch.species), 0)
         result = np.zeros((len(self._batch), pairs, self._powers, self._T.shape[1]))
@@ -120,7 +120,7 @@ class Annihilation:
         """Return the term of each annihilation channel, such as "Yu Yu~ -> g g", in ⟨σ_eff v⟩ at one temperature.
 
         It is the channel's part of ⟨σ_ij v⟩ at the coupling `lam`, times the weight in `pair_weights` of its initial
-        species i and j. `mass_point` selects one set of masses by its index.
+        species i and j. `mass_point` selects one parameter point by its index.
         """
         one_T, found = np.array([[T]]), {}
         for (_, _, rows, energies), weights in zip(self._openings, self._weights(sommerfeld_scale), strict=True):
@@ -135,14 +135,17 @@ class Annihilation:
         return found
 
     def thresholds(self) -> Iterator[Threshold]:
-        """Yield the annihilation cross section at rest of each pair that can bind. It sets the bound states' widths."""
+        """Yield the annihilation cross sections at rest of the pairs of dark particles that can form bound states.
+
+        These cross sections determine the decay widths of the bound states.
+        """
         for initial, spectrum in self._spectra:
             if initial.binding_states:
                 every_row = initial.rows_of(tuple(range(len(initial.families))))
                 yield from map(Threshold, initial.binding_states, spectrum.thresholds(every_row))
 
     def _alpha_s(self, energies: EnergyRange, T: Floats, hard_scale: float) -> Floats:
-        """Return the α_s that is used in the tree-level cross sections, as an array [set of masses, temperature].
+        """Return the α_s that is used in the tree-level cross sections, as an array [parameter point, temperature].
 
         Its scale is (m₁ + m₂)/2, in which case the second axis has one entry, or (2m_X + T)/3 as in the code SE+BSF4DM.
         `hard_scale` multiplies that scale.
@@ -157,7 +160,7 @@ class Annihilation:
 
     @remembered
     def _averages(self, sommerfeld_scale: float | None) -> list[Floats]:
-        """Return the thermal averages ⟨σv⟩, without their powers of α_s, as a list of arrays [set of masses, term, T].
+        """Return the thermal averages ⟨σv⟩, without their powers of α_s, as arrays [parameter point, term, T].
 
         There is one array for each set of processes with the same initial state and threshold in √s. A term is the
         contribution of one pair of species at one order in the couplings.
@@ -183,8 +186,8 @@ class Annihilation:
 def _by_term(by_row: Floats, count: int, terms: Ints, sources: Ints, shares: Floats) -> Floats:
     """Sum the contributions to a cross section into `count` totals, one for each pair of species and coupling order.
 
-    `by_row` is indexed as [set of masses, contribution, energy], with one contribution for each process, colour channel
-    and order. For each k, shares[k] × by_row[:, sources[k]] is added to the total with the index terms[k].
+    `by_row` is indexed as [parameter point, contribution, energy], with one contribution for each process, colour
+    channel and order. For each k, shares[k] × by_row[:, sources[k]] is added to the total with the index terms[k].
     """
     mass_points, _, nodes = by_row.shape
     by_term = np.zeros((mass_points, count, nodes))
@@ -208,7 +211,7 @@ def _add_terms(
 ) -> None:
     """Add the thermal averages `terms`, each times its power of α_s, to the coefficients of ⟨σv⟩ as a polynomial in λ.
 
-    `terms` has the axes [set of masses, term, temperature]. `pairs`, `lam_powers` and `alpha_powers` give each term's
+    `terms` has the axes [parameter point, term, temperature]. `pairs`, `lam_powers` and `alpha_powers` give each term's
     pair of species and its powers of λ and α_s. `polynomial` is changed in place.
     """
     for i in range(len(mass_points)):

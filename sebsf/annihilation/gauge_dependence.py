@@ -58,7 +58,7 @@ class _Tests(NamedTuple):
 
 
 class GaugeDependence:
-    """Tests the gauge invariance of a model's annihilation amplitudes at one set of masses, for any coupling λ."""
+    """Tests the gauge invariance of a model's annihilation amplitudes at one parameter point, for any coupling λ."""
 
     def __init__(self, sector: DarkSector) -> None:
         self._sector = sector

@@ -67,7 +67,10 @@ _ENERGY_NODES, _ENERGY_WEIGHTS = _gauss_rule(6)
 
 
 class Change(NamedTuple):
-    """The change in ⟨σv⟩ of one pair of dark species from off-shell final states, at one power of λ."""
+    """The change that off-shell final states make to ⟨σv⟩ of two dark species, as the coefficient of λ^lam_power.
+
+    λ is the dark-matter coupling.
+    """
 
     pair: int  # of species
     lam_power: int
@@ -84,7 +87,7 @@ class _Unstable(NamedTuple):
 
 
 def may_be_near_thresholds(batch: SectorBatch) -> list[bool]:
-    """Tell for each set of masses whether m_X is below 1.3 times the heaviest mass outside the dark sector.
+    """Tell for each parameter point whether the dark-matter mass is below 1.3 times the heaviest non-dark mass.
 
     Only then are annihilation channels checked for being near a threshold, where off-shell final states matter.
     """
@@ -250,7 +253,7 @@ def _with_free_mass(family: Family, leg: int, place: int) -> Packed:
 
 
 def _with_free_masses(numbers: Numbers, k: Floats) -> Numbers:
-    """Return one copy of the model's masses, widths and couplings for each off-shell mass in k.
+    """Return one copy of a model's masses, widths and couplings for each off-shell mass k of a final-state particle.
 
     In each copy, the array of the particles' masses gets that off-shell mass as a further entry.
     """

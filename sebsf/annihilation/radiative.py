@@ -69,7 +69,10 @@ class RadiativeTerms:
         self._polynomials = {name: each for name, each in named.items() if each and name not in replaced}
 
     def by_channel(self, lam: float) -> dict[str, float]:
-        """Return σv in GeV⁻² of X X → q q̄ g and X X → g g at the coupling `lam`, by name, if the model has them."""
+        """Map the names of the channels X X → q q̄ g and X X → g g to their σv in GeV⁻², at the Yukawa coupling `lam`.
+
+        X is the dark matter. A channel that the model does not have is left out.
+        """
         return {name: value_at(polynomial, lam) for name, polynomial in self._polynomials.items()}
 
     def terms(self) -> list[tuple[int, float]]:
@@ -78,7 +81,10 @@ class RadiativeTerms:
 
     @property
     def are_complete(self) -> bool:
-        """Tell whether the formulas for X X → q q̄ g and g g cover all couplings of X to coloured particles."""
+        """Tell whether the formulas for X X → q q̄ g and g g cover all couplings of X to coloured particles.
+
+        X is the dark matter. The formulas cover only chiral Yukawa couplings to a quark and a mediator.
+        """
         return not self._others
 
     def missing(self, lam: float) -> float:

@@ -24,9 +24,9 @@ UserSigma = Callable[[list[Floats]], Floats]  # It takes [v, the tree-level σ],
 class ReplacedChannel:
     """An annihilation channel whose cross section σ(v) the user supplies, prepared for thermal averaging.
 
-    The average is for one set of masses, at the decreasing temperatures `T`, none of which exceeds `T_high`. `process`
-    has the indices of the four particles. For the three-body channel X X → q q̄ g, its last two are the placeholder
-    `NOTHING`.
+    The average is for one parameter point, at the decreasing temperatures `T`, none of which exceeds `T_high`.
+    `process` has the indices of the four particles. For the three-body channel X X → q q̄ g, its last two are the
+    placeholder `NOTHING`.
     """
 
     def __init__(self, sector: DarkSector, process: Process, T: Floats, T_high: float) -> None:
@@ -51,9 +51,10 @@ class ReplacedChannel:
         return self._energies.average(self._weights(sigma, lam, scale_factor))[0, 0]
 
     def average_at(self, sigma: UserSigma, lam: float, scale_factor: float, T: float) -> float:
-        """Return this channel's contribution to ⟨σ_ij v⟩ at the temperature T, from the user's cross section `sigma`.
+        """Return the contribution to ⟨σv⟩ at the temperature T of an annihilation channel that the user supplies.
 
-        T need not be a point of the temperature grid, but must lie within its range.
+        `sigma` is the user's Python function for its cross section. T may be any temperature within the range for which
+        the thermal average was prepared.
         """
         return self._energies.average_at(self._weights(sigma, lam, scale_factor), 0, T).item()
 
@@ -66,5 +67,8 @@ class ReplacedChannel:
 
 @lru_cache(maxsize=256)
 def _families(rules: Rules, process: Process) -> list[Family]:
-    """Return the tables for the tree-level |M|² of one process, in a list that is empty if it has no diagram."""
+    """Return the tables for computing the tree-level |M|² of one 2 → 2 process, as a list with one entry.
+
+    The list is empty if the process has no Feynman diagram.
+    """
     return [] if NOTHING in process else families(rules, [process])

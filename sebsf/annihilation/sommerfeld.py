@@ -45,8 +45,8 @@ def sommerfeld_factors(running: Floats, excess: Floats, m1: Floats, m2: Floats, 
     """Return the s- and p-wave Sommerfeld factors of a coloured pair, for each colour channel and energy.
 
     The potential in the channel R is −strengths[R] α_s/r, with α_s at the momentum μv from the table `running`. The
-    energies are √s = m₁ + m₂ + excess[set of masses, node]. The result has the axes [set of masses, colour channel, s
-    or p wave, node].
+    energies are √s = m₁ + m₂ + excess[parameter point, node]. The result has the axes [parameter point, colour channel,
+    s or p wave, node].
     """
     mass_points, nodes = excess.shape
     factors = np.empty((mass_points, len(strengths), 2, nodes))

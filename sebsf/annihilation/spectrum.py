@@ -46,8 +46,8 @@ START, END = range(2)  # These are the columns of `Spectrum.panels`.
 class Spectrum(NamedTuple):
     """A table of the angular average of |M|² against energy, for all annihilation processes of one initial state.
 
-    It covers each set of masses (mass point) of a batch. The processes are grouped into families with the same external
-    masses and spins, and the range of ln s is divided into intervals (panels) for interpolation.
+    It covers each parameter point of a batch. The processes are grouped into families with the same external masses and
+    spins, and the range of ln s is divided into intervals (panels) for interpolation.
     """
 
     families: Floats  # [mass point, family, column]
@@ -56,10 +56,11 @@ class Spectrum(NamedTuple):
     table: Floats  # [panel, form, row of the family, node]
 
     def by_opening(self) -> dict[tuple[int, ...], list[int]]:
-        """Group the annihilation processes by their threshold in √s, which may differ between the sets of masses.
+        """Group annihilation processes by their threshold in √s, which may differ between parameter points.
 
-        Each key lists the indices of the families of processes that share a threshold, and its value lists the sets of
-        masses at which they do. For a heavy pair all channels are open at rest, and so there is a single group.
+        The processes come in families, which have the same external masses and spins. Each key of the result lists the
+        indices of families that share a threshold, and its value lists the parameter points at which they do. For a
+        heavy initial pair all channels are open at rest, and so there is a single group.
         """
         found: dict[tuple[int, ...], list[int]] = {}
         for pattern, mass_points in places_by(map(_opening_pattern, self.families[:, :, ROOT_OPEN].tolist())).items():
@@ -71,8 +72,8 @@ class Spectrum(NamedTuple):
     def thresholds(self, rows: Rows) -> Floats:
         """Return g₁g₂ σv at v → 0 for the pairs that can bind, where g₁ and g₂ count their spin and colour states.
 
-        These annihilation cross sections set the decay widths of bound states. The axes are [term, set of masses, total
-        spin of the pair], with one term for each pair of particles, attractive colour channel and order in the
+        These annihilation cross sections set the decay widths of bound states. The axes are [term, parameter point,
+        total spin of the pair], with one term for each pair of particles, attractive colour channel and order in the
         couplings.
         """
         tables = self.families, self.first_panels, self.table
@@ -80,16 +81,17 @@ class Spectrum(NamedTuple):
 
 
 def _opening_pattern(root_open: list[float]) -> tuple[int, ...]:
-    """For each threshold √s in the list, return the index of its first occurrence, so that equal ones get equal labels.
+    """Label annihilation processes by their thresholds in √s, so that equal thresholds get equal labels.
 
-    A threshold of 0 marks a process that is left out, and gets the label −1.
+    The label is the index at which the threshold first occurs in the list `root_open`. A threshold of 0 marks a process
+    that is left out of the annihilation rate, and gets the label −1.
     """
     first_with = {0.0: _LEFT_OUT}
     return tuple([first_with.setdefault(root_s, family) for family, root_s in enumerate(root_open)])
 
 
 class JoinedStates:
-    """The amplitude tables of several initial states, concatenated so that one compiled call gives all their |M|²."""
+    """The index tables for computing |M|² of several initial states of annihilation, joined for one compiled call."""
 
     def __init__(self, states: list[InitialState]) -> None:
         self.states = states
@@ -104,8 +106,8 @@ class JoinedStates:
 def joined_states(catalogue: Catalogue, share_their_numbers: bool) -> list[JoinedStates]:
     """Group the initial states of annihilation, so that one compiled call can compute |M|² for each group.
 
-    The size of a group is limited, to keep its table small. `share_their_numbers` says whether all initial states use
-    the same values of the running masses and couplings. If not, each is a group by itself.
+    The size of a group is limited, to keep its table of |M|² small. `share_their_numbers` says whether all initial
+    states use the same values of the running masses and couplings. If not, each is a group by itself.
     """
     joined: list[list[InitialState]] = []
     for state in catalogue:
@@ -136,11 +138,13 @@ def tabulate(joined: JoinedStates, stacked: Numbers, top: Floats, refine: int) -
 def _panels(
     joined: Sums, starts: Ints, stacked: Numbers, top: Floats, are_lasting: Ints, refine: int
 ) -> tuple[Floats, Ints, Floats]:
-    """Choose the intervals of ln s (panels) on which |M|² of each set of processes is interpolated.
+    """Choose the intervals of ln s on which the |M|² of annihilation processes is interpolated.
 
-    Return three arrays: the kinematic constants of each set, such as its threshold, the index of its first interval,
-    and the ends of all intervals. `are_lasting` marks the processes of colourless pairs. They get extra intervals near
-    threshold, because only such pairs are left at low temperature, where even a pure d wave must be accurate.
+    The choice is made for each parameter point, and each group of processes with the same external masses and spins.
+    Return three arrays: the kinematic constants of each group, such as its threshold, the index of its first interval,
+    and the ends of all intervals. `are_lasting` marks the groups with a colourless initial pair. They get extra
+    intervals near threshold, because only such pairs are left at low temperature, where even a pure d wave must be
+    accurate.
     """
     count, panels, used = len(starts) - 1, np.empty((0, 2)), 0
     families, first_panels = np.zeros((len(top), count, _COLUMNS)), np.empty((len(top), count + 1), dtype=np.int64)
@@ -200,8 +204,8 @@ def _with_room(panels: Floats, needed: int) -> Floats:
 def _nodes(families: Floats, first_panels: Ints, panels: Floats) -> tuple[Ints, Ints, Floats]:
     """List the energies at which |M|² must be computed, for each interval (panel) of the interpolation in ln s.
 
-    For each interval, the three arrays give the index of its set of masses, the index of its set of processes, and the
-    kinetic energy √s − m₁ − m₂ at each of its interpolation nodes.
+    For each interval, the three arrays give the index of its parameter point, the index of its set of processes, and
+    the kinetic energy √s − m₁ − m₂ at each of its interpolation nodes.
     """
     count = first_panels[len(families) - 1, families.shape[1]]
     mass_points, owners = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)

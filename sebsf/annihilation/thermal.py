@@ -63,9 +63,10 @@ def _nodes(rules: tuple[_Rule, ...], refine: int) -> _Nodes:
 
 
 class ThermalRange:
-    """The temperatures at which ⟨σv⟩ is needed for each set of masses, and the resonances that its integral may cross.
+    """The temperatures at which ⟨σv⟩ is needed at each parameter point, and the resonances that its integral may cross.
 
-    `T` has the axes [set of masses, temperature]. It decreases along each row, and does not exceed that row's `T_high`.
+    `T` has the axes [parameter point, temperature]. It decreases along each row, and does not exceed that row's
+    `T_high`.
     """
 
     def __init__(self, batch: SectorBatch, T: Floats, T_high: Floats) -> None:
@@ -80,7 +81,7 @@ class ThermalRange:
     def rule(self, mass_point: int, root_open: float) -> _Rule:
         """Return the temperatures and resonance poles that determine the energy grid of a thermal average ⟨σv⟩.
 
-        The grid is for processes whose threshold is √s = `root_open`. `mass_point` is the index of the set of masses.
+        The grid is for processes whose threshold is √s = `root_open`. `mass_point` is the index of the parameter point.
         """
         if mass_point not in self._resonances:
             return self._rules[mass_point]
@@ -90,10 +91,10 @@ class ThermalRange:
 
 
 class EnergyRange:
-    """The energy grid of the thermal average ⟨σv⟩, for a pair of masses m₁ and m₂ with the threshold √s = `root_open`.
+    """The grid of energies over which a thermal average ⟨σv⟩ is integrated, starting at the threshold √s = `root_open`.
 
-    Of the many sets of masses that are computed together, it covers those whose indices are in `mass_points`. The first
-    axis of every array runs over these.
+    m₁ and m₂ are the masses of the annihilating particles. Many parameter points are computed together, and the grid
+    covers those whose indices are in `mass_points`. The first axis of every array runs over these.
     """
 
     def __init__(self, thermal: ThermalRange, mass_points: Ints, m1: Floats, m2: Floats, root_open: Floats) -> None:
@@ -107,23 +108,24 @@ class EnergyRange:
 
     @property
     def excess(self) -> Floats:
-        """Return the kinetic energy of the initial pair, √s − m₁ − m₂, at each node of the energy grid."""
+        """Return the kinetic energy √s − m₁ − m₂ of an annihilating pair, at each node of its thermal average."""
         return self.K + (self._root_open - (self.m1 + self.m2))[:, None]
 
     def average(self, weights: Floats) -> Floats:
-        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, as [set of masses, cross section, T].
+        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, as [parameter point, cross section, T].
 
-        `weights` holds 2 p² s g₁g₂ σ, with the axes [set of masses, cross section, energy node]. p is the initial
+        `weights` holds 2 p² s g₁g₂ σ, with the axes [parameter point, cross section, energy node]. p is the initial
         momentum, and g₁ and g₂ count internal states. If `weights` lacks the factor g₁g₂, so does the result.
         """
         factors, stretches = self._nodes.factors, self._nodes.stretches
         return _averages(weights, self.m1, self.m2, self._root_open, self.K, self.T, self._rules, factors, stretches)
 
     def average_at(self, weights: Floats, i: int, T: float) -> Floats:
-        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections at one T, for the i-th set of masses.
+        """Return the thermal averages g₁g₂ ⟨σv⟩ of several cross sections, at one temperature T and parameter point.
 
-        `weights` holds 2 p² s g₁g₂ σ as [set of masses, cross section, node of the energy grid]. p is the initial
-        momentum, and g₁ and g₂ count internal states. T must lie within the grid's range of temperatures.
+        `weights` holds 2 p² s g₁g₂ σ as [parameter point, cross section, energy], and `i` is the index of the point. p
+        is the initial momentum, and g₁ and g₂ count internal states. T must lie within the range of temperatures for
+        which the grid of energies was built.
         """
         masses = self.m1.item(i), self.m2.item(i), self._root_open.item(i)
         return _average_at(weights[i], *masses, self.K[i], self._nodes.measure[self._rules.item(i)], T)

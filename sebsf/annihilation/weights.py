@@ -39,7 +39,7 @@ _INVERSE_GAPS = 1 / (NODES[:, None] - NODES + np.eye(_COUNT))
 
 
 def weigh(spectrum: Spectrum, rows: Rows, energies: EnergyRange, factors: Floats) -> Floats:
-    """Return w = 2 p² s g₁g₂ σ, the factor in the integrand of ⟨σv⟩, as [set of masses, term of |M|², energy node].
+    """Return w = 2 p² s g₁g₂ σ, the factor in the integrand of ⟨σv⟩, as [parameter point, term of |M|², energy node].
 
     p is the initial momentum, and g₁ and g₂ count internal states. |M|² is interpolated from the table `spectrum` to
     the grid `energies`. `factors` are the Sommerfeld factors on that grid, or an empty array for no Sommerfeld effect.
@@ -77,7 +77,7 @@ def _weights(
 
     p and k are the initial and final momenta. The result is the factor in the integrand of the thermal average ⟨σv⟩.
     Unless `factors` is empty, the even and odd partial waves of each colour channel are multiplied by its s- and p-wave
-    Sommerfeld factors. The axes are [set of masses, term of |M|², energy], with one term for each process, colour
+    Sommerfeld factors. The axes are [parameter point, term of |M|², energy], with one term for each process, colour
     channel and order in the couplings.
     """
     nodes = K.shape[1]
@@ -141,9 +141,10 @@ def _interpolate(values: Floats, low: float, high: float, log_s: Floats, start: 
 
 @compiled
 def _s_wave(m1: Floats, m2: Floats, K: Floats) -> Floats:
-    """Return 2 p² s/v, which turns a pair's σv into the integrand of its thermal average, as [set of masses, energy].
+    """Return 2 p² s/v, the factor that turns a pair's σv into the integrand of its thermal average.
 
-    p is the centre-of-mass momentum and v the relative velocity, at √s = m₁ + m₂ + K.
+    p is the centre-of-mass momentum and v the relative velocity, at √s = m₁ + m₂ + K. The result is indexed as
+    [parameter point, kinetic energy K].
     """
     weights = np.empty(K.shape)
     for i in range(len(K)):

@@ -1,1 +1,1 @@
-"""The axes of a scan: their names, their values, and the grid of all their combinations."""
+"""The axes of a parameter scan: their names, their values, and the grid of all their combinations."""

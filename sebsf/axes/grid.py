@@ -23,13 +23,13 @@ AxisValues = dict[str, Floats]
 
 @dataclass(frozen=True)
 class Axis:
-    """One axis of a scan: the values of one setting, or of several that vary together as in a list of points."""
+    """One axis of a parameter scan: the values of one input, or of several that vary together."""
 
     columns: AxisValues
 
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> "Axis":
-        """Build a scan axis from `columns`, which maps the names of settings or model parameters to their values.
+        """Build one axis of a parameter scan from `columns`, which maps settings or model parameters to values.
 
         The points keep their order, and a point that is repeated is kept only once.
         """
@@ -56,7 +56,7 @@ class Axis:
 
     @property
     def names(self) -> list[str]:
-        """List the names of the settings and model parameters that vary along this axis of the scan."""
+        """List the names of the settings and model parameters that vary along one axis of a parameter scan."""
         return [name for name in self.columns if not name.endswith((IMAGINARY, *SEARCH_ENDS))]
 
     def values(self, name: str) -> np.ndarray:
@@ -87,7 +87,10 @@ class Axis:
 
 
 class Grid:
-    """The grid of all combinations of a scan's axes. It converts between points and their running numbers."""
+    """The grid of all combinations of the values on a parameter scan's axes.
+
+    It converts between the points of the grid and their indices, which count the points from 0.
+    """
 
     def __init__(self, axes: Iterable[Axis]) -> None:
         self.axes = sorted(axes, key=lambda axis: min(map(_rank, axis.columns)))
@@ -95,7 +98,7 @@ class Grid:
         self.axis_of = {name: axis for axis in self.axes for name in axis.names}
 
     def columns(self, indices: Ints) -> AxisValues:
-        """Return the values of each setting and model parameter, by name, at the scan's points with these `indices`."""
+        """Map each setting and model parameter to its values at the points of a parameter scan with these `indices`."""
         columns: AxisValues = {}
         for axis in reversed(self.axes):
             if len(axis) > 1:
@@ -114,7 +117,7 @@ class Grid:
         return indices // math.prod(map(len, self.axes[own + 1 :])) % len(self.axes[own])
 
     def indices(self, stored: AxisValues, defaults: Mapping[str, complex]) -> Ints:
-        """Return the index in this scan's grid of each point from an earlier run, or −1 if it is not on the grid.
+        """Return the index in a parameter scan's grid of each point from an earlier run, or −1 if it is not on it.
 
         `stored` maps each setting and model parameter to its values at those points. A setting or parameter that is
         missing from either the grid or `stored` is taken to have its default value there. `defaults` has the defaults
@@ -135,7 +138,7 @@ class Grid:
 
     @cached_property
     def digest(self) -> str:
-        """Return a SHA-256 hash that is equal for two grids with the same points in the same order."""
+        """Return a SHA-256 hash of a parameter scan's grid, equal for grids with the same points in the same order."""
         digest = hashlib.sha256()
         for place, axis in enumerate(self.axes):
             for name, values in axis.columns.items():
@@ -144,15 +147,16 @@ class Grid:
 
 
 def _rank(column: str) -> tuple[int, str]:
-    """Return the key that sorts a scan's axes: model parameters first, by name, then settings as in `AXIS_ORDER`.
+    """Return the key that sorts the axes of a parameter scan: model parameters first, by name, then the settings.
 
-    The first axis varies most slowly from one grid point to the next.
+    The settings are in the order of the constant `AXIS_ORDER`. The first axis varies most slowly from one grid point to
+    the next.
     """
     return AXIS_ORDER.index(column) if column in AXIS_ORDER else -1, column
 
 
 def _default(column: str, parameters: Mapping[str, complex]) -> float:
-    """Return the default of a setting or model parameter, encoded as a float for a scan, or NaN if it has none."""
+    """Return the default of a setting or model parameter as the float that a parameter scan stores, or NaN for none."""
     if not column.startswith(PARAMETER):
         return encoded(column, HELD_DEFAULTS[column]) if column in HELD_DEFAULTS else math.nan
     if column.endswith(SEARCH_ENDS):

@@ -21,7 +21,10 @@ _CAPITALS = {
 
 
 def refuse_capital(word: Any) -> None:
-    """Raise `InputError` if the user's key is Δ or Λ, which are ambiguous: Δ could mean δ or Δm, and Λ a scale or λ."""
+    """Raise `InputError` if the user names an input Δ or Λ, since these capitals are ambiguous.
+
+    Δ could mean the relative mass splitting δ or the mass difference Δm, and Λ an energy scale or the coupling λ.
+    """
     if isinstance(word, str) and (problem := _CAPITALS.get(word.strip(" _-"))):
         raise InputError(f"'{word}' {problem}.")
 

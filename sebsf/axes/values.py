@@ -137,7 +137,10 @@ def axis_values(column: str, given: Any) -> Floats:
 
 
 def count_values(column: str, given: Any) -> int:
-    """Return how many values a setting's entry in a scan file has, without building its ranges."""
+    """Return how many values a scan file asks for in one setting, without generating the values of its ranges.
+
+    `given` is what the user wrote for that setting: a value, a range, or a list of both.
+    """
     with located(spelling(column)):
         items = as_list(given)
         ranges = [item for item in items if isinstance(item, dict) and not _is_a_search(column, item)]

@@ -54,8 +54,8 @@ def capture_and_ionization(
 ) -> tuple[Floats, Floats]:
     """Return the capture cross section ⟨σv⟩ in GeV⁻² and the ionization rate Γ_ion in GeV of every bound level.
 
-    Both are indexed as [set of masses, colour channel R, level, T]. kappa[set of masses, n − 1, R] are the Bohr
-    momenta. The i-th set of masses has the decreasing temperatures T[i], of which only the first counts[i] are
+    Both are indexed as [parameter point, colour channel R, level, T]. kappa[parameter point, n − 1, R] are the Bohr
+    momenta. The i-th parameter point has the decreasing temperatures T[i], of which only the first counts[i] are
     computed.
     """
     mass_points, n_max, channels = kappa.shape
@@ -113,7 +113,7 @@ def _cross_sections(
     kappa: float,
     velocities: Floats,
 ) -> Floats:
-    """Return the cross section (σv) in GeV⁻² for capture into each level of principal number n, as [ℓ, velocity]."""
+    """Return σv in GeV⁻² for capturing a free pair into each bound level (n, ℓ) with the given n, as [ℓ, velocity]."""
     nodes = len(velocities)
     p, alpha_by_v, emission, eta = np.empty(nodes), np.empty(nodes), np.empty(nodes), np.empty(nodes)
     for i in range(nodes):

@@ -34,7 +34,10 @@ _SINGLET_STRENGTH = np.array([4 / 3])
 
 
 class _HiggsTerm(NamedTuple):
-    """One term of a mediator's coupling to the Higgs boson: the coupling of `vertex`, times `weight` × λ^lam_power."""
+    """One term of a mediator's coupling to the Higgs boson: the coupling of `vertex`, times `weight` × λ^lam_power.
+
+    λ is the dark-matter coupling, and `vertex` is an index among the model's vertices.
+    """
 
     vertex: int
     weight: float
@@ -51,10 +54,11 @@ class _Charges(NamedTuple):
 
 
 def force_ratios(batch: SectorBatch, mass_points: Sequence[int], lams: Sequence[float]) -> list[float]:
-    """Return ε, the attraction by γ, Z, W and h relative to that by gluons, in the lightest mediator's ground state.
+    """Return ε, the ratio of the attraction by γ, Z, W and h to that by gluons, in a bound mediator pair Y Ȳ.
 
-    There is one value for each entry of `mass_points`, at the coupling λ of the same entry of `lams`. It is 0 unless
-    the mediator is a colour triplet. If several mediators are equally light, the largest ε is returned.
+    Y is the lightest mediator, and the pair is in its ground state. ε is 0 unless Y is a colour triplet. If several
+    mediators are equally light, the largest ε is returned. The i-th value is for the parameter point with the index
+    mass_points[i] in `batch`, at the dark-matter coupling λ = lams[i].
     """
     lightest = batch.sectors[0].lightest_mediators
     if not (every_charges := _charges_of_triplets(batch.rules, tuple(lightest))):

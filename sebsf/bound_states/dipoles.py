@@ -143,8 +143,8 @@ def capture_strengths(n: int, kappa: float, p: Floats, eta: Floats) -> Floats:
 def transition_strengths(kappa: Floats) -> Floats:
     """Return the squared dipole integrals (ℓ+1) I² for transitions between the bound levels (n, ℓ) and (n', ℓ+1).
 
-    I = ∫ dr r³ R_nℓ R_n'ℓ+1, and both levels are in one colour channel, with the Bohr momenta kappa[set of masses,
-    n−1]. The result is indexed as [set of masses, ℓ, n−1, n'−1]. It is 0 for n = n', where no energy is set free.
+    I = ∫ dr r³ R_nℓ R_n'ℓ+1, and both levels are in one colour channel, with the Bohr momenta kappa[parameter point,
+    n−1]. The result is indexed as [parameter point, ℓ, n−1, n'−1]. It is 0 for n = n', where no energy is set free.
     """
     mass_points, n_max = kappa.shape
     strengths = np.zeros((mass_points, n_max, n_max, n_max))
@@ -182,7 +182,7 @@ def strengths_between_channels(kappa: Floats, other_kappa: Floats) -> tuple[Floa
     """Return the squared dipole integrals (ℓ+1) I² for transitions between bound levels of two colour channels.
 
     In the first array, the level (n, ℓ) has the Bohr momenta `kappa` and (n', ℓ+1) has `other_kappa`. In the second,
-    the channels are swapped. Both are indexed as [set of masses, ℓ, n−1, n'−1].
+    the channels are swapped. Both are indexed as [parameter point, ℓ, n−1, n'−1].
 
     I is the radial integral ∫ dr r³ R R' of the two levels' wave functions.
     """

@@ -28,10 +28,11 @@ _EXCHANGE_OF_X = 4  # This is the power of λ in Γ_λ.
 
 
 def degenerate_flavours(batch: SectorBatch, pairs: list[BindingPair]) -> dict[tuple[int, int], Ints]:
-    """Count, for each pair Y Ȳ, the flavours N whose bound states are degenerate with its own, including itself.
+    """Count, for each pair Y Ȳ of a mediator and its antiparticle, the flavours N whose bound states are degenerate.
 
-    Degenerate means equal gauge charges, and masses that agree to within the ground state's width. The result maps a
-    pair's two particles to N at each set of masses. Pairs with N = 1 at every set of masses are left out.
+    Degenerate means equal gauge charges, and masses that agree to within the ground state's width. N includes the pair
+    itself. The result maps a pair's two particles to N at each parameter point. Pairs with N = 1 at every point are
+    left out.
     """
     counts = {}
     for label, alike in places_by(_gauge_label(batch.rules, pair.particles) for pair in pairs).items():
@@ -70,9 +71,10 @@ def coherent_limit(pairs: list[BindingPair], counts: dict[tuple[int, int], Ints]
 
 @lru_cache(maxsize=1024)
 def _gauge_label(rules: Rules, particles: tuple[int, int]) -> Hashable | None:
-    """Return a key that is equal for pairs with the same spins and gauge charges, which differ only in flavour.
+    """Return a key for a pair of dark particles, which is equal for pairs that differ only in flavour.
 
-    It is None if the two particles belong to different gauge multiplets.
+    Such pairs have the same spins and gauge charges. The key is None if the two particles belong to different gauge
+    multiplets.
     """
     species = {species_numbers(rules)[particle] for particle in particles}
     multiplet = next((each for each in gauge_multiplets(rules) if species <= set(each)), None)

@@ -50,7 +50,7 @@ class _TowerRate(NamedTuple):
 class BoundStates:
     """Computes the effective cross sections of bound-state formation, for all pairs of coloured dark particles.
 
-    It covers several sets of masses at once. T has one row of decreasing temperatures for each set.
+    It covers several parameter points at once. T has one row of decreasing temperatures for each.
     """
 
     def __init__(
@@ -66,19 +66,19 @@ class BoundStates:
 
     @remembered
     def binds_beyond_triplets(self) -> list[bool]:
-        """Tell for each set of masses whether a pair other than two colour (anti)triplets has decaying bound states."""
+        """Tell for each parameter point whether a pair other than two colour (anti)triplets binds and decays."""
         return self._for_any(pair.binds for pair in self._pairs if not pair.coloured.are_triplets)
 
     @remembered
     def has_degenerate_flavours(self) -> list[bool]:
-        """Tell for each set of masses whether mediator flavours are so degenerate that their bound states mix."""
+        """Tell for each parameter point whether mediator flavours are so close in mass that their bound states mix."""
         return self._for_any(N > 1 for N in self._flavour_counts.values())
 
     def stored_towers(self, scenario: str, n: int, cases: Cases, variation: Variation) -> list[StoredTower]:
-        """Return the capture, ionization and decay rates of the long-lived bound ground states.
+        """Return the capture, ionization and decay rates of the long-lived bound ground states of coloured pairs.
 
-        Each such state, of one pair and one total spin, needs a Boltzmann equation of its own. The method works only if
-        the bound states were set up for a single set of masses.
+        Each such state, of one pair of particles and one total spin, needs a Boltzmann equation of its own. The object
+        must have been created for a single parameter point, and not for several at once.
         """
         return [
             tower
@@ -92,8 +92,8 @@ class BoundStates:
     def has_slow_towers_without_a_store(self, scenario: str, lam: float) -> bool:
         """Tell whether a bound state decays more slowly than the Hubble rate, yet has no Boltzmann equation of its own.
 
-        Capture into such a state is counted as annihilation, so the annihilation rate is overestimated. The method
-        works only if the bound states were set up for a single set of masses.
+        Capture into such a state is counted as annihilation, so the annihilation rate is overestimated. The object must
+        have been created for a single parameter point, and not for several at once.
         """
         case, anti = Cases.of_one_mass_point([lam]), self._batch.rules.anti
         # A particle and its own antiparticle annihilate into gluons, which is never that slow.
@@ -102,16 +102,19 @@ class BoundStates:
         return any(slower_than_the_expansion(self._batch, pair, case, CENTRAL).any() for pair in pairs)
 
     def may_last_while_abundant(self) -> bool:
-        """Tell whether a long-lived bound state could form while its constituents are abundant, at some set of masses.
+        """Tell whether, at any of the parameter points, a long-lived bound state could form from abundant constituents.
 
-        They count as abundant if their mass splittings from the dark matter X add up to less than 1/4 of the binding
-        energy. This test needs no value of the coupling λ. If it fails, the test at a given λ, `lasts_while_abundant`,
-        fails too.
+        The constituents count as abundant if their mass splittings from the dark matter X add up to less than 1/4 of
+        the binding energy. This is a necessary condition that needs no value of the dark-matter coupling λ. The method
+        `lasts_while_abundant` makes the full test at a given λ.
         """
         return bool(self._abundant_when_bound())
 
     def lasts_while_abundant(self, cases: Cases) -> NDArray[np.bool_]:
-        """Tell for each set of masses and coupling λ whether a long-lived bound state forms from abundant constituents.
+        """Tell whether a long-lived bound state forms while its two constituents are still abundant.
+
+        There is one answer for each of the `cases`, which are parameter points with a value of the dark-matter coupling
+        λ.
 
         Assuming chemical equilibrium, the two constituents count as still abundant if their mass splittings from the
         dark matter X add up to less than 1/4 of the binding energy.
@@ -123,7 +126,11 @@ class BoundStates:
 
     @remembered
     def shallowest(self, n: int) -> list[float]:
-        """Return for each set of masses the smallest binding energy in GeV of any pair's bound levels up to n."""
+        """Return the smallest binding energy in GeV among the bound levels with principal numbers up to n.
+
+        There is one value for each parameter point. The minimum is over all pairs of dark particles that have decaying
+        bound states.
+        """
         smallest = np.full(len(self._batch), math.inf)
         for pair in self._pairs:
             np.minimum(smallest, binding_energies(self._batch, pair, n, 1.0)[:, -1], out=smallest, where=pair.binds)
@@ -131,9 +138,10 @@ class BoundStates:
 
     @remembered
     def endless_annihilation(self, binding_scale: float) -> dict[int, NoAnswerError]:
-        """Return an error for each set of masses at which annihilation would never end if ionization equilibrium held.
+        """Find the parameter points at which dark matter X would never freeze out, with bound states in equilibrium.
 
-        Such a point has a bound state that decays and is lighter than 2m_X, so that it is never Boltzmann suppressed.
+        Such a point has a bound state that decays and is lighter than 2m_X. In ionization equilibrium, annihilation
+        through it is never Boltzmann suppressed. The result maps the index of each such point to an error that says so.
         """
         reasons: dict[int, NoAnswerError] = {}
         for pair in reversed(self._pairs):  # Of several pairs, the first is named.
@@ -154,8 +162,8 @@ class BoundStates:
         """Return ln(⟨σv⟩_eff × GeV²) for annihilation through bound levels up to n, for each pair of dark species.
 
         The axes are [spin, case, pair of species, T]. The first has two entries, for total spin 0 and for all higher
-        spins together. A case is one set of masses with one value of the coupling λ, and the pairs are in the order of
-        `species_pairs`.
+        spins together. A case is one parameter point with one value of the coupling λ, and the pairs are in the order
+        of `species_pairs`.
 
         `stored` lists the long-lived ground states that have a Boltzmann equation of their own. From the temperature at
         which that equation starts, capture into such a state is left out of the result.
@@ -181,10 +189,11 @@ class BoundStates:
 
     @remembered
     def _abundant_when_bound(self) -> list[tuple[BindingPair, NDArray[np.bool_]]]:
-        """List the pairs that may form long-lived bound states while their constituents are still abundant.
+        """List the pairs of dark particles that may form long-lived bound states while they are still abundant.
 
-        The condition is Δm_a + Δm_b < E₁/4, where Δm_a and Δm_b are the constituents' mass splittings from X, and E₁ is
-        the binding energy. Each pair comes with a mask of the sets of masses at which this holds.
+        The condition is Δm_a + Δm_b < E₁/4, where Δm_a and Δm_b are the two particles' mass splittings from the dark
+        matter X, and E₁ is their binding energy. Each pair comes with a boolean array that marks the parameter points
+        at which this holds.
         """
         found = []
         for pair in [pair for pair in self._pairs if pair.may_last]:
@@ -256,10 +265,10 @@ class BoundStates:
         return rates
 
     def _ladder(self, pair: BindingPair, sampling: Sampling, variation: Variation) -> tuple[Ladder, Temperatures]:
-        """Return a pair's bound levels with their capture, ionization and transition rates, and the temperatures used.
+        """Return the bound levels of two coloured particles with their rates, and the temperatures used for these.
 
-        The result is cached. `variation` has the factors by which the scales of α_s are varied to estimate
-        uncertainties.
+        The rates are those of capture, ionization and transitions. The result is cached. `variation` has the factors by
+        which the scales of α_s are varied to estimate uncertainties.
         """
         scales = variation.binding, variation.sommerfeld, variation.emission
         if scales not in self._ladders:  # Ladders are large, so of the variations only the latest is kept.
@@ -301,7 +310,7 @@ def _add_logarithms(
 ) -> None:
     """Add one contribution to the cross sections ⟨σv⟩ of a pair of species, which `total` stores as logarithms.
 
-    e^total[case, pair, T] grows by shares[i] × e^logarithms[case, T]. A case is one set of masses, with the index i =
+    e^total[case, pair, T] grows by shares[i] × e^logarithms[case, T]. A case is one parameter point, with the index i =
     mass_points[case], at one value of the coupling λ. Only the first counts[i] temperatures are changed.
     """
     for case in range(len(logarithms)):

@@ -37,7 +37,7 @@ _MANY_SHELLS = 40  # A network of so many is left to `large_network`.
 
 
 class _ColourTables(NamedTuple):
-    """The colour factors of a pair's attractive colour channels R, and which bound levels exist in each."""
+    """The colour factors of the attractive colour channels of two particles, and which bound levels exist in each."""
 
     free_strengths: Floats  # See `CaptureColours` for this and the next.
     free_per_bound_states: Floats
@@ -79,12 +79,12 @@ def _free_states(pair: ColouredPair) -> float:
 class Ladder:
     """The bound levels of one pair up to n_max, with their rates of capture, ionization and transition.
 
-    It covers several sets of masses. The set i has the decreasing temperatures T[i], of which only the first counts[i]
-    are used. Tables are computed when first needed, and then reused.
+    It covers several parameter points. The point i has the decreasing temperatures T[i], of which only the first
+    counts[i] are used. Tables are computed when first needed, and then reused.
 
     The methods `without_transitions`, `in_ionization_equilibrium` and `with_transitions` give ln ⟨σv⟩_eff[row, T] for
     annihilation through the levels of one total spin, not yet weighted by that spin's fraction of the spin states. A
-    row is one set of masses with one value of the coupling λ, and `mass_points` has the index of each row's masses.
+    row is one parameter point with one value of the coupling λ, and `mass_points` has the index of each row's point.
     They take annihilation[row, colour channel, T], which is Γ_dec/|ψ(0)|², an s level's decay width over its squared
     wave function at the origin. Its last axis may have a single entry for all T.
     """
@@ -130,7 +130,7 @@ class Ladder:
         """Return ln ⟨σv⟩_eff of bound-state formation, with all transitions between the levels up to n.
 
         `annihilation` is Γ_dec/|ψ(0)|², an s level's decay width over its squared wave function at the origin.
-        `photon_couplings` has α Q² for each set of masses, where Q is the effective charge of the pair's electric
+        `photon_couplings` has α Q² for each parameter point, where Q is the effective charge of the pair's electric
         dipole.
         """
         has_transitions = self._has_transitions(photon_couplings)
@@ -146,9 +146,10 @@ class Ladder:
         return np.where(np.take(has_transitions, mass_points)[:, None], logarithms, without)
 
     def in_ionization_equilibrium(self, n: int, annihilation: Floats, mass_points: Ints) -> Floats:
-        """Return ln ⟨σv⟩_eff = ln Σ ⟨σv⟩ Γ_dec/Γ_ion over bound levels up to n, if ionization far outpaces decay.
+        """Return ln ⟨σv⟩_eff for annihilation through bound states, in the limit where ionization far outpaces decay.
 
-        The capture cross section ⟨σv⟩ cancels against the ionization rate Γ_ion by Saha's equation.
+        ⟨σv⟩_eff = Σ ⟨σv⟩ Γ_dec/Γ_ion, summed over the levels with principal numbers up to n. Γ_dec is a level's decay
+        width. Its capture cross section ⟨σv⟩ cancels against its ionization rate Γ_ion by Saha's equation.
         """
         T, energies, terms = self.T, self.energies[:, :, None], []
         for R, free_per_bound_states in enumerate(self._colours.free_per_bound_states):
@@ -164,7 +165,11 @@ class Ladder:
         return np.logaddexp.reduce(terms)
 
     def total_capture(self, n: int, two_S: int) -> Floats:
-        """Return ln Σ ⟨σv⟩ for capture into the bound levels up to n with the total spin S, as [set of masses, T]."""
+        """Return the logarithm of the total cross section ⟨σv⟩ for capturing a free pair into its bound levels.
+
+        The sum covers the levels with principal numbers up to n and the total spin S = `two_S`/2. The result is indexed
+        as [parameter point, temperature].
+        """
         capture, _ = self.capture_and_ionization
         ell = np.array([ell for principal in range(1, n + 1) for ell in range(principal)])
         in_tower = self._colours.exists[self._pair.level_pattern(two_S)][ell % 2].T
@@ -173,7 +178,10 @@ class Ladder:
 
     @cached_property
     def capture_and_ionization(self) -> tuple[Floats, Floats]:
-        """Return the capture cross sections and ionization rates, as [set of masses, colour channel, level, T]."""
+        """Return the cross sections for capture into a pair's bound levels, and the rates at which these are ionized.
+
+        Both are indexed as [parameter point, colour channel, level, temperature].
+        """
         colours = CaptureColours(
             self._colours.free_strengths, self._capture_factors, self._colours.free_per_bound_states
         )
@@ -182,9 +190,10 @@ class Ladder:
         )
 
     def transitions(self, photon_couplings: tuple[float, ...], level_pattern: int) -> Transitions:
-        """Return the dipole integrals, Bohr momenta and couplings from which the rates between bound levels follow.
+        """Return the dipole integrals, Bohr momenta and couplings that give the transition rates between bound levels.
 
-        `level_pattern` says which levels exist: it is 1 for identical particles of odd total spin, and otherwise 0.
+        `level_pattern` says which levels exchange symmetry allows: pass 1 for two identical particles of odd total
+        spin, and otherwise 0.
         """
         return Transitions(
             exists=self._colours.exists[level_pattern],
@@ -198,24 +207,33 @@ class Ladder:
 
     @property
     def energies(self) -> Floats:
-        """Return the binding energies in GeV as [set of masses, shell]. A shell is one n in one colour channel."""
+        """Return the binding energies in GeV of a pair's bound levels, as an array [parameter point, shell].
+
+        A shell is all the levels with one principal number n in one colour channel.
+        """
         return self._shell_kappa**2 / (2 * self._mu[:, None])
 
     @property
     def _thermal_density(self) -> Floats:
-        """Return (μT/2π)^(3/2), the factor in Saha's equation with the pair's reduced mass μ, as [set of masses, T]."""
+        """Return (μT/2π)^(3/2), the factor in Saha's equation for a bound state with the reduced mass μ.
+
+        The result is indexed as [parameter point, temperature T].
+        """
         base = self._mu[:, None] * self.T / (2 * math.pi)
         return base * np.sqrt(base)
 
     def _log_equilibrium_weights(self) -> Floats:
-        """Return ln(capture ⟨σv⟩/ionization rate) of each s level by Saha's equation, as [set of masses, level, T]."""
+        """Return ln(capture ⟨σv⟩/ionization rate) of each bound s level, from Saha's equation.
+
+        The result is indexed as [parameter point, level, temperature].
+        """
         free_per_bound = np.tile(self._colours.free_per_bound_states, self._kappa.shape[1])
         free_density = free_per_bound[:, None] * self._thermal_density[:, None]
         return self.energies[:, :, None] / self.T[:, None] - np.log(free_density)
 
     @remembered
     def _has_transitions(self, photon_couplings: tuple[float, ...]) -> list[bool]:
-        """Tell for each set of masses whether the pair can change its bound level by emitting a photon or gluon."""
+        """Tell for each parameter point whether a bound pair can change its level by emitting a photon or gluon."""
         gluon_factors = self._gluon_factors.reshape(len(self.T), -1).tolist()
         return [bool(photon) or any(gluons) for photon, gluons in zip(photon_couplings, gluon_factors, strict=True)]
 
@@ -223,7 +241,7 @@ class Ladder:
     def _strengths(self) -> Floats:
         """Return the squared dipole integrals (ℓ+1) I² between the bound levels with ℓ and those with ℓ + 1.
 
-        They are indexed as [set of masses, ℓ, shell, shell], where a shell is one principal number n in one colour
+        They are indexed as [parameter point, ℓ, shell, shell], where a shell is one principal number n in one colour
         channel.
 
         I is the radial integral ∫ dr r³ R R' of the two levels' wave functions.
@@ -246,9 +264,10 @@ class Ladder:
 
     @remembered
     def network(self, n: int, photon_couplings: tuple[float, ...], level_pattern: int) -> Floats:
-        """Return the effective rates between s levels, free pair and decay products, as [set of masses, from, to, T].
+        """Return the effective rates between a pair's bound s levels, its unbound state and its decay products.
 
-        They include all cascades through the levels with ℓ > 0 and principal numbers up to n.
+        They include all cascades through the levels with ℓ > 0 and principal numbers up to n. The result is indexed as
+        [parameter point, from, to, temperature].
         """
         tables = self.transitions(photon_couplings, level_pattern), *self.capture_and_ionization, self.T, self.counts
         if n * self._channel_count < _MANY_SHELLS:

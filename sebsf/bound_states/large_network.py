@@ -46,10 +46,10 @@ def large_s_level_network(
 ) -> Floats:
     """Eliminate the bound levels with ℓ > 0 from the rate equations, and return the effective rates between the rest.
 
-    The rest is the s levels, the unbound pair and the decay products. The result is indexed as [set of masses, from,
-    to, T]. It equals that of `s_level_network`, but this method is faster for many levels. log_weights[set of masses, s
-    level, T] is the logarithm of the level's weight in ionization equilibrium, its capture cross section ⟨σv⟩ over its
-    ionization rate.
+    The rest is the s levels, the unbound pair and the decay products. The result is indexed as [parameter point, from,
+    to, T]. It equals that of `s_level_network`, but this method is faster for many levels. log_weights[parameter point,
+    s level, T] is the logarithm of the level's weight in ionization equilibrium, its capture cross section ⟨σv⟩ over
+    its ionization rate.
     """
     shells, exists = n_max * capture.shape[1], transitions.exists
     s_shells = shells_with(0, n_max, exists)

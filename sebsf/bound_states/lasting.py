@@ -48,7 +48,7 @@ _1S, _2S, _FREE, _DECAYED = 0, 1, -2, -1  # These are places in the network of t
 
 
 class StoredTower(NamedTuple):
-    """The rates in the Boltzmann equation of a long-lived bound ground state, for one pair, spin and set of masses.
+    """The rates in the Boltzmann equation of a long-lived bound ground state, for one pair, spin and parameter point.
 
     The fields `log_…` are logarithms, as [value of the coupling λ, T]. The capture cross sections are not yet
     multiplied by `share`, the fraction of all pairs of the two species that have these particles and this total spin.
@@ -68,12 +68,17 @@ class StoredTower(NamedTuple):
 
 
 def tower_key(pair: BindingPair, tower: int) -> Hashable:
-    """Return a dictionary key for one pair's bound levels of one total spin. `tower` is the index of that spin."""
+    """Return a dictionary key that identifies the bound states of one pair of particles with one total spin.
+
+    `tower` is the index of that spin among the pair's possible total spins.
+    """
     return pair.particles, pair.rate_key, tower
 
 
 def lasting_towers(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> NDArray[np.bool_]:
-    """Tell which of a pair's bound ground states are long-lived, by total spin and for each set of masses and λ.
+    """Tell which bound ground states of two coloured particles are long-lived.
+
+    The result is indexed as [total spin, combination of a parameter point and a dark-matter coupling λ].
 
     Long-lived means that the decay width is below 1000 H at T = E₁/50, where ionization ends. E₁ is the binding energy,
     and H the Hubble rate. The only candidates are pairs of colour triplets from two different gauge multiplets, and
@@ -88,7 +93,7 @@ def slower_than_the_expansion(
 ) -> NDArray[np.bool_]:
     """Tell which of a pair's bound ground states decay, but more slowly than the universe expands: 0 < Γ_dec < H.
 
-    The result is indexed as [total spin, combination of a set of masses and a coupling λ]. The Hubble rate H is taken
+    The result is indexed as [total spin, combination of a parameter point and a coupling λ]. The Hubble rate H is taken
     where ionization ends, at T = 1/50 of the binding energy. The abundance of such states is far from a steady state.
     """
     widths, hubble = _widths_and_expansion(batch, pair, cases, variation)
@@ -112,10 +117,11 @@ def stored_towers(
     variation: Variation,
     T: Floats,
 ) -> list[StoredTower]:
-    """Return the capture, ionization and decay rates of each ground state of a pair that is long-lived at some λ.
+    """Return the capture, ionization and decay rates of those bound ground states of a pair that are long-lived.
 
-    A pair has one bound ground state for each total spin. `batch` must hold a single set of masses, and T is a
-    decreasing array of temperatures. The list is empty if T stays above the binding energy.
+    A pair of particles has one ground state for each total spin. It is included if it is long-lived at any of the
+    dark-matter couplings λ in `cases`. `batch` must hold a single parameter point, and T is a decreasing array of
+    temperatures. The list is empty if T stays above the binding energy.
     """
     ladder, temperatures = levels
     mu, E_1 = pair.reduced_masses.item(), binding_energies(batch, pair, 1, variation.binding).item()

@@ -37,7 +37,10 @@ class StrongCouplings(NamedTuple):
 
     @classmethod
     def all_from(cls, running: Floats) -> "StrongCouplings":
-        """Use one table of α_s(Q) for bound levels, for the unbound pair's potential and for gluon emission."""
+        """Return the couplings α_s(Q) for bound-state rates, all taken from the single table `running`.
+
+        It then serves for the binding, for the potential of the unbound pair, and for gluon emission.
+        """
         return cls(binding=running, scattering=running, emission=running)
 
 
@@ -49,17 +52,17 @@ class ColouredPair(NamedTuple):
 
     @property
     def symmetry_factor(self) -> int:
-        """Return the pair's symmetry factor ξ, which is 2 for identical particles and else 1."""
+        """Return the symmetry factor ξ of a pair of particles, which is 2 if they are identical and else 1."""
         return 2 if self.is_identical else 1
 
     @property
     def are_triplets(self) -> bool:
-        """Tell whether both particles are triplets or antitriplets."""
+        """Tell whether both particles of a pair are colour triplets or antitriplets."""
         return all(map(colour.is_triplet, self.colours))
 
     @property
     def binding_channels(self) -> tuple[Channel, ...]:
-        """List the attractive colour channels, the deepest first."""
+        """List the colour channels in which two particles attract each other, the most strongly bound first."""
         return _attractive_channels(self.colours)
 
     @property
@@ -68,7 +71,10 @@ class ColouredPair(NamedTuple):
         return np.array([channel.strength for channel in self.binding_channels])
 
     def has_levels(self, channel: Channel, ell: int, two_S: int) -> bool:
-        """Tell whether the pair has states of this colour, orbital momentum ℓ and total spin S."""
+        """Tell whether two particles can be in a state with the colour `channel`, orbital momentum ℓ and total spin S.
+
+        Only identical particles are restricted, by their exchange symmetry. `two_S` is 2S.
+        """
         return not self.is_identical or channel.exchange_sign == (-1) ** (ell + two_S // 2)
 
     def level_pattern(self, two_S: int) -> int:
@@ -94,7 +100,9 @@ def _attractive_channels(colours: tuple[int, int]) -> tuple[Channel, ...]:
 
 @compiled
 def bohr_momenta(running: Floats, reduced_masses: Floats, n_max: int, strengths: Floats) -> Floats:
-    """Return the Bohr momenta κ in GeV of the levels n = 1 … n_max, as [set of masses, n − 1, colour channel R].
+    """Return the Bohr momenta κ in GeV of the bound levels with the principal numbers n = 1 … n_max.
+
+    The result is indexed as [parameter point, n − 1, colour channel R].
 
     Each solves κ = μ k_R α_s(κ)/n, with the reduced mass μ, the colour factor k_R = strengths[R] and α_s from
     `running`.

@@ -54,9 +54,9 @@ def s_level_network(
 ) -> Floats:
     """Eliminate the bound levels with ℓ > 0 from the rate equations, and return the effective rates between the rest.
 
-    The rest is the s levels, the free pair and the decay products, and the result is indexed as [set of masses, from,
-    to, T]. `capture` and `ionization` are given as [set of masses, colour channel, level, T]. Only the first counts[set
-    of masses] of the temperatures are computed.
+    The rest is the s levels, the free pair and the decay products, and the result is indexed as [parameter point, from,
+    to, T]. `capture` and `ionization` are given as [parameter point, colour channel, level, T]. Only the first
+    counts[parameter point] of the temperatures are computed.
     """
     places = len(shells_with(0, n_max, transitions.exists)) + 2
     network = np.zeros((len(T), places, places, T.shape[1]))
@@ -77,10 +77,11 @@ def s_level_network(
 def _without_higher_ell(
     n_max: int, transitions: Transitions, mass_point: int, capture: Floats, ionization: Floats, first: int, T: Floats
 ) -> Floats:
-    """Eliminate the bound levels with ℓ > 0 at one set of masses, and return the rate matrix as [from, to, T].
+    """Eliminate a pair's bound levels with ℓ > 0 from their rate equations, and return the rates between the rest.
 
-    Its last rows and columns are the s levels, the free pair and the decay products. T is a slice of the temperatures
-    of the rates `capture` and `ionization`, which starts at the index `first`.
+    The result is a matrix [from, to, temperature] for the parameter point with the index `mass_point`. Its last rows
+    and columns are the s levels, the free pair and the decay products. `T` is a slice, starting at the index `first`,
+    of the temperatures at which the rates `capture` and `ionization` are given.
     """
     channels, temperatures = capture.shape[1], len(T)
     emission = emission_rates(n_max * channels, transitions, mass_point, T)
@@ -120,7 +121,7 @@ def through_network(
 ) -> Floats:
     """Return ⟨σv⟩_eff, the cross section for capture into bound levels that ends in a decay, as [row, T].
 
-    A row is one set of masses with one value of the coupling λ, and `mass_points` has the index of each row's masses.
+    A row is one parameter point with one value of the coupling λ, and `mass_points` has the index of each row's point.
     `network` has the effective rates between the s levels and the unbound pair, with the levels of ℓ > 0 already
     eliminated. `s_channels` lists the colour channels that have s levels. Each level decays at the rate |ψ(0)|² ×
     annihilation[row, channel, T], with |ψ(0)|² from `densities`.
@@ -150,7 +151,10 @@ def through_network(
 
 @compiled
 def shells_with(ell: int, n_max: int, exists: NDArray[np.bool_]) -> Ints:
-    """Return the indices of the shells that have a bound level with this ℓ. A shell is one n in one colour channel."""
+    """Return the indices of the shells of a bound pair that contain a level with the orbital momentum `ell`.
+
+    A shell is all the levels with one principal number n in one colour channel.
+    """
     channels = exists.shape[1]
     shells, count = np.empty((n_max - ell) * channels, dtype=np.int64), 0
     for shell in range(ell * channels, n_max * channels):

@@ -28,9 +28,9 @@ _FREEZE_OUT = 25.0  # A ground state's width that depends on T is taken at this 
 
 
 class BindingPair(NamedTuple):
-    """A pair of coloured particles that forms bound states, with its masses, charges and widths at each set of masses.
+    """Two coloured particles that form bound states, with their masses, charges and widths at each parameter point.
 
-    It also stands for the pair of their antiparticles. In the fields' names, a tower is the set of its bound levels
+    The pair also stands for that of their antiparticles. In the fields' names, a tower is the set of its bound levels
     with one total spin.
     """
 
@@ -46,34 +46,44 @@ class BindingPair(NamedTuple):
 
     @property
     def binds(self) -> NDArray[np.bool_]:
-        """Tell for each set of masses whether any bound state of the pair decays, and so adds to annihilation."""
+        """Tell for each parameter point whether two particles have a bound state that decays."""
         return np.logical_or.reduce(self.tower_decays, axis=1)
 
     @property
     def levels_key(self) -> Hashable:
-        """Return a cache key that is equal for pairs with the same colours and masses, which have the same levels."""
+        """Return a cache key for the bound levels of two particles, equal for pairs with equal colours and masses."""
         m1, m2 = self.masses
         return self.coloured, m1.tobytes(), m2.tobytes()
 
     @property
     def rate_key(self) -> Hashable:
-        """Return a cache key that is equal for pairs with the same bound levels, charges and decay widths."""
+        """Return a cache key for the rate at which a pair of particles annihilates through bound states.
+
+        It is equal for pairs with the same bound levels, charges and decay widths.
+        """
         towers = self.towers
         return self.levels_key, self.photon_couplings, towers.two_spins, towers.orders, towers.coefficients.tobytes()
 
     @property
     def reduced_masses(self) -> Floats:
-        """Return the reduced mass μ = m₁m₂/(m₁ + m₂) in GeV at each set of masses."""
+        """Return the reduced mass μ = m₁m₂/(m₁ + m₂) in GeV of two particles that bind, at each parameter point."""
         m1, m2 = self.masses
         return m1 * m2 / (m1 + m2)
 
     def with_towers(self, towers: Towers, shares: Floats) -> "BindingPair":
-        """Return a copy of the pair with other bound-state widths (`towers`) and weights in ⟨σv⟩ (`shares`)."""
+        """Return a copy of a pair of particles that forms bound states, with its decay widths and its weights replaced.
+
+        `towers` has the new widths of the bound states for each total spin. `shares` has the pair's new weight in the
+        cross section ⟨σv⟩ of its two species, at each parameter point.
+        """
         return self._replace(shares=shares, towers=towers, tower_decays=towers.decays)
 
 
 def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[BindingPair]:
-    """List the pairs of dark particles whose bound states decay at some set of masses, or may be long-lived."""
+    """List the pairs of dark particles whose bound states matter: those that can decay, or may be long-lived.
+
+    It is enough that they decay at one of the parameter points in `batch`.
+    """
     by_particles: dict[tuple[int, int], list[Threshold]] = {}
     if batch.prescription.widths == "amplitudes":
         for threshold in thresholds:
@@ -86,9 +96,10 @@ def binding_pairs(batch: SectorBatch, thresholds: Iterable[Threshold]) -> list[B
 
 
 def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scale: float) -> Floats:
-    """Return the binding energy E_n = κ²/2μ in GeV of the n-th level, as [set of masses, attractive colour channel].
+    """Return the binding energy E_n = κ²/2μ in GeV of a pair's bound levels with the principal number n.
 
-    `binding_scale` multiplies the scale at which α_s is evaluated.
+    κ is the Bohr momentum and μ the reduced mass. The result is indexed as [parameter point, attractive colour
+    channel]. `binding_scale` multiplies the scale at which α_s is evaluated.
     """
     mu = pair.reduced_masses
     kappa = bohr_momenta(batch.running(binding_scale), mu, 1, pair.coloured.binding_strengths / n)[:, 0]
@@ -98,7 +109,7 @@ def binding_energies(batch: SectorBatch, pair: BindingPair, n: int, binding_scal
 def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: Floats, hard_scale: float) -> Floats:
     """Return Γ_dec/|ψ(0)|², the decay width of a pair's s levels over their squared wave function at the origin.
 
-    It is indexed as [total spin, combination of a set of masses and a coupling λ, colour channel, T]. If it does not
+    It is indexed as [total spin, combination of a parameter point and a coupling λ, colour channel, T]. If it does not
     depend on T, the last axis has one entry. `hard_scale` multiplies the scale of α_s.
     """
     if batch.prescription.scale == "thermal":
@@ -111,7 +122,7 @@ def annihilation_rates(batch: SectorBatch, pair: BindingPair, cases: Cases, T: F
 def ground_state_widths(batch: SectorBatch, pair: BindingPair, cases: Cases, variation: Variation) -> Floats:
     """Return the decay width in GeV of a pair's bound ground state, for each total spin.
 
-    The axes are [total spin, combination of a set of masses and a coupling λ]. Of several attractive colour channels,
+    The axes are [total spin, combination of a parameter point and a coupling λ]. Of several attractive colour channels,
     the one with the largest width is taken.
     """
     running = batch.running(variation.binding)

@@ -40,10 +40,10 @@ class Temperatures(NamedTuple):
     wanted_counts: Ints  # [mass point]: The pair counts at so many of the first wanted temperatures.
 
     def at_wanted(self, logarithms: Floats, mass_points: Ints) -> Floats:
-        """Interpolate the logarithms of rates from the temperatures at which they were computed to the requested ones.
+        """Interpolate the logarithms of bound-state rates from the temperatures of their computation to those needed.
 
-        Each row of `logarithms` and of the result is one rate as a function of temperature. The temperatures depend on
-        the masses, and `mass_points` has the index of each row's set of masses.
+        Each row of `logarithms` and of the result is one rate as a function of temperature. The temperatures differ
+        between parameter points, and `mass_points` has the index of each row's parameter point.
         """
         if self.positions is None:
             return logarithms
@@ -51,9 +51,9 @@ class Temperatures(NamedTuple):
 
 
 def every_temperature(T: Floats) -> Temperatures:
-    """Return the temperatures at which to compute bound-state rates if none is interpolated: all of those in T.
+    """Return a temperature grid for bound-state rates that consists of all of `T`, so that no rate is interpolated.
 
-    T has one row of temperatures for each set of masses.
+    `T` has the temperatures at which the rates are needed, in one row for each parameter point.
     """
     counts = np.full(len(T), T.shape[1])
     return Temperatures(T, counts, None, counts)
@@ -62,8 +62,9 @@ def every_temperature(T: Floats) -> Temperatures:
 def coarse_temperatures(T: Floats, m_X: Floats, gaps: Floats, sampling: Sampling, refine: int) -> Temperatures:
     """Return temperatures that are evenly spaced in ln T, from which bound-state rates are interpolated to those in T.
 
-    `gaps` is m₁ + m₂ − 2m_X of the binding pair at each set of masses. If `sampling` is `COARSE_UNTIL_RARE`, the
-    temperatures end where the pair's Boltzmann suppression e^(−gap/T) falls below e⁻⁴⁵.
+    `gaps` is m₁ + m₂ − 2m_X at each parameter point, for the masses m₁ and m₂ of the particles that bind and the
+    dark-matter mass m_X. If `sampling` is `COARSE_UNTIL_RARE`, the temperatures end where the pair's Boltzmann
+    suppression e^(−gap/T) falls below e⁻⁴⁵.
     """
     rare_below = gaps / _DEEPEST_SUPPRESSION if sampling is Sampling.COARSE_UNTIL_RARE else np.zeros(len(T))
     return Temperatures(*_coarse_temperatures(T, m_X, rare_below, _STEP / refine))
@@ -95,9 +96,9 @@ def _interpolated(
 ) -> Floats:
     """Interpolate the logarithms of rates by cubics, from the temperatures where they are known to those wanted.
 
-    The input is logarithms[row, known T]. positions[set of masses, wanted T] locates each wanted temperature among the
-    known ones, as a fractional index. Each result is capped just above the larger of its two neighbouring known values,
-    so that a kink causes no large overshoot.
+    The input is logarithms[row, known T]. positions[parameter point, wanted T] locates each wanted temperature among
+    the known ones, as a fractional index. Each result is capped just above the larger of its two neighbouring known
+    values, so that a kink causes no large overshoot.
     """
     temperatures = positions.shape[1]
     wanted, weights = np.zeros((len(logarithms), temperatures)), np.empty((temperatures, 4))

@@ -51,9 +51,9 @@ _TWO_GLUONS, _THREE_GLUONS = Order(0, 4), Order(0, 6)
 
 
 class Towers(NamedTuple):
-    """The total spins S of a pair's bound states, and the decay widths of the s levels for each S and set of masses.
+    """The possible total spins S of the bound states of two particles, and the decay widths of their s levels.
 
-    The levels of one S are called a tower.
+    The widths are held for each S and each parameter point. The levels of one S are called a tower.
     """
 
     two_spins: tuple[int, ...]  # Each tower has its 2S.
@@ -63,7 +63,7 @@ class Towers(NamedTuple):
 
     @property
     def decays(self) -> NDArray[np.bool_]:
-        """Tell for each set of masses and total spin whether some bound level has a decay width above 0."""
+        """Tell whether any bound level of a pair has a decay width above 0, as [parameter point, total spin]."""
         return np.logical_or.reduce(self.coefficients, axis=(0, 3))
 
 
@@ -76,8 +76,9 @@ def towers_of(
 ) -> Towers:
     """Return the total spins of the bound states of two particles, and the decay widths Γ_dec/|ψ(0)|² for each spin.
 
-    The `prescription` says whether the widths come from the annihilation amplitudes at rest (`thresholds`), or from
-    closed formulas for decays into gluons. `mass_products` is m₁m₂ at each set of masses.
+    ψ(0) is the wave function at the origin. The `prescription` says whether the widths come from the annihilation cross
+    sections at rest (`thresholds`), or from closed formulas for decays into gluons. `mass_products` is the product m₁m₂
+    of the two masses at each parameter point.
     """
     first, second = particles
     two_spins, shares = _spin_shares(first.two_spin, second.two_spin)
@@ -131,9 +132,9 @@ def check_widths_exist(batch: SectorBatch) -> None:
 def decay_rates(towers: Towers, alpha_s: Floats, mass_points: Ints, lams: Floats) -> Floats:
     """Return Γ_dec/|ψ(0)|², the decay width of a pair's bound s levels over their squared wave function at the origin.
 
-    It is a polynomial in the couplings, which is evaluated at each λ in `lams` and at alpha_s[set of masses, T].
-    `mass_points` has the index of the set of masses for each λ. The result is indexed as [total spin, entry of `lams`,
-    colour channel, T].
+    It is a polynomial in the couplings, which is evaluated at each λ in `lams` and at alpha_s[parameter point, T].
+    `mass_points` has the index of the parameter point for each λ. The result is indexed as [total spin, entry of
+    `lams`, colour channel, T].
     """
     orders = np.array(towers.orders, dtype=np.int64).reshape(-1, 2)
     return _decay_rates(towers.coefficients, orders, alpha_s, mass_points, lams)
@@ -167,7 +168,7 @@ def _from_thresholds(
     """Return the decay widths of a pair's bound s levels over |ψ(0)|², separately for each order in the couplings.
 
     ψ(0) is the wave function at the origin. The widths follow from `thresholds`, the pair's annihilation cross sections
-    at rest. They are summed over final states, and indexed as [order in the couplings, set of masses, total spin,
+    at rest. They are summed over final states, and indexed as [order in the couplings, parameter point, total spin,
     colour channel].
     """
     channels = pair.binding_channels

@@ -35,7 +35,7 @@ class _Family(NamedTuple):
 
     @property
     def block(self) -> str:
-        """Return the name of the parameter card's SLHA block for this mediator type's couplings λ, such as DMS3U."""
+        """Return the name of the SLHA block, such as DMS3U, for one mediator type's couplings λ in a parameter card."""
         return f"DM{self.name.upper()}"
 
     def codes(self, generation: int) -> dict[str, int]:
