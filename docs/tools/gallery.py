@@ -99,9 +99,11 @@ def scan_text(exhibit: Exhibit) -> str:
 def page() -> Iterator[str]:
     """Yield the paragraphs of docs/gallery.md."""
     yield "# Gallery"
-    yield (
-        "Find a figure like the one that you need, and start from its scan. Each figure here is drawn by the scan"
-        " below it, with nothing added by hand. [Figures](figures.md) explains the keys."
+    yield textwrap.fill(
+        "Find a figure like the one that you need, and start from the scan file that draws it. That file is printed"
+        " below each figure, and nothing has been added by hand. [Figures](figures.md) explains the settings that a"
+        " scan file can give for a figure.",
+        140,
     )
     for each in GALLERY:
         yield f"## {each.title}"

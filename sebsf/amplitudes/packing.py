@@ -35,7 +35,7 @@ class Packed(NamedTuple):
 
 
 def packed(families: Sequence[Family]) -> Packed:
-    """Concatenate the index tables for computing |M|² of many 2 → 2 processes, so that one compiled call covers all.
+    """Join the arrays that describe the Feynman diagrams of many 2 → 2 processes, so that one call gives all |M|².
 
     Each of the `families` is a group of processes with the same external masses and spins, and has its own tables.
     """

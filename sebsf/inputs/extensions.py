@@ -1,4 +1,8 @@
-"""The physics that a user can supply: colour weights, a channel's cross section σ(v), and a term of ⟨σ_eff v⟩."""
+"""The three kinds of physics that a user can supply in place of sebsf's own, or in addition to it.
+
+They are the shares of the colour representations in a channel's Sommerfeld factor, a channel's cross section σ(v), and
+a further term of ⟨σ_eff v⟩.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
