@@ -10,21 +10,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from sebsf.axes.values import PARAMETER
+from sebsf.axes.values import CHOICES, HELD_DEFAULTS, PARAMETER
 from sebsf.errors import InputError, StatusKind
 from sebsf.figure_specs.figures import BY_EFFECTS, EFFECTS, KINDS, NO_COLOUR, Figure
-from sebsf.inputs.kinds import NumberOrOff
 from sebsf.inputs.point import Masses, masses_of
-from sebsf.inputs.settings import DEFAULTS, EMPTY, SETTINGS, Point
+from sebsf.inputs.settings import DEFAULTS, EMPTY, Point
 from sebsf.reading.documents import located
 from sebsf.reading.expressions import Expression
 from sebsf.results import kind_of
 from sebsf.store.files import read_provenance
 
-# For a setting such as `lhc`, a null means that it is switched off.
-_NULL_WHERE_OFF = {name for name, setting in SETTINGS.items() if isinstance(setting.kind, NumberOrOff)}
 # A row that had no use for such a setting, as a model without λ has none for that, has a null.
-_NULL_WHERE_UNUSED = {name for name in DEFAULTS if DEFAULTS[name] is None} - {*Masses._fields, *_NULL_WHERE_OFF}
+_NULL_WHERE_UNUSED = DEFAULTS.keys() - {*HELD_DEFAULTS, *Masses._fields}
 # Of the table `relic`, which may be large, a figure uses only these columns besides those that it names.
 _ALWAYS_USED: tuple[str, ...] = (
     "model",
@@ -148,7 +145,7 @@ def selected(rows: pa.Table, figure: Figure) -> pa.Table:
         matches = pc.equal(rows[name], str(value) if _is_text(name, rows.schema) else value)
         if axis in _NULL_WHERE_UNUSED:
             matches = matches.fill_null(True)
-        if axis in _NULL_WHERE_OFF and value is None:
+        if value is None and None in CHOICES.get(axis, ()):  # Here a null means that the setting is off.
             matches = rows[name].is_null()
         if axis == "conversion" and _is_text("start", rows.schema):  # The empty start implies conversion.
             matches = pc.or_(matches, pc.equal(rows["start"], EMPTY))
